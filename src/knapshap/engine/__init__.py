@@ -1,0 +1,1 @@
+"""The mathematics that every game shares. Nothing in this package names a game."""

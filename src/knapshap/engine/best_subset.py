@@ -1,0 +1,87 @@
+"""Enumerates a budgeted game, in which v(S) is the worth of the best allowed subset of S."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .arrays import INT_LIMIT, Ints
+from .compiling import for_dtype, kernel
+from .enumeration import enumeration_work
+from .run import Run
+
+BLOCK_BITS = 16
+_SLAB_BYTES = 2**30
+_PIECE_BITS = 22
+
+Worths = Callable[[int], Ints | None]
+"""Given the bits of the agents from BLOCK_BITS on, the worth of that set with each subset of the agents before
+them: 0 where it is not allowed, or None where none of them is."""
+
+
+@kernel
+def _raise_to(target: Ints, source: Ints) -> None:
+    for entry in range(len(target)):
+        target[entry] = max(target[entry], source[entry])
+
+
+@kernel
+def _subset_maximum(table: Ints) -> None:
+    """Raise every entry to the largest of its subsets', one agent at a time."""
+    half = 1
+    while half < len(table):
+        for first in range(0, len(table), 2 * half):
+            without, with_agent = table[first : first + half], table[first + half : first + 2 * half]
+            for entry in range(half):
+                with_agent[entry] = max(with_agent[entry], without[entry])
+        half *= 2
+
+
+def best_subset_work(agents: int) -> float:
+    """Past 28 agents the table is streamed, and each further agent triples the worths that are asked."""
+    return enumeration_work(agents, 4 * 1.5 ** min(max(agents - 28, 0), 10))
+
+
+def best_subset_slabs(agents: int, worths: Worths, largest: int, run: Run) -> Iterator[Ints]:
+    """The game's table in consecutive slabs. `largest` bounds the worths, and so sets the width of an entry.
+
+    Where memory is short, the last agents are fixed for each slab, and the worths of their subsets asked again.
+    """
+    dtype = _narrowest(largest)
+    entry_bytes = 64 if dtype.kind == "O" else dtype.itemsize
+    low = slab_bits = min(agents, BLOCK_BITS)
+    run.require(4 * entry_bytes << low, "a table of its coalitions")
+    while slab_bits < agents and (size := 2 * entry_bytes << slab_bits) <= _SLAB_BYTES and run.fits(1.5 * size):
+        slab_bits += 1
+    blocks = np.empty((2 ** (slab_bits - low), 2**low), dtype=dtype)
+    group = min(len(blocks), 2 ** (_PIECE_BITS - BLOCK_BITS))
+    workers = min(run.workers, len(blocks) // group)
+
+    def fill(fixed: int, first: int) -> None:
+        for row in range(first, first + group):
+            run.check()
+            blocks[row] = 0
+            found = [worths(part * len(blocks) + row) for part in range(fixed + 1) if part & fixed == part]
+            if found := [worth for worth in found if worth is not None]:
+                for worth in found:
+                    for_dtype(_raise_to, dtype)(blocks[row], np.asarray(worth, dtype=dtype))
+                for_dtype(_subset_maximum, dtype)(blocks[row])
+
+    def spread_rows(first: int) -> None:
+        """The passes for the agents that tell blocks apart, on a strip of columns narrow enough for the cache."""
+        for bit in range(slab_bits - low):
+            pairs = blocks.reshape(-1, 2, 2**bit, 2**low)[..., first : first + strip]
+            np.maximum(pairs[:, 1], pairs[:, 0], out=pairs[:, 1])
+
+    strip = max(1024, 2**_PIECE_BITS // len(blocks))
+    for fixed in range(2 ** (agents - slab_bits)):
+        list(run.map(partial(fill, fixed), range(0, len(blocks), group), workers))
+        list(run.map(spread_rows, range(0, 2**low, strip), workers))
+        yield blocks.ravel()
+
+
+def _narrowest(largest: int) -> np.dtype[Any]:
+    return np.dtype(
+        np.int16 if largest < 2**15 else np.int32 if largest < 2**31 else np.int64 if largest < INT_LIMIT else object
+    )

@@ -1,0 +1,106 @@
+"""Shares from the value of every coalition. Entry m of a table is v of the agents whose bits are set in m."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+
+from ..errors import TooBigError
+from .arrays import Ints
+from .forms import SizeTotals
+from .run import Run
+
+MOST_AGENTS = 32
+_FIXED_WORK = 3e6
+_ROW_BITS = 11
+_PIECE = 2**19
+_LIMB = 30
+"""Sums of 2^MOST_AGENTS numbers with this many bits fit in int64."""
+
+
+def enumeration_work(agents: int, work_each: float) -> float:
+    return _FIXED_WORK + work_each * 2**agents if agents <= MOST_AGENTS else math.inf
+
+
+def check_size(agents: int, work: float, run: Run) -> None:
+    if agents > MOST_AGENTS:
+        raise TooBigError(f"it has 2^{agents} coalitions, and enumeration stops at 2^{MOST_AGENTS}")
+    run.expect(work)
+
+
+def subset_sums(numbers: Ints, cap: Ints | None = None) -> Ints:
+    """The table of an additive game. Any further axes of `numbers` are kept. Sums stop at `cap`, so none wraps."""
+    sums = np.zeros((2 ** len(numbers), *numbers.shape[1:]), dtype=numbers.dtype)
+    for bit in range(len(numbers)):
+        larger = np.add(sums[: 2**bit], numbers[bit : bit + 1], out=sums[2**bit : 2 ** (bit + 1)])
+        if cap is not None:
+            np.minimum(larger, cap, out=larger)
+    return sums
+
+
+def tally(agents: int, slabs: Iterable[Ints], unit: Fraction, run: Run, slack: float = 0.0) -> SizeTotals:
+    """Add up a table that arrives in consecutive slabs, each a power of two long. All sums are exact.
+
+    The table is read as a matrix whose column is the low agents' bits and whose row is the high agents'. Summing
+    rows of equal size serves the low agents, and summing columns of equal size the high ones.
+    """
+    inside = np.zeros((agents + 1, agents + 1), dtype=object)  # [agent, size]; the last row is for all coalitions
+    by_column: dict[int, Ints] = {}
+    low = first = 0
+
+    def task(job: tuple[int, Ints]) -> list[tuple[int, Ints, Ints]]:
+        start, piece = job
+        return [(shift, *_tally_piece(agents, start, limb)) for shift, limb in _limbs(piece)]
+
+    for slab in slabs:
+        jobs = [(first + start, slab[start : start + _PIECE]) for start in range(0, len(slab), _PIECE)]
+        low = min(_ROW_BITS, len(slab).bit_length() - 1)
+        for parts in run.map(task, jobs, min(run.workers, len(jobs))):
+            for shift, columns, high in parts:
+                by_column[shift] = by_column.get(shift, 0) + columns
+                inside[low:] += high.astype(object) << shift
+        first += len(slab)
+        run.report("enumerating coalitions", first / 2**agents)
+    for shift, columns in by_column.items():
+        inside[:low] += _by_member(columns.T, np.arange(2**low), low, agents)[:low].astype(object) << shift
+    members, everyone = inside[:-1], inside[-1]
+    return SizeTotals(members[:, 1:] - (everyone - members)[:, :-1], unit, slack)
+
+
+def _limbs(piece: Ints) -> Iterable[tuple[int, Ints]]:
+    """The numbers cut into parts that are safe to sum, each with its shift. The last part carries the sign."""
+    shift = 0
+    while piece.itemsize > 2 and max(piece.max(), -piece.min()) >> _LIMB:
+        yield shift, (piece & (2**_LIMB - 1)).astype(np.int64)
+        piece, shift = piece >> _LIMB, shift + _LIMB
+    yield shift, piece.astype(np.int64) if piece.dtype == object else piece
+
+
+def _tally_piece(agents: int, first: int, piece: Ints) -> tuple[Ints, Ints]:
+    low = min(_ROW_BITS, len(piece).bit_length() - 1)
+    matrix = piece.reshape(-1, 2**low)
+    rows = (first >> low) + np.arange(len(matrix))
+    row_sizes = np.bitwise_count(rows)
+    columns = np.zeros((agents - low + 1, 2**low), dtype=np.int64)
+    for size in np.unique(row_sizes):
+        columns[size] = matrix[row_sizes == size].sum(axis=0, dtype=np.int64)
+    order, starts = _by_size(low)
+    by_row = np.add.reduceat(matrix.take(order, axis=1), starts, axis=1, dtype=np.int64)
+    return columns, _by_member(by_row, rows, agents - low, agents)
+
+
+def _by_member(sums: Ints, masks: Ints, bits: int, agents: int) -> Ints:
+    """From sums[mask, size of the rest] to sums[bit set in the mask, whole size], with a last row for all masks."""
+    whole = np.zeros((len(masks), agents + 1), dtype=np.int64)
+    sizes = np.bitwise_count(masks)[:, None] + np.arange(sums.shape[1])
+    np.put_along_axis(whole, sizes, sums, axis=1)
+    return np.asarray(((masks | 1 << bits) >> np.arange(bits + 1)[:, None] & 1) @ whole)
+
+
+@lru_cache
+def _by_size(bits: int) -> tuple[Ints, Ints]:
+    sizes = np.bitwise_count(np.arange(2**bits))
+    order = np.argsort(sizes, kind="stable")
+    return order, np.searchsorted(sizes[order], np.arange(bits + 1))

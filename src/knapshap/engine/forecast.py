@@ -1,0 +1,99 @@
+"""Estimates how large a diagram will be, from a few random coalitions, before it is built.
+
+The coalitions' paths are followed through the layers. How often they meet in a state tells how many states the
+layer has, by Chao's estimator of the number of species. It errs on the low side, often by 10 times or more, so a
+game that it calls too big is too big.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import TooBigError
+from .arrays import Floats, Ints
+from .diagram import STATE_BYTES, SWEEP_BYTES, sweep_work
+from .layers import Decomposition, States, grow
+from .run import Run
+
+_ROUNDS = ((128, 2e6, 5), (512, 1.5e7, 3), (2048, 1e8, 2), (8192, math.inf, 2))
+"""How many paths to follow, the forecast work beyond which a closer look pays, and how many candidates to try."""
+
+_LEAST_SHORTFALL = 3
+"""A whole diagram takes at least about this many times the work forecast for it."""
+
+
+class Forecast(NamedTuple):
+    """The states and words expected in each layer, as far as the paths were followed."""
+
+    decomposition: Decomposition
+    widths: Floats
+    sizes: Floats
+    unseen: int = 0
+    """How many layers are left beyond those."""
+
+    def work(self) -> float:
+        """Each unseen layer is guessed to cost a quarter of the last one seen."""
+        states, words = (float(counts.sum() + counts[-1] * self.unseen / 4) for counts in (self.widths, self.sizes))
+        return self.decomposition.work(states, words) + sweep_work(states, len(self.decomposition.order))
+
+    def memory(self) -> float:
+        """Half of the bytes expected, since a refusal must not hang on the estimate's noise."""
+        states = float(self.widths.sum())
+        return (states * STATE_BYTES + max(states * SWEEP_BYTES, 16 * float(self.sizes.max()))) / 2
+
+    def ahead(self, layer: int, width: int) -> "Forecast":
+        """What is left from `layer` on, which proved `width` wide. Layers forecast wider are as far off, at least."""
+        widths, sizes = self.widths[layer:], self.sizes[layer:]
+        factors = np.where(widths >= widths[0], width / widths[0], 1.0)
+        return Forecast(self.decomposition, widths * factors, sizes * factors)
+
+
+def cheapest(candidates: Sequence[Decomposition], run: Run) -> Forecast:
+    """The forecast for the most promising candidate. The larger the diagram, the more paths are followed."""
+    for number, (paths, enough, tried) in enumerate(_ROUNDS):
+        run.report("choosing an order of the agents", number / len(_ROUNDS))
+        forecasts: list[Forecast] = []
+        for candidate in candidates[:tried]:
+            rivals = [1.5 * forecast.work() for forecast in forecasts if not forecast.unseen]
+            forecasts.append(_follow(candidate, paths, min([run.allowance / _LEAST_SHORTFALL, enough, *rivals]), run))
+        forecasts.sort(key=lambda forecast: (forecast.unseen, forecast.work()))
+        candidates = [forecast.decomposition for forecast in forecasts]
+        run.expect(_LEAST_SHORTFALL * min(forecast.work() for forecast in forecasts))
+        run.require(min(forecast.memory() for forecast in forecasts), "its diagram")
+        if not forecasts[0].unseen:
+            return forecasts[0]
+    raise TooBigError("its diagram would be too large")
+
+
+def _follow(decomposition: Decomposition, paths: int, enough: float, run: Run) -> Forecast:
+    """Stops early once the work passes `enough` or the memory is out of the question."""
+    random = np.random.default_rng(0)
+    # Long games have most of their states where few agents are present, so half of the paths go there.
+    presence = np.concatenate([np.full(paths // 2, 0.5), random.random(paths // 2)])
+    layers = len(decomposition.order)
+    widths, sizes = np.ones((2, layers))
+    states, at = decomposition.start(), np.zeros(paths, dtype=np.int64)
+    count, work, state_work = 0.0, 0.0, sweep_work(1, layers)
+    for layer in range(1, layers):
+        if work > enough or not run.fits(max(8 * sizes[layer - 1], (STATE_BYTES + SWEEP_BYTES) * count / 2)):
+            return Forecast(decomposition, widths[:layer], sizes[:layer], layers - layer)
+        arcs, _, below = grow(decomposition, layer - 1, states, run)
+        at = arcs.ravel()[2 * at + (random.random(paths) < presence)]
+        visits = np.bincount(at)
+        visited = np.flatnonzero(visits)
+        states, at = _select(below, visited), (np.cumsum(visits > 0) - 1)[at]
+        once, twice = np.bincount(visits, minlength=3)[1:3].tolist()
+        width = widths[layer] = len(visited) + once * (once - 1) / (2 * twice + 2)
+        size = sizes[layer] = width * states.size / states.width
+        count += width
+        work += decomposition.work(width, size) + state_work * width
+    return Forecast(decomposition, widths, sizes)
+
+
+def _select(states: States, chosen: Ints) -> States:
+    firsts = states.starts[chosen]
+    lengths = states.starts[chosen + 1] - firsts
+    starts = np.concatenate([[0], np.cumsum(lengths)])
+    return States(states.words[np.repeat(firsts - starts[:-1], lengths) + np.arange(starts[-1])], starts)

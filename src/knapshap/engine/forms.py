@@ -1,0 +1,127 @@
+"""The contract between games and the engine: a game hands over a `Form`, from which exact shares follow."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Exact, Floats, Ints
+from .indices import QUADRATURE_ERROR, Index
+from .run import Run
+
+EPSILON = 2.0**-53
+"""The relative error of one floating-point operation."""
+
+
+class Shares(NamedTuple):
+    """Shares in floating point, and an estimate of the most that rounding has moved any of them."""
+
+    values: Floats
+    noise: float
+
+
+class Form(ABC):
+    """A game in a shape that gives every agent's exact share."""
+
+    @abstractmethod
+    def fractions(self, index: Index, run: Run) -> list[Fraction]:
+        """The shares with no rounding at all."""
+
+    def floats(self, index: Index, run: Run) -> Shares:
+        """The shares in floating point. Override this where that is faster than fractions."""
+        return Shares(np.array([float(share) for share in self.fractions(index, run)]), 0.0)
+
+
+class Curves(NamedTuple):
+    """Expected marginal contributions m(p), shape (agents, nodes), and the rounding noise at each node."""
+
+    marginals: Floats
+    noise: Floats
+
+
+class CurveForm(Form):
+    """A form that finds every agent's m(p) at any p, and so its share under any index, by quadrature."""
+
+    agents: int
+    largest_marginal: float
+    """An upper bound on the size of any marginal contribution."""
+
+    @abstractmethod
+    def curves(self, nodes: Floats, run: Run) -> Curves: ...
+
+    def floats(self, index: Index, run: Run) -> Shares:
+        nodes, weights = index.rule(self.agents)
+        marginals, noise = self.curves(nodes, run)
+        # A Gauss weight is the square of an eigenvector's entry, and that entry has an absolute error.
+        weight_noise = 8 * EPSILON * (np.abs(marginals) * np.sqrt(weights)).sum(axis=1).max(initial=0)
+        total_noise = (noise * weights).sum() + weight_noise + QUADRATURE_ERROR * self.largest_marginal
+        return Shares((marginals * weights).sum(axis=1), float(total_noise))
+
+
+@dataclass(frozen=True)
+class Additive(Form):
+    """Each agent adds its own amount to every coalition."""
+
+    amounts: Sequence[Exact]
+
+    def fractions(self, index: Index, run: Run) -> list[Fraction]:
+        return [Fraction(amount) for amount in self.amounts]
+
+
+@dataclass(frozen=True)
+class SizeTotals(Form):
+    """Lemma 1: for each agent and coalition size, the sum of its marginal contributions, in whole units.
+
+    `totals` has shape (agents or kinds of agent, sizes). `slack` is how far the values behind it were rounded.
+    """
+
+    totals: Ints
+    unit: Fraction
+    slack: float = 0.0
+
+    def fractions(self, index: Index, run: Run) -> list[Fraction]:
+        weights, denominator = index.whole_weights(self.totals.shape[1])
+        return [
+            self.unit * Fraction(sum(total * weight for total, weight in zip(row, weights, strict=True)), denominator)
+            for row in self.totals.tolist()
+        ]
+
+    def floats(self, index: Index, run: Run) -> Shares:
+        return Shares(super().floats(index, run).values, self.slack)
+
+
+class Term(NamedTuple):
+    """`factor` times a form whose agents stand at `positions` in a larger game."""
+
+    positions: Ints
+    form: Form
+    factor: Exact = 1
+
+
+@dataclass(frozen=True)
+class Sum(Form):
+    """A sum of smaller games. Shares add by linearity, and an agent in no term gets exactly 0."""
+
+    agents: int
+    terms: Sequence[Term]
+
+    def fractions(self, index: Index, run: Run) -> list[Fraction]:
+        shares = [Fraction(0)] * self.agents
+        for positions, form, factor in self.terms:
+            run.check()
+            for position, share in zip(positions.tolist(), form.fractions(index, run), strict=True):
+                shares[position] += factor * share
+        return shares
+
+    def floats(self, index: Index, run: Run) -> Shares:
+        values, noise = np.zeros(self.agents), np.zeros(self.agents)
+        for positions, form, factor in self.terms:
+            run.check()
+            part = form.floats(index, run)
+            scaled = float(factor) * part.values
+            values[positions] += scaled
+            noise[positions] += abs(float(factor)) * part.noise + EPSILON * np.abs(scaled)
+        return Shares(values, float(noise.max(initial=0)))

@@ -1,0 +1,141 @@
+"""Power indices, each as a distribution of the probability p with which the other agents are present.
+
+An agent's share is the mean of m(p), its expected marginal contribution at p, under that distribution.
+Shapley is the uniform distribution and Banzhaf the single point 1/2.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from .arrays import Floats, frozen
+
+QUADRATURE_ERROR = 1e-21
+"""The most that a rule from `Index.rule` can be off, as a fraction of the largest marginal contribution."""
+
+
+class Index(ABC):
+    """A semivalue."""
+
+    name: str
+
+    @property
+    def point(self) -> Fraction | None:
+        """The one value that p takes, if it takes only one."""
+        return None
+
+    @abstractmethod
+    def rule(self, agents: int) -> tuple[Floats, Floats]:
+        """Nodes and weights that average m(p) in a game of this many agents."""
+
+    @abstractmethod
+    def odds(self, present: Any, absent: Any, number: Any = Fraction) -> tuple[Any, Any]:
+        """The odds for and against one more agent being present, given how many were seen present and absent.
+
+        Parameters are converted by `number`, so that this serves fractions and float arrays alike.
+        """
+
+    def chance(self, present: int, absent: int) -> Fraction:
+        """The probability that some given agents are all present and some others all absent."""
+        return _chance(self, present, absent)
+
+    def coalition_weights(self, agents: int) -> list[Fraction]:
+        """For each size, the probability of one given coalition of the other agents."""
+        weights = [self.chance(0, agents - 1)] if agents else []
+        for size in range(agents - 1):
+            present, absent = self.odds(size, agents - 2 - size)
+            weights.append(weights[-1] * present / absent)
+        return weights
+
+    def whole_weights(self, agents: int) -> tuple[list[int], int]:
+        """`coalition_weights` as numerators over one denominator."""
+        weights = self.coalition_weights(agents)
+        denominator = math.lcm(*(weight.denominator for weight in weights))
+        return [weight.numerator * (denominator // weight.denominator) for weight in weights], denominator
+
+    def size_weights(self, agents: int) -> Floats:
+        """For each size, the probability that so many of the other agents are present."""
+        size = np.arange(agents - 1, dtype=np.longdouble)
+        present, absent = self.odds(size, agents - 2 - size, float)
+        logs = np.concatenate([[0], np.cumsum(np.log((agents - 1 - size) / (size + 1) * present / absent))])
+        weights = np.exp(logs - logs.max())
+        return np.asarray(weights / weights.sum(), dtype=float)
+
+
+@dataclass(frozen=True)
+class Beta(Index):
+    """p has a density proportional to p^(present − 1) (1 − p)^(absent − 1)."""
+
+    present: Fraction
+    absent: Fraction
+    name: str = field(default="beta", compare=False)
+
+    def rule(self, agents: int) -> tuple[Floats, Floats]:
+        return _gauss_rule(float(self.present), float(self.absent), nodes_needed(agents))
+
+    def odds(self, present: Any, absent: Any, number: Any = Fraction) -> tuple[Any, Any]:
+        return number(self.present) + present, number(self.absent) + absent
+
+
+@dataclass(frozen=True)
+class Binomial(Index):
+    """p is fixed, strictly between 0 and 1."""
+
+    p: Fraction
+    name: str = field(default="binomial", compare=False)
+
+    @property
+    def point(self) -> Fraction:
+        return self.p
+
+    def rule(self, agents: int) -> tuple[Floats, Floats]:
+        return np.array([float(self.p)]), np.ones(1)
+
+    def odds(self, present: Any, absent: Any, number: Any = Fraction) -> tuple[Any, Any]:
+        return number(self.p) + 0 * present, number(1 - self.p) + 0 * absent
+
+
+SHAPLEY = Beta(Fraction(1), Fraction(1), "shapley")
+BANZHAF = Binomial(Fraction(1, 2), "banzhaf")
+
+
+@lru_cache(maxsize=4096)
+def _chance(index: Index, present: int, absent: int) -> Fraction:
+    chance = Fraction(1)
+    for seen in range(present + absent):
+        odds = index.odds(min(seen, present), max(seen - present, 0))
+        chance *= odds[seen >= present] / sum(odds)
+    return chance
+
+
+@lru_cache(maxsize=256)
+def nodes_needed(agents: int) -> int:
+    """The fewest Gauss nodes that are proven to reach QUADRATURE_ERROR: about 5 √n, and never above ⌈n/2⌉.
+
+    m(p) is a Bernstein polynomial of degree below n whose coefficients are mean marginals, at most M in size. So
+    |m(z)| ≤ M (|z| + |1 − z|)^n, which is M cosh(t)^n on the ellipse with foci 0 and 1 and parameter e^t. The
+    Chebyshev tail then bounds the error of K nodes by 4 M cosh(t)^n e^(−(2K − 1) t) / (e^t − 1), for every t.
+    """
+    exact = max(1, (agents + 1) // 2)
+    for count in range(1, exact):
+        t = math.atanh((2 * count - 1) / agents)
+        log_error = agents * math.log(math.cosh(t)) - (2 * count - 1) * t + math.log(4 / math.expm1(t))
+        if log_error <= math.log(QUADRATURE_ERROR):
+            return count
+    return exact
+
+
+@lru_cache(maxsize=256)
+def _gauss_rule(a: float, b: float, count: int) -> tuple[Floats, Floats]:
+    """Golub and Welsch's method on the Beta(a, b) distribution's own recurrence, which overflows for no a or b."""
+    k = np.arange(1.0, count)
+    odd = np.concatenate([[a / (a + b)], (k + a) / (2 * k + a + b) * (k - 1 + a + b) / (2 * k - 1 + a + b)])
+    even = k / (2 * k - 1 + a + b) * (k - 1 + b) / (2 * k - 2 + a + b)
+    jacobi = np.diag(odd + np.concatenate([[0], even])) + np.diag(np.sqrt(odd[:-1] * even), -1)
+    nodes, vectors = np.linalg.eigh(jacobi)
+    return frozen(np.clip(nodes, 0, 1)), frozen(vectors[0] ** 2 / np.sum(vectors[0] ** 2))

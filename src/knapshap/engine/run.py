@@ -1,0 +1,171 @@
+"""One computation's limits, threads and progress."""
+
+import math
+import os
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from numbers import Integral, Real
+from typing import Self, TypeVar
+
+from ..errors import InputError, LimitError, TooBigError
+from .memory import default_limit, format_size, parse_size
+
+_Item = TypeVar("_Item")
+_Output = TypeVar("_Output")
+
+Progress = Callable[[str, float], None]
+"""Receives what is being done and the finished fraction of it."""
+
+SECOND = 1e9
+"""Work is counted, never timed, so that decisions repeat. One unit is about a nanosecond of one core."""
+
+_ALWAYS_AVAILABLE = 32 * 10**6
+
+
+class CompilerClock:
+    """Keeps the time spent compiling kernels, which does not count against a time limit."""
+
+    def __init__(self) -> None:
+        self.on_start: Callable[[], None] = lambda: None
+        self._depth = 0
+        self._since = 0.0
+        self._seconds = 0.0
+
+    def start(self) -> None:
+        # Numba compiles under one global lock, so calls nest but never overlap.
+        if not self._depth:
+            self._since = time.monotonic()
+            self.on_start()
+        self._depth += 1
+
+    def stop(self) -> None:
+        if self._depth == 1:
+            self._seconds += time.monotonic() - self._since
+        self._depth -= 1
+
+    def now(self) -> float:
+        """A clock in seconds that stands still during compilation."""
+        return (self._since if self._depth else time.monotonic()) - self._seconds
+
+
+COMPILER = CompilerClock()
+
+
+class Run:
+    """What a computation may use. Long loops call `check`, `spend` or `map` between short kernel calls."""
+
+    def __init__(
+        self,
+        *,
+        time_limit: float | None = None,
+        memory_limit: float | str | None = None,
+        workers: int | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
+            raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
+        if workers is not None and not (isinstance(workers, Integral) and workers >= 1):
+            raise InputError(f"workers must be a whole number from 1, not {workers!r}")
+        self.time_limit = time_limit
+        self.workers = min(int(workers or _cores()), 4 * _cores())
+        self.allowance = math.inf
+        """The work left to the method being tried."""
+        self._deadline = COMPILER.now() + (time_limit or math.inf)
+        self._memory_limit = None if memory_limit is None else parse_size(memory_limit)
+        self._held = 0.0
+        self._progress = progress
+        self._pool: ThreadPoolExecutor | None = None
+        self._closed = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closed = True
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)
+
+    def report(self, doing: str, fraction: float) -> None:
+        if self._progress:
+            self._progress(doing, fraction)
+
+    def seconds_left(self) -> float:
+        return self._deadline - COMPILER.now()
+
+    def check(self) -> None:
+        """Raise when time is up. This also ends a worker's task once the run is over."""
+        if self._closed or self.seconds_left() < 0:
+            raise LimitError(f"no answer within the time limit of {self.time_limit or 0:g} s")
+
+    def expect(self, work: float) -> None:
+        """Give up on the current method now if it is going to need more work than it is allowed."""
+        if work > self.allowance:
+            raise TooBigError("it would take too long")
+
+    def spend(self, work: float) -> None:
+        self.expect(work)
+        self.allowance -= work
+        self.check()
+
+    @contextmanager
+    def attempt(self, allowance: float) -> Iterator[None]:
+        """Try one method with a bounded amount of work. What it held is free again afterwards."""
+        self.allowance, held = allowance, self._held
+        try:
+            yield
+        except MemoryError:
+            raise TooBigError("the system refused the memory it needs") from None
+        finally:
+            self.allowance, self._held = math.inf, held
+
+    @property
+    def memory_limit(self) -> int:
+        if self._memory_limit is None:
+            self._memory_limit = default_limit()
+        return self._memory_limit
+
+    def fits(self, size: float) -> bool:
+        """Whether this many bytes fit beside those that are held."""
+        size += self._held
+        return (self._memory_limit is None and size < _ALWAYS_AVAILABLE) or size <= self.memory_limit
+
+    def require(self, size: float, what: str) -> None:
+        if not self.fits(size):
+            raise TooBigError(f"{what} would outgrow the memory limit of {format_size(self.memory_limit)}")
+
+    def hold(self, size: float) -> None:
+        """Count bytes that stay in use until the current attempt ends."""
+        self._held += size
+
+    def workers_for(self, size_each: float, what: str) -> int:
+        """How many tasks of this many bytes may run at once."""
+        self.require(size_each, what)
+        return next(count for count in range(self.workers, 0, -1) if self.fits(count * size_each))
+
+    def map(self, task: Callable[[_Item], _Output], items: Iterable[_Item], workers: int) -> Iterator[_Output]:
+        """The task's results in the items' order, with at most `workers` tasks under way at a time."""
+        if workers <= 1:
+            for item in items:
+                self.check()
+                yield task(item)
+            return
+        self._pool = self._pool or ThreadPoolExecutor(self.workers, thread_name_prefix="knapshap")
+        pending: deque[Future[_Output]] = deque()
+        try:
+            for item in items:
+                self.check()
+                pending.append(self._pool.submit(task, item))
+                if len(pending) >= workers:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        finally:
+            for future in pending:
+                future.cancel()
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

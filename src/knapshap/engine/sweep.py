@@ -1,0 +1,101 @@
+"""The sweep's kernels: one forward and one backward pass give every agent's expected marginal contribution.
+
+States are numbered through all layers: layer k holds states offsets[k] to offsets[k + 1]. `arcs[state]` is the
+pair (skip, take) of states it leads to, numbered within the next layer, and `gains[state]` is the value on its
+take arc. Each row of `cells`, `p` and `marginals` holds one number for each of WIDTH values of p.
+
+The modular kernels do the same sums modulo a prime below 2^26, where floats multiply exactly.
+"""
+
+from typing import Any
+
+from .arrays import Floats, Ints
+from .compiling import kernel
+from .intrinsics import flush, load, magnitude, spread, store
+
+_BATCH = 1024
+"""Sums are taken in batches, so that rounding does not build up over a wide layer."""
+
+_ROUNDER = 1.5 * 2.0**52
+"""Adding and subtracting this rounds a float to a whole number."""
+
+
+@kernel
+def forward(offsets: Ints, arcs: Ints, p: Floats, cells: Floats, first: int, last: int) -> None:
+    """From each state's probability in layer `first`, fill in those of the layers up to `last`."""
+    present = load(p, 0)
+    absent = spread(1.0) - present
+    for layer in range(first, last):
+        below = offsets[layer + 1]
+        for state in range(below, offsets[layer + 2]):
+            store(cells, state, spread(0.0))
+        for state in range(offsets[layer], below):
+            chance = flush(load(cells, state))
+            skip, take = below + arcs[state, 0], below + arcs[state, 1]
+            store(cells, skip, load(cells, skip) + chance * absent)
+            store(cells, take, load(cells, take) + chance * present)
+
+
+@kernel
+def backward(
+    offsets: Ints, arcs: Ints, gains: Ints, p: Floats, cells: Floats, first: int, last: int, out: Floats
+) -> None:
+    """Replace each probability by the expected value still to come, from layer `last` − 1 up to `first`.
+
+    Row 2k of `out` gets the expected marginal of layer k's agent, and row 2k + 1 the size of the two numbers whose
+    difference it is, which tells how much rounding it carries.
+    """
+    present = load(p, 0)
+    absent = spread(1.0) - present
+    for layer in range(last - 1, first - 1, -1):
+        below = offsets[layer + 1]
+        for batch in range(offsets[layer], below, _BATCH):
+            marginal = size = spread(0.0)
+            for state in range(batch, min(batch + _BATCH, below)):
+                chance = flush(load(cells, state))
+                gain = spread(gains[state])
+                without = load(cells, below + arcs[state, 0])
+                after = load(cells, below + arcs[state, 1])
+                marginal = marginal + chance * (gain + (after - without))
+                size = size + chance * (magnitude(gain) + magnitude(after) + magnitude(without))
+                store(cells, state, flush(without * absent + (gain + after) * present))
+            store(out, 2 * layer, load(out, 2 * layer) + marginal)
+            store(out, 2 * layer + 1, load(out, 2 * layer + 1) + size)
+
+
+@kernel
+def _residue(lanes: Any, prime: float) -> Any:
+    """Whole numbers below 2^53, reduced to about ± prime / 2."""
+    return lanes - ((lanes * spread(1 / prime) + spread(_ROUNDER)) - spread(_ROUNDER)) * spread(prime)
+
+
+@kernel
+def forward_modulo(prime: float, offsets: Ints, arcs: Ints, p: Floats, cells: Floats, first: int, last: int) -> None:
+    present = load(p, 0)
+    absent = spread(1.0) - present
+    for layer in range(first, last):
+        below = offsets[layer + 1]
+        for state in range(below, offsets[layer + 2]):
+            store(cells, state, spread(0.0))
+        for state in range(offsets[layer], below):
+            chance = load(cells, state)
+            skip, take = below + arcs[state, 0], below + arcs[state, 1]
+            store(cells, skip, _residue(load(cells, skip) + chance * absent, prime))
+            store(cells, take, _residue(load(cells, take) + chance * present, prime))
+
+
+@kernel
+def backward_modulo(
+    prime: float, offsets: Ints, arcs: Ints, gains: Ints, p: Floats, cells: Floats, first: int, last: int, out: Floats
+) -> None:
+    """As `backward`, with gains already reduced. There is no rounding, so the odd rows of `out` stay zero."""
+    present = load(p, 0)
+    for layer in range(last - 1, first - 1, -1):
+        below = offsets[layer + 1]
+        marginal = spread(0.0)
+        for state in range(offsets[layer], below):
+            without = load(cells, below + arcs[state, 0])
+            change = _residue(spread(gains[state]) + load(cells, below + arcs[state, 1]) - without, prime)
+            marginal = _residue(marginal + load(cells, state) * change, prime)
+            store(cells, state, _residue(without + change * present, prime))
+        store(out, 2 * layer, marginal)
