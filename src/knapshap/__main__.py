@@ -1,0 +1,5 @@
+"""``python -m knapshap``."""
+
+from .cli import main
+
+main()

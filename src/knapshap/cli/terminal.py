@@ -1,0 +1,76 @@
+"""Standard error and standard output: notes, warnings, progress and results."""
+
+import os
+import shutil
+import sys
+import time
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Self
+
+from ..reports.text import printable
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+_PROGRESS_AFTER = 0.5
+_PIPED_WIDTH = 140
+
+
+class Terminal:
+    """Shows a progress bar on standard error once work has lasted a moment, if that is a terminal."""
+
+    def __init__(self) -> None:
+        self._started = time.monotonic()
+        self._bar: Progress | None = None
+        self._announced = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.clear()
+
+    def clear(self) -> None:
+        if self._bar:
+            self._bar.stop()
+            self._bar = None
+
+    def say(self, message: str) -> None:
+        self.clear()
+        print(printable(message), file=sys.stderr, flush=True)
+
+    def compiling(self) -> None:
+        if not self._announced:
+            self._announced = True
+            self.say("Compiling kernels for this machine; later runs start faster.")
+
+    def progress(self, doing: str, fraction: float) -> None:
+        if self._bar is None:
+            if time.monotonic() - self._started < _PROGRESS_AFTER or not sys.stderr.isatty():
+                return
+            from rich import progress
+            from rich.console import Console
+
+            text = progress.TextColumn("{task.description}", markup=False)
+            columns = progress.SpinnerColumn(), progress.BarColumn(20), progress.TimeElapsedColumn(), text
+            self._bar = progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+            self._bar.add_task(doing, total=1)
+            self._bar.start()
+        self._bar.update(self._bar.task_ids[0], description=doing, completed=min(fraction, 0.99))
+
+
+def output_width() -> int:
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else _PIPED_WIDTH
+
+
+def write_out(pieces: Iterable[str]) -> None:
+    """Text that the terminal's encoding lacks is escaped. A reader that has gone, like ``head``, is no error."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        sys.stdout.writelines(pieces)
+        sys.stdout.flush()
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python tries again as it exits
+        if not isinstance(error, BrokenPipeError):
+            raise

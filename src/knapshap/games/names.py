@@ -1,0 +1,56 @@
+"""Agents' names: any hashable values, by default the positions 0, 1, 2 and so on."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from .numbers import as_sequence, shown
+
+
+def agent_names(names: Any, count: int) -> Sequence[Hashable]:
+    """Distinct names. A repeated name gets a number each time it stands: ``Ana #1``, ``Ana #2``."""
+    if names is None:
+        return range(count)
+    listed = as_sequence(names, "the names")
+    listed = listed.tolist() if isinstance(listed, np.ndarray) else listed
+    if len(listed) != count:
+        raise InputError(f"there are {len(listed)} names for {count} agents")
+    try:
+        counts = Counter(listed)
+    except TypeError as error:
+        raise InputError(f"names must be hashable, such as text or numbers ({error})") from None
+    if len(counts) < count:
+        seen: Counter[Hashable] = Counter()
+        for position, name in enumerate(listed):
+            while counts[name] > 1 and listed[position] in counts:
+                seen[name] += 1
+                listed[position] = f"{name} #{seen[name]}"
+    return tuple(listed)
+
+
+def unknown_name(name: Any, names: Iterable[Hashable]) -> str:
+    """The message for a name that no agent has."""
+    texts = {str(known): known for known in names}
+    close = [text for text in texts if text.casefold().startswith(str(name).casefold())][:3]
+    if not close and len(texts) < 10_000:
+        close = get_close_matches(str(name), texts, n=3)
+    hint = f"; did you mean {' or '.join(shown(texts[text]) for text in close)}?" if close else ""
+    return f"no agent is named {shown(name)}{hint}"
+
+
+def positions_of(coalition: Any, positions: Mapping[Hashable, int]) -> list[int]:
+    """The positions of the agents with these names, rising, each once."""
+    if isinstance(coalition, str | bytes) or not np.iterable(coalition):
+        raise InputError(f"a coalition is a collection of names, such as [{shown(coalition)}]")
+    found = set()
+    for name in coalition:
+        if isinstance(name, bool | np.bool_) and not isinstance(next(iter(positions), None), bool):
+            raise InputError("a coalition is a collection of names, not of True and False")
+        if not isinstance(name, Hashable) or name not in positions:
+            raise InputError(unknown_name(name, positions))
+        found.add(positions[name])
+    return sorted(found)

@@ -1,0 +1,129 @@
+"""Users' numbers, checked once and then available both as floats and exactly.
+
+A float stands for its shortest decimal form, so 0.1 is exactly one tenth.
+"""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from numbers import Integral, Rational
+from typing import Any
+
+import numpy as np
+
+from ..engine.arrays import Exact, Flags, Floats, frozen
+from ..errors import AgentError, InputError
+
+LARGEST = 1e200
+"""Numbers stay far enough below the largest float for sums and squares of shares not to overflow on the way."""
+
+_MOST_PLACES = 1000
+
+
+def exact_number(number: Any, what: str) -> Exact:
+    """One finite number. `what` starts the error message, as in "the budget"."""
+    exact: Exact
+    if isinstance(number, Integral | np.bool_):
+        exact = int(number)
+    elif isinstance(number, Rational):
+        exact = Fraction(int(number.numerator), int(number.denominator))
+    elif isinstance(number, float | np.floating | Decimal):
+        decimal = Decimal(str(number))
+        if not decimal.is_finite():
+            raise InputError(f"{what} must be a finite number, not {number}")
+        if abs(decimal.adjusted()) > _MOST_PLACES:
+            raise InputError(f"{what} has an exponent beyond ±{_MOST_PLACES}")
+        exact = Fraction(decimal)
+    else:
+        raise InputError(f"{what} must be a number, not {shown(number)}")
+    if not -LARGEST <= exact <= LARGEST:
+        raise InputError(f"{what} must be at most {LARGEST:g} in size")
+    return exact.numerator if exact.denominator == 1 else exact
+
+
+def non_negative(number: Any, what: str) -> Exact:
+    exact = exact_number(number, what)
+    if exact < 0:
+        raise InputError(f"{what} must not be negative, but is {float(exact):g}")
+    return exact
+
+
+def whole_number(number: Any, what: str) -> int:
+    exact = non_negative(number, what)
+    if not isinstance(exact, int):
+        raise InputError(f"{what} must be a whole number, not {float(exact):g}")
+    return exact
+
+
+def shown(thing: Any) -> str:
+    """A repr short enough for a message."""
+    text = repr(thing)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def as_sequence(things: Any, what: str) -> Any:
+    """A list or array with the things in their order, from any iterable or data-frame column."""
+    if isinstance(things, np.ma.MaskedArray):
+        return things.tolist()
+    if hasattr(things, "__array__") and np.ndim(things):
+        return np.asarray(things)
+    if isinstance(things, str | bytes | Mapping | set | frozenset) or not np.iterable(things):
+        raise InputError(f"{what} must be a list, an array or a column, not {shown(things)}")
+    return list(things)
+
+
+class Numbers:
+    """One number per agent. The exact forms are worked out only if asked for, as a million of them take seconds."""
+
+    def __init__(self, numbers: Any, what: str, names: Sequence[Hashable], *, signed: bool = True) -> None:
+        """`what` is the singular, as in "cost"."""
+        numbers = as_sequence(numbers, f"the {what}s")
+        if len(numbers) != len(names):
+            raise InputError(f"there are {len(numbers)} {what}s for {len(names)} agents")
+        check = exact_number if signed else non_negative
+        plain = _plain_floats(numbers)
+        if plain is None:
+            self.exact = [_checked(check, number, what, names, at) for at, number in enumerate(numbers)]
+            plain = np.array([float(number) for number in self.exact])
+        elif len(plain) and not (-LARGEST if signed else 0) <= plain.min() <= plain.max() <= LARGEST:
+            for at in np.flatnonzero(~(np.abs(plain) < LARGEST) | (plain < 0)).tolist():
+                _checked(check, plain[at], what, names, at)
+        self.floats: Floats = frozen(plain)
+        self.floats_suffice = "exact" not in vars(self)
+        """Whether numbers that differ always have different floats."""
+
+    def __len__(self) -> int:
+        return len(self.floats)
+
+    @cached_property
+    def exact(self) -> list[Exact]:
+        return [
+            int(number) if number.is_integer() and abs(number) < 2**53 else Fraction(Decimal(repr(number)))
+            for number in self.floats.tolist()
+        ]
+
+    @cached_property
+    def positive(self) -> Flags:
+        return self.floats > 0 if self.floats_suffice else np.array([number > 0 for number in self.exact], dtype=bool)
+
+
+def _checked(check: Callable[[Any, str], Exact], number: Any, what: str, names: Sequence[Hashable], at: int) -> Exact:
+    try:
+        return check(number, f"the {what}")
+    except InputError as error:
+        raise AgentError(str(error), at, names[at]) from None
+
+
+def _plain_floats(numbers: Any) -> Floats | None:
+    """The numbers as a new float array, if that loses nothing."""
+    if isinstance(numbers, list):
+        if not all(type(number) is float or (type(number) is int and abs(number) < 2**53) for number in numbers):
+            return None
+    elif numbers.ndim != 1 or numbers.dtype.kind not in "biuf" or numbers.itemsize > 8:
+        return None
+    elif numbers.dtype.kind == "f" and numbers.itemsize < 8:
+        numbers = numbers.astype(str)
+    elif numbers.dtype.kind in "iu" and len(numbers) and max(int(numbers.max()), -int(numbers.min())) >= 2**53:
+        return None
+    return np.array(numbers, dtype=float)

@@ -1,0 +1,58 @@
+"""Splits text into rows of cells, and finds the delimiter."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from .source import Source
+
+_DELIMITERS = "\t;,|"
+_SAMPLE_ROWS = 100
+MOST_CELL_LENGTH = 10**7
+
+
+def split_rows(source: Source, text: str, delimiter: str, first_line: int = 1) -> Iterator[tuple[int, list[str]]]:
+    """Each row with the number of the line it starts on."""
+    csv.field_size_limit(max(csv.field_size_limit(), MOST_CELL_LENGTH))
+    ended = False
+
+    def lines() -> Iterator[str]:
+        nonlocal ended
+        yield from io.StringIO(text)
+        ended = True
+
+    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=delimiter != " ")
+    line = first_line
+    try:
+        for cells in reader:
+            if ended:
+                raise source.error("a quotation mark opens here and never closes", line)
+            yield line, cells
+            line = first_line + reader.line_num
+    except csv.Error as error:
+        raise source.error(f"the row cannot be split into cells: {error}", line) from None
+
+
+def find_delimiter(source: Source) -> tuple[str, str]:
+    """The delimiter, and the text with Excel's ``sep=`` line blanked out."""
+    text, chosen = source.text, source.reading.delimiter
+    if declared := re.match(r'"?sep=([^\n"])"?(?=\n)', text, re.IGNORECASE):
+        return chosen or declared[1], text[declared.end() :]
+    sample = text[: 2**16]
+    return chosen or max(_DELIMITERS, key=lambda delimiter: _fitness(sample, delimiter)), text
+
+
+def _fitness(sample: str, delimiter: str) -> tuple[int, bool]:
+    """How many rows it cuts to the most common width, given that one of them has words enough to be a header."""
+    rows = list(islice(filter(any, csv.reader(io.StringIO(sample), delimiter=delimiter)), _SAMPLE_ROWS))
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    if not any(sum(not re.search(r"\d", cell) for cell in row) > 1 or _is_wordy(row) for row in rows):
+        return 0, delimiter not in sample and delimiter in ",;"
+    return max(widths.values(), default=0), False
+
+
+def _is_wordy(row: list[str]) -> bool:
+    return sum(bool(re.search(r"[^\W\d]", cell)) for cell in row) > 1

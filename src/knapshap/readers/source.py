@@ -1,0 +1,78 @@
+"""A file's bytes and text, and the user's choices about how to read them."""
+
+import codecs
+import re
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from ..engine.memory import format_size
+from ..errors import InputError
+
+MOST_BYTES = 500 * 10**6
+
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read a file. Whatever is None is detected, and `note` is told what was found."""
+
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    totals: str | None = None
+    note: Callable[[str], None] = lambda message: None
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    data: bytes
+    reading: Reading = field(default_factory=Reading)
+
+    @classmethod
+    def open(cls, path: str, reading: Reading | None = None) -> "Source":
+        """Read a file, or standard input if the path is ``-``."""
+        name = "standard input" if path == "-" else path
+        pieces, size = [], 0
+        try:
+            with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
+                while size <= MOST_BYTES and (piece := file.read(2**22)):
+                    pieces.append(piece)
+                    size += len(piece)
+        except (OSError, ValueError, AttributeError) as error:
+            raise InputError(f"{name}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
+        if size > MOST_BYTES:
+            raise InputError(f"{name}: the file is larger than the limit of {format_size(MOST_BYTES)}")
+        return cls(name, b"".join(pieces), reading or Reading())
+
+    def error(self, cause: str, row: int | None = None, column: str | None = None) -> InputError:
+        place = [self.name, *([f"row {row}"] if row else []), *([f"column {column!r}"] if column else [])]
+        return InputError(f"{', '.join(place)}: {cause}")
+
+    def note(self, message: str) -> None:
+        self.reading.note(f"{self.name}: {message}")
+
+    @cached_property
+    def text(self) -> str:
+        """The decoded file, with every line ending in a line feed."""
+        marked = next((encoding for mark, encoding in _MARKS if self.data.startswith(mark)), None)
+        encoding = self.reading.encoding or marked or "utf-8"
+        try:
+            text = self.data.decode(encoding)
+        except LookupError:
+            raise InputError(f"--encoding: {encoding!r} is not a known text encoding") from None
+        except ValueError:
+            raise self.error(f"the file is not {encoding} text; name its encoding with --encoding") from None
+        if re.search("[\0\ud800-\udfff]", text):
+            raise self.error("the file is not text; if it is, name its encoding with --encoding")
+        return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

@@ -1,0 +1,63 @@
+"""The one table reader: from a file in any supported form to a `Table`."""
+
+from collections.abc import Collection, Iterable, Sequence
+from itertools import chain, islice
+
+from ..errors import InputError
+from ..games.numbers import shown
+from .delimited import find_delimiter, split_rows
+from .numerals import parse_numeral
+from .source import Source
+from .table import Cell, Table, cell_text, heading_key
+
+Rows = Iterable[tuple[int, Sequence[Cell]]]
+_HEADER_WITHIN = 50
+
+
+def read_table(source: Source, expected: Collection[str]) -> Table:
+    """`expected` has the headings worth looking for, which tell the header from a title above it."""
+    delimiter, text = find_delimiter(source)
+    keys = {heading_key(heading) for heading in expected}
+    return table_of(source, split_rows(source, text, delimiter), keys, points_are_decimal=delimiter == ",")
+
+
+def table_of(source: Source, rows: Rows, keys: Collection[str], *, points_are_decimal: bool = False) -> Table:
+    filled = (row for row in rows if any(cell != "" and cell_text(cell) for cell in row[1]))
+    top = list(islice(filled, _HEADER_WITHIN))
+    if not top:
+        raise source.error("the file is empty")
+    at = max(range(len(top)), key=lambda row: header_score(top[row][1], keys))
+    header_line, header = top[at][0], [cell_text(cell) for cell in top[at][1]]
+    if at:
+        source.note(f"the header is in row {header_line}; what stands above it is left out")
+    width = len(header)
+    table = Table(source, header, header_line, [], [], points_are_decimal)
+    for line, cells in chain(top[at + 1 :], filled):
+        if len(cells) != width:
+            if any(map(cell_text, cells[width:])):
+                mend = "put quotation marks around any cell that contains the delimiter"
+                raise source.error(f"the row has {len(cells)} cells, but the header has {width}; {mend}", line)
+            if width > 100 * len(cells) + 1000:
+                raise source.error(f"the row has {len(cells)} cells, but the header has {width}", line)
+            cells = [*cells[:width], *[""] * (width - len(cells))]
+        table.rows.append(cells)  # type: ignore[arg-type]
+        table.lines.append(line)
+    if not table.rows:
+        raise source.error(f"there are no rows under the header ({', '.join(map(shown, header[:8]))})", header_line)
+    return table
+
+
+def header_score(cells: Sequence[Cell], keys: Collection[str]) -> tuple[bool, int]:
+    """Whether a row has an expected heading and more words than numbers, and how many headings it seems to have."""
+    texts = [text for text in map(cell_text, cells[:1000]) if text]
+    known = sum(heading_key(text) in keys for text in texts)
+    numbers = sum(map(is_numeral, texts))
+    return known > min(numbers, 1), known if known > min(numbers, 1) else min(len(texts), 2)
+
+
+def is_numeral(text: str) -> bool:
+    try:
+        parse_numeral(text)
+    except InputError:
+        return False
+    return True

@@ -1,0 +1,72 @@
+"""Shares straight from their definitions, in fractions. Nothing here comes from knapshap."""
+
+from fractions import Fraction
+from functools import cache
+from itertools import combinations
+from math import factorial, prod
+
+
+def exact(number):
+    return Fraction(repr(number)) if isinstance(number, float) else Fraction(number)
+
+
+def subsets(members, most=None):
+    members = list(members)
+    sizes = range(len(members) + 1 if most is None else most + 1)
+    return (frozenset(chosen) for size in sizes for chosen in combinations(members, size))
+
+
+def shapley_weight(size, agents):
+    return Fraction(factorial(size) * factorial(agents - 1 - size), factorial(agents))
+
+
+def binomial_weight(p):
+    return lambda size, agents: exact(p) ** size * (1 - exact(p)) ** (agents - 1 - size)
+
+
+def beta_weight(alpha, beta):
+    """B(size + beta, agents − 1 − size + alpha) / B(alpha, beta), by rising factorials."""
+
+    def rising(start, count):
+        return prod((exact(start) + step for step in range(count)), start=Fraction(1))
+
+    return lambda size, agents: (
+        rising(beta, size) * rising(alpha, agents - 1 - size) / rising(exact(alpha) + exact(beta), agents - 1)
+    )
+
+
+def shares(agents, v, weight=shapley_weight):
+    v = cache(v)
+    weights = [weight(size, agents) for size in range(agents)]
+    return [
+        sum(
+            weights[len(others)] * (v(others | {agent}) - v(others)) for others in subsets(set(range(agents)) - {agent})
+        )
+        for agent in range(agents)
+    ]
+
+
+def best_allowed(worth):
+    """The game in which S is worth its best subset. `worth` is 0 for a subset that is not allowed."""
+
+    @cache
+    def v(members):
+        return max([worth(members), *(v(members - {member}) for member in members)])
+
+    return v
+
+
+def knapsack(cost_rows, values, budgets):
+    def worth(chosen):
+        fits = all(sum(exact(row[i]) for i in chosen) <= exact(b) for row, b in zip(cost_rows, budgets, strict=True))
+        return sum(exact(values[i]) for i in chosen) if fits else 0
+
+    return best_allowed(worth)
+
+
+def assert_close(values, expected):
+    """The `exact` guarantee."""
+    largest = max(map(abs, expected), default=0)
+    assert len(values) == len(expected)
+    for value, share in zip(values, expected, strict=True):
+        assert abs(Fraction(value) - Fraction(share)) <= Fraction(largest) / 10**10, (list(values), expected)

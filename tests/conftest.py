@@ -1,0 +1,45 @@
+import json
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+from typer.testing import CliRunner
+
+from knapshap.cli.commands import app
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.register_profile("thorough", settings.get_profile("seeded"), derandomize=False, max_examples=1500)
+settings.load_profile("seeded")
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+    @property
+    def shares(self):
+        return {agent["name"]: agent["value"] for agent in self.json["agents"]}
+
+
+@pytest.fixture
+def knapshap(tmp_path, monkeypatch):
+    """Runs the command line in an empty folder. Keyword arguments become files: team_csv is team.csv."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(arguments, **files):
+        for name, content in files.items():
+            data = content if isinstance(content, bytes) else content.encode()
+            (tmp_path / ".".join(name.rsplit("_", 1))).write_bytes(data)
+        arguments = arguments.split() if isinstance(arguments, str) else arguments
+        done = CliRunner().invoke(app, arguments, catch_exceptions=False)
+        return Outcome(done.exit_code, done.stdout, done.stderr)
+
+    return run
