@@ -69,4 +69,28 @@ def assert_close(values, expected):
     largest = max(map(abs, expected), default=0)
     assert len(values) == len(expected)
     for value, share in zip(values, expected, strict=True):
-        assert abs(Fraction(value) - Fraction(share)) <= Fraction(largest) / 10**10, (list(values), expected)
+        assert abs(Fraction(value) - Fraction(share)) <= Fraction(largest) / 10**10 + Fraction(5e-324), (
+            list(values),
+            expected,
+        )
+
+
+def greedy(costs, values, budget):
+    """Algorithm 1, with free agents counted on top."""
+    costs, values = [exact(cost) for cost in costs], [exact(value) for value in values]
+
+    def v(members):
+        queue = sorted((i for i in members if 0 < costs[i] <= budget), key=lambda i: (-values[i] / costs[i], i))
+        fitting = [queue[:end] for end in range(len(queue) + 1) if sum(costs[i] for i in queue[:end]) <= budget][-1]
+        best = max([sum(values[i] for i in fitting), *(values[i] for i in queue)])
+        return best + sum(values[i] for i in members if costs[i] == 0)
+
+    return v
+
+
+def voting(weight_rows, quotas, min_members=0):
+    def v(members):
+        reached = (sum(exact(row[i]) for i in members) >= quota for row, quota in zip(weight_rows, quotas, strict=True))
+        return int(all(reached) and len(members) >= min_members)
+
+    return v

@@ -45,4 +45,160 @@ def knapsacks(draw):
     return Specimen(ks.KnapsackGame(**given), bf.knapsack([given["costs"]], given["values"], [given["budget"]]))
 
 
-GAMES = {"knapsack": knapsacks()}
+@st.composite
+def several_budgets(draw):
+    count = draw(SIZES)
+    costs = {label: numbers(draw, COSTS, count) for label in "xyz"[: draw(st.integers(2, 3))]}
+    budgets = {label: budget_for(draw, column) for label, column in costs.items()}
+    values = numbers(draw, VALUES, count)
+    game = ks.KnapsackGame(costs=costs, values=values, budget=budgets)
+    return Specimen(game, bf.knapsack(costs.values(), values, budgets.values()))
+
+
+@st.composite
+def greedy(draw):
+    given = draw(knapsack_numbers())
+    given["values"] = [abs(value) for value in given["values"]]
+    return Specimen(ks.GreedyKnapsackGame(**given), bf.greedy(**given))
+
+
+@st.composite
+def top_k(draw):
+    values, k = numbers(draw, VALUES, draw(SIZES)), draw(st.integers(0, 9))
+    return Specimen(ks.TopKGame(values=values, k=k), bf.knapsack([[1] * len(values)], values, [k]))
+
+
+@st.composite
+def voting(draw):
+    count = draw(SIZES)
+    kinds = st.sampled_from([SMALL, SMALL, TENTHS, MILLIONS, st.floats(0, 1)])
+    weights = {label: numbers(draw, kinds, count) for label in draw(st.sampled_from(["w", "w", "vw"]))}
+    quotas = {label: sum(bf.exact(w) for w in column if draw(st.booleans())) for label, column in weights.items()}
+    members = draw(st.sampled_from([0, 0, 0, count // 2]))
+    game = ks.WeightedVotingGame(weights=weights, quota=quotas, min_members=members)
+    return Specimen(game, bf.voting(weights.values(), quotas.values(), members))
+
+
+def groups(count, most=4):
+    return st.lists(st.sampled_from(range(count)), unique=True, max_size=most) if count else st.just([])
+
+
+@st.composite
+def mc_nets(draw):
+    count = draw(SIZES)
+    rule = st.fixed_dictionaries({"present": groups(count), "absent": groups(count, 2), "value": draw(VALUES)})
+    rules = draw(st.lists(rule, max_size=6))
+
+    def v(members):
+        holding = (rule for rule in rules if members >= set(rule["present"]) and members.isdisjoint(rule["absent"]))
+        return sum(bf.exact(rule["value"]) for rule in holding)
+
+    return Specimen(ks.MCNetGame(agents=count, rules=rules), v)
+
+
+def table(draw, agents):
+    coalitions = list(bf.subsets(agents))
+    return dict(zip(coalitions, numbers(draw, VALUES, len(coalitions)), strict=True))
+
+
+@st.composite
+def multi_issue(draw):
+    count = draw(SIZES)
+    issues = [(frozenset(group), table(draw, group)) for group in draw(st.lists(groups(count), max_size=3))]
+    game = ks.MultiIssueGame(agents=count, issues=[values for _, values in issues])
+    return Specimen(game, lambda members: sum(bf.exact(values[members & group]) for group, values in issues))
+
+
+@st.composite
+def tables(draw):
+    count = draw(st.integers(1, 5))
+    values = table(draw, range(count))
+    binary = sorted(values, key=lambda members: sum(2**member for member in members))
+    games = [
+        ks.TableGame(values=values, agents=count),
+        ks.TableGame(values=list(values.values()), order="size"),
+        ks.TableGame(values=[values[members] for members in binary], order="binary"),
+    ]
+    return Specimen(draw(st.sampled_from(games)), lambda members: bf.exact(values[members]))
+
+
+@st.composite
+def functions(draw):
+    count = draw(st.integers(0, 5))
+    values = table(draw, range(count))
+
+    def of_rows(rows):
+        return [values[frozenset(row.nonzero()[0].tolist())] for row in rows]
+
+    batched = draw(st.booleans())
+    game = ks.FunctionGame(agents=count, value=of_rows if batched else values.get, batched=batched)
+    return Specimen(game, lambda members: bf.exact(values[members]))
+
+
+@st.composite
+def automata(draw):
+    """Any machine with four states, so the order matters."""
+    count = draw(SIZES)
+    moves = [[(draw(st.integers(0, 3)), gain) for gain in numbers(draw, VALUES, 4)] for _ in range(count)]
+    finals = numbers(draw, VALUES, 4)
+
+    def v(members):
+        state = total = 0
+        for member in sorted(members):
+            state, gain = moves[member][state]
+            total += bf.exact(gain)
+        return total + bf.exact(finals[state])
+
+    game = ks.AlgorithmicGame(
+        agents=moves,
+        initial=0,
+        update=lambda at, move: ks.Emit(*move[at]),
+        final=finals.__getitem__,
+        order_specific=True,
+    )
+    return Specimen(game, v)
+
+
+@st.composite
+def per_element(draw):
+    """An element counts when exactly one member lists it."""
+    lists = [draw(groups(4)) for _ in range(draw(SIZES))]
+    weights = numbers(draw, VALUES, 4)
+    game = ks.PerElementGame(
+        agents=lists,
+        elements=range(4),
+        weights=weights,
+        initial=0,
+        update=lambda element, seen, listed: min(2, seen + (element in listed)),
+        final=lambda element, seen: seen == 1,
+    )
+    return Specimen(
+        game, lambda members: sum(bf.exact(weights[e]) for e in range(4) if sum(e in lists[i] for i in members) == 1)
+    )
+
+
+@st.composite
+def sums(draw):
+    first, second, factor = draw(knapsacks()), draw(voting() | mc_nets()), draw(TENTHS)
+
+    def part(specimen, members):
+        return specimen.v(members & set(specimen.game.names))
+
+    game = sum([first.game * factor, first.game]) - second.game / 3
+    return Specimen(
+        game, lambda members: (bf.exact(factor) + 1) * part(first, members) - bf.exact(part(second, members)) / 3
+    )
+
+
+PLAIN_GAMES = {
+    "knapsack": knapsacks(),
+    "several budgets": several_budgets(),
+    "greedy": greedy(),
+    "top-k": top_k(),
+    "voting": voting(),
+    "mc-net": mc_nets(),
+    "multi-issue": multi_issue(),
+    "table": tables(),
+    "sum": sums(),
+}
+GAMES = {**PLAIN_GAMES, "function": functions(), "algorithmic": automata(), "per-element": per_element()}

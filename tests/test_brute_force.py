@@ -4,8 +4,7 @@ from functools import partial
 
 import brute_force as bf
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from specimens import GAMES
 
 import knapshap as ks
@@ -14,6 +13,9 @@ INDICES = st.sampled_from(
     [
         (ks.shapley, bf.shapley_weight),
         (ks.banzhaf, bf.binomial_weight(0.5)),
+        (partial(ks.semivalue, p=0.9), bf.binomial_weight(0.9)),
+        (partial(ks.semivalue, alpha=16, beta=1), bf.beta_weight(16, 1)),
+        (partial(ks.semivalue, alpha=0.5, beta=2.5), bf.beta_weight(0.5, 2.5)),
     ]
 )
 
@@ -30,8 +32,10 @@ def test_every_method_gives_the_defined_shares(kind, data, index):
         assert result.guarantee == "exact"
         assert not result.errors.any()
         bf.assert_close(result.values, expected)
-        assert result.total == pytest.approx(float(v(everyone) - v(frozenset())), rel=1e-14)
+        assert result.total == pytest.approx(float(v(everyone) - v(frozenset())), rel=1e-14, abs=0)
         assert list(solve(method=method, rational=True).fractions) == expected
+    if sum(expected) and max(map(abs, expected)) < 10**100 * abs(sum(expected)):
+        bf.assert_close(solve(normalize=True).values, [share / sum(expected) for share in expected])
 
 
 @pytest.mark.parametrize("kind", GAMES)
@@ -40,3 +44,12 @@ def test_value_follows_the_definition(kind, data):
     game, v = data.draw(GAMES[kind])
     members = frozenset(agent for agent in range(len(game)) if data.draw(st.booleans()))
     assert game.value([game.names[agent] for agent in members]) == float(v(members))
+
+
+@given(specimen=GAMES["knapsack"] | GAMES["several budgets"], index=INDICES, epsilon=st.sampled_from([0.01, 0.2, 3]))
+def test_rounding_stays_within_its_errors(specimen, index, epsilon):
+    result = index[0](specimen.game, method="rounding", epsilon=epsilon)
+    assert result.guarantee == "bound"
+    expected = bf.shares(len(result), specimen.v, index[1])
+    for value, error, share in zip(result.values, result.errors, expected, strict=True):
+        assert abs(value - float(share)) <= error

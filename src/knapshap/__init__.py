@@ -8,35 +8,45 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .errors import InputError, KnapshapError, KnapshapWarning, LimitError
-    from .games.base import Game
-    from .games.knapsack.game import KnapsackGame
-    from .result import Result
-    from .solve import banzhaf, shapley
+    from .errors import (
+        InputError as InputError,
+        KnapshapError as KnapshapError,
+        KnapshapWarning as KnapshapWarning,
+        LimitError as LimitError,
+    )
+    from .games.algorithmic import AlgorithmicGame as AlgorithmicGame, Emit as Emit, PerElementGame as PerElementGame
+    from .games.base import Game as Game
+    from .games.function import FunctionGame as FunctionGame
+    from .games.greedy.game import GreedyKnapsackGame as GreedyKnapsackGame
+    from .games.knapsack.game import KnapsackGame as KnapsackGame
+    from .games.mc_net import MCNetGame as MCNetGame
+    from .games.tabular import MultiIssueGame as MultiIssueGame, TableGame as TableGame
+    from .games.top_k import TopKGame as TopKGame
+    from .games.voting.game import WeightedVotingGame as WeightedVotingGame
+    from .readers.game_file import load_game as load_game, save_game as save_game
+    from .result import Result as Result
+    from .solve import banzhaf as banzhaf, semivalue as semivalue, shapley as shapley
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "Game",
-    "InputError",
-    "KnapsackGame",
-    "KnapshapError",
-    "KnapshapWarning",
-    "LimitError",
-    "Result",
-    "banzhaf",
-    "shapley",
-]
-
 _HOMES = {
     "errors": "InputError KnapshapError KnapshapWarning LimitError",
+    "games.algorithmic": "AlgorithmicGame Emit PerElementGame",
     "games.base": "Game",
+    "games.function": "FunctionGame",
+    "games.greedy.game": "GreedyKnapsackGame",
     "games.knapsack.game": "KnapsackGame",
+    "games.mc_net": "MCNetGame",
+    "games.tabular": "MultiIssueGame TableGame",
+    "games.top_k": "TopKGame",
+    "games.voting.game": "WeightedVotingGame",
+    "readers.game_file": "load_game save_game",
     "result": "Result",
-    "solve": "banzhaf shapley",
+    "solve": "banzhaf semivalue shapley",
 }
 
 if not TYPE_CHECKING:
+    __all__ = sorted(" ".join(_HOMES.values()).split())
 
     def __getattr__(name: str) -> Any:
         for module, names in _HOMES.items():

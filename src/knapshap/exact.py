@@ -3,21 +3,24 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from .engine.arrays import Floats
 from .engine.forms import Form
 from .engine.indices import Index
-from .engine.run import Run
-from .errors import TooBigError
+from .engine.kinds import by_kinds, few_kinds
+from .engine.run import SECOND, Run
+from .errors import InputError, TooBigError
 from .games.base import Game
 
 _Answer = TypeVar("_Answer")
 _EXACT_WITHIN = 1e-10
 _SMALLEST = 1e-280
 """Shares below this are about to lose digits to underflow."""
+_LONGEST_STAND_IN = 200 * SECOND
+"""The longest enumeration that is started without being asked for."""
 
 Forms = Callable[[Run, bool], Form]
 
@@ -32,14 +35,14 @@ def by_cheapest_form(
             with run.attempt(min(allowance, enumeration)):
                 return use(game._form)
         except TooBigError:
-            if enumeration > allowance or enumeration == math.inf:
+            if enumeration > min(allowance, _LONGEST_STAND_IN):
                 raise
     with run.attempt(allowance):
         return use(game._enumerated)
 
 
-def exact_shares(game: Game, forms: Forms, index: Index, rational: bool, run: Run) -> Floats | list[Fraction]:
-    """Floats, unless fractions are asked for or rounding would spoil the floats.
+def exact_shares(game: Game, forms: Forms, index: Index, normalize: bool, rational: bool, run: Run) -> Any:
+    """An array of floats; or a list of fractions, if they are asked for or rounding would spoil the floats.
 
     That happens when all shares are tiny beside the values they are differences of: among 200 equal agents of whom
     one fits, each has a Banzhaf value of 2^−199.
@@ -47,9 +50,24 @@ def exact_shares(game: Game, forms: Forms, index: Index, rational: bool, run: Ru
     if not rational:
         with run.attempt(run.allowance):
             values, noise = forms(run, False).floats(index, run)
-        largest = np.abs(values).max(initial=0)
+        largest = max(values.max(initial=0), -values.min(initial=0))
+        if normalize:  # the sum has the noise of all the shares, and cancels if their signs differ
+            largest = min(largest, abs(values.sum()) / math.sqrt(len(values) or 1))
         if largest > _SMALLEST and noise <= _EXACT_WITHIN * largest:
-            return tidy(game, np.where(np.abs(values) <= noise, 0, values) if noise else values)
+            values = tidy(game, values)
+            return values / values.sum() if normalize else values
+    shares = _fractions(game, forms, index, run)
+    total = sum(shares) if normalize else 1
+    if not total:
+        raise InputError("the shares add up to 0, so they cannot be normalised")
+    return [share / total for share in shares] if normalize else shares
+
+
+def _fractions(game: Game, forms: Forms, index: Index, run: Run) -> list[Fraction]:
+    kinds = game._kinds() if forms == game._form else None
+    if kinds is not None and few_kinds(kinds):
+        shares = by_kinds(kinds, lambda members: game._value(members, run), run).fractions(index, run)
+        return [shares[kind] for kind in kinds]
     return forms(run, True).fractions(index, run)
 
 

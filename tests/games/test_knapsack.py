@@ -5,8 +5,7 @@ import brute_force as bf
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from specimens import knapsack_numbers
 
 import knapshap as ks

@@ -9,7 +9,7 @@ import typer
 from typer import Option
 
 from .. import __version__
-from .options import CostColumn, File, NameColumn, Parsing, Showing, Solving, ValueColumn
+from .options import CostColumn, Count, File, NameColumn, Parsing, Showing, Solving, ValueColumn
 
 if TYPE_CHECKING:
     from ..games.base import Game
@@ -60,7 +60,10 @@ def command(read: Callable[..., "Game"]) -> Callable[..., "Game"]:
 @command
 def knapsack(
     source: "Source",
-    budget: Annotated[list[str] | None, Option(metavar="B", help="The budget. A Pabulib file brings its own.")] = None,
+    budget: Annotated[
+        list[str] | None,
+        Option(metavar="[COLUMN=]B", help="The budget, or one for each column of costs. A Pabulib file has its own."),
+    ] = None,
     name: NameColumn = None,
     cost: CostColumn = None,
     value: ValueColumn = None,
@@ -73,3 +76,69 @@ def knapsack(
     from ..readers.knapsacks import read_knapsack
 
     return read_knapsack(source, KnapsackGame, budget or [], name=name, cost=cost, value=value)
+
+
+@command
+def greedy(
+    source: "Source",
+    budget: Annotated[list[str] | None, Option(metavar="B", help="The budget. A Pabulib file has its own.")] = None,
+    name: NameColumn = None,
+    cost: CostColumn = None,
+    value: ValueColumn = None,
+) -> "Game":
+    """Share the value of a selection made by value per cost.
+
+    FILE is as for knapsack. Agents are taken by falling value per cost until one does not fit.
+    """
+    from ..games.greedy.game import GreedyKnapsackGame
+    from ..readers.knapsacks import read_knapsack
+
+    return read_knapsack(source, GreedyKnapsackGame, budget or [], name=name, cost=cost, value=value, several=False)
+
+
+@command
+def top_k(source: "Source", k: Count, name: NameColumn = None, value: ValueColumn = None) -> "Game":
+    """Share the total value of the K best agents.
+
+    FILE is a table with a name and a value for each agent.
+    """
+    from ..games.top_k import TopKGame
+    from ..readers.columns import read_agents
+
+    agents = read_agents(source, {"value": value}, name)
+    with agents.table.blame():
+        return TopKGame(values=agents.numbers["value"], k=k, names=agents.names)
+
+
+@command
+def voting(
+    source: "Source",
+    quota: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[COLUMN=]Q",
+            help="The weight needed, as in 316, 65% or 2/3, or one for each column. Default: a strict majority.",
+        ),
+    ] = None,
+    min_members: Annotated[int, Option(metavar="M", min=0, help="How many voters are needed too.")] = 0,
+    name: NameColumn = None,
+    weight: Annotated[str | None, Option(metavar="COLUMN", help="The column with the voting weights.")] = None,
+) -> "Game":
+    """Measure voting power.
+
+    FILE is a table with a name and a weight for each voter.
+    """
+    from ..readers.voters import read_voters
+
+    return read_voters(source, quota or [], min_members, name=name, weight=weight)
+
+
+@command
+def solve(source: "Source") -> "Game":
+    """Solve any game that is saved as JSON.
+
+    FILE is a game file, as knapshap.save_game writes it.
+    """
+    from ..readers.game_file import read_game
+
+    return read_game(source)

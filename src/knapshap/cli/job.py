@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..engine.indices import BANZHAF, SHAPLEY
+from ..engine.indices import BANZHAF, SHAPLEY, Index
 from ..engine.run import COMPILER, Run
 from ..errors import InputError, KnapshapWarning, LimitError
 from ..games.base import Game
@@ -13,7 +13,7 @@ from ..readers.source import Reading, Source
 from ..reports.data import csv_text, json_text
 from ..reports.report import Report
 from ..reports.table import table_lines
-from ..solve import solve
+from ..solve import semivalue_index, solve
 from .options import Parsing, Showing, Solving
 from .terminal import Terminal, output_width, write_out
 
@@ -64,9 +64,18 @@ def _read(file: str, read: Callable[[Source], Game], parsing: Parsing, terminal:
     return game
 
 
+def _index(solving: Solving) -> Index:
+    given = {name for name in ("alpha", "beta", "p") if getattr(solving, name) is not None}
+    if given != {"beta": {"alpha", "beta"}, "binomial": {"p"}}.get(solving.index, set()):
+        raise InputError("--index beta goes with --alpha and --beta, and --index binomial with --p")
+    if given:
+        return semivalue_index(solving.alpha, solving.beta, solving.p)
+    return SHAPLEY if solving.index == "shapley" else BANZHAF
+
+
 def _solve(game: Game, solving: Solving, run: Run) -> Report:
-    index = SHAPLEY if solving.index == "shapley" else BANZHAF
-    result = solve(game, index, run, normalize=solving.normalize, method=solving.method, rational=solving.rational)
+    options = {key: getattr(solving, key) for key in ("method", "normalize", "rational", "epsilon")}
+    result = solve(game, _index(solving), run, **options)
     with Run(memory_limit=solving.memory_limit) as afterwards:  # about as quick as v(N), which the result has
         selection = game._selection(afterwards)
     return Report(result, game._columns(), None if selection is None else np.isin(np.arange(len(game)), selection))

@@ -9,19 +9,31 @@ File = Annotated[str, Argument(metavar="FILE", help="The file to read, or - for 
 NameColumn = Annotated[str | None, Option("--name", metavar="COLUMN", help="The column with the agents' names.")]
 CostColumn = Annotated[str | None, Option("--cost", metavar="COLUMN", help="The column with the costs.")]
 ValueColumn = Annotated[str | None, Option("--value", metavar="COLUMN", help="The column with the values.")]
+Count = Annotated[int, Option("--k", metavar="K", min=0, help="How many agents can be used.")]
 
 
 @dataclass(frozen=True)
 class Solving:
     """Which shares to compute, and within what limits."""
 
-    index: Annotated[Literal["shapley", "banzhaf"], Option(help="The kind of share.")] = "shapley"
+    index: Annotated[
+        Literal["shapley", "banzhaf", "beta", "binomial"],
+        Option(
+            "--index", metavar="INDEX", help="shapley, banzhaf, beta (with --alpha and --beta) or binomial (with --p)."
+        ),
+    ] = "shapley"
+    alpha: Annotated[float | None, Option(metavar="A", help="For beta: larger favours small coalitions.")] = None
+    beta: Annotated[float | None, Option(metavar="B", help="For beta: larger favours large coalitions.")] = None
+    p: Annotated[float | None, Option("--p", metavar="P", help="For binomial: each agent's chance to be present.")] = (
+        None
+    )
     normalize: Annotated[bool, Option("--normalize", help="Divide the shares by their sum.")] = False
     method: Annotated[
-        Literal["auto", "exact", "enumeration"],
-        Option(metavar="METHOD", help="auto, exact or enumeration."),
+        Literal["auto", "exact", "enumeration", "rounding"],
+        Option("--method", metavar="METHOD", help="auto, exact, enumeration or rounding."),
     ] = "auto"
     rational: Annotated[bool, Option("--rational", help="Also give each share as an exact fraction.")] = False
+    epsilon: Annotated[float | None, Option(metavar="E", help="For rounding: how coarse. Default: 0.1.")] = None
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Stop computing after this long.")] = None
     memory_limit: Annotated[
         str | None, Option(metavar="SIZE", help="As in 500MB. Default: 4GB, or half of what is available if less.")

@@ -1,7 +1,7 @@
 """Array types and the few array helpers that the whole package shares."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
@@ -27,10 +27,23 @@ def frozen(array: _Array) -> _Array:
     return array
 
 
+def borrow(spare: list[_Array], make: Callable[[], _Array]) -> _Array:
+    """An array that another task has put back, or a new one. Fresh pages can cost more than the work done in them."""
+    try:
+        return spare.pop()
+    except IndexError:
+        return make()
+
+
 def whole_numbers(numbers: Iterable[int]) -> Ints:
     """An int64 array if even the sum of the numbers is safe in one, otherwise an array of Python integers."""
     listed = list(numbers)
     return np.array(listed, dtype=np.int64 if sum(map(abs, listed)) < INT_LIMIT else object)
+
+
+def relative(numbers: Ints) -> Floats:
+    """Whole numbers of any length as floats, in proportion."""
+    return np.asarray(numbers / max(1, int(np.abs(numbers).max(initial=0))), dtype=float)
 
 
 class Scaled(NamedTuple):
@@ -47,6 +60,15 @@ class Scaled(NamedTuple):
         counts = [number.numerator * (denominator // number.denominator) for number in numbers]
         common = math.gcd(*counts) or 1
         return cls(whole_numbers(count // common for count in counts), Fraction(common, denominator))
+
+    @classmethod
+    def of_floats(cls, numbers: Floats) -> "Scaled":
+        """Close to these numbers, quickly. The slack also covers the gap between a float and its decimal form."""
+        largest = float(np.abs(numbers).max(initial=0))
+        if largest < 2**53 and (numbers == np.rint(numbers)).all():
+            return cls(numbers.astype(np.int64), Fraction(1))
+        shift = 58 - math.frexp(largest)[1]
+        return cls(np.ldexp(numbers, shift).astype(np.int64), Fraction(2) ** -shift, 2 * math.ulp(largest))
 
     def in_words(self, terms: int | None = None) -> "Scaled":
         """The same in int64, rounded to 61 bits if need be, where no sum has more than `terms` of the numbers."""

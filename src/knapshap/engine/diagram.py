@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from . import modular, sweep
-from .arrays import Floats, Ints, Scaled
+from .arrays import Floats, Ints, Scaled, borrow
 from .forms import EPSILON, CurveForm, Curves, Shares
 from .indices import Index, nodes_needed
 from .intrinsics import WIDTH
@@ -101,12 +101,9 @@ class Diagram(CurveForm):
     def _sweep(
         self, passes: Sequence[Callable[..., None]], gains: Ints, p: Floats, spare: list[Floats], run: Run
     ) -> Floats:
-        """Both passes for one block of nodes. Memory goes back to `spare`: fresh pages cost more than the sweep."""
+        """Both passes for one block of nodes."""
         forward, backward = passes
-        try:
-            cells = spare.pop()
-        except IndexError:
-            cells = _aligned_rows(self.states)
+        cells = borrow(spare, partial(_aligned_rows, self.states))
         out = np.zeros((2 * self.agents, WIDTH))
         cells[0] = 1
         for first, last in self._spans:

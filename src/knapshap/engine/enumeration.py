@@ -1,9 +1,10 @@
 """Shares from the value of every coalition. Entry m of a table is v of the agents whose bits are set in m."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import lru_cache
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,7 +13,10 @@ from .arrays import Ints
 from .forms import SizeTotals
 from .run import Run
 
+_Value = TypeVar("_Value")
+
 MOST_AGENTS = 32
+_PYTHON_BYTES = 150
 _FIXED_WORK = 3e6
 _ROW_BITS = 11
 _PIECE = 2**19
@@ -28,6 +32,22 @@ def check_size(agents: int, work: float, run: Run) -> None:
     if agents > MOST_AGENTS:
         raise TooBigError(f"it has 2^{agents} coalitions, and enumeration stops at 2^{MOST_AGENTS}")
     run.expect(work)
+
+
+def each_coalition(agents: int, value: Callable[[list[int]], _Value], run: Run) -> list[_Value]:
+    """The table of a function of the members' positions, called once for each coalition."""
+    check_size(agents, 0, run)
+    run.require(_PYTHON_BYTES * 2**agents, f"a table of its 2^{agents} coalitions")
+    low = min(agents, _ROW_BITS)
+    firsts = [[agent for agent in range(low) if mask >> agent & 1] for mask in range(2**low)]
+    table = []
+    for high in range(0, 2**agents, 2**low):
+        rest = [agent for agent in range(low, agents) if high >> agent & 1]
+        for members in firsts:
+            run.check()
+            table.append(value(members + rest))
+        run.report("evaluating coalitions", len(table) / 2**agents)
+    return table
 
 
 def subset_sums(numbers: Ints, cap: Ints | None = None) -> Ints:

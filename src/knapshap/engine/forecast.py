@@ -17,8 +17,14 @@ from .diagram import STATE_BYTES, SWEEP_BYTES, sweep_work
 from .layers import Decomposition, States, grow
 from .run import Run
 
-_ROUNDS = ((128, 2e6, 5), (512, 1.5e7, 3), (2048, 1e8, 2), (8192, math.inf, 2))
-"""How many paths to follow, the forecast work beyond which a closer look pays, and how many candidates to try."""
+_ROUNDS = ((128, 5e6), (512, 2.5e7), (2048, 1.5e8), (8192, math.inf))
+"""How many paths to follow, and the forecast work beyond which a closer look pays."""
+
+_QUICK_LOOK = 1.5e7
+"""Paths are followed to the end, closer look or not, if that takes no more work than this."""
+
+_RIVAL = 2
+"""A candidate stays in the running while it is forecast to take at most this many times the work of the best."""
 
 _LEAST_SHORTFALL = 3
 """A whole diagram takes at least about this many times the work forecast for it."""
@@ -52,33 +58,40 @@ class Forecast(NamedTuple):
 
 def cheapest(candidates: Sequence[Decomposition], run: Run) -> Forecast:
     """The forecast for the most promising candidate. The larger the diagram, the more paths are followed."""
-    for number, (paths, enough, tried) in enumerate(_ROUNDS):
+    for number, (paths, enough) in enumerate(_ROUNDS):
         run.report("choosing an order of the agents", number / len(_ROUNDS))
         forecasts: list[Forecast] = []
-        for candidate in candidates[:tried]:
-            rivals = [1.5 * forecast.work() for forecast in forecasts if not forecast.unseen]
-            forecasts.append(_follow(candidate, paths, min([run.allowance / _LEAST_SHORTFALL, enough, *rivals]), run))
-        forecasts.sort(key=lambda forecast: (forecast.unseen, forecast.work()))
-        candidates = [forecast.decomposition for forecast in forecasts]
+        for candidate in candidates:
+            rivals = [_RIVAL * forecast.work() for forecast in forecasts if not forecast.unseen]
+            forecasts.append(_follow(candidate, paths, enough, min([run.allowance / _LEAST_SHORTFALL, *rivals]), run))
         run.expect(_LEAST_SHORTFALL * min(forecast.work() for forecast in forecasts))
         run.require(min(forecast.memory() for forecast in forecasts), "its diagram")
-        if not forecasts[0].unseen:
-            return forecasts[0]
+        ranked = sorted(forecasts, key=lambda forecast: (forecast.unseen, forecast.work()))
+        best = ranked[0]
+        if not best.unseen:
+            if best.work() < enough:
+                return best
+            ranked = [forecast for forecast in ranked if forecast.work() <= _RIVAL * best.work()][:3]
+        else:  # an order that grows early may still shrink early, so the game's first choice stays
+            ranked = [best, next((each for each in [forecasts[0], *ranked] if each is not best), best)][: len(ranked)]
+        candidates = [forecast.decomposition for forecast in forecasts if any(forecast is each for each in ranked)]
     raise TooBigError("its diagram would be too large")
 
 
-def _follow(decomposition: Decomposition, paths: int, enough: float, run: Run) -> Forecast:
-    """Stops early once the work passes `enough` or the memory is out of the question."""
+def _follow(decomposition: Decomposition, paths: int, enough: float, hopeless: float, run: Run) -> Forecast:
+    """Stops early when the work is `hopeless`, the memory out of the question, or a closer look due anyway."""
     random = np.random.default_rng(0)
     # Long games have most of their states where few agents are present, so half of the paths go there.
     presence = np.concatenate([np.full(paths // 2, 0.5), random.random(paths // 2)])
     layers = len(decomposition.order)
     widths, sizes = np.ones((2, layers))
     states, at = decomposition.start(), np.zeros(paths, dtype=np.int64)
-    count, work, state_work = 0.0, 0.0, sweep_work(1, layers)
+    count, work, spent, state_work = 0.0, 0.0, 0.0, sweep_work(1, layers)
     for layer in range(1, layers):
-        if work > enough or not run.fits(max(8 * sizes[layer - 1], (STATE_BYTES + SWEEP_BYTES) * count / 2)):
+        memory = max(8 * sizes[layer - 1], (STATE_BYTES + SWEEP_BYTES) * count / 2)
+        if work > (enough if enough < hopeless and spent > _QUICK_LOOK else hopeless) or not run.fits(memory):
             return Forecast(decomposition, widths[:layer], sizes[:layer], layers - layer)
+        spent += decomposition.work(states.width, states.size)
         arcs, _, below = grow(decomposition, layer - 1, states, run)
         at = arcs.ravel()[2 * at + (random.random(paths) < presence)]
         visits = np.bincount(at)

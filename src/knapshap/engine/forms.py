@@ -15,6 +15,9 @@ from .run import Run
 EPSILON = 2.0**-53
 """The relative error of one floating-point operation."""
 
+_FLUSHED = 1e-140
+"""More than all the probability that kernels drop as negligible."""
+
 
 class Shares(NamedTuple):
     """Shares in floating point, and an estimate of the most that rounding has moved any of them."""
@@ -57,8 +60,10 @@ class CurveForm(Form):
         marginals, noise = self.curves(nodes, run)
         # A Gauss weight is the square of an eigenvector's entry, and that entry has an absolute error.
         weight_noise = 8 * EPSILON * (np.abs(marginals) * np.sqrt(weights)).sum(axis=1).max(initial=0)
-        total_noise = (noise * weights).sum() + weight_noise + QUADRATURE_ERROR * self.largest_marginal
-        return Shares((marginals * weights).sum(axis=1), float(total_noise))
+        cut_off = (_FLUSHED if index.point else QUADRATURE_ERROR) * self.largest_marginal
+        total_noise = float((noise * weights).sum() + weight_noise + cut_off)
+        shares = (marginals * weights).sum(axis=1)
+        return Shares(np.where(np.abs(shares) <= total_noise, 0, shares), total_noise)
 
 
 @dataclass(frozen=True)

@@ -52,6 +52,26 @@ class Index(ABC):
             weights.append(weights[-1] * present / absent)
         return weights
 
+    def fewer_than(self, count: int, agents: int) -> Floats:
+        """For each number of others from 0 to `agents` − 1, the chance that fewer than `count` of them are present.
+
+        Each other agent takes away the chance that it is the count-th present. Summing those from the far end keeps
+        the digits of a small chance.
+        """
+        chances = np.ones(agents)
+        if count < agents:
+            first = np.log(self._ratio(np.arange(count), 0, 0)).sum()
+            absent = np.arange(agents - count - 1, dtype=np.longdouble)
+            steps = np.log((count + absent) / (absent + 1) * self._ratio(count, absent, 1))
+            taken = np.exp(first + np.concatenate([[0], np.cumsum(steps)]))
+            chances[count - 1 :] = self.size_weights(agents)[:count].sum()
+            chances[count - 1 : -1] += np.cumsum(taken[::-1])[::-1]
+        return chances
+
+    def _ratio(self, present: Any, absent: Any, outcome: int) -> Any:
+        odds = self.odds(np.longdouble(1) * present, absent, float)
+        return odds[outcome] / (odds[0] + odds[1])
+
     def whole_weights(self, agents: int) -> tuple[list[int], int]:
         """`coalition_weights` as numerators over one denominator."""
         weights = self.coalition_weights(agents)
@@ -100,7 +120,12 @@ class Binomial(Index):
         return number(self.p) + 0 * present, number(1 - self.p) + 0 * absent
 
 
-SHAPLEY = Beta(Fraction(1), Fraction(1), "shapley")
+class _Uniform(Beta):
+    def fewer_than(self, count: int, agents: int) -> Floats:
+        return np.minimum(count / np.arange(1.0, agents + 1), 1)
+
+
+SHAPLEY = _Uniform(Fraction(1), Fraction(1), "shapley")
 BANZHAF = Binomial(Fraction(1, 2), "banzhaf")
 
 

@@ -61,6 +61,26 @@ def store(_: Any, rows: Any, row: Any, lanes: Any) -> Any:
 
 
 @intrinsic
+def load_from(_: Any, numbers: Any, first: Any) -> Any:
+    """WIDTH numbers of a flat float64 array, from any position on."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        start = _address(context, builder, numbers, arguments[0], arguments[1], ir.DoubleType())
+        return builder.load(builder.bitcast(start, _VECTOR.as_pointer()), align=8)
+
+    return _LANES(numbers, types.intp), generate
+
+
+@intrinsic
+def store_from(_: Any, numbers: Any, first: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        start = _address(context, builder, numbers, arguments[0], arguments[1], ir.DoubleType())
+        builder.store(arguments[2], builder.bitcast(start, _VECTOR.as_pointer()), align=8)
+
+    return types.void(numbers, types.intp, _LANES), generate
+
+
+@intrinsic
 def spread(_: Any, number: Any) -> Any:
     """The same number in every lane."""
 

@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from itertools import pairwise
+from functools import partial
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from .merging import hash_states, merge_states
 from .run import Run
 
 _STATE_WORK = 40
+_PYTHON_PACE = 50
 
 
 class States(NamedTuple):
@@ -44,7 +46,7 @@ class Decomposition(ABC):
     order: Ints
     """The agent of each layer."""
     root: Ints
-    """The state before any agent."""
+    """The state before any agent. If it is an object array, states hold integers of any length, and are slow."""
     fanout = 2
     """A state's two children together have at most this many times its words."""
     word_work = 15.0
@@ -57,9 +59,26 @@ class Decomposition(ABC):
     def start(self) -> States:
         return States.of_rows(self.root)
 
+    def space_for(self, states: States) -> tuple[States, Ints]:
+        """Arrays for `expand` to fill."""
+        words, gains = (np.empty(count, self.root.dtype) for count in (self.fanout * states.size, states.width))
+        return States(words, np.empty(2 * states.width + 1, np.int64)), gains
+
     def work(self, width: float, size: float) -> float:
         """The work of expanding `width` states of `size` words in all."""
-        return _STATE_WORK * width + self.word_work * size
+        return (_STATE_WORK * width + self.word_work * size) * (_PYTHON_PACE if self.root.dtype == object else 1)
+
+
+class RowDecomposition(Decomposition):
+    """A decomposition whose states all have one length, so that NumPy can treat a layer as a matrix."""
+
+    @abstractmethod
+    def step(self, layer: int, rows: Ints) -> tuple[Ints, Ints, Ints]:
+        """The states without the layer's agent, those with it, and the gains."""
+
+    def expand(self, layer: int, states: States) -> tuple[States, Ints]:
+        skip, take, gains = self.step(layer, states.rows())
+        return States.of_rows(np.concatenate([skip, take], axis=1).reshape(-1, len(self.root))), gains
 
 
 class Step(NamedTuple):
@@ -83,12 +102,14 @@ def grow(decomposition: Decomposition, layer: int, states: States, run: Run) -> 
         return children, hashes, gains
 
     width = states.width
+    pieces = list(_pieces(states, int(_WORK_PER_CALL / decomposition.work(0, 1))))
+    if states.words.dtype == object:
+        return _merge_long_integers(run.map(partial(decomposition.expand, layer), pieces, 1), run)
     slots = np.zeros(1 << (3 * width).bit_length(), dtype=np.int64)
     arcs = np.empty(2 * width, dtype=np.int32)
     gains = np.empty(width, dtype=np.int64)
     starts = np.zeros(2 * width + 1, dtype=np.int64)
     words = np.empty(decomposition.fanout * states.size, dtype=np.int64)  # only the part written takes memory
-    pieces = list(_pieces(states, int(_WORK_PER_CALL / decomposition.word_work)))
     held = 8 * (states.size + len(slots) + 5 * width)
     ahead = run.workers + 1 if run.workers > 1 and len(pieces) > 2 else 1
     done = kept = 0
@@ -98,6 +119,18 @@ def grow(decomposition: Decomposition, layer: int, states: States, run: Run) -> 
         kept = merge_states(*children, hashes, slots, words, starts, kept, arcs[2 * done :])
         done += len(gained)
     return Step(arcs.reshape(width, 2), gains, States(words[: starts[kept]], starts[: kept + 1]))
+
+
+def _merge_long_integers(expanded: Iterator[tuple[States, Ints]], run: Run) -> Step:
+    numbers: dict[tuple[int, ...], int] = {}
+    arcs, gains, size = [], [], 0
+    for (words, starts), gained in expanded:
+        arcs += [numbers.setdefault(tuple(words[first:last]), len(numbers)) for first, last in pairwise(starts)]
+        gains.append(gained)
+        size += starts[-1]
+        run.require(64 * size, "its diagram")
+    below = States(np.array(list(chain(*numbers)), dtype=object), np.cumsum([0, *map(len, numbers)]))
+    return Step(np.array(arcs, dtype=np.int32).reshape(-1, 2), np.concatenate(gains, dtype=object), below)
 
 
 def _pieces(states: States, size: int) -> Iterator[States]:

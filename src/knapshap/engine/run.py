@@ -5,10 +5,12 @@ import os
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from numbers import Integral, Real
 from typing import Self, TypeVar
+
+import numpy as np
 
 from ..errors import InputError, LimitError, TooBigError
 from .memory import default_limit, format_size, parse_size
@@ -78,13 +80,14 @@ class Run:
         self._held = 0.0
         self._progress = progress
         self._pool: ThreadPoolExecutor | None = None
-        self._closed = False
+        self.halted = np.zeros(1, dtype=np.int64)
+        """Set when the run is over. Long searches poll it."""
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._closed = True
+        self.halted[0] = 1
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
 
@@ -97,7 +100,7 @@ class Run:
 
     def check(self) -> None:
         """Raise when time is up. This also ends a worker's task once the run is over."""
-        if self._closed or self.seconds_left() < 0:
+        if self.halted[0] or self.seconds_left() < 0:
             raise LimitError(f"no answer within the time limit of {self.time_limit or 0:g} s")
 
     def expect(self, work: float) -> None:
@@ -145,9 +148,19 @@ class Run:
         self.require(size_each, what)
         return next(count for count in range(self.workers, 0, -1) if self.fits(count * size_each))
 
-    def map(self, task: Callable[[_Item], _Output], items: Iterable[_Item], workers: int) -> Iterator[_Output]:
+    def patiently(self, task: Callable[[], _Output]) -> _Output:
+        """Run a search that cannot be cut into short calls, and that gives up once `halted[0]` is set.
+
+        It runs on another thread, so that this one can notice Ctrl-C and the time limit.
+        """
+        [output] = self.map(lambda _: task(), [None], 1, watched=True)
+        return output
+
+    def map(
+        self, task: Callable[[_Item], _Output], items: Iterable[_Item], workers: int, watched: bool = False
+    ) -> Iterator[_Output]:
         """The task's results in the items' order, with at most `workers` tasks under way at a time."""
-        if workers <= 1:
+        if workers <= 1 and not watched:
             for item in items:
                 self.check()
                 yield task(item)
@@ -159,12 +172,17 @@ class Run:
                 self.check()
                 pending.append(self._pool.submit(task, item))
                 if len(pending) >= workers:
-                    yield pending.popleft().result()
+                    yield self._wait(pending.popleft())
             while pending:
-                yield pending.popleft().result()
+                yield self._wait(pending.popleft())
         finally:
             for future in pending:
                 future.cancel()
+
+    def _wait(self, future: Future[_Output]) -> _Output:
+        while not wait([future], timeout=0.1).done:
+            self.check()
+        return future.result()
 
 
 def _cores() -> int:

@@ -2,15 +2,20 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ..engine.arrays import Exact, Floats, Ints
-from ..engine.forms import Form
+from ..engine.arrays import Exact, Floats, Ints, Scaled
+from ..engine.enumeration import each_coalition, enumeration_work, tally
+from ..engine.forms import Form, Sum, Term
+from ..engine.indices import Index
 from ..engine.run import Run
+from ..errors import InputError
 from .names import positions_of
+from .numbers import exact_number
 
 
 class Game(ABC):
@@ -31,6 +36,29 @@ class Game(ABC):
         """v(S) for the agents with these names, computed straight from the game's definition."""
         with Run() as run:
             return float(self._value(positions_of(coalition, self._positions), run))
+
+    def __add__(self, other: "Game") -> "Game":
+        """The game v + w. Agents are matched by name, and add nothing to a game that they are not in."""
+        return SumGame([(1, self), (1, other)]) if isinstance(other, Game) else NotImplemented
+
+    def __radd__(self, other: int) -> "Game":
+        """Lets `sum` start from 0."""
+        return self if isinstance(other, int) and other == 0 else NotImplemented
+
+    def __mul__(self, factor: float | Fraction) -> "Game":
+        return SumGame([(exact_number(factor, "a game's factor"), self)])
+
+    __rmul__ = __mul__
+    __array_ufunc__ = None  # so that a NumPy number times a game is a game
+
+    def __truediv__(self, divisor: float | Fraction) -> "Game":
+        return self * (1 / Fraction(exact_number(divisor, "a game's divisor")))
+
+    def __neg__(self) -> "Game":
+        return self * -1
+
+    def __sub__(self, other: "Game") -> "Game":
+        return self + -other if isinstance(other, Game) else NotImplemented
 
     def __len__(self) -> int:
         return len(self._names)
@@ -55,13 +83,22 @@ class Game(ABC):
     def _form(self, run: Run, exact: bool) -> Form:
         """The game's fastest exact form."""
 
-    @abstractmethod
     def _enumerated(self, run: Run, exact: bool) -> Form:
         """The form that comes from the value of every coalition."""
+        values = Scaled.of(each_coalition(len(self), lambda members: self._value(members, run), run))
+        return tally(len(self), [values.counts], values.unit, run)
 
-    @abstractmethod
     def _enumeration_work(self) -> float:
         """The work of `_enumerated`, which may be infinite."""
+        return enumeration_work(len(self), 1000 * len(self))
+
+    def _rounded(self, epsilon: Exact, index: Index, run: Run) -> tuple["Game", Floats, tuple[Floats, Floats]]:
+        """An easier game, how far each of its shares can be from this game's, and bounds on this game's shares."""
+        raise InputError(f"the rounding method is for knapsack games, not for a {type(self).__name__}")
+
+    def _data(self) -> dict[str, Any]:
+        """The constructor's arguments as lists, dicts and exact numbers, if the game is plain data."""
+        raise InputError(f"a {type(self).__name__} holds Python functions, so it cannot be saved")
 
     def _total(self, run: Run) -> float:
         """v(N) − v(∅)."""
@@ -82,6 +119,41 @@ class Game(ABC):
     def _selection(self, run: Run) -> Ints | None:
         """The positions of agents who together make up v(N), in games that select some."""
         return None
+
+
+class SumGame(Game):
+    """A sum of multiples of games, which adding and scaling make. Its shares follow by linearity."""
+
+    def __init__(self, terms: Iterable[tuple[Exact, Game]], names: Sequence[Hashable] | None = None) -> None:
+        self._terms: list[tuple[Exact, Game]] = []
+        known = dict.fromkeys(names or ())
+        for factor, game in terms:
+            known.update(dict.fromkeys(game.names))
+            parts = game._terms if isinstance(game, SumGame) else [(1, game)]
+            self._terms += [(factor * inner, part) for inner, part in parts]
+        self._names = tuple(known)
+
+    @cached_property
+    def _placed(self) -> list[tuple[Exact, Game, Ints]]:
+        """The terms, each with its agents' positions in this game."""
+        return [
+            (factor, game, np.array([self._positions[name] for name in game.names], dtype=np.int64))
+            for factor, game in self._terms
+        ]
+
+    def _value(self, members: Sequence[int], run: Run) -> Exact:
+        present = np.zeros(len(self), dtype=bool)
+        present[members] = True
+        return sum(factor * game._value(np.flatnonzero(present[at]).tolist(), run) for factor, game, at in self._placed)
+
+    def _form(self, run: Run, exact: bool) -> Form:
+        return Sum(len(self), [Term(at, game._form(run, exact), factor) for factor, game, at in self._placed])
+
+    def _data(self) -> dict[str, Any]:
+        return {
+            "agents": list(self._names),
+            "terms": [{"factor": factor, "game": game} for factor, game in self._terms],
+        }
 
 
 def kinds_of(descriptions: Iterable[Hashable]) -> Ints:

@@ -8,15 +8,14 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from .numbers import as_sequence, shown
+from .numbers import as_list, shown, whole_number
 
 
 def agent_names(names: Any, count: int) -> Sequence[Hashable]:
     """Distinct names. A repeated name gets a number each time it stands: ``Ana #1``, ``Ana #2``."""
     if names is None:
         return range(count)
-    listed = as_sequence(names, "the names")
-    listed = listed.tolist() if isinstance(listed, np.ndarray) else listed
+    listed = as_list(names, "the names")
     if len(listed) != count:
         raise InputError(f"there are {len(listed)} names for {count} agents")
     try:
@@ -30,6 +29,17 @@ def agent_names(names: Any, count: int) -> Sequence[Hashable]:
                 seen[name] += 1
                 listed[position] = f"{name} #{seen[name]}"
     return tuple(listed)
+
+
+def listed_agents(agents: Any) -> Sequence[Hashable]:
+    """The names of agents that a game's data refers to, so they must differ. A number stands for so many agents."""
+    if isinstance(agents, int | np.integer):
+        return range(whole_number(agents, "the number of agents"))
+    listed = as_list(agents, "the agents")
+    names = agent_names(listed, len(listed))
+    if names != tuple(listed):
+        raise InputError(f"agent {shown(Counter(listed).most_common(1)[0][0])} is listed more than once")
+    return names
 
 
 def unknown_name(name: Any, names: Iterable[Hashable]) -> str:

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.arrays import Exact, Flags, Floats, frozen
+from ..engine.arrays import Exact, Floats, frozen
 from ..errors import AgentError, InputError
 
 LARGEST = 1e200
@@ -24,7 +24,7 @@ _MOST_PLACES = 1000
 def exact_number(number: Any, what: str) -> Exact:
     """One finite number. `what` starts the error message, as in "the budget"."""
     exact: Exact
-    if isinstance(number, Integral | np.bool_):
+    if type(number) is int or isinstance(number, Integral | np.bool_):
         exact = int(number)
     elif isinstance(number, Rational):
         exact = Fraction(int(number.numerator), int(number.denominator))
@@ -73,6 +73,12 @@ def as_sequence(things: Any, what: str) -> Any:
     return list(things)
 
 
+def as_list(things: Any, what: str) -> list[Any]:
+    """A new list of plain Python objects. The rows of a data frame become lists."""
+    listed = as_sequence(things, what)
+    return list(listed.tolist() if isinstance(listed, np.ndarray) else listed)
+
+
 class Numbers:
     """One number per agent. The exact forms are worked out only if asked for, as a million of them take seconds."""
 
@@ -98,14 +104,14 @@ class Numbers:
 
     @cached_property
     def exact(self) -> list[Exact]:
-        return [
-            int(number) if number.is_integer() and abs(number) < 2**53 else Fraction(Decimal(repr(number)))
-            for number in self.floats.tolist()
-        ]
+        return list(map(_decimal_form, self.floats.tolist()))
 
-    @cached_property
-    def positive(self) -> Flags:
-        return self.floats > 0 if self.floats_suffice else np.array([number > 0 for number in self.exact], dtype=bool)
+    def at(self, position: int) -> Exact:
+        return _decimal_form(float(self.floats[position])) if self.floats_suffice else self.exact[position]
+
+
+def _decimal_form(number: float) -> Exact:
+    return int(number) if number.is_integer() and abs(number) < 2**53 else Fraction(Decimal(repr(number)))
 
 
 def _checked(check: Callable[[Any, str], Exact], number: Any, what: str, names: Sequence[Hashable], at: int) -> Exact:
@@ -118,7 +124,9 @@ def _checked(check: Callable[[Any, str], Exact], number: Any, what: str, names: 
 def _plain_floats(numbers: Any) -> Floats | None:
     """The numbers as a new float array, if that loses nothing."""
     if isinstance(numbers, list):
-        if not all(type(number) is float or (type(number) is int and abs(number) < 2**53) for number in numbers):
+        if not all(
+            isinstance(number, float) or (isinstance(number, int) and abs(number) < 2**53) for number in numbers
+        ):
             return None
     elif numbers.ndim != 1 or numbers.dtype.kind not in "biuf" or numbers.itemsize > 8:
         return None

@@ -1,11 +1,13 @@
 """Which column holds what: the usual headings, and the agents that a table lists."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
+from ..errors import InputError
 from ..games.numbers import shown
+from .source import Source
 from .table import Number, Table, cell_text
-from .tables import is_numeral
+from .tables import is_numeral, read_table
 
 NAMES = (
     *("name", "names", "agent", "player", "player name", "member", "project", "project name", "partner", "employee"),
@@ -34,18 +36,22 @@ USUAL = {
 _WEIGHT = {"weight", "weights"}
 
 
-def expected_headings(requested: Mapping[str, str | None], name: str | None) -> set[str]:
+Roles = Mapping[str, str | None]
+"""The columns to read: from a role to the heading asked for, if any. A role ``=money`` is a column that has a limit."""
+
+
+def expected_headings(requested: Roles, name: str | None) -> set[str]:
     usual = [heading for role in requested for heading in USUAL.get(role, ())]
     return {*NAMES, *_WEIGHT, *usual, *filter(None, [name, *requested.values()])}
 
 
-def find_columns(table: Table, requested: Mapping[str, str | None], option: str | None = None) -> dict[str, int]:
+def find_columns(table: Table, requested: Roles) -> dict[str, int]:
     """The column for each role: the one asked for, or else the only one with a usual heading.
 
     `weight` is the cost beside a value column, but the value beside a cost column such as the paper's `length`.
     """
     chosen = {
-        role: table.named(heading, f"--{role}" if role in USUAL else option or "")
+        role: table.named(heading, f"--{role}" if role in USUAL else "")
         for role, heading in requested.items()
         if heading is not None
     }
@@ -78,18 +84,32 @@ class Agents(NamedTuple):
     names: list[str]
     numbers: dict[str, list[Number]]
 
+    def limited(self, limits: Mapping[str, Any], role: str) -> tuple[Any, Any]:
+        """The columns and limits as a game's constructor takes them."""
+        if role in self.numbers:
+            return self.numbers[role], limits.get(role)
+        return {key[1:]: self.numbers[key] for key in limits}, {key[1:]: limit for key, limit in limits.items()}
 
-def read_agents(
-    table: Table, requested: Mapping[str, str | None], name: str | None, option: str | None = None
-) -> Agents:
+
+def split_limits(options: Sequence[str], option: str, role: str, column: str | None) -> tuple[Roles, dict[str, str]]:
+    """Options such as ``--budget 9`` or ``--budget money=9 --budget hours=4``: the columns wanted, and their limits."""
+    if len(options) <= 1 and not any("=" in text for text in options):
+        return {role: column}, dict.fromkeys([role], options[0]) if options else {}
+    pairs = [text.rpartition("=") for text in options]
+    limits = {heading.strip(): limit for heading, _, limit in pairs}
+    if "" in limits or len(limits) < len(options) or column is not None:
+        raise InputError(f"give {option} once, or as COLUMN=NUMBER once for each column and without --{role}")
+    return {f"={heading}": heading for heading in limits}, {f"={heading}": limit for heading, limit in limits.items()}
+
+
+def read_agents(source: Source, requested: Roles, name: str | None) -> Agents:
     """One agent per row, with a number for each role. An agent with no name goes by its row."""
-    columns = find_columns(table, requested, option)
+    table = read_table(source, expected_headings(requested, name))
+    columns = find_columns(table, requested)
     names_at = name_column(table, name, list(columns.values()))
-    mapping = {"name": "the row number" if names_at is None else shown(table.header[names_at])}
-    mapping |= {role: shown(table.header[column]) for role, column in columns.items()}
     names = [""] * len(table.rows) if names_at is None else table.texts(names_at)
     numbers = dict(zip(columns, table.numbers(*columns.values()), strict=True))
-    table.source.note(
-        f"{len(names):,} agents; " + ", ".join(f"{role} from {heading}" for role, heading in mapping.items())
-    )
+    mapping = {"name": "the row number" if names_at is None else shown(table.header[names_at])}
+    mapping |= {role.lstrip("="): shown(table.header[column]) for role, column in columns.items()}
+    source.note(f"{len(names):,} agents; " + ", ".join(f"{role} from {heading}" for role, heading in mapping.items()))
     return Agents(table, [name or f"row {line}" for name, line in zip(names, table.lines, strict=True)], numbers)

@@ -1,15 +1,14 @@
 """Reads the numbers of a knapsack game from whichever format the file is in."""
 
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ..errors import InputError
 from ..games.numbers import non_negative
-from .columns import expected_headings, read_agents
+from .columns import read_agents, split_limits
 from .numerals import option_number
 from .pabulib import is_pabulib, read_election
 from .source import Source
-from .tables import read_table
 
 _Game = TypeVar("_Game")
 
@@ -22,26 +21,25 @@ def read_knapsack(
     name: str | None = None,
     cost: str | None = None,
     value: str | None = None,
+    several: bool = True,
 ) -> _Game:
     """`make` is the game's class. `budgets` are the --budget options, which override a budget in the file."""
-    if len(budgets) > 1:
-        raise InputError("--budget is given more than once")
-    budget = (
-        non_negative(option_number(budgets[0], "--budget", source.reading.decimal), "--budget") if budgets else None
-    )
-    declared = None
+    requested, texts = split_limits(budgets, "--budget", "cost", cost)
+    decimal = source.reading.decimal
+    limits: dict[str, Any] = {
+        role: non_negative(option_number(text, "--budget", decimal), "--budget") for role, text in texts.items()
+    }
     if is_pabulib(source):
+        if "cost" not in requested:
+            raise source.error("an election has one budget; give it as --budget NUMBER")
         agents, declared = read_election(source, name, cost, value)
+        limits = limits or ({} if declared is None else {"cost": declared})
     else:
-        requested = {"cost": cost, "value": value}
-        agents = read_agents(read_table(source, expected_headings(requested, name)), requested, name)
-    if budget is None and declared is None:
+        agents = read_agents(source, {**requested, "value": value}, name)
+    if not limits:
         raise source.error("the file brings no budget; give one with --budget")
+    costs, budget = agents.limited(limits, "cost")
+    if isinstance(budget, dict) and not several:
+        raise InputError("the greedy game has one budget; give it as --budget NUMBER")
     with agents.table.blame():
-        numbers = agents.numbers
-        return make(
-            costs=numbers["cost"],
-            values=numbers["value"],
-            budget=declared if budget is None else budget,
-            names=agents.names,
-        )
+        return make(costs=costs, values=agents.numbers["value"], budget=budget, names=agents.names)

@@ -47,7 +47,12 @@ def _columns(report: Report) -> Iterator[tuple[str, list[str]]]:
     result = report.result
     for heading, numbers in report.inputs.items():
         yield heading, _as_given(numbers)
-    yield "share", _fixed(result.values, _places(result.values))
+    if result.errors.any():
+        places = min(_places(result.values), -math.floor(math.log10(result.errors.max())) + 1)
+        yield "share", [f"{share:z,.{max(places, 0)}f}" for share in result.values.tolist()]
+        yield "±", [f"{error:,.{max(places, 0)}f}" for error in result.errors.tolist()]
+    else:
+        yield "share", _fixed(result.values, _places(result.values))
     if result.fractions is not None:
         yield "fraction", [fraction_text(fraction) for fraction in result.fractions]
     if (percents := report.percents()) is not None:

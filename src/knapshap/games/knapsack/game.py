@@ -7,11 +7,14 @@ import numpy as np
 
 from ...engine.arrays import Exact, Floats, Ints
 from ...engine.forms import Additive, Form, Sum, Term
+from ...engine.indices import Index
 from ...engine.run import Run
 from ..base import Game, kinds_of
+from ..criteria import as_data, as_limits, as_matrix, read_criteria
 from ..names import agent_names
 from ..numbers import Numbers, as_sequence, non_negative
 from .contest import sort_out
+from .rounding import round_values, share_bounds, value_ceiling
 
 
 class KnapsackGame(Game):
@@ -21,6 +24,9 @@ class KnapsackGame(Game):
     >>> game.value(["Ana", "Bo"]), game.best_selection()
     (9.0, ('Ana', 'Cy'))
 
+    For several budgets, `costs` maps each budget's label to a column (a data frame will do) and `budget` maps the
+    labels to their amounts. A matrix with a row per agent and a list of budgets work too.
+
     Bhagat, Kim, Muthukrishnan and Weinsberg, The Shapley Value in Knapsack Budgeted Games, Section 3.
     """
 
@@ -28,22 +34,23 @@ class KnapsackGame(Game):
         values = as_sequence(values, "the values")
         self._names = agent_names(names, len(values))
         self._values = Numbers(values, "value", self._names)
-        self._costs = {"cost": Numbers(costs, "cost", self._names, signed=False)}
-        self._budgets = [non_negative(budget, "the budget")]
+        self._costs, limits = read_criteria(costs, budget, "cost", "budget", self._names)
+        self._budgets = [non_negative(limit, "the budget") for limit in limits]
         rows = [column.exact for column in self._costs.values()]
         self._unopposed, self._contest = sort_out(rows, self._budgets, self._values.exact)
 
     @property
     def costs(self) -> Floats:
-        return self._costs["cost"].floats
+        """One per agent, or with several budgets a row per agent."""
+        return as_matrix(self._costs)
 
     @property
     def values(self) -> Floats:
         return self._values.floats
 
     @property
-    def budget(self) -> float:
-        return float(self._budgets[0])
+    def budget(self) -> float | tuple[float, ...]:
+        return as_limits(self._budgets)
 
     def best_selection(self) -> tuple[Hashable, ...]:
         """The names of one selection that reaches v(N). Other selections may tie with it."""
@@ -53,7 +60,9 @@ class KnapsackGame(Game):
     def _selection(self, run: Run) -> Ints:
         from . import solvers
 
-        chosen = self._contest.agents[solvers.best_selection(self._contest, run)]
+        chosen = self._contest.agents[
+            solvers.best_selection(self._contest, np.ones(len(self._contest), dtype=bool), run)
+        ]
         return np.union1d(self._unopposed, chosen)
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
@@ -84,6 +93,22 @@ class KnapsackGame(Game):
     def _beside_unopposed(self, contested: Form | None) -> Form:
         terms = [Term(self._unopposed, Additive([self._values.exact[agent] for agent in self._unopposed]))]
         return Sum(len(self), [*terms, Term(self._contest.agents, contested)] if contested else terms)
+
+    def _rounded(self, epsilon: Exact, index: Index, run: Run) -> tuple[Game, Floats, tuple[Floats, Floats]]:
+        agents, data, errors = self._contest.agents, self._data(), np.zeros(len(self))
+        least, most = self._marginal_range()
+        if self._contest:
+            values, *costs = ([column.exact[at] for at in agents] for column in (self._values, *self._costs.values()))
+            allowed = epsilon * value_ceiling(values, costs, self._budgets)
+            rounded, errors[agents] = round_values(self._contest, allowed)
+            for agent, value in zip(agents, rounded, strict=True):
+                data["values"][agent] = value
+            least[agents], most[agents] = self.values[agents] * share_bounds(self._contest, index, run)
+        return KnapsackGame(**data), errors, (least, most)
+
+    def _data(self) -> dict[str, Any]:
+        costs, budget = as_data(self._costs, self._budgets, "cost")
+        return {"names": list(self._names), "costs": costs, "values": list(self._values.exact), "budget": budget}
 
     def _kinds(self) -> Ints:
         return kinds_of(zip(self._values.exact, *(column.exact for column in self._costs.values()), strict=True))

@@ -7,29 +7,35 @@ from ...engine.arrays import Exact, Flags, Ints
 from ...engine.building import build_diagram
 from ...engine.forms import Form, Sum
 from ...engine.run import Run
-from . import optimum
+from . import branching, optimum
 from .contest import Contest
 from .decomposition import front_decompositions
+from .several_budgets import pareto_decompositions
 
 
 def best_value(contest: Contest, present: Flags, run: Run) -> Exact:
-    if not present.any():
-        return 0
     values, unit, _ = contest.values
-    return unit * optimum.best_value(contest.costs[present, 0], values[present], int(contest.budgets[0]), run)
+    if len(contest.budgets) == 1:
+        return unit * optimum.best_value(contest.costs[present, 0], values[present], int(contest.budgets[0]), run)
+    return unit * int(values[best_selection(contest, present, run)].sum())
 
 
-def best_selection(contest: Contest, run: Run) -> Ints:
-    if not contest:
-        return contest.agents
-    return optimum.best_selection(contest.costs[:, 0], contest.values.counts, int(contest.budgets[0]), run)
+def best_selection(contest: Contest, present: Flags, run: Run) -> Ints:
+    agents = np.flatnonzero(present)
+    costs, values = contest.costs[agents], contest.values.counts[agents]
+    if not len(agents):
+        return agents
+    if len(contest.budgets) == 1:
+        return agents[optimum.best_selection(costs[:, 0], values, int(contest.budgets[0]), run)]
+    return agents[branching.best_selection(costs, values, contest.budgets, run)]
 
 
 def diagram(contest: Contest, run: Run, exact: bool) -> Form:
-    values, unit, slack = contest.values.in_words(2 * contest.most_together() + 2)
-    if exact and slack:
-        return enumerated(contest, run, exact)
-    candidates = front_decompositions(contest.costs[:, 0], values, int(contest.budgets[0]))
+    values, unit, slack = contest.values if exact else contest.values.in_words(2 * contest.most_together() + 2)
+    if len(contest.budgets) == 1:
+        candidates = front_decompositions(contest.costs[:, 0], values, int(contest.budgets[0]))
+    else:
+        candidates = pareto_decompositions(contest.costs, values, contest.budgets)
     return Sum(len(contest), [build_diagram(candidates, unit, run, slack)])
 
 

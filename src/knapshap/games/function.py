@@ -1,0 +1,75 @@
+"""A game given as a plain function of the coalition."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..engine.arrays import Exact, Flags
+from ..engine.enumeration import check_size, each_coalition, enumeration_work
+from ..engine.forms import Form
+from ..engine.run import Run
+from ..errors import InputError
+from .base import Game
+from .names import listed_agents
+from .numbers import Numbers, exact_number, shown
+from .tabular import checked_table, table_form
+
+_BATCH = 1024
+
+
+class FunctionGame(Game):
+    """v(S) is ``value(S)``, where S is a frozenset of names. `agents` lists the names, or says how many there are.
+
+    With ``batched=True`` the function gets a boolean matrix, a row per coalition and a column per agent, and returns
+    a value for each row. Either way it must give the same value every time, and it is called from one thread only.
+
+    >>> FunctionGame(agents=["a", "b", "c"], value=lambda members: len(members) ** 2).value(["a", "c"])
+    4.0
+    """
+
+    def __init__(self, *, agents: Any, value: Callable[[Any], Any], batched: bool = False) -> None:
+        if not callable(value):
+            raise InputError(f"value must be a function of the coalition, not {shown(value)}")
+        self._names = listed_agents(agents)
+        self._function, self._batched = value, batched
+        self._table: Numbers | None = None
+
+    def _call(self, members: Sequence[int]) -> Any:
+        return self._function(frozenset([self._names[member] for member in members]))
+
+    def _call_batch(self, coalitions: Flags) -> Any:
+        returned = self._function(coalitions)
+        values = np.array(returned, dtype=object if isinstance(returned, list) else None)
+        if values.shape not in ((len(coalitions),), (len(coalitions), 1)):
+            raise InputError(f"the function returned shape {values.shape} for {len(coalitions)} coalitions")
+        return values.ravel()
+
+    def _value(self, members: Sequence[int], run: Run) -> Exact:
+        value = self._call_batch(np.isin([range(len(self))], members))[0] if self._batched else self._call(members)
+        return exact_number(value, f"the value of {shown([self._names[member] for member in members])}")
+
+    def _form(self, run: Run, exact: bool) -> Form:
+        check_size(len(self), self._enumeration_work(), run)
+        if self._table is None:  # kept, since a user's function can be dear
+            values = self._batches(run) if self._batched else each_coalition(len(self), self._call, run)
+            self._table = checked_table(values, self._names)
+        return table_form(len(self), self._table, run, exact)
+
+    _enumerated = _form
+
+    def _total(self, run: Run) -> float:
+        return super()._total(run) if self._table is None else float(self._table.at(-1) - self._table.at(0))
+
+    def _batches(self, run: Run) -> Any:
+        size, parts = 2 ** len(self), []
+        run.require(40 * size, f"a table of its 2^{len(self)} coalitions")
+        for first in range(0, size, _BATCH):
+            run.check()
+            masks = np.arange(first, min(first + _BATCH, size))
+            parts.append(self._call_batch(masks[:, None] >> np.arange(len(self)) & 1 == 1))
+            run.report("evaluating coalitions", first / size)
+        return np.concatenate(parts)
+
+    def _enumeration_work(self) -> float:
+        return enumeration_work(len(self), 300 if self._batched else 4000)

@@ -1,0 +1,101 @@
+"""Corollary 2: marginal-contribution nets."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..engine.arrays import Exact
+from ..engine.forms import EPSILON, Form, Shares
+from ..engine.indices import Index
+from ..engine.run import Run
+from ..errors import InputError
+from .base import Game
+from .names import listed_agents, positions_of
+from .numbers import as_list, exact_number, shown
+
+
+class _Rule(NamedTuple):
+    present: list[int]
+    absent: list[int]
+    value: Exact
+
+
+class MCNetGame(Game):
+    """v(S) is the total value of the rules that S satisfies, by holding all `present` agents and no `absent` one.
+
+    A rule is a dict with those two keys, each optional, and `value`. A rule with no present agents holds for the
+    empty coalition too, so v(∅) need not be 0.
+
+    >>> MCNetGame(agents=["a", "b"], rules=[{"present": ["a"], "absent": ["b"], "value": 5}]).value(["a"])
+    5.0
+
+    Ieong and Shoham, Marginal Contribution Nets, EC 2005.
+    """
+
+    def __init__(self, *, agents: Any, rules: Iterable[Mapping[str, Any]]) -> None:
+        self._names = listed_agents(agents)
+        self._rules = []
+        for number, rule in enumerate(as_list(rules, "the rules"), 1):
+            try:
+                if not isinstance(rule, Mapping) or "value" not in rule or rule.keys() - set(_Rule._fields):
+                    raise InputError(f"a rule has the keys present, absent and value, unlike {shown(rule)}")
+                present, absent = (positions_of(rule.get(key, ()), self._positions) for key in ("present", "absent"))
+                self._rules.append(_Rule(present, absent, exact_number(rule["value"], "the value")))
+            except InputError as error:
+                raise InputError(f"rule {number}: {error}") from None
+
+    def _value(self, members: Sequence[int], run: Run) -> Exact:
+        held = set(members)
+        return sum(
+            value for present, absent, value in self._rules if held.issuperset(present) and held.isdisjoint(absent)
+        )
+
+    def _form(self, run: Run, exact: bool) -> Form:
+        return _Rules(len(self), [rule for rule in self._rules if set(rule.present).isdisjoint(rule.absent)])
+
+    def _data(self) -> dict[str, Any]:
+        rules = [
+            {
+                "present": [self._names[at] for at in present],
+                "absent": [self._names[at] for at in absent],
+                "value": value,
+            }
+            for present, absent, value in self._rules
+        ]
+        return {"agents": list(self._names), "rules": rules}
+
+
+@dataclass(frozen=True)
+class _Rules(Form):
+    """The closed form: an agent turns a rule on, or off, exactly when the rule's other agents are as it asks."""
+
+    agents: int
+    rules: list[_Rule]
+
+    def _parts(self, index: Index, number: Any, run: Run) -> list[list[Any]]:
+        """What each agent gets from each of its rules, as fractions or floats."""
+        parts: list[list[Any]] = [[] for _ in range(self.agents)]
+        chances: dict[tuple[int, int], Any] = {}
+        for present, absent, value in self.rules:
+            run.check()
+            others = (len(present) - 1, len(absent)), (len(present), len(absent) - 1)
+            for agents, shape, worth in zip((present, absent), others, (value, -value), strict=True):
+                if agents:
+                    if shape not in chances:
+                        chances[shape] = number(index.chance(*shape))
+                    part = chances[shape] * number(worth)
+                    for agent in agents:
+                        parts[agent].append(part)
+        return parts
+
+    def fractions(self, index: Index, run: Run) -> list[Fraction]:
+        return [sum(parts, Fraction(0)) for parts in self._parts(index, Fraction, run)]
+
+    def floats(self, index: Index, run: Run) -> Shares:
+        parts = self._parts(index, float, run)
+        noise = 3 * EPSILON * max((sum(map(abs, own)) for own in parts), default=0)
+        return Shares(np.array([math.fsum(own) for own in parts]), noise)

@@ -1,0 +1,116 @@
+"""Corollary 4: the game in which only the k best members count."""
+
+import heapq
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..engine.arrays import Exact, Floats, Ints
+from ..engine.forms import EPSILON, Form, Shares
+from ..engine.indices import Index
+from ..engine.run import Run
+from .base import Game
+from .names import agent_names
+from .numbers import Numbers, as_sequence, whole_number
+
+
+class TopKGame(Game):
+    """v(S) is the total of the k largest positive values in S.
+
+    >>> TopKGame(values=[9, 7, 4], k=2).value([0, 1, 2])
+    16.0
+    """
+
+    def __init__(self, *, values: Any, k: int, names: Any = None) -> None:
+        values = as_sequence(values, "the values")
+        self._names = agent_names(names, len(values))
+        self._values = Numbers(values, "value", self._names)
+        self._k = whole_number(k, "k")
+
+    @property
+    def values(self) -> Floats:
+        return self._values.floats
+
+    @property
+    def k(self) -> int:
+        return self._k
+
+    def best_selection(self) -> tuple[Hashable, ...]:
+        """The names of the k best agents. Ties go to the earlier agent."""
+        return tuple(self._names[agent] for agent in self._selection(Run()).tolist())
+
+    def _selection(self, run: Run) -> Ints:
+        best = np.argsort(-self.values, kind="stable")[: self._k]
+        return np.sort(best[self.values[best] > 0])
+
+    def _value(self, members: Sequence[int], run: Run) -> Exact:
+        best = heapq.nlargest(self._k, (self._values.exact[agent] for agent in members))
+        return sum(value for value in best if value > 0)
+
+    def _total(self, run: Run) -> float:
+        if len(self) < 10_000 or not self._k:
+            return super()._total(run)
+        first = max(len(self) - self._k, 0)
+        return float(np.maximum(np.partition(self.values, first)[first:], 0).sum())
+
+    def _form(self, run: Run, exact: bool) -> Form:
+        return _Ranking(self._values, min(self._k, len(self)))
+
+    def _marginal_range(self) -> tuple[Floats, Floats]:
+        most = np.maximum(self.values, 0) if self._k else np.zeros(len(self))
+        return most if self._k >= len(self) else np.zeros(len(self)), most
+
+    def _columns(self) -> dict[str, Floats]:
+        return {"value": self.values}
+
+    def _data(self) -> dict[str, Any]:
+        return {"names": list(self._names), "values": self._values.exact, "k": self._k}
+
+
+@dataclass(frozen=True)
+class _Ranking(Form):
+    """The closed form. With values in falling order, the game is the sum over j of (w_j − w_(j+1)) times the game
+    min(k, how many of the first j are present). In that game each of those j adds 1 when fewer than k others are."""
+
+    values: Numbers
+    k: int
+
+    def floats(self, index: Index, run: Run) -> Shares:
+        values, agents = self.values.floats, len(self.values)
+        if not self.k:
+            return Shares(np.zeros(agents), 0.0)
+        rising = np.argsort(values)
+        ranked = values[rising]
+        gaps = np.diff(np.maximum(ranked, 0, out=ranked), prepend=0)
+        chances = index.fewer_than(self.k, agents)[::-1]
+        top_group = np.searchsorted(ranked, ranked[-1]) if self.values.floats_suffice else -1
+        noise = EPSILON * math.sqrt(agents) * ranked[-1] * chances[top_group]
+        shares = np.empty(agents)
+        shares[rising] = np.cumsum(np.multiply(gaps, chances, out=gaps), out=gaps)
+        return Shares(shares, noise)
+
+    def fractions(self, index: Index, run: Run) -> list[Fraction]:
+        values = [max(value, 0) for value in self.values.exact]
+        falling = sorted(range(len(values)), key=values.__getitem__, reverse=True)
+        chances, chance = [], Fraction(self.k > 0)
+        kth = index.chance(self.k, 0)  # the chance that the next other agent is the k-th present
+        for others in range(len(values)):
+            run.check()
+            chances.append(chance)
+            if self.k and (absent := others + 1 - self.k) >= 0:
+                chance -= kth
+                odds = index.odds(self.k, absent)
+                kth *= Fraction(others + 1, absent + 1) * odds[1] / sum(odds)
+                run.hold(chance.denominator.bit_length() / 2)
+                run.require(0, "its fractions")
+        shares, share = [Fraction(0)] * len(values), Fraction(0)
+        below: Exact = 0
+        for agent, chance in zip(reversed(falling), reversed(chances), strict=True):
+            run.check()
+            shares[agent] = share = share + (values[agent] - below) * chance
+            below = values[agent]
+        return shares

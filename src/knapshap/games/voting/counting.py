@@ -1,0 +1,68 @@
+"""Kernels for the distribution of the total weight present.
+
+It is stored backwards: of `length` cells, the last is for total 0. Adding a voter then reads only cells ahead of
+the one it writes, so it works in place, a vector at a time. The cells after the last stay 0.
+"""
+
+from ...engine.arrays import Floats, Ints
+from ...engine.compiling import kernel
+from ...engine.intrinsics import WIDTH, flush, load_from, spread, store_from
+
+_CELLS_PER_CALL = 10**8
+_BLOCK = 64
+
+
+@kernel
+def add_voters(weights: Ints, first: int, reach: int, p: float, cells: Floats, length: int) -> tuple[int, int]:
+    """Add voters from `first` on while the call is short. `reach` is the largest total so far. Returns both anew."""
+    present, absent, work = spread(p), spread(1 - p), 0
+    for voter in range(first, len(weights)):
+        if work > _CELLS_PER_CALL:
+            return voter, reach
+        weight = weights[voter]
+        farther = min(reach + weight, length - 1)
+        cells[length - 1 - farther : length - 1 - reach] = 0
+        for cell in range(length - 1 - farther, length, WIDTH):
+            lighter = load_from(cells, min(cell + weight, length))
+            store_from(cells, cell, flush(load_from(cells, cell) * absent + lighter * present))
+        reach = farther
+        work += reach
+    return len(weights), reach
+
+
+@kernel
+def accumulate(cells: Floats, length: int) -> None:
+    """Turn the chance of each total into the chance of at most that total, carrying the blocks' rounding along."""
+    below = lost = 0.0
+    for end in range(length, 0, -_BLOCK):
+        within = lost
+        for cell in range(end - 1, max(end - _BLOCK, 0) - 1, -1):
+            within += cells[cell]
+            cells[cell] = below + within
+        lost = within - ((below + within) - below)
+        below += within
+
+
+@kernel
+def divide_out(weights: Ints, voters: int, p: float, at_most: Floats, swings: Floats) -> float:
+    """For each weight, the chance that the others fall short of the quota by at most that much.
+
+    `at_most[k]` is the chance that all voters together fall short by more than k. The chance of a window of totals
+    is (1 − p) times the others' chance of it, plus p times their chance of the window below; unrolled, that is an
+    alternating series. Returns the largest sum of the squared sizes of the numbers rounded in one series.
+    """
+    worst = 0.0
+    for kind in range(len(weights)):
+        swing = squares = 0.0
+        factor = 1 / (1 - p)
+        for short in range(0, len(at_most), weights[kind]):
+            beyond = short + weights[kind]
+            window = at_most[short] - (at_most[beyond] if beyond < len(at_most) else 0.0)
+            swing += factor * window
+            squares += (factor * at_most[short]) ** 2 + voters * (factor * window) ** 2
+            factor *= -p / (1 - p)
+            if abs(factor) * at_most[short] <= 1e-20 * at_most[0]:
+                break
+        swings[kind] = swing
+        worst = max(worst, squares)
+    return worst

@@ -1,0 +1,133 @@
+"""Corollary 1: weighted voting games, with one majority or several at once."""
+
+import math
+import re
+import warnings
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ...engine.arrays import Exact, Floats, Ints, Scaled
+from ...engine.enumeration import check_size, enumeration_work, subset_sums, tally
+from ...engine.forms import Form, Sum, Term
+from ...engine.run import Run
+from ...errors import InputError, KnapshapWarning
+from ..base import Game, kinds_of
+from ..criteria import agent_count, as_data, as_limits, as_matrix, read_criteria
+from ..names import agent_names
+from ..numbers import non_negative, shown, whole_number
+
+_DECIMAL = r"\s*([0-9]{1,50}(?:\.[0-9]{1,50})?)\s*"
+_SLAB_AGENTS = 18
+
+
+class WeightedVotingGame(Game):
+    """v(S) is 1 if the weight of S is at least the quota, and 0 if not.
+
+    `quota` is a number, or a part of the total weight written as ``"65%"`` or ``"2/3"``. By default it is a strict
+    majority. For a double majority, `weights` and `quota` map the same labels to columns and to quotas, and all must
+    be reached. `min_members` also asks for so many voters.
+
+    >>> WeightedVotingGame(weights=[4, 3, 2], quota="2/3").value([0, 2])
+    1.0
+    """
+
+    def __init__(self, *, weights: Any, quota: Any = None, names: Any = None, min_members: int = 0) -> None:
+        weights = list(weights) if hasattr(weights, "__next__") else weights
+        self._names = agent_names(names, agent_count(weights, "weight"))
+        self._weights, quotas = read_criteria(weights, quota, "weight", "quota", self._names)
+        self._min_members = whole_number(min_members, "min_members")
+        self._quotas, rules = [], []
+        for (label, column), given in zip(self._weights.items(), quotas, strict=True):
+            counts, unit, _ = Scaled.of(column.exact)
+            total = int(counts.sum())
+            self._quotas.append(_quota(given, total, unit))
+            rules.append((counts.tolist(), math.ceil(self._quotas[-1] / unit)))
+            if rules[-1][1] > total:
+                _warn(f"the quota of {float(self._quotas[-1]):g} is above the total {label} of {float(total * unit):g}")
+        if self._min_members > len(self):
+            _warn(f"{self._min_members} members are needed, but there are only {len(self)}")
+        rules.append(([1] * len(self), self._min_members))
+        decided = any(need > sum(counts) for counts, need in rules)
+        rules = [] if decided else [([min(count, need) for count in counts], need) for counts, need in rules if need]
+        dtype = np.int64 if all(sum(counts) < 2**62 for counts, _ in rules) else object
+        votes = np.array([counts for counts, _ in rules], dtype=dtype).reshape(len(rules), len(self)).T
+        self._voters = np.flatnonzero((votes != 0).any(axis=1))
+        """Those who have a say. If the outcome is the same for every coalition, nobody has."""
+        self._votes = np.ascontiguousarray(votes[self._voters])
+        self._needs = np.array([need for _, need in rules], dtype=dtype)
+
+    @property
+    def weights(self) -> Floats:
+        """One per voter, or with several majorities a row per voter."""
+        return as_matrix(self._weights)
+
+    @property
+    def quota(self) -> float | tuple[float, ...]:
+        """As a weight, however it was given."""
+        return as_limits(self._quotas)
+
+    @property
+    def min_members(self) -> int:
+        return self._min_members
+
+    def _value(self, members: Sequence[int], run: Run) -> Exact:
+        reached = (
+            sum(column.exact[member] for member in members) >= quota
+            for column, quota in zip(self._weights.values(), self._quotas, strict=True)
+        )
+        return int(len(members) >= self._min_members and all(reached))
+
+    def _form(self, run: Run, exact: bool) -> Form:
+        from .forms import voting_form
+
+        return Sum(
+            len(self),
+            [Term(self._voters, voting_form(self._votes, self._needs, run, exact))] if len(self._voters) else [],
+        )
+
+    def _enumerated(self, run: Run, exact: bool) -> Form:
+        check_size(len(self._voters), self._enumeration_work(), run)
+        low = subset_sums(self._votes[:_SLAB_AGENTS]).T.copy()
+        needs = self._needs - subset_sums(self._votes[_SLAB_AGENTS:])
+        slabs = ((low >= need[:, None]).all(axis=0).view(np.int8) for need in needs)
+        return Sum(len(self), [Term(self._voters, tally(len(self._voters), slabs, Fraction(1), run))])
+
+    def _enumeration_work(self) -> float:
+        return enumeration_work(len(self._voters), 5)
+
+    def _kinds(self) -> Ints:
+        votes = dict(zip(self._voters.tolist(), map(tuple, self._votes.tolist()), strict=True))
+        return kinds_of(map(votes.get, range(len(self))))
+
+    def _marginal_range(self) -> tuple[Floats, Floats]:
+        least, most = np.zeros((2, len(self)))
+        most[self._voters] = 1
+        return least, most
+
+    def _columns(self) -> dict[str, Floats]:
+        return {label: column.floats for label, column in self._weights.items()}
+
+    def _data(self) -> dict[str, Any]:
+        weights, quota = as_data(self._weights, self._quotas, "weight")
+        return {"names": list(self._names), "weights": weights, "quota": quota, "min_members": self._min_members}
+
+
+def _quota(given: Any, total: int, unit: Fraction) -> Exact:
+    """`total` is the whole weight in units."""
+    if given is None:
+        return (total // 2 + 1) * unit
+    if not isinstance(given, str):
+        return non_negative(given, "the quota")
+    match = re.fullmatch(rf"{_DECIMAL}(?:%\s*|/{_DECIMAL})", given)
+    if not match or not Fraction(match[2] or 100):
+        raise InputError(
+            f"the quota must be a number, a percentage such as '65%' or a fraction such as '2/3', not {shown(given)}"
+        )
+    return total * unit * Fraction(match[1]) / Fraction(match[2] or 100)
+
+
+def _warn(cause: str) -> None:
+    warnings.warn(f"no coalition can win, so every share is 0: {cause}", KnapshapWarning, stacklevel=3)

@@ -1,0 +1,185 @@
+"""The JSON game format. A game's fields are its constructor's arguments, with the names under ``agents``."""
+
+import json
+import os
+import re
+from decimal import Decimal
+from fractions import Fraction
+from inspect import Parameter, signature
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..files import write_atomically
+from ..games.base import Game, SumGame
+from ..games.greedy.game import GreedyKnapsackGame
+from ..games.knapsack.game import KnapsackGame
+from ..games.mc_net import MCNetGame
+from ..games.names import listed_agents, positions_of
+from ..games.numbers import as_list, exact_number, shown
+from ..games.tabular import MultiIssueGame, TableGame
+from ..games.top_k import TopKGame
+from ..games.voting.game import WeightedVotingGame
+from .numerals import MOST_DIGITS, MOST_EXPONENT
+from .source import Source
+
+VERSION = 1
+MOST_NESTING = 50
+_MOST_FRACTION_DIGITS = 2000
+
+_KINDS: dict[str, type[Game]] = {
+    "knapsack": KnapsackGame,
+    "greedy": GreedyKnapsackGame,
+    "top-k": TopKGame,
+    "voting": WeightedVotingGame,
+    "mc-net": MCNetGame,
+    "multi-issue": MultiIssueGame,
+    "table": TableGame,
+    "sum": SumGame,
+}
+
+
+def load_game(path: str | os.PathLike[str]) -> Game:
+    """The game in a JSON file, as `save_game` writes it and ``knapshap solve`` reads it."""
+    return read_game(Source.open(os.fspath(path)))
+
+
+def save_game(game: Game, path: str | os.PathLike[str]) -> None:
+    """Write a game that is plain data as JSON. Every number is kept exactly. Names must be text or integers."""
+    text = json.dumps({"version": VERSION, **_encoded(game)}, default=_encoded)
+    write_atomically(path, lambda file: file.write(text.encode() + b"\n"))
+
+
+def _encoded(thing: Any) -> Any:
+    if isinstance(thing, Fraction):
+        if thing.denominator == 1:
+            return thing.numerator
+        return float(thing) if Fraction(repr(float(thing))) == thing else {"fraction": str(thing)}
+    if isinstance(thing, np.integer):
+        return int(thing)
+    kind = next((kind for kind, cls in _KINDS.items() if isinstance(thing, cls) and cls is not SumGame), "sum")
+    if not isinstance(thing, Game):
+        raise InputError(f"{shown(thing)} cannot be saved as a game")
+    _check_names(thing.names)
+    data = thing._data()
+    return {"game": kind, **{"agents" if key == "names" else key: value for key, value in data.items()}}
+
+
+def _check_names(names: Any) -> None:
+    for name in names:
+        if not isinstance(name, str | int | np.integer) or isinstance(name, bool):
+            raise InputError(f"names in a game file are text or integers, unlike {shown(name)}")
+
+
+def read_game(source: Source) -> Game:
+    text = source.text
+    try:
+        _check_nesting(text)
+        data = json.loads(
+            text, parse_int=_number, parse_float=_number, parse_constant=_number, object_pairs_hook=_object
+        )
+        version = data.pop("version", 1) if isinstance(data, dict) else 1
+        if type(version) is not int or not 1 <= version <= VERSION:
+            raise InputError(f"the file has format version {shown(version)}, and this knapshap reads up to {VERSION}")
+        return _game(data)
+    except json.JSONDecodeError as error:
+        raise source.error(f"this is not valid JSON: {error.msg} at character {error.colno}", error.lineno) from None
+    except InputError as error:
+        raise source.error(str(error)) from None
+
+
+def _check_nesting(text: str) -> None:
+    unescaped = text.replace("\\\\", "").replace('\\"', "")
+    marks = np.frombuffer(re.sub(r'[^"\[\]{}]+', "", unescaped).encode(), dtype=np.uint8)
+    outside = ~np.logical_xor.accumulate(marks == ord('"'))
+    steps = (np.isin(marks, list(b"[{")).astype(np.int8) - np.isin(marks, list(b"]}"))) * outside
+    if np.cumsum(steps, dtype=np.int32).max(initial=0) > MOST_NESTING:
+        raise InputError(f"the JSON is nested deeper than the limit of {MOST_NESTING} levels")
+
+
+def _number(text: str) -> int | float | Decimal:
+    digits, _, exponent = text.lower().partition("e")
+    if (
+        len(digits) > MOST_DIGITS + 2
+        or len(exponent) > 10
+        or (text[-1].isdigit() and abs(int(exponent or 0)) > MOST_EXPONENT)
+    ):
+        raise InputError(f"{shown(text)} is past the limit of {MOST_DIGITS} digits and an exponent of ±{MOST_EXPONENT}")
+    if text.lstrip("-").isdigit():
+        return int(text)
+    return float(text) if repr(float(text)) == text else Decimal(text)
+
+
+def _object(pairs: list[tuple[str, Any]]) -> Any:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        seen = set()
+        again = next(key for key, _ in pairs if key in seen or seen.add(key))  # type: ignore[func-returns-value]
+        raise InputError(f"the key {shown(again)} stands twice in one object")
+    if list(fields) == ["fraction"] and isinstance(fields["fraction"], str):
+        digits = rf"[0-9]{{1,{_MOST_FRACTION_DIGITS}}}"
+        if not re.fullmatch(rf"-?{digits}/(?=[1-9]){digits}", fields["fraction"]):
+            raise InputError(f"{shown(fields['fraction'])} is not a fraction such as '1/3'")
+        return Fraction(fields["fraction"])
+    return fields
+
+
+def _fields(data: Any, what: str, required: list[str], optional: list[str]) -> dict[str, Any]:
+    if not isinstance(data, dict):
+        raise InputError(f"{what} must be a JSON object, not {shown(data)}")
+    if unknown := [key for key in data if key not in required + optional]:
+        raise InputError(f"{what} has no field {shown(unknown[0])}; its fields are {', '.join(required + optional)}")
+    if missing := [key for key in required if key not in data]:
+        raise InputError(f"{what} needs the field {missing[0]!r}")
+    if "agents" in data:
+        _check_names(as_list(data["agents"], "the agents"))
+    return dict(data)
+
+
+def _game(data: Any) -> Game:
+    kind = data.get("game") if isinstance(data, dict) else None
+    if not isinstance(kind, str) or kind not in _KINDS:
+        raise InputError(f'a game is a JSON object whose field "game" is one of {", ".join(_KINDS)}, not {shown(kind)}')
+    data = {key: value for key, value in data.items() if key != "game"}
+    if kind == "table":
+        return _table(data)
+    if kind == "sum":
+        return _sum(_fields(data, "a sum", ["terms"], ["agents"]))
+    parameters = signature(_KINDS[kind]).parameters
+    keys = {"agents" if name == "names" else name: name for name in parameters}
+    required = [key for key, name in keys.items() if parameters[name].default is Parameter.empty]
+    fields = _fields(data, f"a {kind} game", required, [key for key in keys if key not in required])
+    if kind == "multi-issue":
+        fields["issues"] = [
+            _table(issue, f"issue {at}: ") for at, issue in enumerate(as_list(data["issues"], "issues"), 1)
+        ]
+    return _KINDS[kind](**{keys[key]: value for key, value in fields.items()})
+
+
+def _table(data: Any, place: str = "") -> TableGame:
+    try:
+        fields = _fields(data, "a table", ["values"], ["agents", "order"])
+        entries = as_list(fields["values"], "the values")
+        if "order" not in fields and all(isinstance(entry, dict) for entry in entries):
+            fields["values"] = {}
+            for entry in (_fields(entry, "an entry", ["coalition", "value"], []) for entry in entries):
+                coalition = tuple(as_list(entry["coalition"], "a coalition"))
+                _check_names(coalition)
+                if coalition in fields["values"]:
+                    raise InputError(f"coalition {shown(list(coalition))} is given twice")
+                fields["values"][coalition] = entry["value"]
+        return TableGame(**fields)
+    except InputError as error:
+        raise InputError(f"{place}{error}") from None
+
+
+def _sum(fields: dict[str, Any]) -> Game:
+    entries = [_fields(term, "a term", ["game"], ["factor"]) for term in as_list(fields["terms"], "the terms")]
+    terms = [(exact_number(entry.get("factor", 1), "a factor"), _game(entry["game"])) for entry in entries]
+    if "agents" not in fields:
+        return SumGame(terms)
+    names = listed_agents(fields["agents"])
+    game = SumGame(terms, names)
+    positions_of(game.names, dict.fromkeys(names, 0))
+    return game
