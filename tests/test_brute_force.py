@@ -4,7 +4,7 @@ from functools import partial
 
 import brute_force as bf
 import pytest
-from hypothesis import given, strategies as st
+from hypothesis import given, settings, strategies as st
 from specimens import GAMES
 
 import knapshap as ks
@@ -53,3 +53,16 @@ def test_rounding_stays_within_its_errors(specimen, index, epsilon):
     expected = bf.shares(len(result), specimen.v, index[1])
     for value, error, share in zip(result.values, result.errors, expected, strict=True):
         assert abs(value - float(share)) <= error
+
+
+@pytest.mark.parametrize("kind", GAMES)
+@pytest.mark.filterwarnings("ignore::knapshap.KnapshapWarning")
+@given(data=st.data(), index=INDICES)
+@settings(max_examples=12)
+def test_sampling_stays_near_its_errors(monkeypatch, kind, data, index):
+    """Twice a 95% error leaves next to no chance of a miss."""
+    monkeypatch.setattr("knapshap.engine.sampling.estimate._MOST_WORK", 3e7)
+    game, v = data.draw(GAMES[kind])
+    result = index[0](game, method="sampling", tolerance=0.1)
+    for value, error, share in zip(result.values, result.errors, bf.shares(len(game), v, index[1]), strict=True):
+        assert value == pytest.approx(float(share), rel=1e-10, abs=2 * error)

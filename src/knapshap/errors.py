@@ -28,5 +28,9 @@ class TooBigError(LimitError):
     """One method cannot cope with the game. Unlike running out of time, this leaves other methods to try."""
 
 
+class StateExplosionError(TooBigError):
+    """A user's decomposition has too many states, which its author may be able to mend."""
+
+
 class KnapshapWarning(UserWarning):
     """There is an answer, but something about it or about the input deserves a look."""

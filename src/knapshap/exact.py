@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,6 +15,7 @@ from .engine.kinds import by_kinds, few_kinds
 from .engine.run import SECOND, Run
 from .errors import InputError, TooBigError
 from .games.base import Game
+from .result import Result
 
 _Answer = TypeVar("_Answer")
 _EXACT_WITHIN = 1e-10
@@ -23,6 +25,31 @@ _LONGEST_STAND_IN = 200 * SECOND
 """The longest enumeration that is started without being asked for."""
 
 Forms = Callable[[Run, bool], Form]
+
+
+def exact_result(
+    game: Game,
+    index: Index,
+    run: Run,
+    *,
+    method: str = "exact",
+    normalize: bool = False,
+    rational: bool = False,
+    allowance: float = math.inf,
+) -> Result:
+    use = partial(_shares, game, index=index, normalize=normalize, rational=rational, run=run)
+    shares = by_cheapest_form(game, use, run, allowance, enumerate_only=method == "enumeration")
+    return Result(
+        names=game.names,
+        values=np.asarray(shares, dtype=float),
+        errors=np.zeros(len(game)),
+        total=game._total(run),
+        index=index.name,
+        method=method,
+        guarantee="exact",
+        normalized=normalize,
+        fractions=tuple(shares) if rational else None,
+    )
 
 
 def by_cheapest_form(
@@ -41,7 +68,7 @@ def by_cheapest_form(
         return use(game._enumerated)
 
 
-def exact_shares(game: Game, forms: Forms, index: Index, normalize: bool, rational: bool, run: Run) -> Any:
+def _shares(game: Game, forms: Forms, index: Index, normalize: bool, rational: bool, run: Run) -> Any:
     """An array of floats; or a list of fractions, if they are asked for or rounding would spoil the floats.
 
     That happens when all shares are tiny beside the values they are differences of: among 200 equal agents of whom
@@ -64,7 +91,7 @@ def exact_shares(game: Game, forms: Forms, index: Index, normalize: bool, ration
 
 
 def _fractions(game: Game, forms: Forms, index: Index, run: Run) -> list[Fraction]:
-    kinds = game._kinds() if forms == game._form else None
+    kinds = game._kinds() if forms == game._form and not game._closed_form else None
     if kinds is not None and few_kinds(kinds):
         shares = by_kinds(kinds, lambda members: game._value(members, run), run).fractions(index, run)
         return [shares[kind] for kind in kinds]
@@ -73,7 +100,7 @@ def _fractions(game: Game, forms: Forms, index: Index, run: Run) -> list[Fractio
 
 def tidy(game: Game, values: Floats) -> Floats:
     """Give interchangeable agents the same share to the last bit, and keep each share within its possible range."""
-    kinds = game._kinds()
+    kinds = None if game._closed_form else game._kinds()
     if kinds is not None and len(kinds):
         sample = np.empty(kinds.max() + 1)
         sample[kinds] = values

@@ -35,6 +35,11 @@ class Result:
     fractions: tuple[Fraction, ...] | None = None
     """The shares with no rounding at all, if ``rational=True`` asked for them."""
 
+    samples: int = 0
+    """How many random orders a sampled result rests on."""
+    stopped_by: str | None = None
+    """Why sampling ended: ``tolerance``, or else ``effort``, ``time limit`` or ``interrupt``."""
+
     def __post_init__(self) -> None:
         frozen(self.values)
         frozen(self.errors)

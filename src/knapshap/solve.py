@@ -1,28 +1,28 @@
 """The public solvers. They pick a method from what the game offers."""
 
-from dataclasses import replace
+import warnings
 from fractions import Fraction
-from functools import partial
 from typing import Any, Literal, TypedDict, Unpack, get_args
 
 import numpy as np
 
+from .approximate import rounded_result, sampled_result
 from .engine.arrays import Exact
 from .engine.indices import BANZHAF, SHAPLEY, Beta, Binomial, Index
-from .engine.run import Progress, Run
-from .errors import InputError, TooBigError
-from .exact import by_cheapest_form, exact_shares
+from .engine.run import SECOND, Progress, Run
+from .errors import InputError, KnapshapWarning, StateExplosionError, TooBigError
+from .exact import exact_result
 from .games.base import Game
-from .games.numbers import exact_number, shown
+from .games.numbers import exact_number, shown, whole_number
 from .result import Result
 
-Method = Literal["auto", "exact", "enumeration", "rounding"]
+Method = Literal["auto", "exact", "enumeration", "rounding", "sampling"]
 
 _ADVICE = {
-    "auto": "Raise the memory limit.",
-    "exact": "Raise the memory limit, or try rounding.",
-    "enumeration": "Try the exact method.",
-    "rounding": "Try a larger epsilon.",
+    "sampling": "Round the costs or the values to fewer digits, or raise the memory limit.",
+    "exact": "Try the sampling method, which gives error bars, or raise the memory limit.",
+    "enumeration": "Try the auto method.",
+    "rounding": "Try a larger epsilon, or the sampling method.",
 }
 
 
@@ -33,6 +33,8 @@ class Options(TypedDict, total=False):
     normalize: bool
     rational: bool
     epsilon: float | None
+    tolerance: float
+    rng: int | np.random.Generator | None
     time_limit: float | None
     memory_limit: float | str | None
     workers: int | None
@@ -43,13 +45,18 @@ def shapley(game: Game, **options: Unpack[Options]) -> Result:
     """Each agent's marginal contribution v(S + i) − v(S), averaged over all orders in which the agents can arrive.
 
     method
-        ``"auto"``, ``"exact"``, ``"enumeration"`` or ``"rounding"``.
+        ``"auto"`` is exact where that is cheap and samples otherwise. Or one of ``"exact"``, ``"enumeration"``,
+        ``"rounding"`` and ``"sampling"``, which never falls back to another.
     normalize
         Divide the shares by their sum.
     rational
         Also give the shares as fractions, in ``result.fractions``.
     epsilon
         For rounding: the error allowed, as a part of the paper's w_max. The default is 0.1.
+    tolerance
+        For sampling: the widest error accepted, as a part of the largest share. The default is 1e-3.
+    rng
+        For sampling: a seed, by default 0; a NumPy generator to take one from; or None for a fresh one.
     time_limit, memory_limit
         Seconds, and bytes or a text such as ``"500MB"``. `LimitError` is raised if they allow no answer.
     workers
@@ -115,51 +122,41 @@ def solve(
     normalize: bool = False,
     rational: bool = False,
     epsilon: float | None = None,
+    tolerance: float = 1e-3,
+    rng: int | np.random.Generator | None = 0,
 ) -> Result:
     if method not in get_args(Method):
         raise InputError(f"the method must be one of {', '.join(get_args(Method))}, not {shown(method)}")
     if epsilon is not None and method != "rounding":
         raise InputError("epsilon belongs to the rounding method; ask for that method too")
-    if rational and method == "rounding":
+    if rational and method in ("rounding", "sampling"):
         raise InputError(f"exact fractions cannot come from the {method} method")
+    tolerance = float(_within(tolerance, "the tolerance", 1e-9, 1))
+    seed = (
+        int(np.random.default_rng(rng).integers(2**63))
+        if rng is None or isinstance(rng, np.random.Generator)
+        else whole_number(rng, "the seed")
+    )
+    if method == "auto" and rational:
+        method = "exact"
     try:
+        if method == "auto":
+            # A finer tolerance makes sampling dearer, and a time limit must leave room for it.
+            allowance = min(
+                game._patience * min(max(1e-3 / tolerance, 1) ** 2, 40), (run.time_limit or np.inf) * SECOND / 4
+            )
+            try:
+                return exact_result(game, index, run, normalize=normalize, allowance=allowance)
+            except TooBigError as error:
+                if isinstance(error, StateExplosionError):
+                    warnings.warn(f"sampling, since {error}", KnapshapWarning, stacklevel=4)
+                method = "sampling"
+        if method == "sampling":
+            return sampled_result(game, index, tolerance, seed, normalize, run)
         if method == "rounding":
-            result = _rounding(game, index, _within(0.1 if epsilon is None else epsilon, "epsilon", 1e-12, 1e6), run)
-            return _normalized(result) if normalize else result
-        return _exact(game, index, "exact" if method == "auto" else method, normalize, rational, run)
+            return rounded_result(
+                game, index, _within(0.1 if epsilon is None else epsilon, "epsilon", 1e-12, 1e6), normalize, run
+            )
+        return exact_result(game, index, run, method=method, normalize=normalize, rational=rational)
     except TooBigError as error:
         raise TooBigError(f"this game is too big for the {method} method: {error}. {_ADVICE[method]}") from None
-
-
-def _exact(game: Game, index: Index, method: str, normalize: bool, rational: bool, run: Run) -> Result:
-    use = partial(exact_shares, game, index=index, normalize=normalize, rational=rational, run=run)
-    shares = by_cheapest_form(game, use, run, enumerate_only=method == "enumeration")
-    return Result(
-        names=game.names,
-        values=np.asarray(shares, dtype=float),
-        errors=np.zeros(len(game)),
-        total=game._total(run),
-        index=index.name,
-        method=method,
-        guarantee="exact",
-        normalized=normalize,
-        fractions=tuple(shares) if rational else None,
-    )
-
-
-def _rounding(game: Game, index: Index, epsilon: Exact, run: Run) -> Result:
-    rounded, shift, (least, most) = game._rounded(epsilon, index, run)
-    result = _exact(rounded, index, "exact", False, False, run)
-    errors = np.minimum(shift, np.maximum(most - result.values, result.values - least))
-    errors += (most > 0) * 1e-10 * most.max(initial=0)
-    return replace(result, errors=errors, total=game._total(run), method="rounding", guarantee="bound")
-
-
-def _normalized(result: Result) -> Result:
-    """Approximate shares divided by their sum, with errors that allow for the error of that sum."""
-    total, doubt = result.values.sum(), result.errors.sum()
-    if abs(total) <= doubt:
-        raise InputError("the shares may add up to 0 within their errors, so they cannot be normalised")
-    values = result.values / total
-    errors = (result.errors + np.abs(values) * doubt) / (abs(total) - doubt)
-    return replace(result, values=values, errors=errors, normalized=True)

@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..engine.clock import CLOCK
 from ..engine.indices import BANZHAF, SHAPLEY, Index
-from ..engine.run import COMPILER, Run
+from ..engine.run import Run
 from ..errors import InputError, KnapshapWarning, LimitError
 from ..games.base import Game
 from ..readers.source import Reading, Source
@@ -25,7 +26,7 @@ def run_job(file: str, read: Callable[[Source], Game], solving: Solving, showing
     with Terminal() as terminal, warnings.catch_warnings():
         warnings.simplefilter("always", KnapshapWarning)
         warnings.showwarning = lambda message, *_, **__: terminal.say(f"warning: {message}")
-        COMPILER.on_start = terminal.compiling
+        CLOCK.on_compile = terminal.compiling
         try:
             limits = {
                 "time_limit": solving.time_limit,
@@ -47,8 +48,8 @@ def run_job(file: str, read: Callable[[Source], Game], solving: Solving, showing
             terminal.say("interrupted")
             return INTERRUPTED
         finally:
-            COMPILER.on_start = lambda: None
-    return DONE
+            CLOCK.on_compile = lambda: None
+    return INTERRUPTED if report.result.stopped_by == "interrupt" else DONE
 
 
 def _read(file: str, read: Callable[[Source], Game], parsing: Parsing, terminal: Terminal) -> Game:
@@ -74,8 +75,8 @@ def _index(solving: Solving) -> Index:
 
 
 def _solve(game: Game, solving: Solving, run: Run) -> Report:
-    options = {key: getattr(solving, key) for key in ("method", "normalize", "rational", "epsilon")}
-    result = solve(game, _index(solving), run, **options)
+    options = {key: getattr(solving, key) for key in ("method", "normalize", "rational", "epsilon", "tolerance")}
+    result = solve(game, _index(solving), run, rng=solving.seed, **options)
     with Run(memory_limit=solving.memory_limit) as afterwards:  # about as quick as v(N), which the result has
         selection = game._selection(afterwards)
     return Report(result, game._columns(), None if selection is None else np.isin(np.arange(len(game)), selection))

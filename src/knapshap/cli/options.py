@@ -29,11 +29,19 @@ class Solving:
     )
     normalize: Annotated[bool, Option("--normalize", help="Divide the shares by their sum.")] = False
     method: Annotated[
-        Literal["auto", "exact", "enumeration", "rounding"],
-        Option("--method", metavar="METHOD", help="auto, exact, enumeration or rounding."),
+        Literal["auto", "exact", "enumeration", "rounding", "sampling"],
+        Option(
+            "--method",
+            metavar="METHOD",
+            help="auto (exact if cheap, else sampling), exact, enumeration, rounding or sampling.",
+        ),
     ] = "auto"
     rational: Annotated[bool, Option("--rational", help="Also give each share as an exact fraction.")] = False
     epsilon: Annotated[float | None, Option(metavar="E", help="For rounding: how coarse. Default: 0.1.")] = None
+    tolerance: Annotated[
+        float, Option(metavar="T", help="For sampling: the widest error, as a part of the largest share.")
+    ] = 1e-3
+    seed: Annotated[int, Option(metavar="S", help="For sampling: the random seed.")] = 0
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Stop computing after this long.")] = None
     memory_limit: Annotated[
         str | None, Option(metavar="SIZE", help="As in 500MB. Default: 4GB, or half of what is available if less.")

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core import event
+from .clock import CLOCK
 
-from .run import COMPILER
+with CLOCK:
+    import numba
+    from numba.core import event
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -29,15 +30,15 @@ def for_dtype(function: _Function, dtype: Any) -> _Function:
 
 
 class _Listener(event.Listener):  # type: ignore[misc]
-    """Numba sends this event only when it really compiles, not when it loads from the cache."""
+    def __init__(self, start: Callable[[], object], end: Callable[[], object]) -> None:
+        self._start, self._end = start, end
 
-    def on_start(self, happened: Any) -> None:
-        if happened.data["dispatcher"].py_func.__module__.startswith("knapshap."):
-            COMPILER.start()
+    def on_start(self, _: object) -> None:
+        self._start()
 
-    def on_end(self, happened: Any) -> None:
-        if happened.data["dispatcher"].py_func.__module__.startswith("knapshap."):
-            COMPILER.stop()
+    def on_end(self, _: object) -> None:
+        self._end()
 
 
-event.register("numba:compile", _Listener())
+event.register("numba:compiler_lock", _Listener(CLOCK.__enter__, CLOCK.__exit__))
+event.register("numba:compile", _Listener(lambda: CLOCK.on_compile(), lambda: None))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import TooBigError
+from ..errors import StateExplosionError
 from .arrays import Exact, Scaled
 from .diagram import SWEEP_BYTES, Diagram
 from .forms import Form, Sum, Term
@@ -45,7 +45,7 @@ def python_diagram(
             target = numbers.setdefault(state, len(states))
             if target == len(states):
                 if target >= most_states:
-                    raise TooBigError(_explosion(most_states, agent, agents, state))
+                    raise StateExplosionError(_explosion(most_states, agent, agents, state))
                 states.append(state)
                 finals.append(final(state))
             reached.append(target)

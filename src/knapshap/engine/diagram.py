@@ -105,7 +105,7 @@ class Diagram(CurveForm):
         forward, backward = passes
         cells = borrow(spare, partial(_aligned_rows, self.states))
         out = np.zeros((2 * self.agents, WIDTH))
-        cells[0] = 1
+        cells[: self._offsets[1]], cells[0] = 0, 1
         for first, last in self._spans:
             run.check()
             forward(self._offsets, self._arcs, p, cells, first, last)

@@ -111,10 +111,10 @@ def grow(decomposition: Decomposition, layer: int, states: States, run: Run) -> 
     starts = np.zeros(2 * width + 1, dtype=np.int64)
     words = np.empty(decomposition.fanout * states.size, dtype=np.int64)  # only the part written takes memory
     held = 8 * (states.size + len(slots) + 5 * width)
-    ahead = run.workers + 1 if run.workers > 1 and len(pieces) > 2 else 1
+    workers = run.workers if len(pieces) > 2 else 1
     done = kept = 0
-    for children, hashes, gained in run.map(expand, pieces, ahead):
-        run.require(held + 8 * (starts[kept] + ahead * children.size), "its diagram")
+    for children, hashes, gained in run.map(expand, pieces, workers):
+        run.require(held + 8 * (starts[kept] + (workers + 1) * children.size), "its diagram")
         gains[done : done + len(gained)] = gained
         kept = merge_states(*children, hashes, slots, words, starts, kept, arcs[2 * done :])
         done += len(gained)

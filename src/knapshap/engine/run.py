@@ -2,7 +2,6 @@
 
 import math
 import os
-import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -13,6 +12,7 @@ from typing import Self, TypeVar
 import numpy as np
 
 from ..errors import InputError, LimitError, TooBigError
+from .clock import CLOCK
 from .memory import default_limit, format_size, parse_size
 
 _Item = TypeVar("_Item")
@@ -25,35 +25,6 @@ SECOND = 1e9
 """Work is counted, never timed, so that decisions repeat. One unit is about a nanosecond of one core."""
 
 _ALWAYS_AVAILABLE = 32 * 10**6
-
-
-class CompilerClock:
-    """Keeps the time spent compiling kernels, which does not count against a time limit."""
-
-    def __init__(self) -> None:
-        self.on_start: Callable[[], None] = lambda: None
-        self._depth = 0
-        self._since = 0.0
-        self._seconds = 0.0
-
-    def start(self) -> None:
-        # Numba compiles under one global lock, so calls nest but never overlap.
-        if not self._depth:
-            self._since = time.monotonic()
-            self.on_start()
-        self._depth += 1
-
-    def stop(self) -> None:
-        if self._depth == 1:
-            self._seconds += time.monotonic() - self._since
-        self._depth -= 1
-
-    def now(self) -> float:
-        """A clock in seconds that stands still during compilation."""
-        return (self._since if self._depth else time.monotonic()) - self._seconds
-
-
-COMPILER = CompilerClock()
 
 
 class Run:
@@ -75,7 +46,7 @@ class Run:
         self.workers = min(int(workers or _cores()), 4 * _cores())
         self.allowance = math.inf
         """The work left to the method being tried."""
-        self._deadline = COMPILER.now() + (time_limit or math.inf)
+        self._deadline = CLOCK.now() + (time_limit or math.inf)
         self._memory_limit = None if memory_limit is None else parse_size(memory_limit)
         self._held = 0.0
         self._progress = progress
@@ -96,7 +67,7 @@ class Run:
             self._progress(doing, fraction)
 
     def seconds_left(self) -> float:
-        return self._deadline - COMPILER.now()
+        return self._deadline - CLOCK.now()
 
     def check(self) -> None:
         """Raise when time is up. This also ends a worker's task once the run is over."""
@@ -171,7 +142,7 @@ class Run:
             for item in items:
                 self.check()
                 pending.append(self._pool.submit(task, item))
-                if len(pending) >= workers:
+                if len(pending) >= workers + (workers >= self.workers):  # one waits its turn, so no thread idles
                     yield self._wait(pending.popleft())
             while pending:
                 yield self._wait(pending.popleft())

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.arrays import Exact, Floats, Ints, Scaled
+from ..engine.arrays import Exact, Flags, Floats, Ints, Scaled
 from ..engine.enumeration import each_coalition, enumeration_work, tally
 from ..engine.forms import Form, Sum, Term
 from ..engine.indices import Index
-from ..engine.run import Run
+from ..engine.run import SECOND, Run
+from ..engine.sampling.contract import Sampler, ValueSampler
 from ..errors import InputError
 from .names import positions_of
 from .numbers import exact_number
@@ -26,6 +27,10 @@ class Game(ABC):
     """
 
     _names: Sequence[Hashable]
+    _closed_form = False
+    """Whether `_form` is a formula, which treats equal agents alike and needs no help with fractions."""
+    _patience = 60 * SECOND
+    """How much work `auto` spends on an exact answer. It is less for a game that samples quickly."""
 
     @property
     def names(self) -> Sequence[Hashable]:
@@ -92,6 +97,22 @@ class Game(ABC):
         """The work of `_enumerated`, which may be infinite."""
         return enumeration_work(len(self), 1000 * len(self))
 
+    def _sampler(self, index: Index, run: Run) -> Sampler:
+        """The fastest way to sample. It may leave out agents whose `_marginal_range` is a single number."""
+        return ValueSampler(len(self), self._evaluate, self._evaluation_work())
+
+    def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
+        """v(S) for each row of a boolean matrix."""
+        values = []
+        for row in coalitions:
+            run.check()
+            values.append(float(self._value(np.flatnonzero(row).tolist(), run)))
+        return np.array(values)
+
+    def _evaluation_work(self) -> float:
+        """The work of one row of `_evaluate`. Python runs on one core, so its time counts double."""
+        return 6000 + 600 * len(self)
+
     def _rounded(self, epsilon: Exact, index: Index, run: Run) -> tuple["Game", Floats, tuple[Floats, Floats]]:
         """An easier game, how far each of its shares can be from this game's, and bounds on this game's shares."""
         raise InputError(f"the rounding method is for knapsack games, not for a {type(self).__name__}")
@@ -148,6 +169,29 @@ class SumGame(Game):
 
     def _form(self, run: Run, exact: bool) -> Form:
         return Sum(len(self), [Term(at, game._form(run, exact), factor) for factor, game, at in self._placed])
+
+    def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
+        parts = (float(factor) * game._evaluate(coalitions[:, at], run) for factor, game, at in self._placed)
+        return sum(parts, np.zeros(len(coalitions)))
+
+    def _evaluation_work(self) -> float:
+        return 1 + sum(game._evaluation_work() for _, game in self._terms)
+
+    def _marginal_range(self) -> tuple[Floats, Floats] | None:
+        bounds = np.zeros((2, len(self)))
+        for factor, game, at in self._placed:
+            if (part := game._marginal_range()) is None:
+                return None
+            bounds[:, at] += np.sort(float(factor) * np.array(part), axis=0)
+        return bounds[0], bounds[1]
+
+    def _kinds(self) -> Ints:
+        roles: list[list[tuple[int, int]]] = [[] for _ in self._names]
+        for term, (_, game, at) in enumerate(self._placed):
+            kinds = game._kinds()
+            for position, kind in zip(at.tolist(), (at if kinds is None else kinds).tolist(), strict=True):
+                roles[position].append((term, kind))
+        return kinds_of(map(tuple, roles))
 
     def _data(self) -> dict[str, Any]:
         return {

@@ -1,15 +1,16 @@
 """A game given as a plain function of the coalition."""
 
 from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from ..engine.arrays import Exact, Flags
+from ..engine.arrays import Exact, Flags, Floats
 from ..engine.enumeration import check_size, each_coalition, enumeration_work
 from ..engine.forms import Form
 from ..engine.run import Run
-from ..errors import InputError
+from ..errors import AgentError, InputError
 from .base import Game
 from .names import listed_agents
 from .numbers import Numbers, exact_number, shown
@@ -60,6 +61,24 @@ class FunctionGame(Game):
 
     def _total(self, run: Run) -> float:
         return super()._total(run) if self._table is None else float(self._table.at(-1) - self._table.at(0))
+
+    def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
+        if not self._batched:
+            values = []
+            for row in coalitions.tolist():
+                run.check()
+                values.append(self._function(frozenset(compress(self._names, row))))
+        try:
+            return Numbers(
+                self._call_batch(coalitions.copy()) if self._batched else values, "value", range(len(coalitions))
+            ).floats
+        except AgentError as error:
+            raise InputError(
+                f"coalition {shown(list(compress(self._names, coalitions[error.position])))}: {error.cause}"
+            ) from None
+
+    def _evaluation_work(self) -> float:
+        return 300 + 20 * len(self) if self._batched else 4000 + 200 * len(self)
 
     def _batches(self, run: Run) -> Any:
         size, parts = 2 ** len(self), []

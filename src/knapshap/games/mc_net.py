@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..engine.arrays import Exact
+from ..engine.arrays import Exact, Flags, Floats
 from ..engine.forms import EPSILON, Form, Shares
 from ..engine.indices import Index
 from ..engine.run import Run
@@ -56,6 +56,24 @@ class MCNetGame(Game):
 
     def _form(self, run: Run, exact: bool) -> Form:
         return _Rules(len(self), [rule for rule in self._rules if set(rule.present).isdisjoint(rule.absent)])
+
+    def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
+        values = np.zeros(len(coalitions))
+        for present, absent, value in self._rules:
+            run.check()
+            values += float(value) * (coalitions[:, present].all(axis=1) & ~coalitions[:, absent].any(axis=1))
+        return values
+
+    def _evaluation_work(self) -> float:
+        return 200 + 10 * len(self) + 100 * len(self._rules)
+
+    def _marginal_range(self) -> tuple[Floats, Floats]:
+        bounds = [0.0] * len(self), [0.0] * len(self)
+        for present, absent, value in self._rules:
+            for agents, change in ((present, float(value)), (absent, -float(value))):
+                for agent in agents:
+                    bounds[change > 0][agent] += change
+        return np.array(bounds[0]), np.array(bounds[1])
 
     def _data(self) -> dict[str, Any]:
         rules = [

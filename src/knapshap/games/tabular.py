@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..engine.arrays import Exact, Scaled
+from ..engine.arrays import Exact, Flags, Floats, Scaled
 from ..engine.enumeration import tally
 from ..engine.forms import Form
 from ..engine.run import Run
@@ -100,6 +100,12 @@ class TableGame(Game):
         return table_form(len(self), self._table, run, exact)
 
     _enumerated = _form
+
+    def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
+        return self._table.floats[coalitions @ (1 << np.arange(len(self)))]
+
+    def _evaluation_work(self) -> float:
+        return 200 + 10 * len(self)
 
     def _data(self) -> dict[str, Any]:
         return {"agents": list(self._names), "order": "binary", "values": self._table.exact}

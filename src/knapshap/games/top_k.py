@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.arrays import Exact, Floats, Ints
+from ..engine.arrays import Exact, Flags, Floats, Ints
 from ..engine.forms import EPSILON, Form, Shares
 from ..engine.indices import Index
 from ..engine.run import Run
-from .base import Game
+from .base import Game, kinds_of
 from .names import agent_names
 from .numbers import Numbers, as_sequence, whole_number
 
@@ -24,6 +24,8 @@ class TopKGame(Game):
     >>> TopKGame(values=[9, 7, 4], k=2).value([0, 1, 2])
     16.0
     """
+
+    _closed_form = True
 
     def __init__(self, *, values: Any, k: int, names: Any = None) -> None:
         values = as_sequence(values, "the values")
@@ -59,6 +61,17 @@ class TopKGame(Game):
 
     def _form(self, run: Run, exact: bool) -> Form:
         return _Ranking(self._values, min(self._k, len(self)))
+
+    def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
+        falling = np.argsort(-self.values)
+        present = coalitions[:, falling]
+        return np.asarray((present & (present.cumsum(axis=1) <= self._k)) @ np.maximum(self.values[falling], 0))
+
+    def _evaluation_work(self) -> float:
+        return 200 + 20 * len(self)
+
+    def _kinds(self) -> Ints:
+        return kinds_of(self._values.exact)
 
     def _marginal_range(self) -> tuple[Floats, Floats]:
         most = np.maximum(self.values, 0) if self._k else np.zeros(len(self))

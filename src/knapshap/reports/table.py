@@ -1,8 +1,9 @@
 """The table that people read in a terminal."""
 
 import math
+import re
 from collections.abc import Iterator
-from decimal import Decimal
+from decimal import ROUND_UP, Decimal
 
 import numpy as np
 from rich.cells import cell_len
@@ -13,6 +14,11 @@ from .text import fraction_text, printable, shortened
 
 _LEAST_NAME_WIDTH = 24
 _DIGITS = 6
+_GUARANTEES = {
+    "exact": "",
+    "bound": ": every share is certainly within its ±",
+    "confidence": ": with 95% probability, all shares are within their ± at once",
+}
 
 
 def table_lines(report: Report, width: int) -> Iterator[str]:
@@ -38,8 +44,8 @@ def summary_lines(report: Report) -> list[str]:
     return [
         f"total      {result.total:,.12g}",
         f"index      {result.index}{', normalised' if result.normalized else ''}",
-        f"method     {result.method}",
-        f"guarantee  {result.guarantee}",
+        f"method     {result.method}" + (f", {result.samples:,} random orders" if result.samples else ""),
+        f"guarantee  {result.guarantee}{_GUARANTEES[result.guarantee]}",
     ]
 
 
@@ -48,15 +54,17 @@ def _columns(report: Report) -> Iterator[tuple[str, list[str]]]:
     for heading, numbers in report.inputs.items():
         yield heading, _as_given(numbers)
     if result.errors.any():
-        places = min(_places(result.values), -math.floor(math.log10(result.errors.max())) + 1)
-        yield "share", [f"{share:z,.{max(places, 0)}f}" for share in result.values.tolist()]
-        yield "±", [f"{error:,.{max(places, 0)}f}" for error in result.errors.tolist()]
+        shares, errors = _uncertain(result.values, result.errors, _places(result.values))
+        yield from (("share", shares), ("±", errors))
     else:
         yield "share", _fixed(result.values, _places(result.values))
     if result.fractions is not None:
         yield "fraction", [fraction_text(fraction) for fraction in result.fractions]
     if (percents := report.percents()) is not None:
-        yield "percent", [f"{percent:z.2f}%" for percent in percents.tolist()]
+        cells = [f"{percent:z.2f}" for percent in percents.tolist()]
+        if result.errors.any():
+            cells = _uncertain(percents, 100 * result.errors / abs(result.values.sum()), 2)[0]
+        yield "percent", [re.sub("(?<=[0-9])(?= *$)", "%", cell) for cell in cells]
     if report.selected is not None:
         yield "selected", ["yes" if selected else "" for selected in report.selected]
 
@@ -76,6 +84,25 @@ def _fixed(numbers: Floats, places: int) -> list[str]:
         f"{number:.1e}" if 0 < abs(number) < 0.5 * 10**-places else f"{number:,.{places}f}"
         for number in numbers.tolist()
     ]
+
+
+def _uncertain(numbers: Floats, errors: Floats, most_places: int) -> tuple[list[str], list[str]]:
+    """Each number down to the first digit of its error, and the error rounded up to cover what that cuts off."""
+    shown: tuple[list[str], list[str]] = [], []
+    for number, error in zip(map(Decimal, numbers.tolist()), map(Decimal, errors.tolist()), strict=True):
+        last = Decimal(1).scaleb(max(error.adjusted() if error else -most_places, -most_places, number.adjusted() - 15))
+        rounded = number.quantize(last)
+        style = "z,f" if -13 < last.adjusted() < 11 else "zg"
+        shown[0].append(format(rounded, style))
+        shown[1].append(format((error + abs(rounded - number)).quantize(last, ROUND_UP), style) if error else "0")
+    return _aligned(shown[0]), _aligned(shown[1])
+
+
+def _aligned(cells: list[str]) -> list[str]:
+    """Padded so that their decimal points line up."""
+    tails = [len(cell) - cell.index(".") if "." in cell else 0 for cell in cells]
+    longest = max(tails)
+    return [cell + " " * (longest - tail) for cell, tail in zip(cells, tails, strict=True)]
 
 
 def _as_given(numbers: Floats) -> list[str]:

@@ -9,7 +9,9 @@ import numpy as np
 from ...engine.arrays import Exact, Floats, Ints, Scaled
 from ...engine.enumeration import check_size, enumeration_work, tally
 from ...engine.forms import Additive, Form, Sum, Term
-from ...engine.run import Run
+from ...engine.indices import Index
+from ...engine.run import SECOND, Run
+from ...engine.sampling.contract import Sampler
 from ..base import Game
 from ..knapsack.contest import whole_costs
 from ..names import agent_names
@@ -28,6 +30,8 @@ class GreedyKnapsackGame(Game):
     >>> GreedyKnapsackGame(costs=[1, 5, 5], values=[3, 10, 10], budget=10).value([0, 1, 2])
     13.0
     """
+
+    _patience = 3 * SECOND
 
     def __init__(self, *, costs: Any, values: Any, budget: Any, names: Any = None) -> None:
         values = as_sequence(values, "the values")
@@ -112,6 +116,13 @@ class GreedyKnapsackGame(Game):
 
     def _enumeration_work(self) -> float:
         return enumeration_work(len(self._queue), 30)
+
+    def _sampler(self, index: Index, run: Run) -> Sampler:
+        from ..knapsack.fractional import Controlled
+        from .sampler import GreedySampler
+
+        numbers = self._whole_costs, self.values[self._queue], self._room
+        return Controlled(GreedySampler(np.array(self._queue), *numbers), *numbers, index, run)
 
     def _beside_free(self, queued: Form) -> Form:
         free = Term(np.array(self._free, dtype=np.int64), Additive([self._values.exact[agent] for agent in self._free]))

@@ -4,6 +4,8 @@ The bound merges the budgets into one, each at a price, and fills that one fract
 bound; those of the linear programme give the tightest.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ...engine.arrays import Floats, Ints, relative
@@ -52,15 +54,18 @@ def best_above(
     path: Ints,
     chosen: Ints,
     halted: Ints,
-) -> int:
-    """The most value that fits in `rooms`, or `best` if that is more. `chosen` gets a count and then the agents.
+) -> tuple[int, int]:
+    """The most value that fits in `rooms`, or `best` if that is more, and the steps taken to find it.
+
+    `chosen` gets a count and then the agents.
 
     Agents stand by falling worth per size. `worths` are the values as floats, for the bound, and `sizes` the costs at
     `prices`. The search takes what fits, in order, and backs up by leaving out the agent taken last.
     """
-    agent = depth = value = 0
+    agent = depth = value = steps = 0
     while not halted[0]:
         worth = space = 0.0
+        steps += depth + 5
         for taken in path[:depth]:
             worth += worths[taken]
         for budget in range(len(rooms)):
@@ -71,7 +76,7 @@ def best_above(
                 chosen[taken + 1] = path[taken]
         bound, fitting = worth, -1
         for other in range(agent, len(values)):
-            fits = True
+            fits, steps = True, steps + 1
             for budget in range(len(rooms)):
                 fits &= costs[other, budget] <= rooms[budget]
             if fits:
@@ -102,4 +107,58 @@ def best_above(
             if not twin:
                 break
             agent += 1
-    return best
+    return best, steps
+
+
+@kernel
+def walk_searches(
+    orders: Ints,
+    starts: Ints,
+    depths: Ints,
+    bands: Ints,
+    saves: Ints,
+    weights: Floats,
+    agents: tuple[Any, ...],
+    prefix: tuple[Any, ...],
+    prices: Floats,
+    budgets: Ints,
+    space: Ints,
+    rooms: Ints,
+    sums: Floats,
+    work: Floats,
+    halted: Ints,
+) -> None:
+    """Credit each newcomer with what it adds to the best selection. `agents` are `best_above`'s first arguments.
+
+    `prefix` is space for those of the agents present. Sizes with no weight are passed over.
+    """
+    all_costs, all_sizes, all_values, all_worths = agents
+    costs, sizes, values, worths = prefix
+    places, path, chosen = space[0], space[1], space[2]
+    for walked in range(len(orders)):
+        order, band, best = orders[walked], 0, 0
+        for place in range(len(order)):
+            places[order[place]] = place
+        for size in range(depths[walked]):
+            band += size == bands[band + 1]
+            if weights[size + 1] == 0:
+                continue
+            count = 0
+            for agent in range(len(order)):
+                if places[agent] < size:
+                    for budget in range(len(rooms)):
+                        costs[count, budget] = all_costs[agent, budget]
+                    sizes[count], values[count], worths[count] = all_sizes[agent], all_values[agent], all_worths[agent]
+                    count += 1
+            # The first size with any weight has no optimum to start from, so it is solved without the newcomer too.
+            for joined in range(weights[size] > 0, 2):
+                head_start = joined * all_values[order[size]]
+                for budget in range(len(rooms)):
+                    rooms[budget] = budgets[budget] - joined * all_costs[order[size], budget]
+                to_beat = best - head_start
+                found, steps = best_above(
+                    costs, sizes, values[:count], worths, prices, rooms, to_beat, float(to_beat), path, chosen, halted
+                )
+                sums[band, order[size]] += joined * (found - to_beat) * (weights[size + 1] - weights[size])
+                work[band] += (1 + len(rooms)) * (steps + len(order))
+                best = found + head_start

@@ -8,7 +8,8 @@ import numpy as np
 from ...engine.arrays import Exact, Floats, Ints
 from ...engine.forms import Additive, Form, Sum, Term
 from ...engine.indices import Index
-from ...engine.run import Run
+from ...engine.run import SECOND, Run
+from ...engine.sampling.contract import Sampler
 from ..base import Game, kinds_of
 from ..criteria import as_data, as_limits, as_matrix, read_criteria
 from ..names import agent_names
@@ -38,6 +39,7 @@ class KnapsackGame(Game):
         self._budgets = [non_negative(limit, "the budget") for limit in limits]
         rows = [column.exact for column in self._costs.values()]
         self._unopposed, self._contest = sort_out(rows, self._budgets, self._values.exact)
+        self._patience = (1.5 if len(self._contest.budgets) == 1 else 10) * SECOND
 
     @property
     def costs(self) -> Floats:
@@ -93,6 +95,11 @@ class KnapsackGame(Game):
     def _beside_unopposed(self, contested: Form | None) -> Form:
         terms = [Term(self._unopposed, Additive([self._values.exact[agent] for agent in self._unopposed]))]
         return Sum(len(self), [*terms, Term(self._contest.agents, contested)] if contested else terms)
+
+    def _sampler(self, index: Index, run: Run) -> Sampler:
+        from .sampler import contest_sampler
+
+        return contest_sampler(self._contest, index, run)
 
     def _rounded(self, epsilon: Exact, index: Index, run: Run) -> tuple[Game, Floats, tuple[Floats, Floats]]:
         agents, data, errors = self._contest.agents, self._data(), np.zeros(len(self))

@@ -5,28 +5,22 @@ import numpy as np
 from ...engine.arrays import Ints
 from ...engine.compiling import for_dtype
 from ...engine.run import Run
-from .packing import add_agents
+from .prefixes import merge_front
 
 _SETTLE_FROM = 40
 
 
 def pareto_front(costs: Ints, values: Ints, budget: int, run: Run) -> Ints:
     """Two rows: the cost and the value of each selection that no cheaper one matches."""
-    fronts = np.zeros((2, 2, 64), dtype=values.dtype)
-    costs = costs.astype(values.dtype)
-    done, side, length = 0, 0, 1
-    while done < len(costs):
+    old, new = np.zeros((2, 64, 2), dtype=values.dtype)
+    merge, length = for_dtype(merge_front, values.dtype), 1
+    for cost, value in zip(costs.tolist(), values.tolist(), strict=True):
         run.check()
-        if 2 * length > fronts.shape[2]:
-            run.require(16 * length * (8 if values.dtype != object else 64), "finding its best selection")
-            larger = np.empty((2, 2, 3 * length), dtype=values.dtype)
-            larger[side, :, :length] = fronts[side, :, :length]
-            fronts = larger
-        last = done + 1 if values.dtype == object else len(costs)
-        add = for_dtype(add_agents, values.dtype)
-        added, side, length = add(costs[done:last], values[done:last], budget, fronts, side, length)
-        done += added
-    return np.asarray(fronts[side, :, :length])
+        if 2 * length + 1 > len(new):
+            run.require(length * (80 if values.dtype != object else 400), "finding its best selection")
+            new = np.empty((3 * length, 2), dtype=values.dtype)
+        old, new, length = new, old, abs(merge(old, length, cost, value, budget, new))
+    return old[:length].T
 
 
 def best_value(costs: Ints, values: Ints, budget: int, run: Run) -> int:

@@ -12,7 +12,9 @@ import numpy as np
 from ...engine.arrays import Exact, Floats, Ints, Scaled
 from ...engine.enumeration import check_size, enumeration_work, subset_sums, tally
 from ...engine.forms import Form, Sum, Term
+from ...engine.indices import Index
 from ...engine.run import Run
+from ...engine.sampling.contract import Sampler
 from ...errors import InputError, KnapshapWarning
 from ..base import Game, kinds_of
 from ..criteria import agent_count, as_data, as_limits, as_matrix, read_criteria
@@ -97,6 +99,11 @@ class WeightedVotingGame(Game):
 
     def _enumeration_work(self) -> float:
         return enumeration_work(len(self._voters), 5)
+
+    def _sampler(self, index: Index, run: Run) -> Sampler:
+        from .sampler import VotingSampler
+
+        return VotingSampler(self._voters, self._votes, self._needs)
 
     def _kinds(self) -> Ints:
         votes = dict(zip(self._voters.tolist(), map(tuple, self._votes.tolist()), strict=True))

@@ -1,0 +1,19 @@
+"""How much weight each agent's marginals had in a walk."""
+
+from ..arrays import Floats, Ints
+from ..compiling import kernel
+
+
+@kernel
+def add_exposure(
+    orders: Ints, starts: Ints, depths: Ints, bands: Ints, saves: Ints, weights: Floats, all_absent: bool, out: Floats
+) -> None:
+    """What a sampler would add up if every marginal were 1."""
+    for walked in range(len(orders)):
+        band = starts[walked]
+        while bands[band] < depths[walked]:
+            first, end = bands[band], bands[band + 1]
+            for place in range(first, orders.shape[1] if all_absent else end):
+                since = first if all_absent else place
+                out[band, orders[walked, place]] += weights[min(place + 1, end)] - weights[since]
+            band += 1

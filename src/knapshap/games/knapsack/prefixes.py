@@ -1,0 +1,196 @@
+"""Kernels that keep the knapsack solution of a growing prefix, and credit every absent agent's marginal to it.
+
+With V(x) the prefix's best value within x, an absent agent adds max(0, value + V(budget − cost) − V(budget)).
+Marginals are worked out only when V is about to change or be trimmed, or a band ends, for all the sizes since the
+last time. Slots 0 and 1 of `tables` take turns to hold V. The first arguments are a `Walk`.
+"""
+
+import numpy as np
+
+from ...engine.arrays import Floats, Ints
+from ...engine.compiling import kernel
+
+POINT_WORK, CELL_WORK, _LOOKUP_WORK = 8.0, 0.13, 10.0
+_ENDLESS = 2**62
+
+
+@kernel
+def _last_within(rising: Ints, low: int, count: int, limit: int) -> int:
+    """The last of `count` positions from `low` whose entry is at most `limit`. Else the first."""
+    while count > 1:
+        half = count >> 1
+        low += half * (rising[np.uint64(low + half)] <= limit)
+        count -= half
+    return low
+
+
+@kernel
+def merge_front(old: Ints, length: int, cost: int, value: int, budget: int, new: Ints) -> int:
+    """Write the front with one more agent, and return its length, negated if nothing changed.
+
+    A front has a row (cost, value) per point, both rising: the selections that no cheaper one matches. `old` needs a
+    spare row. Positions are unsigned, which spares Numba's test for negative ones.
+    """
+    old[length, 0] = budget + 1
+    without = taking = end = np.uint64(0)
+    one, best, last_cost, changed = np.uint64(1), -1, -1, False
+    while True:
+        take = old[taking, 0] + cost < old[without, 0]
+        if take:
+            point_cost, point_value = old[taking, 0] + cost, old[taking, 1] + value
+            taking += one
+        else:
+            point_cost, point_value = old[without, 0], old[without, 1]
+            without += one
+        if point_cost > budget:
+            return int(np.int64(end)) * (1 if changed else -1)
+        if point_value > best:
+            if point_cost == last_cost:
+                end -= one
+            new[end, 0], new[end, 1] = point_cost, point_value
+            end += one
+            best, last_cost, changed = point_value, point_cost, changed | take
+
+
+@kernel
+def _copy(source: Ints, target: Ints) -> None:
+    for entry in range(len(source)):
+        target[entry] = source[entry]
+
+
+@kernel
+def walk_fronts(
+    orders: Ints,
+    starts: Ints,
+    depths: Ints,
+    bands: Ints,
+    saves: Ints,
+    weights: Floats,
+    costs: Ints,
+    values: Ints,
+    budget: int,
+    tables: Ints,
+    lengths: Ints,
+    sums: Floats,
+    work: Floats,
+    halted: Ints,
+) -> bool:
+    """V as a Pareto front, less the points that all absent agents together could not lift to the best.
+
+    Returns False if `tables` is too short.
+    """
+    for walked in range(len(orders)):
+        order, band = orders[walked], starts[walked]
+        first, slot = bands[band], saves[band]
+        tables[0, 0], lengths[0] = 0, 1
+        front, length, spare, absent_value = tables[slot], lengths[slot], 1, 0
+        for place in range(first, len(order)):
+            absent_value = min(absent_value + values[order[place]], _ENDLESS)
+        for size in range(first, depths[walked]):
+            if halted[0] or 2 * length + 2 > tables.shape[1]:
+                return bool(halted[0])
+            if size == bands[band] and saves[band] not in (0, slot):
+                _copy(front[:length].ravel(), tables[saves[band]].ravel())
+                lengths[saves[band]] = length
+            best = front[length - 1, 1]
+            low = _last_within(front[:, 1], 0, length, max(best - absent_value, 0))
+            agent = order[size]
+            merged = merge_front(front[low:], length - low, costs[agent], values[agent], budget, tables[spare])
+            absent_value -= values[agent] * (absent_value < _ENDLESS)
+            work[band] += POINT_WORK * (length - low)
+            if merged > 0 or best > absent_value or size + 1 == bands[band + 1]:
+                if weights[size + 1] > weights[first]:
+                    for place in range(first, len(order)):
+                        agent = order[place]
+                        room = budget - costs[agent]
+                        cost, kept = front[_last_within(front[:, 0], low, length - low, room)]
+                        weight = weights[min(size, place) + 1] - weights[first]
+                        sums[band, agent] += weight * max(values[agent] + kept - best, 0) * (cost <= room)
+                    work[band] += _LOOKUP_WORK * (len(order) - first)
+                first = size + 1
+                band += first == bands[band + 1]
+            front, length, spare = tables[spare], abs(merged), 1 - spare
+    return True
+
+
+@kernel
+def improve(stay: Ints, moved: Ints, step: int, sign: int, out: Ints) -> bool:
+    """out = the better of stay and moved + step: the larger if `sign` is 1, else the smaller. True if any moved."""
+    word = stay.dtype.type
+    changes = word(0)
+    for cell in range(len(out)):
+        other = word(moved[cell] + word(step))
+        best = max(stay[cell], other) if sign > 0 else min(stay[cell], other)
+        changes = word(changes | (best ^ stay[cell]))
+        out[cell] = best
+    return bool(changes)
+
+
+@kernel
+def add_to_table(old: Ints, low: int, end: int, cost: int, value: int, by_cost: bool, new: Ints) -> bool:
+    """Write cells `low` to `end` of the table with one more agent. True if any differs."""
+    shift, step = (cost, value) if by_cost else (value, cost)
+    split = min(max(low, shift), end)
+    for cell in range(low, split):  # by cost, the agent does not fit here; by value, it is enough alone
+        new[cell] = old[cell] if by_cost else min(old[cell], step)
+    return improve(old[split:end], old[max(split - shift, 0) :], step, by_cost, new[split:end])
+
+
+@kernel
+def walk_tables(
+    orders: Ints,
+    starts: Ints,
+    depths: Ints,
+    bands: Ints,
+    saves: Ints,
+    weights: Floats,
+    costs: Ints,
+    values: Ints,
+    budget: int,
+    by_cost: bool,
+    tables: Ints,
+    bests: Ints,
+    sums: Floats,
+    work: Floats,
+    halted: Ints,
+) -> None:
+    """V as a dense int32 table, which the CPU updates a vector at a time.
+
+    By cost, cell x is V(x), and the table's top is the budget. By value, cell x is the least cost that reaches value
+    x, and the top is V(budget). Cells farther below the top than all absent agents reach together are left stale.
+    """
+    shifts = costs if by_cost else values
+    for walked in range(len(orders)):
+        order, band = orders[walked], starts[walked]
+        first, slot = bands[band], saves[band]
+        if slot == 0:
+            tables[0, : budget + 1 if by_cost else 1], bests[0] = 0, 0
+        old, best, spare, reach = tables[slot], bests[slot], 1, 0
+        for place in range(first, len(order)):
+            reach += shifts[order[place]]
+        for size in range(first, depths[walked]):
+            if halted[0]:
+                return
+            agent, new, top = order[size], tables[spare], budget if by_cost else best
+            if size == bands[band] and saves[band] not in (0, slot):
+                _copy(old[max(top - reach, 0) : top + 1], tables[saves[band], max(top - reach, 0) :])
+                bests[saves[band]] = best
+            reach -= shifts[agent]
+            low, end = max(top - reach, 0), min(top + shifts[agent] + 1, len(old))
+            old[top + 1 : end] = budget + 1
+            changed = add_to_table(old, low, end, costs[agent], values[agent], by_cost, new)
+            changed |= low > 0 or (not by_cost and costs[agent] < old[min(values[agent], end) - 1])
+            work[band] += CELL_WORK * (end - low)
+            if changed or size + 1 == bands[band + 1]:
+                if weights[size + 1] > weights[first]:
+                    for place in range(first, len(order)):
+                        agent = order[place]
+                        room, lowest = budget - costs[agent], max(best - values[agent], 0)
+                        kept = old[room] if by_cost else _last_within(old, lowest, best - lowest + 1, room)
+                        weight = weights[min(size, place) + 1] - weights[first]
+                        sums[band, agent] += weight * max(values[agent] + kept - best, 0)
+                    work[band] += (3.0 if by_cost else _LOOKUP_WORK) * (len(order) - first)
+                first = size + 1
+                band += first == bands[band + 1]
+            best = new[budget] if by_cost else _last_within(new, best, end - best, budget)
+            old, spare = new, 1 - spare

@@ -1,0 +1,75 @@
+"""Samplers for knapsack games. Each keeps the true optimum of a growing prefix."""
+
+import numpy as np
+
+from ...engine.arrays import Floats, Ints, borrow
+from ...engine.indices import Index
+from ...engine.run import Run
+from ...engine.sampling.contract import MOST_TABLES, Sampler, Walk
+from . import branching, optimum, prefixes
+from .contest import Contest
+from .fractional import Controlled
+
+_MOST_CELLS = 2**25
+_SMALL_TABLE = 5000
+
+
+def contest_sampler(contest: Contest, index: Index, run: Run) -> Sampler:
+    values, unit, _ = contest.values.in_words(2 * contest.most_together() + 2)
+    if len(contest.budgets) > 1:
+        return _SeveralBudgets(contest, values, float(unit))
+    costs, budget = contest.costs[:, 0].copy(), int(contest.budgets[0])
+    sampler = _OneBudget(contest.agents, costs, values, float(unit), budget, run)
+    return Controlled(sampler, costs, values * float(unit), budget, index, run)
+
+
+class _OneBudget(Sampler):
+    """Keeps a dense table, by cost or by value, unless the Pareto front is far shorter than either."""
+
+    def __init__(self, positions: Ints, costs: Ints, values: Ints, unit: float, budget: int, run: Run) -> None:
+        self.positions, self._costs, self._values, self._unit, self._budget = positions, costs, values, unit, budget
+        best = optimum.best_value(costs, values, budget, run)
+        self._by_cost, cells = budget <= best, min(budget, best) + 1
+        self._dense = max(budget, best) < 2**30 and cells < _MOST_CELLS and run.fits(4 * MOST_TABLES * cells)
+        if self._dense and cells > _SMALL_TABLE:
+            some = np.random.default_rng(0).permutation(len(costs))[: min(len(costs) * 2 // 3, 200)]
+            points = optimum.pareto_front(costs[some], values[some], budget, run).shape[1]
+            self._dense = prefixes.CELL_WORK * cells < prefixes.POINT_WORK * points * (len(costs) / len(some)) ** 1.5
+        self._length = cells if self._dense else 1024
+        self.memory = 4 * MOST_TABLES * self._length
+        self._spare: list[Ints] = []
+
+    def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> None:
+        game = self._costs, self._values, self._budget
+        bests = np.empty(MOST_TABLES, dtype=np.int64)
+        if self._dense:
+            tables = borrow(self._spare, lambda: np.empty((MOST_TABLES, self._length), dtype=np.int32))
+            prefixes.walk_tables(*walk, *game, self._by_cost, tables, bests, sums, work, run.halted)
+        else:
+            tables = borrow(self._spare, lambda: np.empty((MOST_TABLES, self._length, 2), dtype=np.int64))
+            while not prefixes.walk_fronts(*walk, *game, tables, bests, sums, work, run.halted):
+                sums[:], work[:], length = 0, 0, 4 * tables.shape[1]
+                run.require(run.workers * MOST_TABLES * 8 * length, "the best selections of its coalitions")
+                tables = np.empty((MOST_TABLES, length, 2), dtype=np.int64)
+        self._spare.append(tables)
+        sums *= self._unit
+
+
+class _SeveralBudgets(Sampler):
+    """Solves each prefix by branch and bound, with the newcomer in and the last optimum to beat."""
+
+    all_absent = False
+
+    def __init__(self, contest: Contest, values: Ints, unit: float) -> None:
+        self._prices = branching.budget_prices(contest.costs, values.astype(float), contest.budgets)
+        queue = np.argsort(-values / (contest.costs @ self._prices), kind="stable")
+        self.positions, self._costs, self._values = contest.agents[queue], contest.costs[queue], values[queue]
+        self._budgets, self._unit = contest.budgets, unit
+
+    def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> None:
+        agents = self._costs, self._costs @ self._prices, self._values, self._values.astype(float)
+        space = np.empty((3, len(self._values) + 1), dtype=np.int64), self._budgets.copy()
+        branching.walk_searches(
+            *walk, agents, tuple(map(np.copy, agents)), self._prices, self._budgets, *space, sums, work, run.halted
+        )
+        sums *= self._unit

@@ -1,0 +1,59 @@
+"""Samples a voting game. Only the few prefixes that are about to win have any voter swing them."""
+
+import numpy as np
+
+from ...engine.arrays import Floats, Ints
+from ...engine.compiling import for_dtype, kernel
+from ...engine.run import Run
+from ...engine.sampling.contract import Sampler, Walk
+
+
+class VotingSampler(Sampler):
+    def __init__(self, positions: Ints, votes: Ints, needs: Ints) -> None:
+        self.positions, self._votes, self._needs, self._heaviest = positions, votes, needs, votes.max(axis=0)
+
+    def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> None:
+        walk_votes, short = for_dtype(_walk_votes, self._votes.dtype), np.empty_like(self._needs)
+        walk_votes(*walk, self._votes, self._heaviest, self._needs, short, sums, work, run.halted)
+        work += np.diff(walk.bands) * len(walk.orders)
+        work *= 300 if self._votes.dtype == object else 1
+
+
+@kernel
+def _walk_votes(
+    orders: Ints,
+    starts: Ints,
+    depths: Ints,
+    bands: Ints,
+    saves: Ints,
+    weights: Floats,
+    votes: Ints,
+    heaviest: Ints,
+    needs: Ints,
+    short: Ints,
+    sums: Floats,
+    work: Floats,
+    halted: Ints,
+) -> None:
+    """`short` is what the prefix still needs in each majority."""
+    for walked in range(len(orders)):
+        order, band = orders[walked], starts[walked]
+        for majority in range(len(needs)):
+            short[majority] = needs[majority]
+        for size in range(depths[walked]):
+            won = close = True
+            for majority in range(len(needs)):
+                won &= short[majority] <= 0
+                close &= short[majority] <= heaviest[majority]
+            if won or halted[0]:
+                break
+            band += size == bands[band + 1]
+            if close and size >= bands[band]:
+                for agent in order[size:]:
+                    swings = True
+                    for majority in range(len(needs)):
+                        swings &= votes[agent, majority] >= short[majority]
+                    sums[band, agent] += swings * (weights[size + 1] - weights[size])
+                work[band] += 2 * (len(order) - size)
+            for majority in range(len(needs)):
+                short[majority] -= votes[order[size], majority]
