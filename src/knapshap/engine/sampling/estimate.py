@@ -135,7 +135,7 @@ class _Sampling:
         work = np.zeros(len(plan.trees))
         self._sampler.add_up(walk, sums, work, self._run)
         self._run.check()  # a kernel that was halted has left its sums incomplete
-        add_exposure(*walk, design.all_absent, exposure)
+        add_exposure(walk, design.all_absent, exposure)
         orders = (plan.trees * design.branches)[:, None]
         work = work / plan.trees + _CELL_WORK * design.agents * (np.diff(design.branches, prepend=0) + 0.1)
         return Round(self._by_kind(sums / orders), self._by_kind(exposure / orders) - design.chances[:, None], work)

@@ -1,14 +1,14 @@
 """How much weight each agent's marginals had in a walk."""
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats
 from ..compiling import kernel
+from .contract import Walk
 
 
 @kernel
-def add_exposure(
-    orders: Ints, starts: Ints, depths: Ints, bands: Ints, saves: Ints, weights: Floats, all_absent: bool, out: Floats
-) -> None:
+def add_exposure(walk: Walk, all_absent: bool, out: Floats) -> None:
     """What a sampler would add up if every marginal were 1."""
+    orders, starts, depths, bands, _, weights = walk
     for walked in range(len(orders)):
         band = starts[walked]
         while bands[band] < depths[walked]:

@@ -15,17 +15,12 @@ class GreedySampler(Sampler):
     def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> None:
         places, spent = np.empty((2, len(self._costs) + 1), dtype=np.int64)
         gathered = np.empty(len(spent))
-        _walk_queue(*walk, self._costs, self._values, self._budget, places, spent, gathered, sums, work, run.halted)
+        _walk_queue(walk, self._costs, self._values, self._budget, places, spent, gathered, sums, work, run.halted)
 
 
 @kernel
 def _walk_queue(
-    orders: Ints,
-    starts: Ints,
-    depths: Ints,
-    bands: Ints,
-    saves: Ints,
-    weights: Floats,
+    walk: Walk,
     costs: Ints,
     values: Floats,
     budget: int,
@@ -41,6 +36,7 @@ def _walk_queue(
     A newcomer before `stop` either stops the heuristic itself, or is taken and moves the stop forward. Marginals
     stand until such an agent arrives, or one that is the best on its own.
     """
+    orders, starts, depths, bands, _, weights = walk
     agents = len(costs)
     for walked in range(len(orders)):
         order, band = orders[walked], starts[walked]

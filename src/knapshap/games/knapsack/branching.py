@@ -11,6 +11,7 @@ import numpy as np
 from ...engine.arrays import Floats, Ints, relative
 from ...engine.compiling import for_dtype, kernel
 from ...engine.run import Run
+from ...engine.sampling.contract import Walk
 
 _PRICE_STEPS = 100
 
@@ -112,12 +113,7 @@ def best_above(
 
 @kernel
 def walk_searches(
-    orders: Ints,
-    starts: Ints,
-    depths: Ints,
-    bands: Ints,
-    saves: Ints,
-    weights: Floats,
+    walk: Walk,
     agents: tuple[Any, ...],
     prefix: tuple[Any, ...],
     prices: Floats,
@@ -132,6 +128,7 @@ def walk_searches(
 
     `prefix` is space for those of the agents present. Sizes with no weight are passed over.
     """
+    orders, _, depths, bands, _, weights = walk
     all_costs, all_sizes, all_values, all_worths = agents
     costs, sizes, values, worths = prefix
     places, path, chosen = space[0], space[1], space[2]

@@ -52,17 +52,12 @@ class Controlled(Sampler):
         agents = len(self._costs)
         queue = self._costs[self._queue], self._densities[self._queue], np.argsort(self._queue)
         space = np.empty(agents, dtype=np.int64), np.empty(self._room + 1)
-        _subtract(*walk, self._queue, *queue, *space, sums, work, run.halted)
+        _subtract(walk, self._queue, *queue, *space, sums, work, run.halted)
 
 
 @kernel
 def _subtract(
-    orders: Ints,
-    starts: Ints,
-    depths: Ints,
-    bands: Ints,
-    saves: Ints,
-    weights: Floats,
+    walk: Walk,
     queue: Ints,
     costs: Ints,
     densities: Floats,
@@ -78,6 +73,7 @@ def _subtract(
     A newcomer gets the room that denser agents leave, up to its cost, and pushes out as many of the budget's last
     cells. `last_cells[k]` is the value in the last k. Marginals stand until an agent before `stop` arrives.
     """
+    orders, starts, depths, bands, _, weights = walk
     budget, dearest = len(last_cells) - 1, 0
     for cost in costs:
         dearest = max(dearest, cost)

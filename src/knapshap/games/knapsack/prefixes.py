@@ -2,13 +2,14 @@
 
 With V(x) the prefix's best value within x, an absent agent adds max(0, value + V(budget − cost) − V(budget)).
 Marginals are worked out only when V is about to change or be trimmed, or a band ends, for all the sizes since the
-last time. Slots 0 and 1 of `tables` take turns to hold V. The first arguments are a `Walk`.
+last time. Slots 0 and 1 of `tables` take turns to hold V.
 """
 
 import numpy as np
 
 from ...engine.arrays import Floats, Ints
 from ...engine.compiling import kernel
+from ...engine.sampling.contract import Walk
 
 POINT_WORK, CELL_WORK, _LOOKUP_WORK = 8.0, 0.13, 10.0
 _ENDLESS = 2**62
@@ -60,12 +61,7 @@ def _copy(source: Ints, target: Ints) -> None:
 
 @kernel
 def walk_fronts(
-    orders: Ints,
-    starts: Ints,
-    depths: Ints,
-    bands: Ints,
-    saves: Ints,
-    weights: Floats,
+    walk: Walk,
     costs: Ints,
     values: Ints,
     budget: int,
@@ -79,6 +75,7 @@ def walk_fronts(
 
     Returns False if `tables` is too short.
     """
+    orders, starts, depths, bands, saves, weights = walk
     for walked in range(len(orders)):
         order, band = orders[walked], starts[walked]
         first, slot = bands[band], saves[band]
@@ -138,12 +135,7 @@ def add_to_table(old: Ints, low: int, end: int, cost: int, value: int, by_cost: 
 
 @kernel
 def walk_tables(
-    orders: Ints,
-    starts: Ints,
-    depths: Ints,
-    bands: Ints,
-    saves: Ints,
-    weights: Floats,
+    walk: Walk,
     costs: Ints,
     values: Ints,
     budget: int,
@@ -159,6 +151,7 @@ def walk_tables(
     By cost, cell x is V(x), and the table's top is the budget. By value, cell x is the least cost that reaches value
     x, and the top is V(budget). Cells farther below the top than all absent agents reach together are left stale.
     """
+    orders, starts, depths, bands, saves, weights = walk
     shifts = costs if by_cost else values
     for walked in range(len(orders)):
         order, band = orders[walked], starts[walked]

@@ -44,10 +44,10 @@ class _OneBudget(Sampler):
         bests = np.empty(MOST_TABLES, dtype=np.int64)
         if self._dense:
             tables = borrow(self._spare, lambda: np.empty((MOST_TABLES, self._length), dtype=np.int32))
-            prefixes.walk_tables(*walk, *game, self._by_cost, tables, bests, sums, work, run.halted)
+            prefixes.walk_tables(walk, *game, self._by_cost, tables, bests, sums, work, run.halted)
         else:
             tables = borrow(self._spare, lambda: np.empty((MOST_TABLES, self._length, 2), dtype=np.int64))
-            while not prefixes.walk_fronts(*walk, *game, tables, bests, sums, work, run.halted):
+            while not prefixes.walk_fronts(walk, *game, tables, bests, sums, work, run.halted):
                 sums[:], work[:], length = 0, 0, 4 * tables.shape[1]
                 run.require(run.workers * MOST_TABLES * 8 * length, "the best selections of its coalitions")
                 tables = np.empty((MOST_TABLES, length, 2), dtype=np.int64)
@@ -70,6 +70,6 @@ class _SeveralBudgets(Sampler):
         agents = self._costs, self._costs @ self._prices, self._values, self._values.astype(float)
         space = np.empty((3, len(self._values) + 1), dtype=np.int64), self._budgets.copy()
         branching.walk_searches(
-            *walk, agents, tuple(map(np.copy, agents)), self._prices, self._budgets, *space, sums, work, run.halted
+            walk, agents, tuple(map(np.copy, agents)), self._prices, self._budgets, *space, sums, work, run.halted
         )
         sums *= self._unit

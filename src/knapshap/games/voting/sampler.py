@@ -14,19 +14,14 @@ class VotingSampler(Sampler):
 
     def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> None:
         walk_votes, short = for_dtype(_walk_votes, self._votes.dtype), np.empty_like(self._needs)
-        walk_votes(*walk, self._votes, self._heaviest, self._needs, short, sums, work, run.halted)
+        walk_votes(walk, self._votes, self._heaviest, self._needs, short, sums, work, run.halted)
         work += np.diff(walk.bands) * len(walk.orders)
         work *= 300 if self._votes.dtype == object else 1
 
 
 @kernel
 def _walk_votes(
-    orders: Ints,
-    starts: Ints,
-    depths: Ints,
-    bands: Ints,
-    saves: Ints,
-    weights: Floats,
+    walk: Walk,
     votes: Ints,
     heaviest: Ints,
     needs: Ints,
@@ -36,6 +31,7 @@ def _walk_votes(
     halted: Ints,
 ) -> None:
     """`short` is what the prefix still needs in each majority."""
+    orders, starts, depths, bands, _, weights = walk
     for walked in range(len(orders)):
         order, band = orders[walked], starts[walked]
         for majority in range(len(needs)):

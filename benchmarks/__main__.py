@@ -1,0 +1,41 @@
+import argparse
+import os
+import platform
+import warnings
+from pathlib import Path
+
+from . import command, exact, sampling, voting
+from .inputs import Inputs
+
+JOBS = {
+    "knapsack": exact.knapsack_beside_peers,
+    "frontier": exact.frontier,
+    "paper": exact.paper,
+    "voting": voting.voting,
+    "elections": sampling.elections,
+    "equal-error": sampling.equal_error,
+    "peer-samplers": sampling.peer_samplers,
+    "growth": sampling.growth,
+    "coverage": sampling.coverage,
+    "start-up": command.start_up,
+    "limits": command.limits,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Times knapshap beside its peers.")
+    parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"any of {', '.join(JOBS)}; by default all")
+    parser.add_argument("--data", type=Path, help="a folder with real files, to use in place of generated games")
+    options = parser.parse_args()
+    if unknown := set(options.jobs) - set(JOBS):
+        parser.error(f"unknown job {min(unknown)!r}")
+    if options.data and not options.data.is_dir():
+        parser.error(f"{options.data} is not a folder")
+    warnings.simplefilter("ignore")
+    print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
+    for job in options.jobs or JOBS:
+        print(f"\n== {job}: {(JOBS[job].__doc__ or '').splitlines()[0]}", flush=True)
+        JOBS[job](Inputs(options.data))
+
+
+main()
