@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         KnapshapWarning as KnapshapWarning,
         LimitError as LimitError,
     )
+    from .explanation import Explanation as Explanation, explain as explain
     from .games.algorithmic import AlgorithmicGame as AlgorithmicGame, Emit as Emit, PerElementGame as PerElementGame
     from .games.base import Game as Game
     from .games.function import FunctionGame as FunctionGame
@@ -23,7 +24,11 @@ if TYPE_CHECKING:
     from .games.tabular import MultiIssueGame as MultiIssueGame, TableGame as TableGame
     from .games.top_k import TopKGame as TopKGame
     from .games.voting.game import WeightedVotingGame as WeightedVotingGame
+    from .payout import Payouts as Payouts, payouts as payouts
     from .readers.game_file import load_game as load_game, save_game as save_game
+    from .readers.result_file import load_result as load_result
+    from .reports.charts import plot as plot
+    from .reports.data import save_result as save_result
     from .result import Result as Result
     from .solve import banzhaf as banzhaf, semivalue as semivalue, shapley as shapley
 
@@ -41,6 +46,11 @@ _HOMES = {
     "games.top_k": "TopKGame",
     "games.voting.game": "WeightedVotingGame",
     "readers.game_file": "load_game save_game",
+    "explanation": "Explanation explain",
+    "payout": "Payouts payouts",
+    "readers.result_file": "load_result",
+    "reports.charts": "plot",
+    "reports.data": "save_result",
     "result": "Result",
     "solve": "banzhaf semivalue shapley",
 }

@@ -29,7 +29,10 @@ def rounded_result(game: Game, index: Index, epsilon: Exact, normalize: bool, ru
     return _normalized(result, errors.sum()) if normalize else result
 
 
-def sampled_result(game: Game, index: Index, tolerance: float, seed: int, normalize: bool, run: Run) -> Result:
+def sampled_result(
+    game: Game, index: Index, tolerance: float, seed: int, normalize: bool, run: Run, effort: float = 1
+) -> Result:
+    """`effort` is the part of the usual minute that it may take. With less than all, wide errors bring no warning."""
     from .engine.sampling.estimate import Target, estimate
 
     with run.attempt(np.inf):
@@ -39,9 +42,13 @@ def sampled_result(game: Game, index: Index, tolerance: float, seed: int, normal
         total = game._total(run)
         run.report("preparing to sample", 0)
         found = estimate(
-            game._sampler(index, run), index, Target(total, game._kinds(), bounds, tolerance, normalize), seed, run
+            game._sampler(index, run),
+            index,
+            Target(total, game._kinds(), bounds, tolerance, normalize, effort),
+            seed,
+            run,
         )
-    if found.ending != "tolerance":
+    if found.ending != "tolerance" and effort == 1:
         width = found.width(normalize)
         wide = f"errors are up to {width:.2g} of the largest share" if width < np.inf else "no share is clear of 0 yet"
         warnings.warn(

@@ -20,6 +20,10 @@ class AgentError(InputError):
         return f"agent {self.name!r} (position {self.position}): {self.cause}"
 
 
+class MissingExtraError(KnapshapError, ImportError):
+    """A feature needs a library that is not installed."""
+
+
 class LimitError(KnapshapError):
     """The time or memory limit does not allow an answer."""
 

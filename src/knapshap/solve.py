@@ -1,13 +1,15 @@
 """The public solvers. They pick a method from what the game offers."""
 
 import warnings
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any, Literal, TypedDict, Unpack, get_args
 
 import numpy as np
 
 from .approximate import rounded_result, sampled_result
-from .engine.arrays import Exact
+from .engine.arrays import Exact, Flags
 from .engine.indices import BANZHAF, SHAPLEY, Beta, Binomial, Index
 from .engine.run import SECOND, Progress, Run
 from .errors import InputError, KnapshapWarning, StateExplosionError, TooBigError
@@ -137,26 +139,42 @@ def solve(
         if rng is None or isinstance(rng, np.random.Generator)
         else whole_number(rng, "the seed")
     )
-    if method == "auto" and rational:
-        method = "exact"
+    step = _within(0.1 if epsilon is None else epsilon, "epsilon", 1e-12, 1e6)
+    settings = {**game._limits(), **index.parameters(), "method": method, "rational": rational}
+    settings |= {"epsilon": float(step)} if method == "rounding" else {"tolerance": tolerance, "seed": seed}
+    settings |= run.settings()
+
+    result, method = None, "exact" if method == "auto" and rational else method
+    if method == "auto":
+        result, method = _exact_if_cheap(game, index, normalize, tolerance, run), "sampling"
     try:
-        if method == "auto":
-            # A finer tolerance makes sampling dearer, and a time limit must leave room for it.
-            allowance = min(
-                game._patience * min(max(1e-3 / tolerance, 1) ** 2, 40), (run.time_limit or np.inf) * SECOND / 4
-            )
-            try:
-                return exact_result(game, index, run, normalize=normalize, allowance=allowance)
-            except TooBigError as error:
-                if isinstance(error, StateExplosionError):
-                    warnings.warn(f"sampling, since {error}", KnapshapWarning, stacklevel=4)
-                method = "sampling"
-        if method == "sampling":
-            return sampled_result(game, index, tolerance, seed, normalize, run)
-        if method == "rounding":
-            return rounded_result(
-                game, index, _within(0.1 if epsilon is None else epsilon, "epsilon", 1e-12, 1e6), normalize, run
-            )
-        return exact_result(game, index, run, method=method, normalize=normalize, rational=rational)
+        if result is None and method == "sampling":
+            result = sampled_result(game, index, tolerance, seed, normalize, run)
+        elif method == "rounding":
+            result = rounded_result(game, index, step, normalize, run)
+        elif result is None:
+            result = exact_result(game, index, run, method=method, normalize=normalize, rational=rational)
     except TooBigError as error:
         raise TooBigError(f"this game is too big for the {method} method: {error}. {_ADVICE[method]}") from None
+    selected = partial(_selected, game, run.settings().get("memory_limit"))
+    return replace(result, inputs=game._columns(), settings=settings, _selected=selected)
+
+
+def _exact_if_cheap(game: Game, index: Index, normalize: bool, tolerance: float, run: Run) -> Result | None:
+    """A finer tolerance makes sampling dearer, and a time limit must leave room for it."""
+    patience = game._patience * min(max(1e-3 / tolerance, 1) ** 2, 40)
+    try:
+        return exact_result(
+            game, index, run, normalize=normalize, allowance=min(patience, (run.time_limit or np.inf) * SECOND / 4)
+        )
+    except TooBigError as error:
+        if isinstance(error, StateExplosionError):
+            warnings.warn(f"sampling, since {error}", KnapshapWarning, stacklevel=5)
+        return None
+
+
+def _selected(game: Game, memory_limit: int | None) -> Flags | None:
+    """This takes about as long as v(N), which the result already has."""
+    with Run(memory_limit=memory_limit) as run:
+        selection = game._selection(run)
+    return None if selection is None else np.isin(np.arange(len(game)), selection)

@@ -22,6 +22,7 @@ def test_the_table(knapshap):
         "Bo       4      5  2.50000   22.73%",
         "---------------------------------------------",
         "total      11",
+        "budget     8",
         "index      shapley",
         "method     exact",
         "guarantee  exact",

@@ -38,22 +38,21 @@ def _knapshap(
 
 def command(read: Callable[..., "Game"]) -> Callable[..., "Game"]:
     """Register a function from a `Source` and its own options to a game as a command."""
+    title = read.__name__.replace("_", "-")
     groups: tuple[Any, ...] = (Solving, Showing, Parsing)
 
     def run(file: str, **arguments: Any) -> None:
-        from .job import run_job
+        from .job import Job
 
-        solving, showing, parsing = (
-            group(**{field.name: arguments.pop(field.name) for field in fields(group)}) for group in groups
-        )
-        raise typer.Exit(run_job(file, lambda source: read(source, **arguments), solving, showing, parsing))
+        shared = [group(**{field.name: arguments.pop(field.name) for field in fields(group)}) for group in groups]
+        raise typer.Exit(Job(title, file, read, arguments, *shared).run())
 
     own = list(inspect.signature(read).parameters.values())[1:]
     shared = [parameter for group in groups for parameter in inspect.signature(group).parameters.values()]
     parameters = [inspect.Parameter("file", inspect.Parameter.POSITIONAL_OR_KEYWORD, annotation=File), *own, *shared]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    app.command(read.__name__.replace("_", "-"), help=read.__doc__)(run)
+    app.command(title, help=read.__doc__)(run)
     return read
 
 
@@ -67,15 +66,17 @@ def knapsack(
     name: NameColumn = None,
     cost: CostColumn = None,
     value: ValueColumn = None,
+    problem: Annotated[int | None, Option(metavar="N", min=1, help="Which problem of an OR-Library file.")] = None,
 ) -> "Game":
     """Share the value of the best selection within a budget.
 
-    FILE is a table with a name, a cost and a value for each agent, or a Pabulib election.
+    FILE is a table (CSV, TSV, xlsx, ods) with a name, a cost and a value for each agent; a Pabulib election; or a
+    Pisinger, kplib or OR-Library instance.
     """
     from ..games.knapsack.game import KnapsackGame
     from ..readers.knapsacks import read_knapsack
 
-    return read_knapsack(source, KnapsackGame, budget or [], name=name, cost=cost, value=value)
+    return read_knapsack(source, KnapsackGame, budget or [], name=name, cost=cost, value=value, problem=problem)
 
 
 @command

@@ -1,89 +1,134 @@
 """One run of a command: read, solve, report, and turn every expected failure into a message and a status."""
 
 import warnings
-from collections.abc import Callable
-
-import numpy as np
+from collections.abc import Callable, Hashable
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 from ..engine.clock import CLOCK
 from ..engine.indices import BANZHAF, SHAPLEY, Index
 from ..engine.run import Run
-from ..errors import InputError, KnapshapWarning, LimitError
+from ..errors import InputError, KnapshapError, KnapshapWarning, LimitError
+from ..explanation import Explanation, explain_within
 from ..games.base import Game
+from ..games.names import unknown_name
+from ..payout import payouts, pot_in_cents
+from ..readers.numerals import option_number
 from ..readers.source import Reading, Source
-from ..reports.data import csv_text, json_text
 from ..reports.report import Report
-from ..reports.table import table_lines
+from ..result import Result
 from ..solve import semivalue_index, solve
 from .options import Parsing, Showing, Solving
-from .terminal import Terminal, output_width, write_out
+from .outputs import check_outputs, hand_out
+from .terminal import Terminal
 
 DONE, BAD_INPUT, LIMIT_HIT, INTERRUPTED = 0, 2, 3, 130
 
 
-def run_job(file: str, read: Callable[[Source], Game], solving: Solving, showing: Showing, parsing: Parsing) -> int:
-    """Returns the exit status."""
-    with Terminal() as terminal, warnings.catch_warnings():
-        warnings.simplefilter("always", KnapshapWarning)
-        warnings.showwarning = lambda message, *_, **__: terminal.say(f"warning: {message}")
-        CLOCK.on_compile = terminal.compiling
-        try:
-            limits = {
-                "time_limit": solving.time_limit,
-                "memory_limit": solving.memory_limit,
-                "workers": solving.workers,
+@dataclass(frozen=True)
+class Job:
+    command: str
+    file: str
+    read: Callable[..., Game]
+    arguments: dict[str, Any]
+    """The command's own options, which `read` takes after the source."""
+    solving: Solving
+    showing: Showing
+    parsing: Parsing
+
+    def run(self) -> int:
+        """Returns the exit status."""
+        with Terminal() as terminal, warnings.catch_warnings():
+            warnings.simplefilter("always", KnapshapWarning)
+            warnings.showwarning = lambda message, *_, **__: terminal.say(f"warning: {message}")
+            CLOCK.on_compile = terminal.compiling
+            try:
+                return self._carry_out(terminal)
+            except (KnapshapError, OSError) as error:
+                terminal.say(f"error: {error}")
+                return LIMIT_HIT if isinstance(error, LimitError) else BAD_INPUT
+            except MemoryError:
+                terminal.say("error: the system ran out of memory")
+                return LIMIT_HIT
+            except KeyboardInterrupt:
+                terminal.say("interrupted")
+                return INTERRUPTED
+            finally:
+                CLOCK.on_compile = lambda: None
+
+    def _carry_out(self, terminal: Terminal) -> int:
+        solving, showing, index = self.solving, self.showing, self._index()
+        notes: list[str] = []
+        reading = self._reading(notes.append)
+        pot = None if showing.pot is None else option_number(showing.pot, "--pot", reading.decimal)
+        if pot is not None:
+            pot_in_cents(pot)
+        with self._limits(terminal) as run:
+            source = Source.open(self.file, reading)
+            game = self.read(source, **self.arguments)
+            check_outputs(showing, reading.opened)
+            explained = None if showing.explain is None else _named(game, showing.explain)
+            for note in notes:  # held back until now, so that bad input gets its one message alone
+                terminal.say(note)
+            options = {
+                key: getattr(solving, key) for key in ("method", "normalize", "rational", "epsilon", "tolerance")
             }
-            with Run(**limits, progress=terminal.progress) as run:  # type: ignore[arg-type]
-                game = _read(file, read, parsing, terminal)
-                report = _solve(game, solving, run)
-            terminal.clear()
-            _show(report, showing)
-        except (InputError, OSError) as error:
-            terminal.say(f"error: {error}")
-            return BAD_INPUT
-        except (LimitError, MemoryError) as error:
-            terminal.say(f"error: {error if isinstance(error, LimitError) else 'the system ran out of memory'}")
-            return LIMIT_HIT
-        except KeyboardInterrupt:
-            terminal.say("interrupted")
-            return INTERRUPTED
-        finally:
-            CLOCK.on_compile = lambda: None
-    return INTERRUPTED if report.result.stopped_by == "interrupt" else DONE
+            result = solve(game, index, run, rng=solving.seed, **options)
+        result = replace(result, settings={**result.settings, **self._provenance(reading)})
+        interrupted = result.stopped_by == "interrupt"
+        curve = None if explained is None or interrupted else self._explain(game, explained, result, terminal)
+        report = Report(result, None if pot is None else payouts(result, pot), curve)
+        terminal.clear()
+        hand_out(report, showing, terminal)
+        return INTERRUPTED if interrupted else DONE
+
+    def _limits(self, terminal: Terminal) -> Run:
+        solving = self.solving
+        return Run(
+            time_limit=solving.time_limit,
+            memory_limit=solving.memory_limit,
+            workers=solving.workers,
+            progress=terminal.progress,
+        )
+
+    def _index(self) -> Index:
+        solving = self.solving
+        given = {name for name in ("alpha", "beta", "p") if getattr(solving, name) is not None}
+        if given != {"beta": {"alpha", "beta"}, "binomial": {"p"}}.get(solving.index, set()):
+            raise InputError("--index beta goes with --alpha and --beta, and --index binomial with --p")
+        if given:
+            return semivalue_index(solving.alpha, solving.beta, solving.p)
+        return SHAPLEY if solving.index == "shapley" else BANZHAF
+
+    def _reading(self, note: Callable[[str], None]) -> Reading:
+        parsing = self.parsing
+        delimiter = {"tab": "\t", "\\t": "\t"}.get(parsing.delimiter or "", parsing.delimiter)
+        if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
+            raise InputError(f"--delimiter must be one character or the word tab, not {delimiter!r}")
+        decimal = {"point": ".", "comma": ",", None: None}[parsing.decimal]
+        return Reading(parsing.encoding, delimiter, decimal, parsing.sheet, parsing.totals, note)
+
+    def _provenance(self, reading: Reading) -> dict[str, Any]:
+        options = {
+            key: value for key, value in (self.arguments | asdict(self.parsing)).items() if value not in (None, [])
+        }
+        return {"command": self.command, "file": self.file, "options": options, "sha256": reading.opened}
+
+    def _explain(self, game: Game, name: Hashable, result: Result, terminal: Terminal) -> Explanation | None:
+        """It has the limits anew. If they allow no curve, the shares are still worth having."""
+        try:
+            with self._limits(terminal) as run:
+                method = "exact" if result.guarantee == "exact" else "sampling"
+                return explain_within(game, name, method, self.solving.seed, run)
+        except LimitError as error:
+            terminal.say(f"warning: there is no explanation: {error}")
+            return None
 
 
-def _read(file: str, read: Callable[[Source], Game], parsing: Parsing, terminal: Terminal) -> Game:
-    """Notes are held back until the file is read, so that bad input gets its one message alone."""
-    delimiter = {"tab": "\t", "\\t": "\t"}.get(parsing.delimiter or "", parsing.delimiter)
-    if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
-        raise InputError(f"--delimiter must be one character or the word tab, not {delimiter!r}")
-    notes: list[str] = []
-    decimal = {"point": ".", "comma": ",", None: None}[parsing.decimal]
-    game = read(Source.open(file, Reading(parsing.encoding, delimiter, decimal, note=notes.append)))
-    for note in notes:
-        terminal.say(note)
-    return game
-
-
-def _index(solving: Solving) -> Index:
-    given = {name for name in ("alpha", "beta", "p") if getattr(solving, name) is not None}
-    if given != {"beta": {"alpha", "beta"}, "binomial": {"p"}}.get(solving.index, set()):
-        raise InputError("--index beta goes with --alpha and --beta, and --index binomial with --p")
-    if given:
-        return semivalue_index(solving.alpha, solving.beta, solving.p)
-    return SHAPLEY if solving.index == "shapley" else BANZHAF
-
-
-def _solve(game: Game, solving: Solving, run: Run) -> Report:
-    options = {key: getattr(solving, key) for key in ("method", "normalize", "rational", "epsilon", "tolerance")}
-    result = solve(game, _index(solving), run, rng=solving.seed, **options)
-    with Run(memory_limit=solving.memory_limit) as afterwards:  # about as quick as v(N), which the result has
-        selection = game._selection(afterwards)
-    return Report(result, game._columns(), None if selection is None else np.isin(np.arange(len(game)), selection))
-
-
-def _show(report: Report, showing: Showing) -> None:
-    if showing.format == "table":
-        write_out(line + "\n" for line in table_lines(report, output_width()))
-    else:
-        write_out([csv_text(report) if showing.format == "csv" else json_text(report)])
+def _named(game: Game, text: str) -> Hashable:
+    """The agent with this name, or the only one whose name contains it, since tables shorten long names."""
+    found = [name for name in game.names if str(name) == text]
+    found = found or [name for name in game.names if text.strip().casefold() in str(name).casefold()]
+    if len(found) != 1:
+        raise InputError(f"--explain: {unknown_name(text, found or game.names)}")
+    return found[0]

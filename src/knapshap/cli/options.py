@@ -54,6 +54,14 @@ class Showing:
     """What to do with the shares."""
 
     format: Annotated[Literal["table", "csv", "json"], Option(help="What to print.")] = "table"
+    output: Annotated[str | None, Option(metavar="FILE", help="Also save the result, as .csv, .json or .xlsx.")] = None
+    pot: Annotated[str | None, Option(metavar="AMOUNT", help="Split this much money by the shares, to the cent.")] = (
+        None
+    )
+    plot: Annotated[
+        str | None, Option(metavar="FILE", help="Draw the shares, or the curve of --explain, as .png, .svg or .pdf.")
+    ] = None
+    explain: Annotated[str | None, Option(metavar="NAME", help="Show what this agent adds as the group grows.")] = None
 
 
 @dataclass(frozen=True)
@@ -63,3 +71,5 @@ class Parsing:
     encoding: Annotated[str | None, Option(metavar="NAME", help="The file's text encoding, as in cp1250.")] = None
     delimiter: Annotated[str | None, Option(metavar="CHAR", help="What separates cells: one character, or tab.")] = None
     decimal: Annotated[Literal["point", "comma"] | None, Option(help="The decimal mark in the file.")] = None
+    sheet: Annotated[str | None, Option(metavar="NAME", help="A workbook's sheet, by name or number.")] = None
+    totals: Annotated[Literal["drop", "keep"] | None, Option(help="What to do with a row that may be a total.")] = None

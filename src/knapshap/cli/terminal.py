@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Self
 
-from ..reports.text import printable
+from ..text import printable
 
 if TYPE_CHECKING:
     from rich.progress import Progress

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Exact, Floats, Ints
-from .indices import QUADRATURE_ERROR, Index
+from .indices import QUADRATURE_ERROR, Binomial, Index
 from .run import Run
 
 EPSILON = 2.0**-53
@@ -26,6 +26,13 @@ class Shares(NamedTuple):
     noise: float
 
 
+class Curves(NamedTuple):
+    """Expected marginal contributions m(p), shape (agents, nodes), and the rounding noise at each node."""
+
+    marginals: Floats
+    noise: Floats
+
+
 class Form(ABC):
     """A game in a shape that gives every agent's exact share."""
 
@@ -37,12 +44,10 @@ class Form(ABC):
         """The shares in floating point. Override this where that is faster than fractions."""
         return Shares(np.array([float(share) for share in self.fractions(index, run)]), 0.0)
 
-
-class Curves(NamedTuple):
-    """Expected marginal contributions m(p), shape (agents, nodes), and the rounding noise at each node."""
-
-    marginals: Floats
-    noise: Floats
+    def curves(self, nodes: Floats, run: Run) -> Curves:
+        """Every agent's m(p) at these nodes, which lie strictly between 0 and 1."""
+        shares = [self.floats(Binomial(Fraction(p).limit_denominator(10**9)), run) for p in nodes.tolist()]
+        return Curves(np.column_stack([values for values, _ in shares]), np.array([noise for _, noise in shares]))
 
 
 class CurveForm(Form):
@@ -130,3 +135,12 @@ class Sum(Form):
             values[positions] += scaled
             noise[positions] += abs(float(factor)) * part.noise + EPSILON * np.abs(scaled)
         return Shares(values, float(noise.max(initial=0)))
+
+    def curves(self, nodes: Floats, run: Run) -> Curves:
+        marginals, noise = np.zeros((self.agents, len(nodes))), np.zeros(len(nodes))
+        for positions, form, factor in self.terms:
+            run.check()
+            part = form.curves(nodes, run)
+            marginals[positions] += float(factor) * part.marginals
+            noise += abs(float(factor)) * part.noise
+        return Curves(marginals, noise)

@@ -29,6 +29,10 @@ class Index(ABC):
         """The one value that p takes, if it takes only one."""
         return None
 
+    def parameters(self) -> dict[str, float]:
+        """As `semivalue` takes them, unless the name says it all."""
+        return {}
+
     @abstractmethod
     def rule(self, agents: int) -> tuple[Floats, Floats]:
         """Nodes and weights that average m(p) in a game of this many agents."""
@@ -95,6 +99,9 @@ class Beta(Index):
     absent: Fraction
     name: str = field(default="beta", compare=False)
 
+    def parameters(self) -> dict[str, float]:
+        return {"alpha": float(self.absent), "beta": float(self.present)} if self.name == "beta" else {}
+
     def rule(self, agents: int) -> tuple[Floats, Floats]:
         return _gauss_rule(float(self.present), float(self.absent), nodes_needed(agents))
 
@@ -112,6 +119,9 @@ class Binomial(Index):
     @property
     def point(self) -> Fraction:
         return self.p
+
+    def parameters(self) -> dict[str, float]:
+        return {"p": float(self.p)} if self.name == "binomial" else {}
 
     def rule(self, agents: int) -> tuple[Floats, Floats]:
         return np.array([float(self.p)]), np.ones(1)

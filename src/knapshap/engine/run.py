@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from numbers import Integral, Real
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
@@ -48,6 +48,7 @@ class Run:
         """The work left to the method being tried."""
         self._deadline = CLOCK.now() + (time_limit or math.inf)
         self._memory_limit = None if memory_limit is None else parse_size(memory_limit)
+        self._given = {"time_limit": time_limit and float(time_limit), "memory_limit": self._memory_limit}
         self._held = 0.0
         self._progress = progress
         self._pool: ThreadPoolExecutor | None = None
@@ -61,6 +62,10 @@ class Run:
         self.halted[0] = 1
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
+
+    def settings(self) -> dict[str, Any]:
+        """The limits that the user set."""
+        return {key: limit for key, limit in self._given.items() if limit is not None}
 
     def report(self, doing: str, fraction: float) -> None:
         if self._progress:
@@ -94,6 +99,15 @@ class Run:
             raise TooBigError("the system refused the memory it needs") from None
         finally:
             self.allowance, self._held = math.inf, held
+
+    @contextmanager
+    def portion(self, part: float) -> Iterator[None]:
+        """Allow only this part of the time that is left."""
+        deadline, self._deadline = self._deadline, CLOCK.now() + part * self.seconds_left()
+        try:
+            yield
+        finally:
+            self._deadline = deadline
 
     @property
     def memory_limit(self) -> int:

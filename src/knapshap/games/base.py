@@ -137,6 +137,10 @@ class Game(ABC):
         """The agents' own numbers, by heading, to show beside their shares."""
         return {}
 
+    def _limits(self) -> dict[str, Any]:
+        """The budget, quota or k, as plain data."""
+        return {}
+
     def _selection(self, run: Run) -> Ints | None:
         """The positions of agents who together make up v(N), in games that select some."""
         return None

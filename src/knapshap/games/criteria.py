@@ -25,12 +25,12 @@ def read_criteria(
         labelled = {label: columns[label] for label in _labels(columns)}
     else:
         rows = as_sequence(columns, f"the {what}s")
-        if not several and not (len(rows) and np.ndim(rows[0]) and limits is None):
-            if len(rows) and np.ndim(rows[0]):
+        if not several and not (len(rows) and _is_row(rows[0]) and limits is None):
+            if len(rows) and _is_row(rows[0]):
                 raise InputError(f"each agent has several {what}s, so there must be a list of as many {limit}s")
             return {what: Numbers(rows, what, names, signed=False)}, [limits]
         count = len(limits if several else rows[0])
-        if any(np.ndim(row) != 1 or len(row) != count for row in rows):
+        if any(not _is_row(row) or len(row) != count for row in rows):
             raise InputError(f"there are {count} {limit}s, so the {what}s must have a row of {count} for each agent")
         labelled = {f"{what} {at + 1}": [row[at] for row in rows] for at in range(count)}
     if hasattr(limits, "keys"):
@@ -43,6 +43,10 @@ def read_criteria(
     if not labelled or len(limits) != len(labelled):
         raise InputError(f"there are {len(limits)} {limit}s for {len(labelled)} columns of {what}s")
     return {str(label): Numbers(column, what, names, signed=False) for label, column in labelled.items()}, limits
+
+
+def _is_row(thing: Any) -> bool:
+    return isinstance(thing, list | tuple) or (isinstance(thing, np.ndarray) and thing.ndim > 0)
 
 
 def _is_labelled(columns: Any) -> bool:

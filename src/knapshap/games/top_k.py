@@ -77,6 +77,9 @@ class TopKGame(Game):
         most = np.maximum(self.values, 0) if self._k else np.zeros(len(self))
         return most if self._k >= len(self) else np.zeros(len(self)), most
 
+    def _limits(self) -> dict[str, Any]:
+        return {"k": self._k}
+
     def _columns(self) -> dict[str, Floats]:
         return {"value": self.values}
 
@@ -101,10 +104,10 @@ class _Ranking(Form):
         gaps = np.diff(np.maximum(ranked, 0, out=ranked), prepend=0)
         chances = index.fewer_than(self.k, agents)[::-1]
         top_group = np.searchsorted(ranked, ranked[-1]) if self.values.floats_suffice else -1
-        noise = EPSILON * math.sqrt(agents) * ranked[-1] * chances[top_group]
         shares = np.empty(agents)
         shares[rising] = np.cumsum(np.multiply(gaps, chances, out=gaps), out=gaps)
-        return Shares(shares, noise)
+        # A value's distance from its decimal form counts as often as the agent does; the rest is the sum's rounding.
+        return Shares(shares, EPSILON * (2 * ranked[-1] * chances[top_group] + math.sqrt(agents) * gaps[-1]))
 
     def fractions(self, index: Index, run: Run) -> list[Fraction]:
         values = [max(value, 0) for value in self.values.exact]
@@ -126,4 +129,6 @@ class _Ranking(Form):
             run.check()
             shares[agent] = share = share + (values[agent] - below) * chance
             below = values[agent]
+            run.hold(share.denominator.bit_length() / 2)
+            run.require(0, "its fractions")
         return shares

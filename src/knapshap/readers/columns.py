@@ -8,6 +8,7 @@ from ..games.numbers import shown
 from .source import Source
 from .table import Number, Table, cell_text
 from .tables import is_numeral, read_table
+from .totals import without_totals
 
 NAMES = (
     *("name", "names", "agent", "player", "player name", "member", "project", "project name", "partner", "employee"),
@@ -108,8 +109,11 @@ def read_agents(source: Source, requested: Roles, name: str | None) -> Agents:
     columns = find_columns(table, requested)
     names_at = name_column(table, name, list(columns.values()))
     names = [""] * len(table.rows) if names_at is None else table.texts(names_at)
-    numbers = dict(zip(columns, table.numbers(*columns.values()), strict=True))
+    table, names, listed = without_totals(table, names, list(columns.values()), named=names_at is not None)
+    numbers = dict(zip(columns, listed, strict=True))
     mapping = {"name": "the row number" if names_at is None else shown(table.header[names_at])}
     mapping |= {role.lstrip("="): shown(table.header[column]) for role, column in columns.items()}
-    source.note(f"{len(names):,} agents; " + ", ".join(f"{role} from {heading}" for role, heading in mapping.items()))
+    table.source.note(
+        f"{len(names):,} agents; " + ", ".join(f"{role} from {heading}" for role, heading in mapping.items())
+    )
     return Agents(table, [name or f"row {line}" for name, line in zip(names, table.lines, strict=True)], numbers)

@@ -6,9 +6,11 @@ from typing import Any, TypeVar
 from ..errors import InputError
 from ..games.numbers import non_negative
 from .columns import read_agents, split_limits
+from .instances import is_instance, read_instance
 from .numerals import option_number
 from .pabulib import is_pabulib, read_election
 from .source import Source
+from .workbooks import is_workbook
 
 _Game = TypeVar("_Game")
 
@@ -21,15 +23,23 @@ def read_knapsack(
     name: str | None = None,
     cost: str | None = None,
     value: str | None = None,
+    problem: int | None = None,
     several: bool = True,
 ) -> _Game:
     """`make` is the game's class. `budgets` are the --budget options, which override a budget in the file."""
     requested, texts = split_limits(budgets, "--budget", "cost", cost)
     decimal = source.reading.decimal
     limits: dict[str, Any] = {
-        role: non_negative(option_number(text, "--budget", decimal), "--budget") for role, text in texts.items()
+        role: non_negative(option_number(given, "--budget", decimal), "--budget") for role, given in texts.items()
     }
-    if is_pabulib(source):
+    text = not is_workbook(source)
+    if text and is_instance(source):
+        if name or cost or value:
+            raise source.error("a benchmark instance has no named columns to choose from")
+        return _from_instance(source, make, read_instance(source, problem), limits, several)
+    if problem is not None:
+        raise source.error("--problem is for OR-Library files, and this is not one")
+    if text and is_pabulib(source):
         if "cost" not in requested:
             raise source.error("an election has one budget; give it as --budget NUMBER")
         agents, declared = read_election(source, name, cost, value)
@@ -43,3 +53,19 @@ def read_knapsack(
         raise InputError("the greedy game has one budget; give it as --budget NUMBER")
     with agents.table.blame():
         return make(costs=costs, values=agents.numbers["value"], budget=budget, names=agents.names)
+
+
+def _from_instance(
+    source: Source, make: Callable[..., _Game], game: dict[str, Any], limits: dict[str, Any], several: bool
+) -> _Game:
+    if isinstance(game["budget"], dict):
+        if limits or not several:
+            raise source.error(
+                "this problem has several budgets of its own, so it takes no --budget and no greedy game"
+            )
+    elif limits.keys() - {"cost"}:
+        raise source.error("this instance has one budget; give it as --budget NUMBER")
+    try:
+        return make(**game | {"budget": limits.get("cost", game["budget"])})
+    except InputError as error:
+        raise source.error(str(error)) from None

@@ -1,6 +1,6 @@
 """A file's bytes and text, and the user's choices about how to read them."""
 
-import codecs
+import hashlib
 import re
 import sys
 from collections.abc import Callable
@@ -9,16 +9,9 @@ from functools import cached_property
 
 from ..engine.memory import format_size
 from ..errors import InputError
+from .encodings import certain_encoding, likely_code_page
 
 MOST_BYTES = 500 * 10**6
-
-_MARKS = (
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 @dataclass(frozen=True)
@@ -31,6 +24,8 @@ class Reading:
     sheet: str | None = None
     totals: str | None = None
     note: Callable[[str], None] = lambda message: None
+    opened: dict[str, str] = field(default_factory=dict)
+    """The paths read so far, each with the SHA-256 of its bytes."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +48,9 @@ class Source:
             raise InputError(f"{name}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
         if size > MOST_BYTES:
             raise InputError(f"{name}: the file is larger than the limit of {format_size(MOST_BYTES)}")
-        return cls(name, b"".join(pieces), reading or Reading())
+        source = cls(name, b"".join(pieces), reading or Reading())
+        source.reading.opened[path] = hashlib.sha256(source.data).hexdigest()
+        return source
 
     def error(self, cause: str, row: int | None = None, column: str | None = None) -> InputError:
         place = [self.name, *([f"row {row}"] if row else []), *([f"column {column!r}"] if column else [])]
@@ -65,8 +62,11 @@ class Source:
     @cached_property
     def text(self) -> str:
         """The decoded file, with every line ending in a line feed."""
-        marked = next((encoding for mark, encoding in _MARKS if self.data.startswith(mark)), None)
-        encoding = self.reading.encoding or marked or "utf-8"
+        encoding = self.reading.encoding or certain_encoding(self.data)
+        if encoding is None:
+            if b"\0" in self.data or (encoding := likely_code_page(self.data)) is None:
+                raise self.error("the file is not text; if it is, name its encoding with --encoding")
+            self.note(f"not UTF-8, so read as {encoding}; if names look wrong, name the encoding with --encoding")
         try:
             text = self.data.decode(encoding)
         except LookupError:

@@ -1,6 +1,7 @@
 """The one table reader: from a file in any supported form to a `Table`."""
 
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from itertools import chain, islice
 
 from ..errors import InputError
@@ -9,6 +10,7 @@ from .delimited import find_delimiter, split_rows
 from .numerals import parse_numeral
 from .source import Source
 from .table import Cell, Table, cell_text, heading_key
+from .workbooks import is_workbook, read_sheets
 
 Rows = Iterable[tuple[int, Sequence[Cell]]]
 _HEADER_WITHIN = 50
@@ -16,9 +18,27 @@ _HEADER_WITHIN = 50
 
 def read_table(source: Source, expected: Collection[str]) -> Table:
     """`expected` has the headings worth looking for, which tell the header from a title above it."""
+    keys = {heading_key(heading) for heading in expected} - {""}
+    if is_workbook(source):
+        return _best_sheet(source, keys)
+    if source.reading.sheet is not None:
+        raise source.error("--sheet is for workbooks, and this is a text file")
     delimiter, text = find_delimiter(source)
-    keys = {heading_key(heading) for heading in expected}
     return table_of(source, split_rows(source, text, delimiter), keys, points_are_decimal=delimiter == ",")
+
+
+def _best_sheet(source: Source, keys: Collection[str]) -> Table:
+    """The only sheet, or the only one whose header has several of the headings expected."""
+    sheets = read_sheets(source)
+    scores = {
+        name: max(header_score(cells, keys) for _, cells in rows[:_HEADER_WITHIN]) for name, rows in sheets.items()
+    }
+    names = [name for name, score in scores.items() if score >= (True, 2)] or list(sheets)
+    if len(names) != 1:
+        raise source.error(
+            f"choose a sheet with --sheet: {', '.join(map(shown, names))}" if names else "the workbook is empty"
+        )
+    return table_of(replace(source, name=f"{source.name}, sheet {shown(names[0])}"), sheets[names[0]], keys)
 
 
 def table_of(source: Source, rows: Rows, keys: Collection[str], *, points_are_decimal: bool = False) -> Table:

@@ -1,56 +1,119 @@
-"""Results for other programs: CSV and JSON, with agents in input order and floats in full."""
+"""Results for other programs: CSV, JSON and xlsx, with agents in input order and floats in full."""
 
-import csv
 import io
 import json
+import os
 from collections.abc import Iterator
-from typing import Any
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, BinaryIO
 
+import numpy as np
+
+from .. import __version__
+from ..errors import InputError
+from ..extras import optional
+from ..files import write_atomically
+from ..payout import TIE_RULE, payouts
+from ..result import RESULT_FORMAT, RESULT_VERSION, Result
+from ..text import fraction_text, plain_number, printable, spreadsheet_safe
 from .report import Report
-from .text import fraction_text, plain_number, spreadsheet_safe
 
-RESULT_VERSION = 1
+_MOST_SHEET_ROWS = 2**20 - 1
 
 
-def data_columns(report: Report) -> list[tuple[str, list[Any]]]:
-    """Headings and cells, as they go into a spreadsheet."""
-    result = report.result
-    columns: list[tuple[str, list[Any]]] = [("name", [str(name) for name in result.names])]
-    columns += [(heading, list(map(plain_number, numbers.tolist()))) for heading, numbers in report.inputs.items()]
-    columns += [("share", result.values.tolist()), ("error", result.errors.tolist())]
-    if result.fractions is not None:
-        columns.append(("fraction", [fraction_text(fraction) for fraction in result.fractions]))
-    percents = report.percents()
-    columns.append(("percent", [None] * len(result) if percents is None else percents.tolist()))
-    if report.selected is not None:
-        columns.append(("selected", ["yes" if selected else "no" for selected in report.selected]))
-    return [*columns, ("guarantee", [result.guarantee] * len(result))]
+def save_result(result: Result, path: str | os.PathLike[str], *, pot: float | Decimal | None = None) -> None:
+    """Write a ``.csv``, ``.json`` or ``.xlsx`` file, with payouts if there is a pot. `load_result` reads the JSON."""
+    save_report(Report(result, None if pot is None else payouts(result, pot)), path, file_format(path))
+
+
+def file_format(path: str | os.PathLike[str], otherwise: str | None = None) -> str:
+    """The format that a file's name asks for, once it is sure that it can be written."""
+    ending = Path(path).suffix.lower().lstrip(".")
+    chosen = ending if ending in ("csv", "json", "xlsx") else otherwise
+    if chosen is None:
+        raise InputError(f"{os.fspath(path)}: a result file's name must end in .csv, .json or .xlsx")
+    if chosen == "xlsx":
+        optional("xlsxwriter", "XlsxWriter")
+    return chosen
+
+
+def save_report(report: Report, path: str | os.PathLike[str], chosen: str) -> None:
+    if chosen == "xlsx":
+        write_atomically(path, lambda file: _write_workbook(report, file))
+        return
+    text = csv_text(report) if chosen == "csv" else json_text(report)
+    data = text.encode("ascii" if text.isascii() else "utf-8-sig")  # without the mark, Excel assumes a code page
+    write_atomically(path, lambda file: file.write(data))
+
+
+def _columns(report: Report) -> dict[str, list[Any]]:
+    result, percents = report.result, report.percents()
+    columns = {
+        heading: list(map(plain_number, cells.tolist())) if isinstance(cells, np.ndarray) else cells
+        for heading, cells in result._columns().items()
+    }
+    columns["percent"] = [None] * len(result) if percents is None else percents.tolist()
+    if result.selected is not None:
+        columns["selected"] = ["yes" if selected else "no" for selected in result.selected]
+    if report.payouts:
+        columns |= {"payout": list(report.payouts.amounts), "payout error": list(report.payouts.errors)}
+    return columns | {"guarantee": [result.guarantee] * len(result)}
 
 
 def csv_text(report: Report) -> str:
-    out = io.StringIO()
-    writer = csv.writer(out, lineterminator="\n")
-    headings, columns = zip(*data_columns(report), strict=True)
-    writer.writerow(map(spreadsheet_safe, headings))
-    writer.writerows(zip(map(spreadsheet_safe, columns[0]), *columns[1:], strict=True))
-    return out.getvalue()
+    """Names are always quoted where they hold another program's delimiter, so that no cell can start inside one."""
+    columns = _columns(report)
+    columns["name"] = list(map(_csv_cell, columns["name"]))
+    rows = (
+        ",".join(["" if cell is None else str(cell) for cell in row]) for row in zip(*columns.values(), strict=True)
+    )
+    return "\n".join([",".join(map(_csv_cell, columns)), *rows, ""])
 
 
-def json_text(report: Report) -> str:
-    """One agent a line."""
+def _csv_cell(text: Any) -> str:
+    safe = spreadsheet_safe(text)
+    return '"' + safe.replace('"', '""') + '"' if '"' in safe or "," in safe or ";" in safe else safe
+
+
+def _summary(report: Report) -> dict[str, Any]:
     result = report.result
-    head = {
-        "format": "knapshap-result",
+    summary = {
+        "format": RESULT_FORMAT,
         "version": RESULT_VERSION,
+        "knapshap": __version__,
         "index": result.index,
         "normalized": result.normalized,
         "method": result.method,
         "guarantee": result.guarantee,
         "total": plain_number(result.total),
     }
-    lines = [f"  {json.dumps(key)}: {json.dumps(value)}," for key, value in head.items()]
-    agents = ",\n".join(f"    {json.dumps(agent)}" for agent in _agents(report))
-    return "\n".join(["{", *lines, '  "agents": [', agents, "  ]", "}", ""])
+    if result.stopped_by:
+        summary |= {"samples": result.samples, "stopped_by": result.stopped_by}
+    if report.payouts:
+        summary |= {"pot": report.payouts.pot, "tie_rule": TIE_RULE}
+    return summary | {"settings": dict(result.settings)}
+
+
+def json_text(report: Report) -> str:
+    """One agent a line."""
+    head = _summary(report)
+    if curve := report.explanation:
+        arrays = {"p": curve.p.tolist(), "marginals": curve.marginals.tolist(), "errors": curve.errors.tolist()}
+        head["explanation"] = {"name": _json_name(curve.name), **arrays}
+    agents = ",\n".join(f"    {{{_members(agent, ', ')}}}" for agent in _agents(report))
+    return "{\n  " + _members(head, ",\n  ") + f',\n  "agents": [\n{agents}\n  ]\n}}\n'
+
+
+def _members(fields: dict[str, Any], separator: str) -> str:
+    """Money is written with its own digits, not those of the nearest float."""
+    return separator.join(
+        [f'"{key}": {value if type(value) in (Decimal, float) else json.dumps(value)}' for key, value in fields.items()]
+    )
+
+
+def _json_name(name: Any) -> str | int:
+    return name if isinstance(name, str | int) else str(name)
 
 
 def _agents(report: Report) -> Iterator[dict[str, Any]]:
@@ -58,11 +121,53 @@ def _agents(report: Report) -> Iterator[dict[str, Any]]:
     for at, (name, value, error) in enumerate(
         zip(result.names, result.values.tolist(), result.errors.tolist(), strict=True)
     ):
-        agent = {"name": name if isinstance(name, str | int) else str(name), "value": value, "error": error}
+        agent: dict[str, Any] = {"name": _json_name(name), "value": value, "error": error}
         if result.fractions is not None:
             agent["fraction"] = fraction_text(result.fractions[at])
-        if report.selected is not None:
-            agent["selected"] = bool(report.selected[at])
-        if report.inputs:
-            agent["input"] = {heading: plain_number(numbers[at]) for heading, numbers in report.inputs.items()}
+        if result.selected is not None:
+            agent["selected"] = bool(result.selected[at])
+        if report.payouts:
+            agent |= {"payout": report.payouts.amounts[at], "payout_error": report.payouts.errors[at]}
+        if result.inputs:
+            agent["input"] = {heading: plain_number(numbers[at]) for heading, numbers in result.inputs.items()}
         yield agent
+
+
+def _write_workbook(report: Report, file: BinaryIO) -> None:
+    """Text goes in by `write_string`, which never makes a formula or a link of it."""
+    if len(report.result) > _MOST_SHEET_ROWS:
+        raise InputError(f"a sheet holds {_MOST_SHEET_ROWS:,} agents; write CSV or JSON instead")
+    packed = io.BytesIO()
+    with optional("xlsxwriter", "XlsxWriter").Workbook(packed, {"in_memory": True}) as book:
+        bold, sheet = book.add_format({"bold": True}), book.add_worksheet("shares")
+        money, decimals = (book.add_format({"num_format": style}) for style in ("#,##0.00", "0.00"))
+        for column, (heading, cells) in enumerate(_columns(report).items()):
+            _write_text(sheet, 0, column, printable(heading))
+            widest = max(len(str(cell)) for cell in [heading, *cells[:1000]])
+            sheet.set_column(column, column, min(widest + 3, 60 if heading == "name" else 16))
+            for row, cell in enumerate(cells, 1):
+                if heading == "name" or isinstance(cell, str):
+                    _write_text(sheet, row, column, printable(cell))
+                elif cell is not None:
+                    sheet.write_number(
+                        row,
+                        column,
+                        float(cell),
+                        money if isinstance(cell, Decimal) else decimals if heading == "percent" else None,
+                    )
+        sheet.set_row(0, None, bold)
+        sheet.freeze_panes(1, 1)
+        about, summary = book.add_worksheet("about"), _summary(report)
+        about.set_column(0, 1, 24)
+        for row, (key, value) in enumerate((summary | summary.pop("settings")).items()):
+            about.write_string(row, 0, key, bold)
+            _write_text(about, row, 1, printable(value))
+    file.write(packed.getvalue())
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
+    """XlsxWriter takes a string in ``<r>`` tags for its own markup; in two runs it is escaped like any other."""
+    if text.startswith("<r>") and text.endswith("</r>"):
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+    else:
+        sheet.write_string(row, column, text)

@@ -35,6 +35,7 @@ class Target(NamedTuple):
     """On each marginal. They meet for an agent that is not sampled."""
     tolerance: float
     normalize: bool
+    effort: float
 
 
 class Estimate(NamedTuple):
@@ -70,8 +71,8 @@ class _Sampling:
     def __init__(self, sampler: Sampler, index: Index, target: Target, seed: int, run: Run) -> None:
         self._sampler, self._target, self._seed, self._run = sampler, target, seed, run
         self.best: Estimate | None = None
-        self._work_left = _MOST_WORK if run.time_limit is None else np.inf
-        self._give_up_at = time.monotonic() + _MOST_SECONDS if run.time_limit is None else np.inf
+        self._work_left = target.effort * _MOST_WORK if run.time_limit is None else np.inf
+        self._give_up_at = time.monotonic() + target.effort * _MOST_SECONDS if run.time_limit is None else np.inf
         sampled = sampler.positions
         self._design = Design(len(sampled), index, sampler.all_absent)
         labels = sampled if target.kinds is None else target.kinds[sampled]

@@ -136,6 +136,9 @@ class GreedyKnapsackGame(Game):
         least[self._queue] = -self.values[self._queue].max(initial=0)
         return least, most
 
+    def _limits(self) -> dict[str, Any]:
+        return {"budget": self.budget}
+
     def _columns(self) -> dict[str, Floats]:
         return {"cost": self.costs, "value": self.values}
 

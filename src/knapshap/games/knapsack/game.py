@@ -126,5 +126,11 @@ class KnapsackGame(Game):
         most[self._contest.agents] = self.values[self._contest.agents]
         return least, most
 
+    def _limits(self) -> dict[str, Any]:
+        return {"budget": as_data(self._costs, list(map(float, self._budgets)), "cost")[1]}
+
     def _columns(self) -> dict[str, Floats]:
-        return {**{label: column.floats for label, column in self._costs.items()}, "value": self.values}
+        return {
+            **{"cost: value" if label == "value" else label: column.floats for label, column in self._costs.items()},
+            "value": self.values,
+        }

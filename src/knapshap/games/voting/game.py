@@ -114,6 +114,10 @@ class WeightedVotingGame(Game):
         most[self._voters] = 1
         return least, most
 
+    def _limits(self) -> dict[str, Any]:
+        quota = as_data(self._weights, list(map(float, self._quotas)), "weight")[1]
+        return {"quota": quota, "min_members": self._min_members}
+
     def _columns(self) -> dict[str, Floats]:
         return {label: column.floats for label, column in self._weights.items()}
 

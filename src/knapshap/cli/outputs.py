@@ -1,0 +1,57 @@
+"""What a command hands out: checked before the work starts, and written after it."""
+
+import os
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from ..errors import InputError
+from ..reports.charts import chart_format, plot
+from ..reports.data import csv_text, file_format, json_text, save_report
+from ..reports.report import Report
+from ..reports.table import table_lines
+from .options import Showing
+from .terminal import Terminal, output_width, write_out
+
+
+def check_outputs(showing: Showing, inputs: Iterable[str]) -> None:
+    if showing.output is not None:
+        _output_format(showing.output, showing)
+    if showing.plot is not None:
+        chart_format(showing.plot)
+    for path in filter(None, (showing.output, showing.plot)):
+        folder = Path(os.path.realpath(path)).parent
+        if os.path.isdir(path) or not folder.is_dir():
+            raise InputError(
+                f"{path}: cannot be written: {'it is a folder' if folder.is_dir() else 'there is no such folder'}"
+            )
+        for name in inputs:
+            with suppress(OSError):
+                if os.path.isfile(path) and os.path.samestat(
+                    os.stat(path), os.fstat(sys.stdin.fileno()) if name == "-" else os.stat(name)
+                ):
+                    raise InputError(f"{path} is the input file, which is never overwritten; choose another name")
+    if showing.output and showing.plot and os.path.realpath(showing.output) == os.path.realpath(showing.plot):
+        raise InputError("--output and --plot name the same file")
+
+
+def hand_out(report: Report, showing: Showing, terminal: Terminal) -> None:
+    """Standard output comes first, so that a file that cannot be written does not lose the answer."""
+    if showing.format == "table":
+        write_out(line + "\n" for line in table_lines(report, output_width()))
+    else:
+        write_out([csv_text(report) if showing.format == "csv" else json_text(report)])
+    if report.explanation and showing.format == "csv":
+        for line in repr(report.explanation).split("\n"):
+            terminal.say(line)
+    if showing.output is not None:
+        save_report(report, showing.output, _output_format(showing.output, showing))
+        terminal.say(f"wrote {showing.output}")
+    if showing.plot is not None:
+        plot(report.explanation or report.result, showing.plot)
+        terminal.say(f"wrote {showing.plot}")
+
+
+def _output_format(path: str, showing: Showing) -> str:
+    return file_format(path, None if showing.format == "table" else showing.format)

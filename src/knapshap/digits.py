@@ -1,0 +1,64 @@
+"""How many digits of a number are worth showing."""
+
+import math
+from decimal import ROUND_UP, Decimal
+
+import numpy as np
+
+from .engine.arrays import Floats
+
+_DIGITS = 6
+
+
+def share_cells(values: Floats, errors: Floats, digits: int = _DIGITS) -> dict[str, list[str]]:
+    """The column of shares, and that of their errors if there are any."""
+    places = _places(values) - (_DIGITS - digits)
+    if errors.any():
+        return dict(zip(("share", "±"), uncertain(values, errors, places), strict=True))
+    return {"share": _fixed(values, places)}
+
+
+def _places(numbers: Floats) -> int:
+    """The decimal places that show the largest number to six digits."""
+    largest = np.abs(numbers).max(initial=0)
+    return _DIGITS - 1 - math.floor(math.log10(largest)) if largest else 0
+
+
+def _fixed(numbers: Floats, places: int) -> list[str]:
+    if not -10 <= places <= 12:
+        return [f"{number:.{_DIGITS}g}" for number in numbers.tolist()]
+    places = max(places, 0) * bool(numbers.any())
+    # A share too small for these places is written out, so that only a true zero reads as one.
+    return [
+        f"{number:.1e}" if 0 < abs(number) < 0.5 * 10**-places else f"{number:,.{places}f}"
+        for number in numbers.tolist()
+    ]
+
+
+def uncertain(numbers: Floats, errors: Floats, most_places: int) -> tuple[list[str], list[str]]:
+    """Each number down to the first digit of its error, and the error rounded up to cover what that cuts off."""
+    shown: tuple[list[str], list[str]] = [], []
+    for number, error in zip(map(Decimal, numbers.tolist()), map(Decimal, errors.tolist()), strict=True):
+        last = Decimal(1).scaleb(max(error.adjusted() if error else -most_places, -most_places, number.adjusted() - 15))
+        rounded = number.quantize(last)
+        style = "z,f" if -13 < last.adjusted() < 11 else "zg"
+        shown[0].append(format(rounded, style))
+        shown[1].append(format((error + abs(rounded - number)).quantize(last, ROUND_UP), style) if error else "0")
+    return _aligned(shown[0]), _aligned(shown[1])
+
+
+def _aligned(cells: list[str]) -> list[str]:
+    """Padded so that their decimal points line up."""
+    tails = [len(cell) - cell.index(".") if "." in cell else 0 for cell in cells]
+    longest = max(tails)
+    return [cell + " " * (longest - tail) for cell, tail in zip(cells, tails, strict=True)]
+
+
+def as_given(numbers: Floats) -> list[str]:
+    """With the places they were written with, up to six digits' worth or cents."""
+    listed = numbers.tolist()
+    written = max((-int(Decimal(repr(number)).normalize().as_tuple().exponent) for number in set(listed)), default=0)
+    places = max(0, min(written, max(_places(numbers), 2)))
+    if not -10 <= _places(numbers) <= 12:
+        return [f"{number:.{_DIGITS}g}" for number in listed]
+    return [f"{number:,.{places}f}" if round(number, places) or not number else f"{number:.1e}" for number in listed]

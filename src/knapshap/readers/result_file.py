@@ -1,0 +1,59 @@
+"""Reads back a result that was saved as JSON."""
+
+import os
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, get_args
+
+import numpy as np
+
+from ..result import RESULT_FORMAT, RESULT_VERSION, Guarantee, Result
+from .json_data import read_json
+from .source import Source
+
+
+def load_result(path: str | os.PathLike[str]) -> Result:
+    """The result in a JSON file from `save_result` or the command line. `payouts` gives the same payouts again."""
+    source = Source.open(os.fspath(path))
+    data = read_json(source, RESULT_VERSION)
+    if not isinstance(data, dict) or data.get("format") != RESULT_FORMAT:
+        raise source.error("this is not a result file of knapshap")
+    try:
+        return _result(data)
+    except (ArithmeticError, AttributeError, KeyError, TypeError, ValueError) as error:
+        cause = f"the field {error} is missing" if isinstance(error, KeyError) else error
+        raise source.error(f"the result file is damaged: {cause}") from None
+
+
+def _result(data: dict[str, Any]) -> Result:
+    agents = list(data["agents"])
+    first = agents[0] if agents else {}
+    names = tuple(agent["name"] for agent in agents)
+    if len(set(names)) < len(names) or data["guarantee"] not in get_args(Guarantee):
+        raise ValueError("names must differ, and the guarantee must be exact, bound or confidence")
+    return Result(
+        names=names,
+        values=np.array([float(agent["value"]) for agent in agents]),
+        errors=np.array([float(agent["error"]) for agent in agents]),
+        total=float(data["total"]),
+        index=str(data["index"]),
+        method=str(data["method"]),
+        guarantee=data["guarantee"],
+        normalized=bool(data["normalized"]),
+        fractions=tuple(_fraction(agent["fraction"]) for agent in agents) if "fraction" in first else None,
+        samples=int(data.get("samples", 0)),
+        stopped_by=data.get("stopped_by"),
+        inputs={
+            label: np.array([float(agent["input"][label]) for agent in agents]) for label in first.get("input", {})
+        },
+        settings=data["settings"],
+        _selected=np.array([bool(agent["selected"]) for agent in agents]) if "selected" in first else None,
+    )
+
+
+def _fraction(text: str) -> Fraction:
+    """Decimal reads the digits, since `int` refuses thousands of them."""
+    if not (parts := re.fullmatch("(-?[0-9]{1,200000})(?:/([0-9]{1,200000}))?", text)):
+        raise ValueError(f"{text[:40]!r} is not a fraction")
+    return Fraction(int(Decimal(parts[1])), int(Decimal(parts[2] or 1)))

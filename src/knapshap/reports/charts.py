@@ -1,0 +1,146 @@
+"""Charts of shares and of one agent's curve. Matplotlib is imported only to draw."""
+
+import io
+import math
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..digits import share_cells
+from ..errors import InputError, KnapshapWarning
+from ..explanation import Explanation
+from ..extras import optional
+from ..files import write_atomically
+from ..result import GUARANTEES, Result
+from ..text import printable, shortened
+
+_SELECTED, _RESERVE, _INK = "#1f6fb2", "#f0a04b", "#222222"
+_MOST_BARS, _BARS_IN_A_PANEL = 240, 80
+_NAME_WIDTH = 42
+_STYLE = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "knapshap",
+    "pdf.fonttype": 42,
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.limits": (-5, 9),
+    "axes.formatter.use_mathtext": False,
+    "axes.axisbelow": True,
+    "grid.color": "#e4e4e4",
+}
+
+
+def chart_format(path: str | os.PathLike[str]) -> str:
+    """The format that a file's name asks for, once it is sure that it can be drawn."""
+    ending = Path(path).suffix.lower().lstrip(".")
+    if ending not in ("png", "svg", "pdf"):
+        raise InputError(f"{os.fspath(path)}: a plot's name must end in .png, .svg or .pdf")
+    optional("matplotlib", "matplotlib")
+    return ending
+
+
+def plot(thing: Result | Explanation, path: str | os.PathLike[str] | None = None) -> Any:
+    """Draw a result's shares or an explanation's curve. Returns the Matplotlib figure, and saves it if given a path."""
+    if not isinstance(thing, Result | Explanation):
+        raise InputError(f"expected a result or an explanation to plot, not a {type(thing).__name__}")
+    ending = None if path is None else chart_format(path)
+    matplotlib = optional("matplotlib", "matplotlib")
+    from matplotlib.figure import Figure
+
+    from .fonts import fonts_for
+
+    order = np.argsort(-thing.values, kind="stable")[:_MOST_BARS].tolist() if isinstance(thing, Result) else []
+    names = [thing.names[at] for at in order] if isinstance(thing, Result) else [thing.name]
+    labels = [shortened(printable(name), _NAME_WIDTH) for name in names]
+    families, missing = fonts_for(labels)
+    if missing and ending != "svg":  # an SVG file holds text, which its viewer draws
+        examples = "".join(sorted(missing)[:8])
+        message = f"no installed font has {examples!r}; install one, such as Noto Sans CJK, or plot to SVG"
+        warnings.warn(message, KnapshapWarning, stacklevel=2)
+        labels = [_marked(label, missing, at) for label, at in zip(labels, order or [None], strict=True)]
+    with matplotlib.rc_context(_STYLE | {"font.family": [*families, "sans-serif"]}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        figure = Figure(layout="constrained", dpi=130)
+        if isinstance(thing, Result):
+            _draw_shares(figure, thing, order, labels)
+        else:
+            _draw_curve(figure, thing, labels[0])
+        if path is not None:
+            image = io.BytesIO()
+            figure.savefig(image, format=ending)
+            write_atomically(path, lambda file: file.write(image.getvalue()))
+    return figure
+
+
+def _marked(label: str, missing: set[str], position: int | None) -> str:
+    """A name that cannot be drawn also gets its place in the input, so that it can still be told."""
+    if missing.isdisjoint(label) or position is None:
+        return label
+    return "".join("?" if letter in missing else letter for letter in label) + f" (no. {position + 1})"
+
+
+def _draw_shares(figure: Any, result: Result, order: list[int], labels: list[str]) -> None:
+    from matplotlib.patches import Patch
+
+    values, errors = result.values[order], result.errors[order]
+    selected = np.ones(len(order), dtype=bool) if result.selected is None else result.selected[order]
+    cells = share_cells(values, errors, digits=4)
+    amounts = [" ± ".join(map(str.strip, parts)) for parts in zip(*cells.values(), strict=True)]
+    panels = max(1, math.ceil(len(order) / _BARS_IN_A_PANEL))
+    rows = max(1, math.ceil(len(order) / panels))
+    name_inches = 0.075 * max(
+        (len(label.encode("utf-16-le")) // 2 + sum(ord(c) > 0x2E7F for c in label) for label in labels), default=0
+    )
+    figure.set_size_inches(
+        panels * ((5.8 if panels == 1 else 3.2) + name_inches), 1.5 + rows * (0.3 if rows < 20 else 0.19)
+    )
+    low, high = (values - errors).min(initial=0), (values + errors).max(initial=0)
+    span = high - low or 1
+    for panel, axes in enumerate(figure.subplots(1, panels, squeeze=False)[0]):
+        part = slice(panel * rows, (panel + 1) * rows)
+        places = np.arange(len(values[part]))
+        axes.barh(places, values[part], height=0.72, color=np.where(selected[part], _SELECTED, _RESERVE).tolist())
+        if errors.any():
+            axes.errorbar(values[part], places, xerr=errors[part], fmt="none", ecolor=_INK, elinewidth=0.8, capsize=2)
+        for place, end, amount in zip(places, values[part] + errors[part], amounts[part], strict=True):
+            axes.text(max(end, 0) + 0.015 * span, place, amount, va="center", fontsize=8, color=_INK, in_layout=False)
+        axes.set_yticks(places, labels[part], parse_math=False)
+        room = (0.017 if panels == 1 else 0.035) * max(map(len, amounts), default=0)
+        axes.set(
+            xlim=(low - 0.02 * span * (low < 0), high + (0.03 + room) * span), ylim=(rows - 0.4, -0.6), xlabel="share"
+        )
+        axes.tick_params(axis="y", length=0)
+        axes.grid(axis="x")
+    shown = f", the largest {len(order)} of {len(result):,}" if len(order) < len(result) else ""
+    scale = "normalised" if result.normalized else f"total {result.total:,.10g}"
+    figure.suptitle(f"{result.index.capitalize()} shares, {scale}{shown}\n{GUARANTEES[result.guarantee]}", fontsize=10)
+    if result.selected is not None:
+        kinds = [
+            Patch(color=_SELECTED, label="in the best selection"),
+            Patch(color=_RESERVE, label="earns as a reserve"),
+        ]
+        figure.legend(handles=kinds, loc="outside lower center", ncols=2, frameon=False)
+
+
+def _draw_curve(figure: Any, curve: Explanation, label: str) -> None:
+    figure.set_size_inches(6.8, 3.9)
+    axes = figure.subplots()
+    axes.fill_between(
+        100 * curve.p, curve.marginals, color=_SELECTED, alpha=0.15, label="its mean height is the Shapley share"
+    )
+    axes.plot(100 * curve.p, curve.marginals, color=_SELECTED)
+    if curve.errors.any():
+        axes.errorbar(
+            100 * curve.p, curve.marginals, yerr=curve.errors, fmt="o", color=_SELECTED, ecolor=_INK, markersize=3
+        )
+    axes.set(xlim=(0, 100), xlabel="others present (%)", ylabel="value added, on average")
+    axes.set_title(f"What {label} adds as the group grows")
+    axes.set_ylim(bottom=0 if curve.marginals.min() >= 0 else None)
+    axes.grid()
+    figure.legend(loc="outside lower center", frameon=False)

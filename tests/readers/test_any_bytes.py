@@ -1,0 +1,85 @@
+"""Whatever the bytes, a reader gives a game or our own input error."""
+
+import json
+
+import pytest
+from hypothesis import given, settings, strategies as st
+from saved_forms import ods, text, xlsx
+from test_game_file import VERSION_1
+from test_other_formats import OR_LIBRARY, PISINGER, election
+from test_tables import TEAM
+
+import knapshap as ks
+from knapshap.cli import commands
+from knapshap.readers.source import Source
+
+pytestmark = pytest.mark.filterwarnings("ignore::knapshap.KnapshapWarning")
+
+TABLES = [text([*TEAM, ["Total", 4565.75, 2278.5]]), text(TEAM, ";")]
+GAME_FILES = [f'{{"agents": ["a", "b"], {fields}}}' for fields, _ in VERSION_1]
+READERS = {
+    "table": (lambda source: commands.knapsack(source, ["3400"]), TABLES),
+    "greedy": (lambda source: commands.greedy(source, ["3400"]), [*TABLES, PISINGER]),
+    "top-k": (lambda source: commands.top_k(source, 2), TABLES),
+    "voting": (commands.voting, [table.replace("cost", "weight") for table in TABLES]),
+    "pabulib": (commands.knapsack, [election(kind) for kind in ("approval", "ordinal", "scoring")]),
+    "instance": (lambda source: commands.knapsack(source, problem=1), [PISINGER, OR_LIBRARY]),
+    "json": (commands.solve, GAME_FILES),
+}
+SCRAPS = [*'\n\r\t ,;."-%€(){}[]:0', "1e400", "-1", "nan", "9" * 30, "Total", "VOTES\n", "\0", "٣", "²", "\ufeff"]
+
+
+@st.composite
+def damaged(draw, samples):
+    data = draw(st.sampled_from(samples))
+    data = data.encode() if isinstance(data, str) else data
+    for _ in range(draw(st.integers(1, 4))):
+        at, scrap = (
+            draw(st.integers(0, len(data))),
+            draw(st.sampled_from(SCRAPS).map(str.encode) | st.binary(max_size=3)),
+        )
+        data = data[:at] + scrap + data[at + draw(st.sampled_from([0, 0, 1, 2, 9, 10**6])) :]
+    return data
+
+
+def game_or_error(read, data):
+    try:
+        assert isinstance(read(Source("file", data)), ks.Game)
+    except ks.InputError as error:
+        assert str(error).startswith("file")
+
+
+@pytest.mark.parametrize("reader", READERS)
+@given(data=st.data())
+@settings(max_examples=5 * settings().max_examples)
+def test_text_readers(reader, data):
+    read, samples = READERS[reader]
+    game_or_error(read, data.draw(damaged(samples) | damaged(samples) | st.binary(max_size=60)))
+
+
+@given(damaged([xlsx(data=TEAM), ods(TEAM), b"\xd0\xcf\x11\xe0" + bytes(600)]))
+@settings(max_examples=settings().max_examples // 2)
+def test_workbooks(data):
+    game_or_error(READERS["table"][0], data)
+
+
+JSON = st.recursive(
+    st.none() | st.booleans() | st.integers(-2, 9) | st.floats() | st.sampled_from(["a", "b", "2/3", "size", "sum"]),
+    lambda inner: (
+        st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(["a", "value", "game", "fraction"]), inner)
+    ),
+    max_leaves=5,
+)
+
+
+@given(st.sampled_from(GAME_FILES), JSON, st.data())
+@settings(max_examples=10 * settings().max_examples)
+def test_any_json_in_any_place(sample, junk, data):
+    game = place = json.loads(sample)
+    while True:
+        key = data.draw(st.sampled_from(list(place) if isinstance(place, dict) else range(len(place))))
+        if not isinstance(place[key], dict | list) or data.draw(st.booleans()):
+            break
+        place = place[key]
+    place[key] = junk
+    game_or_error(commands.solve, json.dumps(game).encode())
