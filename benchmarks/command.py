@@ -56,6 +56,5 @@ def limits(inputs: Inputs) -> None:
                 _, status, usage = os.wait4(process.pid, 0)
                 process.returncode = os.waitstatus_to_exitcode(status)
                 outcome = f"status {process.returncode} after {duration(time.perf_counter() - start)}"
-                print(
-                    f"{agents} agents, {method}, {' '.join(limit) or 'Ctrl-C'}: {outcome}, peak {usage.ru_maxrss / 977:.0f} MB"
-                )
+                stopper, peak = " ".join(limit) or "Ctrl-C", usage.ru_maxrss / 977
+                print(f"{agents} agents, {method}, {stopper}: {outcome}, peak {peak:.0f} MB")

@@ -1,6 +1,7 @@
 """Voting power."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import knapshap as ks
@@ -15,7 +16,7 @@ def _peers(weights: list[int], quota: int) -> dict[str, Callable[[], Any] | None
     return {
         "powerindex": index and (lambda: index.calculate_power_index(weights, quota, "ss")),
         "powerindices": indices and (lambda: indices.compute_ssi(quota, weights)),
-        "power-bdd": bdd and (lambda: bdd.BDD(bdd.WeightedGame(quota, weights)).calc_shapley()),
+        "power-bdd": bdd and (lambda: bdd.BDD(bdd.WeightedGame(quota, list(weights))).calc_shapley()),
     }
 
 
@@ -29,9 +30,7 @@ def voting(inputs: Inputs) -> None:
     for quota in (None, "85%"):
         for index in (ks.shapley, ks.banzhaf):
             game = ks.WeightedVotingGame(weights=weights, quota=quota)
-            print(
-                f"{label}, {quota or 'majority'}, {index.__name__}: {timed(lambda g=game, i=index: i(g, method='exact'))}"
-            )
+            print(f"{label}, {quota or 'majority'}, {index.__name__}: {timed(partial(index, game, method='exact'))}")
     label, weights = inputs.voters("eu28", 28, 500_000_000, 1.3)
     council = {"weights": weights, "quota": "65%", "min_members": 16}
     print(f"{label}, 65% and 16 members: {timed(lambda: ks.shapley(ks.WeightedVotingGame(**council), method='exact'))}")

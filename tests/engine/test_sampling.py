@@ -12,7 +12,6 @@ from knapshap.engine.indices import BANZHAF, SHAPLEY, Beta
 from knapshap.engine.run import Run
 from knapshap.engine.sampling import estimate
 from knapshap.engine.sampling.design import Design
-from knapshap.games.knapsack.fractional import Controlled
 
 INDICES = {
     SHAPLEY: bf.shapley_weight,
@@ -23,7 +22,7 @@ INDICES = {
 
 def added_up(sampler, walk):
     sums = np.zeros((len(walk.bands) - 1, len(sampler.positions)))
-    sampler.add_up(walk, sums, np.zeros(len(sums)), Run())
+    sampler.add_up(walk, sums, np.zeros(len(sums) + 1), Run())
     return sums
 
 
@@ -75,11 +74,14 @@ def test_the_estimator_averaged_over_all_orders_is_the_true_share(kind, data, in
 @settings(max_examples=6)
 def test_kernels_follow_forks_and_cuts_of_long_orders(numbers, seed, part):
     game = random_knapsack(37, seed, part=part, **numbers)
-    sampler = game._sampler(SHAPLEY, Run())._sampler
+    with Run() as run:
+        sampler = game._sampler(SHAPLEY, run)
+    while hasattr(sampler, "sampler"):
+        sampler = sampler.sampler
     design = Design(37, SHAPLEY, all_absent=True)
-    walk = design.walk(np.where(design.bands[:-1] < 20, 2, 1), np.random.default_rng(seed))
+    walk = design.walk(np.where((design.bands[:-1] > 5) & (design.bands[:-1] < 20), 2, 1), np.random.default_rng(seed))
     expected = np.zeros((len(design.chances), 37))
-    for order, start, depth in zip(*walk[:3], strict=True):
+    for order, start, depth in zip(walk.orders, walk.credits, walk.depths, strict=True):
         for size in range(walk.bands[start], depth):
             prefix = sampler.positions[order[:size]].tolist()
             before, band = game.value(prefix), np.searchsorted(walk.bands, size, "right") - 1
@@ -91,12 +93,24 @@ def test_kernels_follow_forks_and_cuts_of_long_orders(numbers, seed, part):
 
 def test_the_control_variate_is_the_whole_game_when_costs_are_equal():
     game = ks.KnapsackGame(costs=[2] * 70, values=np.arange(1, 71), budget=50)
-    sampler = game._sampler(SHAPLEY, Run())
-    assert isinstance(sampler, Controlled)
+    with Run() as run:
+        sampler = game._sampler(SHAPLEY, run)
     design = Design(70, SHAPLEY, all_absent=True)
     walk = design.walk(np.full(len(design.chances), 3), np.random.default_rng(0))
     assert added_up(sampler, walk) == pytest.approx(0, abs=1e-9)
     bf.assert_close(sampler.known, ks.shapley(ks.TopKGame(values=game.values, k=25)).values)
+
+
+@pytest.mark.parametrize(
+    "numbers", [{"dearest": 50, "best": 900}, {"dearest": 900, "best": 50}, {"dearest": 10**9, "best": 10**9}], ids=str
+)
+def test_controlling_for_the_best_agents_adds_no_bias(monkeypatch, numbers):
+    chosen = []
+    monkeypatch.setattr("knapshap.games.knapsack.sampler.leaner", lambda _, core, *__: chosen.append(core) or core)
+    game = random_knapsack(32, part=0.15, **numbers)
+    result = ks.shapley(game, method="sampling", tolerance=2e-3)
+    assert chosen
+    assert (np.abs(result.values - ks.shapley(game, method="exact").values) <= result.errors).all()
 
 
 SKEWED = ks.KnapsackGame(

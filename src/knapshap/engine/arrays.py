@@ -18,6 +18,7 @@ Exact = int | Fraction
 INT_LIMIT = 2**62
 """Kernels add two numbers below this without wrapping."""
 
+_LINE_BYTES = 64
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
 
@@ -25,6 +26,14 @@ def frozen(array: _Array) -> _Array:
     """Make an array of our own read-only, and return it."""
     array.flags.writeable = False
     return array
+
+
+def aligned_rows(count: int, length: int, dtype: Any) -> NDArray[Any]:
+    """Rows of at least this length, each starting on a cache line."""
+    width = -(-length * np.dtype(dtype).itemsize // _LINE_BYTES) * _LINE_BYTES
+    space = np.empty(count * width + _LINE_BYTES, dtype=np.uint8)
+    first = -space.ctypes.data % _LINE_BYTES
+    return np.asarray(space[first : first + count * width].view(dtype).reshape(count, -1))
 
 
 def borrow(spare: list[_Array], make: Callable[[], _Array]) -> _Array:

@@ -15,9 +15,10 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 def kernel(function: _Function) -> _Function:
     """Compile on first call, release the GIL, and cache on disk where a folder is writable.
 
+    Kernels allocate nothing, so they do without Numba's reference counts, whose atomic updates threads fight over.
     The cache does not notice edits to a callee in another file, so kernels that call each other share a file.
     """
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
     try:
         return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from . import modular, sweep
-from .arrays import Floats, Ints, Scaled, borrow
+from .arrays import Floats, Ints, Scaled, aligned_rows, borrow
 from .forms import EPSILON, CurveForm, Curves, Shares
 from .indices import Index, nodes_needed
 from .intrinsics import WIDTH
@@ -103,7 +103,7 @@ class Diagram(CurveForm):
     ) -> Floats:
         """Both passes for one block of nodes."""
         forward, backward = passes
-        cells = borrow(spare, partial(_aligned_rows, self.states))
+        cells = borrow(spare, partial(aligned_rows, self.states, WIDTH, float))
         out = np.zeros((2 * self.agents, WIDTH))
         cells[: self._offsets[1]], cells[0] = 0, 1
         for first, last in self._spans:
@@ -122,10 +122,3 @@ def _blocks(nodes: Ints) -> Floats:
     padded = np.zeros(math.ceil(len(nodes) / WIDTH) * WIDTH)
     padded[: len(nodes)] = nodes
     return padded.reshape(-1, 1, WIDTH)
-
-
-def _aligned_rows(count: int) -> Floats:
-    """Rows that each fill exactly one cache line."""
-    space = np.empty((count + 1) * WIDTH)
-    first = -space.ctypes.data % SWEEP_BYTES // 8
-    return space[first : first + count * WIDTH].reshape(count, WIDTH)

@@ -1,7 +1,7 @@
 """The contract for sampling: what a game works out along random orders of its agents."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,8 @@ class Walk(NamedTuple):
     """Orders to walk along, and the weight of each prefix. Its parts are what kernels take.
 
     Prefix sizes are cut into bands: band b runs from size bands[b] up to bands[b + 1]. Order k is walked from band
-    starts[k] through the sizes below depths[k], which ends a band. Size s weighs weights[s + 1] − weights[s].
+    starts[k] through the sizes below depths[k], which ends a band. Its marginals count from band credits[k] on,
+    and those to size s weigh weights[s + 1] − weights[s].
 
     An order that starts at a later band shares its prefix with the last order that came through the start of that
     band. A sampler that keeps a table may save it there in slot saves[band], which is 0 where no order starts.
@@ -27,6 +28,7 @@ class Walk(NamedTuple):
 
     orders: Ints
     starts: Ints
+    credits: Ints
     depths: Ints
     bands: Ints
     saves: Ints
@@ -39,7 +41,7 @@ class Sampler(ABC):
     positions: Ints
     """Where the sampled agents stand in the game. The others' shares are known."""
     all_absent = True
-    """Whether a prefix gives the marginal of every absent agent. If only that of the next, orders never fork."""
+    """Whether a prefix gives the marginal of every absent agent. If not, orders count in full and never fork."""
     threaded = True
     """Whether `add_up` may run on several threads at once. If so it watches `run.halted`; if not, `run.check`."""
     known: Floats | float = 0.0
@@ -52,7 +54,27 @@ class Sampler(ABC):
 
     @abstractmethod
     def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> None:
-        """Fill in sums[band, agent] and work[band], which start at 0."""
+        """Fill in sums[band, agent] and work[band], which start at 0. Work before any credit goes in work[-1]."""
+
+
+class Controlled(Sampler):
+    """A sampler less control variates: games close to its own, whose exact shares are added back.
+
+    Each control is a factor, a sampler over the same agents, and its exact shares.
+    """
+
+    def __init__(self, sampler: Sampler, controls: Sequence[tuple[float, Sampler, Floats]]) -> None:
+        self.sampler, self._controls, self.positions = sampler, controls, sampler.positions
+        self.memory = sampler.memory + sum(control.memory for _, control, _ in controls)
+        self.known = sampler.known + sum(factor * shares for factor, _, shares in controls)
+
+    def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> None:
+        self.sampler.add_up(walk, sums, work, run)
+        for factor, control, _ in self._controls:
+            own_sums, own_work = np.zeros_like(sums), np.zeros_like(work)
+            control.add_up(walk, own_sums, own_work, run)
+            sums -= factor * own_sums
+            work += own_work
 
 
 class ValueSampler(Sampler):

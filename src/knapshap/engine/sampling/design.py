@@ -5,20 +5,22 @@ The root is an order and its reverse. Where a prefix gives the marginals of all 
 the least, as few agents are absent; so each order forks whenever the absent agents have halved, and the new branch
 takes the rest in reverse. That keeps every agent absent in some branch at every size, and shares the common work.
 
-Trees may be cut short: more of them go through the short prefixes if those vary more for their cost.
+Not every tree counts at every size: sizes get trees in proportion to how much they vary for their cost.
 """
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..indices import Index
-from .contract import MOST_TABLES, Walk
+from ..run import Run
+from .contract import MOST_TABLES, Sampler, Walk
 
 _BANDS = 16
 _MOST_FORKS = MOST_TABLES - 2
+_TRIAL_TREES, _TRIAL_WORK = 48, 2e8
 _NEGLIGIBLE = 1e-15
 _MOST_CUT = 256
-"""The first band gets at most this many times the trees of the last."""
+"""No band gets more than this many times the trees of another."""
 
 
 class Design:
@@ -57,21 +59,59 @@ class Design:
         """The most that one order's marginals, if they are 1, add to a tree's estimate in each band."""
 
     def walk(self, trees: Ints, random: np.random.Generator) -> Walk:
-        """`trees[band]` of the trees reach through each band, so it never rises."""
-        ends = (trees > np.arange(trees[0])[:, None]).sum(axis=1)
+        """`trees[band]` of the trees count in each band. It rises up to the first fork at most, and then falls."""
+        counted = trees > np.arange(trees.max())[:, None]
+        firsts, ends = counted.argmax(axis=1), len(trees) - counted[:, ::-1].argmax(axis=1)
         tree, branch = np.nonzero(self._starts < ends[:, None])
-        roots = random.permuted(np.broadcast_to(np.arange(self.agents), (trees[0], self.agents)), axis=1)
+        roots = random.permuted(np.broadcast_to(np.arange(self.agents), (len(counted), self.agents)), axis=1)
         orders = roots.ravel()[self._shapes[branch] + self.agents * tree[:, None]]
-        return Walk(orders, self._starts[branch], self.bands[ends[tree]], self.bands, self._saves, self.weights)
+        starts = self._starts[branch]
+        return Walk(
+            orders,
+            starts,
+            np.maximum(starts, firsts[tree]),
+            self.bands[ends[tree]],
+            self.bands,
+            self._saves,
+            self.weights,
+        )
+
+    def allocation(self, variances: Floats, work: Floats) -> Floats:
+        """Neyman's proportions of trees, given one tree's variance and work in each band, in a shape for `walk`."""
+        if not variances.any():
+            return np.ones(len(work))
+        options = []
+        for peak in range(1 + int((self.branches == 2).sum()) if self.all_absent else 1)[: len(work)]:
+            falling = _never_rising(variances[peak:], work[peak:])
+            rising = np.minimum(_never_rising(variances[:peak][::-1], work[:peak][::-1])[::-1], falling[0])
+            if falling[0]:
+                options.append(np.maximum(np.concatenate([rising, falling]) / falling[0], 1 / _MOST_CUT))
+        return np.asarray(min(options, key=lambda trees: (variances / trees).sum() * (work * trees).sum()))
 
 
-def allocation(variances: Floats, work: Floats) -> Floats:
-    """Neyman's proportions of trees, given one tree's variance and work in each band, made never to rise."""
+def _never_rising(variances: Floats, work: Floats) -> Floats:
+    """√(variance / work), with neighbours pooled wherever that would rise."""
     pools: list[tuple[float, float, int]] = []
     for pool in zip(variances.tolist(), work.tolist(), [1] * len(work), strict=True):
         while pools and pools[-1][0] * pool[1] <= pool[0] * pools[-1][1]:
             variance, cost, bands = pools.pop()
             pool = (pool[0] + variance, pool[1] + cost, pool[2] + bands)
         pools.append(pool)
-    proportions = np.sqrt([variance / cost for variance, cost, bands in pools for _ in range(bands)])
-    return np.maximum(proportions / proportions[0], 1 / _MOST_CUT) if proportions[0] else np.ones(len(work))
+    return np.asarray(np.sqrt([variance / cost for variance, cost, bands in pools for _ in range(bands)]))
+
+
+def leaner(first: Sampler, second: Sampler, index: Index, run: Run) -> Sampler:
+    """The one with less variance for its work, on a few trees that are the same in every run and not used again."""
+    design = Design(len(first.positions), index, first.all_absent)
+    trees, random = np.ones(len(design.chances), dtype=np.int64), np.random.default_rng(0)
+    walks = [design.walk(trees, random) for _ in range(_TRIAL_TREES)]
+
+    def effort(sampler: Sampler) -> float:
+        sums, work = np.zeros((len(walks), len(trees), design.agents)), np.zeros((len(walks), len(trees) + 1))
+        for trial, walk in enumerate(walks):
+            sampler.add_up(walk, sums[trial], work[trial], run)
+            if work.sum() > _TRIAL_WORK:
+                return np.inf
+        return float((sums / design.branches[:, None]).sum(axis=1).var(axis=0).max() * work.sum())
+
+    return run.patiently(lambda: first if (plain := effort(first)) == np.inf or plain <= effort(second) else second)

@@ -23,7 +23,7 @@ _MOST_WORK = 75 * SECOND
 _MOST_SECONDS = 100
 """Work is counted so that runs repeat. This ends a run anyway when a user's function is far slower than counted."""
 _LONGEST_ROUND = SECOND / 10
-_CELL_WORK, _ROUND_WORK = 10, 2e5
+_CELL_WORK, _ROUND_WORK = 5, 2e5
 
 
 class Target(NamedTuple):
@@ -102,7 +102,7 @@ class _Sampling:
         while True:
             drawn = next(rounds)
             stage.add(drawn)
-            self._work_left -= (drawn.work * stage.plan.trees).sum() + _ROUND_WORK
+            self._work_left -= drawn.whole_work + _ROUND_WORK
             if stage.rounds < _FEWEST_ROUNDS:
                 continue
             current = self._estimate(stage)
@@ -133,13 +133,16 @@ class _Sampling:
         design = self._design
         walk = design.walk(plan.trees, np.random.default_rng([self._seed, stage, number]))
         sums, exposure = np.zeros((2, len(plan.trees), design.agents))
-        work = np.zeros(len(plan.trees))
+        work = np.zeros(len(plan.trees) + 1)
         self._sampler.add_up(walk, sums, work, self._run)
         self._run.check()  # a kernel that was halted has left its sums incomplete
         add_exposure(walk, design.all_absent, exposure)
         orders = (plan.trees * design.branches)[:, None]
-        work = work / plan.trees + _CELL_WORK * design.agents * (np.diff(design.branches, prepend=0) + 0.1)
-        return Round(self._by_kind(sums / orders), self._by_kind(exposure / orders) - design.chances[:, None], work)
+        whole_work = float(work.sum()) + _CELL_WORK * walk.orders.size
+        work = work[:-1] / plan.trees + _CELL_WORK * design.agents * (np.diff(design.branches, prepend=0) + 0.1)
+        return Round(
+            self._by_kind(sums / orders), self._by_kind(exposure / orders) - design.chances[:, None], work, whole_work
+        )
 
     def _by_kind(self, rows: Floats) -> Floats:
         """Each row averaged over the agents of each kind."""
@@ -176,4 +179,4 @@ class _Sampling:
             values[self._kinds],
             widths[self._kinds],
         )
-        return Estimate(all_values, all_errors, sum_error, 2 * stage.rounds * int(stage.plan.trees[0]))
+        return Estimate(all_values, all_errors, sum_error, 2 * stage.rounds * int(stage.plan.trees.max()))

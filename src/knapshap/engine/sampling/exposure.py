@@ -8,9 +8,9 @@ from .contract import Walk
 @kernel
 def add_exposure(walk: Walk, all_absent: bool, out: Floats) -> None:
     """What a sampler would add up if every marginal were 1."""
-    orders, starts, depths, bands, _, weights = walk
+    orders, _, credits, depths, bands, _, weights = walk
     for walked in range(len(orders)):
-        band = starts[walked]
+        band = credits[walked]
         while bands[band] < depths[walked]:
             first, end = bands[band], bands[band + 1]
             for place in range(first, orders.shape[1] if all_absent else end):

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..clock import CLOCK
-from .design import Design, allocation
+from .design import Design
 
 with CLOCK:
     from scipy.special import stdtrit
@@ -27,7 +27,7 @@ class Plan(NamedTuple):
     """Arrays have a column for each kind of agent."""
 
     trees: Ints
-    """How many trees reach through each band."""
+    """How many trees count in each band."""
     typical: Floats
     """The typical marginal in each band. It corrects for an agent's having had more or less weight than its due."""
     blame: Floats
@@ -40,6 +40,8 @@ class Round(NamedTuple):
     sums: Floats
     excess: Floats
     work: Floats
+    whole_work: float
+    """That of the whole round."""
 
 
 class Stage:
@@ -59,7 +61,7 @@ class Stage:
             estimate -= self.plan.blame * ((estimate * self._counts).sum() - self._total)
         estimate = np.append(estimate, (estimate * self._counts).sum())
         self.rounds += 1
-        self.work += float((drawn.work * self.plan.trees).sum())
+        self.work += drawn.whole_work
         change = estimate - self._mean
         self._mean += change / self.rounds
         self._squares += change * (estimate - self._mean)
@@ -95,7 +97,7 @@ class Stage:
 
     def better_plan(self, reach: Floats, round_work: float) -> Plan:
         """A plan for rounds of about this much work."""
-        sums, excess, work = (np.array(parts) for parts in zip(*self._kept, strict=True))
+        sums, excess, work, _ = (np.array(parts) for parts in zip(*self._kept, strict=True))
         weight = self.design.chances[:, None] + excess.mean(axis=0)
         typical = np.divide(sums.mean(axis=0), weight, out=np.zeros_like(weight), where=weight > 1e-12)
         parts = sums - typical * excess
@@ -107,7 +109,7 @@ class Stage:
 
         variances = (parts**2).mean(axis=0) * self.plan.trees[:, None]
         variances += self._surprises(reach) ** 2 / (self.rounds * self.plan.trees[:, None])
-        proportions = allocation(variances.max(axis=1), work.mean(axis=0))
-        cells = (proportions * np.diff(self.design.branches, prepend=0)).sum() * self.design.agents
-        first = min(round_work / (proportions * work.mean(axis=0)).sum(), _MOST_CELLS / cells)
-        return Plan(np.maximum(np.rint(first * proportions), 1).astype(np.int64), typical, blame)
+        proportions = self.design.allocation(variances.max(axis=1), work.mean(axis=0))
+        cells = (2 + (proportions * np.diff(self.design.branches, prepend=2)).sum()) * self.design.agents
+        most = min(round_work / (proportions * work.mean(axis=0)).sum(), _MOST_CELLS / cells)
+        return Plan(np.maximum(np.rint(most * proportions), 1).astype(np.int64), typical, blame)

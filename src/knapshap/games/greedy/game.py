@@ -11,7 +11,7 @@ from ...engine.enumeration import check_size, enumeration_work, tally
 from ...engine.forms import Additive, Form, Sum, Term
 from ...engine.indices import Index
 from ...engine.run import SECOND, Run
-from ...engine.sampling.contract import Sampler
+from ...engine.sampling.contract import Controlled, Sampler
 from ..base import Game
 from ..knapsack.contest import whole_costs
 from ..names import agent_names
@@ -118,11 +118,12 @@ class GreedyKnapsackGame(Game):
         return enumeration_work(len(self._queue), 30)
 
     def _sampler(self, index: Index, run: Run) -> Sampler:
-        from ..knapsack.fractional import Controlled
+        from ..knapsack.fractional import FractionalSampler
         from .sampler import GreedySampler
 
-        numbers = self._whole_costs, self.values[self._queue], self._room
-        return Controlled(GreedySampler(np.array(self._queue), *numbers), *numbers, index, run)
+        numbers = np.array(self._queue), self._whole_costs, self.values[self._queue], self._room
+        fractional = FractionalSampler(*numbers, index, run)
+        return Controlled(GreedySampler(*numbers), [(1, fractional, fractional.shares)])
 
     def _beside_free(self, queued: Form) -> Form:
         free = Term(np.array(self._free, dtype=np.int64), Additive([self._values.exact[agent] for agent in self._free]))

@@ -6,6 +6,7 @@ from ...engine.arrays import Floats, Ints
 from ...engine.compiling import kernel
 from ...engine.run import Run
 from ...engine.sampling.contract import Sampler, Walk
+from ...engine.searching import last_within
 
 
 class GreedySampler(Sampler):
@@ -36,10 +37,10 @@ def _walk_queue(
     A newcomer before `stop` either stops the heuristic itself, or is taken and moves the stop forward. Marginals
     stand until such an agent arrives, or one that is the best on its own.
     """
-    orders, starts, depths, bands, _, weights = walk
+    orders, _, credits, depths, bands, _, weights = walk
     agents = len(costs)
     for walked in range(len(orders)):
-        order, band = orders[walked], starts[walked]
+        order, band = orders[walked], credits[walked]
         for place in range(agents):
             places[order[place]] = place
         first, stop, single = bands[band], agents, 0.0
@@ -60,11 +61,7 @@ def _walk_queue(
                     agent = order[place]
                     taken = gathered[min(agent, stop)]
                     if agent < stop and spent[agent] + costs[agent] <= budget:
-                        last, count = agent, stop - agent + 1
-                        while count > 1:
-                            half = count >> 1
-                            last += half * (spent[last + half] + costs[agent] <= budget)
-                            count -= half
+                        last = last_within(spent, agent, stop - agent + 1, budget - costs[agent])
                         taken = gathered[last] + values[agent]
                     marginal = max(taken, single, values[agent]) - max(gathered[stop], single)
                     sums[band, agent] += marginal * (weights[min(size, place) + 1] - weights[first])

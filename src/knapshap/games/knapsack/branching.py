@@ -128,7 +128,7 @@ def walk_searches(
 
     `prefix` is space for those of the agents present. Sizes with no weight are passed over.
     """
-    orders, _, depths, bands, _, weights = walk
+    orders, _, _, depths, bands, _, weights = walk
     all_costs, all_sizes, all_values, all_worths = agents
     costs, sizes, values, worths = prefix
     places, path, chosen = space[0], space[1], space[2]

@@ -13,17 +13,18 @@ from ...engine.diagram import STATE_BYTES, SWEEP_BYTES, Diagram, sweep_work
 from ...engine.indices import Index
 from ...engine.run import SECOND, Run
 from ...engine.sampling.contract import Sampler, Walk
+from ...engine.searching import last_within
 
 _CELLS_PER_AGENT = 64
 _FEWEST_CELLS, _MOST_CELLS = 16, 4096
 _MOST_WORK = 4 * SECOND
 
 
-class Controlled(Sampler):
-    """Another sampler's marginals, less those of the fractional game with the same numbers."""
+class FractionalSampler(Sampler):
+    """Its marginals along orders, and in `shares` their exact expectation."""
 
-    def __init__(self, sampler: Sampler, costs: Ints, values: Floats, budget: int, index: Index, run: Run) -> None:
-        self._sampler, self.positions, self.memory = sampler, sampler.positions, sampler.memory
+    def __init__(self, positions: Ints, costs: Ints, values: Floats, budget: int, index: Index, run: Run) -> None:
+        self.positions = positions
         agents = len(costs)
         cells = min(_MOST_CELLS, max(_CELLS_PER_AGENT * agents, 1024))
         while cells > _FEWEST_CELLS and (
@@ -35,9 +36,10 @@ class Controlled(Sampler):
         self._costs = np.clip(np.rint(costs * (self._room / budget)), 1, self._room).astype(np.int64)
         self._densities = values / self._costs
         self._queue = np.argsort(-self._densities, kind="stable")
-        self.known = np.empty(agents)
+        self._ranks = np.argsort(self._queue)
+        self.shares = np.empty(agents)
         with run.attempt(np.inf):
-            self.known[self._queue] = self._diagram().floats(index, run).values
+            self.shares[self._queue] = self._diagram().floats(index, run).values
 
     def _diagram(self) -> Diagram:
         """State k of every layer is k cells used."""
@@ -48,67 +50,78 @@ class Controlled(Sampler):
         return Diagram([len(used)] * (len(costs) + 1), arcs.reshape(-1, 2), gains)
 
     def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> None:
-        self._sampler.add_up(walk, sums, work, run)
         agents = len(self._costs)
-        queue = self._costs[self._queue], self._densities[self._queue], np.argsort(self._queue)
-        space = np.empty(agents, dtype=np.int64), np.empty(self._room + 1)
-        _subtract(walk, self._queue, *queue, *space, sums, work, run.halted)
+        space = np.empty((2, agents + 1), dtype=np.int32), np.empty(agents + 1)
+        _walk_queue(
+            walk,
+            self._ranks,
+            self._costs[self._queue],
+            self._densities[self._queue],
+            self._room,
+            *space,
+            sums,
+            work,
+            run.halted,
+        )
 
 
 @kernel
-def _subtract(
+def _walk_queue(
     walk: Walk,
-    queue: Ints,
+    ranks: Ints,
     costs: Ints,
     densities: Floats,
-    ranks: Ints,
-    places: Ints,
-    last_cells: Floats,
+    budget: int,
+    space: Ints,
+    worth: Floats,
     sums: Floats,
     work: Floats,
     halted: Ints,
 ) -> None:
-    """`queue` lists the agents by falling density, `ranks` is its inverse, and `costs` and `densities` follow it.
+    """`ranks` gives each agent's place by falling density, and `costs` and `densities` are in that order.
 
-    A newcomer gets the room that denser agents leave, up to its cost, and pushes out as many of the budget's last
-    cells. `last_cells[k]` is the value in the last k. Marginals stand until an agent before `stop` arrives.
+    `ahead[k]` and `worth[k]` are the cost and value of the agents present before rank k, up to `stop`, the rank at
+    which the budget runs out. A newcomer gets the room that denser agents leave, up to its cost, and pushes out as
+    many of the budget's last cells. Marginals stand until an agent ranked before `stop` arrives.
     """
-    orders, starts, depths, bands, _, weights = walk
-    budget, dearest = len(last_cells) - 1, 0
-    for cost in costs:
-        dearest = max(dearest, cost)
+    orders, _, credits, depths, bands, _, weights = walk
+    present, ahead, agents = space[0], space[1], len(costs)
     for walked in range(len(orders)):
-        order, band = orders[walked], starts[walked]
-        first, stop = bands[band], len(order)
-        for place in range(first, len(order)):  # the places before are those of the order that it forks from
-            places[ranks[order[place]]] = place
+        order, band = orders[walked], credits[walked]
+        first = bands[band]
+        present[:] = 1
+        for place in range(first, agents):
+            present[ranks[order[place]]] = 0
+        stop = ahead[0] = 0
+        worth[0] = 0
+        while stop < agents and ahead[stop] <= budget:
+            ahead[stop + 1] = ahead[stop] + costs[stop] * present[stop]
+            worth[stop + 1] = worth[stop] + costs[stop] * present[stop] * densities[stop]
+            stop += 1
         for size in range(first, depths[walked]):
             if halted[0]:
                 return
-            if ranks[order[size]] >= stop and size + 1 < bands[band + 1]:
+            arriving = ranks[order[size]]
+            if arriving >= stop and size + 1 < bands[band + 1]:
                 continue
+            full = ahead[stop] > budget
+            whole = worth[stop] - (ahead[stop] - budget) * densities[stop - 1] if full else worth[stop]
             if weights[size + 1] > weights[first]:
-                room, stop = budget, 0
-                while stop < len(order) and room > 0:
-                    room -= costs[stop] * (places[stop] < size)
-                    stop += 1
-                cell = min(max(room, 0), dearest)
-                last_cells[: cell + 1] = 0
-                beyond = -min(room, 0)
-                for rank in range(stop - 1, -1, -1):
-                    if cell >= dearest:
-                        break
-                    cells = min(costs[rank] - beyond, dearest - cell) * (places[rank] < size)
-                    before, density = last_cells[cell], densities[rank]
-                    for step in range(1, cells + 1):
-                        last_cells[cell + step] = before + density * step
-                    cell, beyond = cell + cells, 0
-                room = budget
-                for rank in range(stop):
-                    taken = min(room, costs[rank])
-                    weight = weights[max(min(size, places[rank]) + 1, first)] - weights[first]
-                    sums[band, queue[rank]] -= weight * (densities[rank] * taken - last_cells[taken])
-                    room -= costs[rank] * (places[rank] < size)
-                work[band] += 5 * stop + 0.2 * dearest
+                for place in range(first, agents):
+                    rank = ranks[order[place]]
+                    if rank < stop:
+                        taken = min(budget - ahead[rank], costs[rank])
+                        last = last_within(ahead, rank, stop - rank + 1, budget - taken)
+                        kept = worth[last] + (budget - taken - ahead[last]) * densities[last] if last < stop else whole
+                        weight = weights[min(size, place) + 1] - weights[first]
+                        sums[band, order[place]] += weight * (densities[rank] * taken + kept - whole)
+                work[band] += 20 + 8 * (agents - first)
+            cost, value = np.int32(costs[arriving]), costs[arriving] * densities[arriving]
+            later_cost, later_worth = ahead[arriving + 1 : stop + 1], worth[arriving + 1 : stop + 1]
+            for rank in range(len(later_cost)):
+                later_cost[rank] += cost
+                later_worth[rank] += value
+            while ahead[stop - 1] > budget:
+                stop -= 1
             first = size + 1
             band += first == bands[band + 1]

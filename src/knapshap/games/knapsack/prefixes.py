@@ -10,19 +10,11 @@ import numpy as np
 from ...engine.arrays import Floats, Ints
 from ...engine.compiling import kernel
 from ...engine.sampling.contract import Walk
+from ...engine.searching import last_within
 
 POINT_WORK, CELL_WORK, _LOOKUP_WORK = 8.0, 0.13, 10.0
+LINE_CELLS = 16
 _ENDLESS = 2**62
-
-
-@kernel
-def _last_within(rising: Ints, low: int, count: int, limit: int) -> int:
-    """The last of `count` positions from `low` whose entry is at most `limit`. Else the first."""
-    while count > 1:
-        half = count >> 1
-        low += half * (rising[np.uint64(low + half)] <= limit)
-        count -= half
-    return low
 
 
 @kernel
@@ -75,7 +67,7 @@ def walk_fronts(
 
     Returns False if `tables` is too short.
     """
-    orders, starts, depths, bands, saves, weights = walk
+    orders, starts, credits, depths, bands, saves, weights = walk
     for walked in range(len(orders)):
         order, band = orders[walked], starts[walked]
         first, slot = bands[band], saves[band]
@@ -87,20 +79,23 @@ def walk_fronts(
             if halted[0] or 2 * length + 2 > tables.shape[1]:
                 return bool(halted[0])
             if size == bands[band] and saves[band] not in (0, slot):
-                _copy(front[:length].ravel(), tables[saves[band]].ravel())
+                _copy(front[:length, 0], tables[saves[band], :, 0])
+                _copy(front[:length, 1], tables[saves[band], :, 1])
                 lengths[saves[band]] = length
+            if values[order[size]] == 0 and size + 1 < bands[band + 1]:
+                continue
             best = front[length - 1, 1]
-            low = _last_within(front[:, 1], 0, length, max(best - absent_value, 0))
+            low = last_within(front[:, 1], 0, length, max(best - absent_value, 0))
             agent = order[size]
             merged = merge_front(front[low:], length - low, costs[agent], values[agent], budget, tables[spare])
             absent_value -= values[agent] * (absent_value < _ENDLESS)
-            work[band] += POINT_WORK * (length - low)
+            work[band if band >= credits[walked] else -1] += POINT_WORK * (length - low)
             if merged > 0 or best > absent_value or size + 1 == bands[band + 1]:
-                if weights[size + 1] > weights[first]:
+                if band >= credits[walked] and weights[size + 1] > weights[first]:
                     for place in range(first, len(order)):
                         agent = order[place]
                         room = budget - costs[agent]
-                        cost, kept = front[_last_within(front[:, 0], low, length - low, room)]
+                        cost, kept = front[last_within(front[:, 0], low, length - low, room)]
                         weight = weights[min(size, place) + 1] - weights[first]
                         sums[band, agent] += weight * max(values[agent] + kept - best, 0) * (cost <= room)
                     work[band] += _LOOKUP_WORK * (len(order) - first)
@@ -111,26 +106,29 @@ def walk_fronts(
 
 
 @kernel
-def improve(stay: Ints, moved: Ints, step: int, sign: int, out: Ints) -> bool:
-    """out = the better of stay and moved + step: the larger if `sign` is 1, else the smaller. True if any moved."""
-    word = stay.dtype.type
-    changes = word(0)
+def _improve(stay: Ints, moved: Ints, step: int, larger: bool, out: Ints) -> bool:
+    """out = the larger, or the smaller, of stay and moved + step. True if any cell differs from `stay`."""
+    changes = np.int32(0)
     for cell in range(len(out)):
-        other = word(moved[cell] + word(step))
-        best = max(stay[cell], other) if sign > 0 else min(stay[cell], other)
-        changes = word(changes | (best ^ stay[cell]))
+        other = np.int32(moved[cell] + np.int32(step))
+        best = max(stay[cell], other) if larger else min(stay[cell], other)
+        changes = np.int32(changes | (best ^ stay[cell]))
         out[cell] = best
     return bool(changes)
 
 
 @kernel
 def add_to_table(old: Ints, low: int, end: int, cost: int, value: int, by_cost: bool, new: Ints) -> bool:
-    """Write cells `low` to `end` of the table with one more agent. True if any differs."""
+    """Write cells `low` to `end` of the table with one more agent. True if any from the agent's shift on differs."""
     shift, step = (cost, value) if by_cost else (value, cost)
     split = min(max(low, shift), end)
-    for cell in range(low, split):  # by cost, the agent does not fit here; by value, it is enough alone
-        new[cell] = old[cell] if by_cost else min(old[cell], step)
-    return improve(old[split:end], old[max(split - shift, 0) :], step, by_cost, new[split:end])
+    # Below the shift, by cost the agent does not fit, and by value it is enough alone.
+    stay, out, cap = old[low:split], new[low:split], np.int32(2**31 - 1 if by_cost else cost)
+    for cell in range(len(out)):
+        out[cell] = min(stay[cell], cap)
+    line = min(-(-split // LINE_CELLS) * LINE_CELLS, end)  # stores that straddle cache lines take twice as long
+    changed = _improve(old[split:line], old[max(split - shift, 0) :], step, by_cost, new[split:line])
+    return _improve(old[line:end], old[max(line - shift, 0) :], step, by_cost, new[line:end]) | changed
 
 
 @kernel
@@ -151,7 +149,7 @@ def walk_tables(
     By cost, cell x is V(x), and the table's top is the budget. By value, cell x is the least cost that reaches value
     x, and the top is V(budget). Cells farther below the top than all absent agents reach together are left stale.
     """
-    orders, starts, depths, bands, saves, weights = walk
+    orders, starts, credits, depths, bands, saves, weights = walk
     shifts = costs if by_cost else values
     for walked in range(len(orders)):
         order, band = orders[walked], starts[walked]
@@ -168,22 +166,26 @@ def walk_tables(
             if size == bands[band] and saves[band] not in (0, slot):
                 _copy(old[max(top - reach, 0) : top + 1], tables[saves[band], max(top - reach, 0) :])
                 bests[saves[band]] = best
+            if values[agent] == 0 and size + 1 < bands[band + 1]:
+                continue
             reach -= shifts[agent]
-            low, end = max(top - reach, 0), min(top + shifts[agent] + 1, len(old))
-            old[top + 1 : end] = budget + 1
+            low, end = max(top - reach, 0), budget + 1 if by_cost else min(top + shifts[agent] + 1, len(old))
+            unreached = old[top + 1 : end]
+            for cell in range(len(unreached)):
+                unreached[cell] = budget + 1
             changed = add_to_table(old, low, end, costs[agent], values[agent], by_cost, new)
-            changed |= low > 0 or (not by_cost and costs[agent] < old[min(values[agent], end) - 1])
-            work[band] += CELL_WORK * (end - low)
+            changed |= low > 0 or (not by_cost and costs[agent] < old[max(min(values[agent], end) - 1, 0)])
+            work[band if band >= credits[walked] else -1] += CELL_WORK * (end - low)
             if changed or size + 1 == bands[band + 1]:
-                if weights[size + 1] > weights[first]:
+                if band >= credits[walked] and weights[size + 1] > weights[first]:
                     for place in range(first, len(order)):
                         agent = order[place]
                         room, lowest = budget - costs[agent], max(best - values[agent], 0)
-                        kept = old[room] if by_cost else _last_within(old, lowest, best - lowest + 1, room)
+                        kept = old[room] if by_cost else last_within(old, lowest, best - lowest + 1, room)
                         weight = weights[min(size, place) + 1] - weights[first]
                         sums[band, agent] += weight * max(values[agent] + kept - best, 0)
                     work[band] += (3.0 if by_cost else _LOOKUP_WORK) * (len(order) - first)
                 first = size + 1
                 band += first == bands[band + 1]
-            best = new[budget] if by_cost else _last_within(new, best, end - best, budget)
+            best = new[budget] if by_cost else last_within(new, best, end - best, budget)
             old, spare = new, 1 - spare

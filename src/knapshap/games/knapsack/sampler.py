@@ -1,17 +1,25 @@
 """Samplers for knapsack games. Each keeps the true optimum of a growing prefix."""
 
+from contextlib import suppress
+from fractions import Fraction
+
 import numpy as np
 
-from ...engine.arrays import Floats, Ints, borrow
+from ...engine.arrays import Floats, Ints, aligned_rows, borrow
+from ...engine.building import build_diagram
 from ...engine.indices import Index
 from ...engine.run import Run
-from ...engine.sampling.contract import MOST_TABLES, Sampler, Walk
+from ...engine.sampling.contract import MOST_TABLES, Controlled, Sampler, Walk
+from ...engine.sampling.design import leaner
+from ...errors import TooBigError
 from . import branching, optimum, prefixes
 from .contest import Contest
-from .fractional import Controlled
+from .decomposition import front_decompositions
+from .fractional import FractionalSampler
 
 _MOST_CELLS = 2**25
 _SMALL_TABLE = 5000
+_CORE_AGENTS, _CORE_AMONG, _CORE_WORK = 22, range(28, 300), 1e8
 
 
 def contest_sampler(contest: Contest, index: Index, run: Run) -> Sampler:
@@ -20,7 +28,30 @@ def contest_sampler(contest: Contest, index: Index, run: Run) -> Sampler:
         return _SeveralBudgets(contest, values, float(unit))
     costs, budget = contest.costs[:, 0].copy(), int(contest.budgets[0])
     sampler = _OneBudget(contest.agents, costs, values, float(unit), budget, run)
-    return Controlled(sampler, costs, values * float(unit), budget, index, run)
+    fractional = FractionalSampler(contest.agents, costs, values * float(unit), budget, index, run)
+    controlled = Controlled(sampler, [(1, fractional, fractional.shares)])
+    if len(contest) in _CORE_AMONG:
+        core = np.argsort(-values / costs, kind="stable")[:_CORE_AGENTS]
+        if sum(costs[core].tolist()) > budget:
+            with suppress(TooBigError), run.attempt(_CORE_WORK):
+                return leaner(
+                    controlled, _with_core(controlled, core, costs, values, unit, budget, index, run), index, run
+                )
+    return controlled
+
+
+def _with_core(
+    sampler: Sampler, core: Ints, costs: Ints, values: Ints, unit: Fraction, budget: int, index: Index, run: Run
+) -> Sampler:
+    """Where few agents fit, the fractional game is a poor guide. But then most of what it misses comes from the few
+    best agents, whose own game is small enough to solve. So its gap to their fractional game is taken out too."""
+    kept, shares = np.zeros_like(values), np.zeros(len(values))
+    kept[core] = values[core]
+    order, diagram, _ = build_diagram(front_decompositions(costs[core], values[core], budget), unit, run)
+    shares[core[order]] = diagram.floats(index, run).values
+    whole = _OneBudget(sampler.positions, costs, kept, float(unit), budget, run)
+    fractional = FractionalSampler(sampler.positions, costs, kept * float(unit), budget, index, run)
+    return Controlled(sampler, [(1, whole, shares), (-1, fractional, fractional.shares)])
 
 
 class _OneBudget(Sampler):
@@ -28,7 +59,7 @@ class _OneBudget(Sampler):
 
     def __init__(self, positions: Ints, costs: Ints, values: Ints, unit: float, budget: int, run: Run) -> None:
         self.positions, self._costs, self._values, self._unit, self._budget = positions, costs, values, unit, budget
-        best = optimum.best_value(costs, values, budget, run)
+        best = optimum.best_value(costs[values > 0], values[values > 0], budget, run)
         self._by_cost, cells = budget <= best, min(budget, best) + 1
         self._dense = max(budget, best) < 2**30 and cells < _MOST_CELLS and run.fits(4 * MOST_TABLES * cells)
         if self._dense and cells > _SMALL_TABLE:
@@ -43,7 +74,7 @@ class _OneBudget(Sampler):
         game = self._costs, self._values, self._budget
         bests = np.empty(MOST_TABLES, dtype=np.int64)
         if self._dense:
-            tables = borrow(self._spare, lambda: np.empty((MOST_TABLES, self._length), dtype=np.int32))
+            tables = borrow(self._spare, lambda: aligned_rows(MOST_TABLES, self._length, np.int32))
             prefixes.walk_tables(walk, *game, self._by_cost, tables, bests, sums, work, run.halted)
         else:
             tables = borrow(self._spare, lambda: np.empty((MOST_TABLES, self._length, 2), dtype=np.int64))

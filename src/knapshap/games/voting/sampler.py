@@ -15,7 +15,7 @@ class VotingSampler(Sampler):
     def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> None:
         walk_votes, short = for_dtype(_walk_votes, self._votes.dtype), np.empty_like(self._needs)
         walk_votes(walk, self._votes, self._heaviest, self._needs, short, sums, work, run.halted)
-        work += np.diff(walk.bands) * len(walk.orders)
+        work[-1] += walk.orders.size
         work *= 300 if self._votes.dtype == object else 1
 
 
@@ -31,9 +31,9 @@ def _walk_votes(
     halted: Ints,
 ) -> None:
     """`short` is what the prefix still needs in each majority."""
-    orders, starts, depths, bands, _, weights = walk
+    orders, _, credits, depths, bands, _, weights = walk
     for walked in range(len(orders)):
-        order, band = orders[walked], starts[walked]
+        order, band = orders[walked], credits[walked]
         for majority in range(len(needs)):
             short[majority] = needs[majority]
         for size in range(depths[walked]):
