@@ -6,9 +6,13 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+
+from knapshap.cli import commands
+from knapshap.readers.source import Source
 
 from .harness import duration, timed
 from .inputs import Inputs
@@ -58,3 +62,29 @@ def limits(inputs: Inputs) -> None:
                 outcome = f"status {process.returncode} after {duration(time.perf_counter() - start)}"
                 stopper, peak = " ".join(limit) or "Ctrl-C", usage.ru_maxrss / 977
                 print(f"{agents} agents, {method}, {stopper}: {outcome}, peak {peak:.0f} MB")
+
+
+def reading(inputs: Inputs) -> None:
+    """Time and memory to read large files into a game, at two sizes to show the growth."""
+    random = np.random.default_rng(0)
+    for count in (100_000, 1_000_000):
+        values = random.integers(1, 10**7, count).tolist()
+        ballots = [",".join(map(str, ballot)) for ballot in random.integers(0, 100, (count, 5)).tolist()]
+        projects = "".join(f"{project};{project + 1}\n" for project in range(100))
+        files = {
+            "plain rows": "name,value\n" + "".join(f"agent {row},{value / 100}\n" for row, value in enumerate(values)),
+            "rows in euros": "name;value\n"
+            + "".join(f"agent {row};{value // 100},{value % 100:02} €\n" for row, value in enumerate(values)),
+            "ballots": f"META\nbudget;900\nvote_type;approval\nPROJECTS\nproject_id;cost\n{projects}VOTES\nvoter_id;vote\n"
+            + "".join(f"{voter};{ballot}\n" for voter, ballot in enumerate(ballots)),
+            "edges": "source,target\n"
+            + "".join(f"n{value % (count // 5)},n{value // 50 % (count // 5)}\n" for value in values),
+        }
+        for label, text in files.items():
+            read = {"ballots": commands.knapsack, "edges": partial(commands.graph, game="reach")}.get(
+                label, partial(commands.top_k, k=5)
+            )
+            print(
+                f"{count:,} {label}: {timed(lambda read=read, text=text: read(Source('file', text.encode())), 0)}",
+                flush=True,
+            )

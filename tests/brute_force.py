@@ -94,3 +94,32 @@ def voting(weight_rows, quotas, min_members=0):
         return int(all(reached) and len(members) >= min_members)
 
     return v
+
+
+def graph_game(kind, nodes, edges, limits):
+    """`edges` maps pairs to weights, and `limits` has each node's k, distance or threshold."""
+    arcs = {pair: exact(weight) for (a, b), weight in edges.items() for pair in ((a, b), (b, a)) if a != b}
+
+    def v(members):
+        if kind == "induced":
+            return sum(exact(weight) for pair, weight in edges.items() if members >= set(pair))
+        distances = dict.fromkeys(members, Fraction(0))
+        for _ in range(nodes if kind in ("radius", "closeness") else 0):
+            for (tail, head), length in arcs.items():
+                if tail in distances:
+                    distances[head] = min(distances[tail] + length, distances.get(head, float("inf")))
+        if kind == "closeness":
+            return sum(1 / (1 + distance) for distance in distances.values())
+        if kind == "radius":
+            return sum(distance <= exact(limits[node]) for node, distance in distances.items())
+        into = [
+            [weight for (tail, head), weight in arcs.items() if head == node and tail in members]
+            for node in range(nodes)
+        ]
+        measure = sum if kind == "influence" else len
+        return sum(
+            node in members or measure(into[node]) >= (1 if kind == "reach" else exact(limits[node]))
+            for node in range(nodes)
+        )
+
+    return v

@@ -190,7 +190,92 @@ def sums(draw):
     )
 
 
+@st.composite
+def coverage(draw):
+    sets, k = (
+        [draw(groups(draw(st.sampled_from([9, 9, 70])), 5)) for _ in range(draw(SIZES))],
+        draw(st.sampled_from([2, 3, 1, 0, 9])),
+    )
+    v = bf.best_allowed(lambda chosen: len({item for agent in chosen for item in sets[agent]}) * (len(chosen) <= k))
+    return Specimen(ks.CoverageGame(sets=sets, k=k), v)
+
+
+def edges(draw, count, weights, loops=True):
+    """A dict from pairs of nodes to weights."""
+    pairs = [(first, second) for first in range(count) for second in range(first + (not loops), count)]
+    chosen = draw(st.lists(st.sampled_from(pairs), unique=True, max_size=12)) if pairs else []
+    return dict(zip(chosen, numbers(draw, weights, len(chosen)), strict=True))
+
+
+@st.composite
+def independent_sets(draw):
+    count, k = draw(SIZES), draw(st.sampled_from([2, 3, 1, 0, 9]))
+    joined, values = edges(draw, count, VALUES, loops=False), numbers(draw, VALUES, count)
+
+    def worth(chosen):
+        allowed = len(chosen) <= k and not any(chosen >= set(edge) for edge in joined)
+        return sum(bf.exact(values[node]) for node in chosen) * allowed
+
+    return Specimen(ks.IndependentSetGame(list(joined), values=values, k=k), bf.best_allowed(worth))
+
+
+@st.composite
+def budgeted(draw):
+    count, k = draw(st.integers(0, 5)), draw(st.integers(0, 5))
+    values, costs = table(draw, range(count)), numbers(draw, COSTS, count)
+    values |= dict.fromkeys(draw(st.lists(st.sampled_from(list(values)))))
+    budget = budget_for(draw, costs)
+
+    def v(members):
+        within = (
+            chosen for chosen in bf.subsets(members, k) if sum(bf.exact(costs[agent]) for agent in chosen) <= budget
+        )
+        return max(bf.exact(values[chosen] or 0) for chosen in within if values[chosen] is not None or not chosen)
+
+    return Specimen(ks.BudgetedGame(agents=count, value=values.get, k=k, costs=costs, budget=budget), v)
+
+
+@st.composite
+def graphs(draw, kind):
+    count = draw(SIZES)
+    joined = edges(draw, count, VALUES if kind == "induced" else st.sampled_from([SMALL, TENTHS, st.floats(0, 1)]))
+    limits = numbers(draw, st.just(st.integers(0, 3) if kind == "neighbors" else TENTHS), count)
+    given = [(*edge, weight) for edge, weight in joined.items()]
+    game, options = {
+        "induced": (ks.InducedSubgraphGame, {}),
+        "reach": (ks.ReachGame, {}),
+        "neighbors": (ks.NeighborsGame, {"k": limits}),
+        "radius": (ks.RadiusGame, {"distance": limits}),
+        "closeness": (ks.ClosenessGame, {}),
+        "influence": (ks.InfluenceGame, {"threshold": dict(enumerate(limits))}),
+    }[kind]
+    repeated = [(second, first, weight) for first, second, weight in given[:2]]
+    return Specimen(game(given + repeated, names=count, **options), bf.graph_game(kind, count, joined, limits))
+
+
+@st.composite
+def decision_diagrams(draw):
+    count = draw(SIZES)
+    nodes = dict(enumerate(numbers(draw, VALUES, 3)))
+    for agent in draw(st.permutations(range(count))):
+        below = st.sampled_from(list(nodes)[::-1])
+        for _ in range(draw(st.sampled_from([2, 1, 0]))):
+            nodes[len(nodes)] = {"agent": agent, "present": draw(below), "absent": draw(below)}
+
+    def v(members):
+        node = nodes[len(nodes) - 1]
+        while isinstance(node, dict):
+            node = nodes[node["present" if node["agent"] in members else "absent"]]
+        return bf.exact(node)
+
+    return Specimen(ks.DecisionDiagramGame(agents=count, nodes=nodes, root=len(nodes) - 1), v)
+
+
 PLAIN_GAMES = {
+    "coverage": coverage(),
+    "independent set": independent_sets(),
+    "decision diagram": decision_diagrams(),
+    **{kind: graphs(kind) for kind in ("induced", "reach", "neighbors", "radius", "closeness", "influence")},
     "knapsack": knapsacks(),
     "several budgets": several_budgets(),
     "greedy": greedy(),
@@ -201,4 +286,10 @@ PLAIN_GAMES = {
     "table": tables(),
     "sum": sums(),
 }
-GAMES = {**PLAIN_GAMES, "function": functions(), "algorithmic": automata(), "per-element": per_element()}
+GAMES = {
+    **PLAIN_GAMES,
+    "budgeted": budgeted(),
+    "function": functions(),
+    "algorithmic": automata(),
+    "per-element": per_element(),
+}

@@ -17,13 +17,25 @@ if TYPE_CHECKING:
     from .explanation import Explanation as Explanation, explain as explain
     from .games.algorithmic import AlgorithmicGame as AlgorithmicGame, Emit as Emit, PerElementGame as PerElementGame
     from .games.base import Game as Game
+    from .games.decision_diagram import DecisionDiagramGame as DecisionDiagramGame
     from .games.function import FunctionGame as FunctionGame
+    from .games.graphs.distances import ClosenessGame as ClosenessGame, RadiusGame as RadiusGame
+    from .games.graphs.neighborhoods import (
+        InducedSubgraphGame as InducedSubgraphGame,
+        InfluenceGame as InfluenceGame,
+        NeighborsGame as NeighborsGame,
+        ReachGame as ReachGame,
+    )
     from .games.greedy.game import GreedyKnapsackGame as GreedyKnapsackGame
     from .games.knapsack.game import KnapsackGame as KnapsackGame
     from .games.mc_net import MCNetGame as MCNetGame
+    from .games.selection.budgeted import BudgetedGame as BudgetedGame
+    from .games.selection.coverage import CoverageGame as CoverageGame
+    from .games.selection.independent_set import IndependentSetGame as IndependentSetGame
     from .games.tabular import MultiIssueGame as MultiIssueGame, TableGame as TableGame
     from .games.top_k import TopKGame as TopKGame
     from .games.voting.game import WeightedVotingGame as WeightedVotingGame
+    from .interop import from_shapiq as from_shapiq, to_shapiq as to_shapiq
     from .payout import Payouts as Payouts, payouts as payouts
     from .readers.game_file import load_game as load_game, save_game as save_game
     from .readers.result_file import load_result as load_result
@@ -36,18 +48,25 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "errors": "InputError KnapshapError KnapshapWarning LimitError",
+    "explanation": "Explanation explain",
     "games.algorithmic": "AlgorithmicGame Emit PerElementGame",
     "games.base": "Game",
+    "games.decision_diagram": "DecisionDiagramGame",
     "games.function": "FunctionGame",
+    "games.graphs.distances": "ClosenessGame RadiusGame",
+    "games.graphs.neighborhoods": "InducedSubgraphGame InfluenceGame NeighborsGame ReachGame",
     "games.greedy.game": "GreedyKnapsackGame",
     "games.knapsack.game": "KnapsackGame",
     "games.mc_net": "MCNetGame",
+    "games.selection.budgeted": "BudgetedGame",
+    "games.selection.coverage": "CoverageGame",
+    "games.selection.independent_set": "IndependentSetGame",
     "games.tabular": "MultiIssueGame TableGame",
     "games.top_k": "TopKGame",
     "games.voting.game": "WeightedVotingGame",
-    "readers.game_file": "load_game save_game",
-    "explanation": "Explanation explain",
+    "interop": "from_shapiq to_shapiq",
     "payout": "Payouts payouts",
+    "readers.game_file": "load_game save_game",
     "readers.result_file": "load_result",
     "reports.charts": "plot",
     "reports.data": "save_result",

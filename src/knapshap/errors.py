@@ -20,6 +20,17 @@ class AgentError(InputError):
         return f"agent {self.name!r} (position {self.position}): {self.cause}"
 
 
+class EdgeError(InputError):
+    """Something is wrong with one edge of a graph."""
+
+    def __init__(self, cause: str, position: int) -> None:
+        super().__init__(cause, position)
+        self.cause, self.position = cause, position
+
+    def __str__(self) -> str:
+        return f"edge {self.position + 1}: {self.cause}"
+
+
 class MissingExtraError(KnapshapError, ImportError):
     """A feature needs a library that is not installed."""
 

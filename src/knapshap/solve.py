@@ -41,6 +41,7 @@ class Options(TypedDict, total=False):
     memory_limit: float | str | None
     workers: int | None
     progress: Progress | None
+    executor: Any
 
 
 def shapley(game: Game, **options: Unpack[Options]) -> Result:
@@ -63,6 +64,9 @@ def shapley(game: Game, **options: Unpack[Options]) -> Result:
         Seconds, and bytes or a text such as ``"500MB"``. `LimitError` is raised if they allow no answer.
     workers
         Threads to use, by default one per core. The answer does not depend on it.
+    executor
+        A Dask client or a `concurrent.futures` executor, to run rounds of sampling, blocks of quadrature nodes and
+        primes on. The answer is the same as without it.
     progress
         Called now and then with a description of the work and the finished fraction of it.
     """
@@ -110,7 +114,7 @@ def _solve_with_limits(game: Game, index: Index, options: dict[str, Any]) -> Res
         raise TypeError(f"unknown option {min(unknown)!r}; the options are {', '.join(Options.__annotations__)}")
     if not isinstance(game, Game):
         raise InputError(f"expected a game such as KnapsackGame, not {shown(game)}")
-    limits = {key: options.pop(key, None) for key in ("time_limit", "memory_limit", "workers", "progress")}
+    limits = {key: options.pop(key, None) for key in ("time_limit", "memory_limit", "workers", "progress", "executor")}
     with Run(**limits) as run:
         return solve(game, index, run, **options)
 

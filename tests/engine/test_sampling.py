@@ -22,7 +22,8 @@ INDICES = {
 
 def added_up(sampler, walk):
     sums = np.zeros((len(walk.bands) - 1, len(sampler.positions)))
-    sampler.add_up(walk, sums, np.zeros(len(sums) + 1), Run())
+    with Run() as run:
+        sampler.add_up(walk, sums, np.zeros(len(sums) + 1), run)
     return sums
 
 

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 from saved_forms import ods, text, xlsx
 from test_game_file import VERSION_1
+from test_networks import EDGE_FILES
 from test_other_formats import OR_LIBRARY, PISINGER, election
 from test_tables import TEAM
 
@@ -24,6 +25,8 @@ READERS = {
     "voting": (commands.voting, [table.replace("cost", "weight") for table in TABLES]),
     "pabulib": (commands.knapsack, [election(kind) for kind in ("approval", "ordinal", "scoring")]),
     "instance": (lambda source: commands.knapsack(source, problem=1), [PISINGER, OR_LIBRARY]),
+    "coverage": (lambda source: commands.coverage(source, 2), ["name,item\na,x\na,y\nb,\n"]),
+    "edges": (lambda source: commands.graph(source, "closeness"), [*EDGE_FILES.values()]),
     "json": (commands.solve, GAME_FILES),
 }
 SCRAPS = [*'\n\r\t ,;."-%€(){}[]:0', "1e400", "-1", "nan", "9" * 30, "Total", "VOTES\n", "\0", "٣", "²", "\ufeff"]

@@ -19,6 +19,19 @@ def test_a_saved_game_comes_back_exactly(tmp_path, kind, data):
 
 
 VERSION_1 = [
+    ('"game": "coverage", "sets": [["x", "y"], ["y"]], "k": 1', [1.5, 0.5]),
+    ('"game": "independent-set", "graph": [["a", "b"]], "values": [4, 2], "k": 2', [3, 1]),
+    ('"game": "induced", "graph": [["a", "b", 4], ["a", "a", 1]]', [3, 2]),
+    ('"game": "reach", "graph": [["a", "b"]]', [1, 1]),
+    ('"game": "neighbors", "graph": [["a", "b"]], "k": [2, 1]', [1.5, 0.5]),
+    ('"game": "radius", "graph": [["a", "b", 2]], "distance": {"a": 1, "b": 2}', [1.5, 0.5]),
+    ('"game": "closeness", "graph": [["a", "b", 2]], "decay": "exponential"', [1, 1]),
+    ('"game": "influence", "graph": [["a", "b", 2]], "threshold": [3, 2]', [1.5, 0.5]),
+    (
+        '"game": "decision-diagram", "root": "r", "nodes": {"r": {"agent": "b", "present": "x", "absent": "y"}, '
+        '"x": 3, "y": 1}',
+        [0, 2],
+    ),
     ('"game": "knapsack", "costs": [0.1, 0.2], "values": [4, {"fraction": "1/2"}], "budget": 0.3', [4, 0.5]),
     ('"game": "knapsack", "costs": {"x": [1, 1], "y": [2, 2]}, "values": [2, 2], "budget": {"x": 9, "y": 3}', [1, 1]),
     ('"game": "greedy", "costs": [1, 1], "values": [4, 2], "budget": 1', [3, 1]),

@@ -3,13 +3,24 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import fields
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 from typer import Option
 
 from .. import __version__
-from .options import CostColumn, Count, File, NameColumn, Parsing, Showing, Solving, ValueColumn
+from .options import (
+    CostColumn,
+    Count,
+    File,
+    NameColumn,
+    Parsing,
+    Showing,
+    Solving,
+    SourceColumn,
+    TargetColumn,
+    ValueColumn,
+)
 
 if TYPE_CHECKING:
     from ..games.base import Game
@@ -143,3 +154,76 @@ def solve(source: "Source") -> "Game":
     from ..readers.game_file import read_game
 
     return read_game(source)
+
+
+@command
+def coverage(
+    source: "Source",
+    k: Count,
+    name: NameColumn = None,
+    item: Annotated[str | None, Option(metavar="COLUMN", help="The column with the items.")] = None,
+) -> "Game":
+    """Share the most items that K agents can cover.
+
+    FILE is a table with a row for each name and item.
+    """
+    from ..readers.networks import read_coverage
+
+    return read_coverage(source, k, name, item)
+
+
+@command
+def independent_set(
+    source: "Source",
+    edges: Annotated[str, Option(metavar="FILE", help="The pairs that conflict: an edge list or a DIMACS file.")],
+    k: Count,
+    name: NameColumn = None,
+    value: ValueColumn = None,
+    source_column: SourceColumn = None,
+    target_column: TargetColumn = None,
+) -> "Game":
+    """Share the value of the best K agents that do not conflict.
+
+    FILE is a table with a name and a value for each agent.
+    """
+    from ..readers.networks import read_independent_set
+
+    return read_independent_set(source, edges, k, name, value, (source_column, target_column))
+
+
+@command
+def graph(
+    source: "Source",
+    game: Annotated[
+        Literal["induced", "reach", "neighbors", "radius", "closeness", "influence"],
+        Option("--game", metavar="GAME", help="One of the six above."),
+    ],
+    k: Annotated[int | None, Option("--k", metavar="K", min=0, help="For neighbors.")] = None,
+    distance: Annotated[str | None, Option(metavar="D", help="For radius.")] = None,
+    decay: Annotated[
+        Literal["harmonic", "exponential"] | None, Option(help="For closeness. Default: harmonic.")
+    ] = None,
+    threshold: Annotated[str | None, Option(metavar="T", help="For influence.")] = None,
+    source_column: SourceColumn = None,
+    target_column: TargetColumn = None,
+    weight: Annotated[
+        str | None, Option(metavar="COLUMN", help="The column with the edges' weights or lengths.")
+    ] = None,
+    unweighted: Annotated[bool, Option("--unweighted", help="Count every edge as 1.")] = False,
+) -> "Game":
+    """Rank the nodes of a network.
+
+    FILE is an undirected edge list (source, target, perhaps weight) or a DIMACS file. A group of nodes is worth:
+
+    \b
+    induced    the weight of the edges inside it
+    reach      the nodes in it or next to it
+    neighbors  the nodes in it or with K neighbours in it
+    radius     the nodes within distance D of it
+    closeness  the sum over nodes of 1/(1+d), or exp(-d), at distance d
+    influence  the nodes in it or with edges of weight T into it
+    """
+    from ..readers.networks import read_graph_game
+
+    options = {"k": k, "distance": distance, "decay": decay, "threshold": threshold}
+    return read_graph_game(source, game, options, (source_column, target_column), weight, unweighted)

@@ -18,6 +18,7 @@ from ..readers.source import Reading, Source
 from ..reports.report import Report
 from ..result import Result
 from ..solve import semivalue_index, solve
+from .cluster import connected
 from .options import Parsing, Showing, Solving
 from .outputs import check_outputs, hand_out
 from .terminal import Terminal
@@ -63,7 +64,7 @@ class Job:
         pot = None if showing.pot is None else option_number(showing.pot, "--pot", reading.decimal)
         if pot is not None:
             pot_in_cents(pot)
-        with self._limits(terminal) as run:
+        with connected(solving.scheduler) as client, self._limits(terminal, client) as run:
             source = Source.open(self.file, reading)
             game = self.read(source, **self.arguments)
             check_outputs(showing, reading.opened)
@@ -82,13 +83,14 @@ class Job:
         hand_out(report, showing, terminal)
         return INTERRUPTED if interrupted else DONE
 
-    def _limits(self, terminal: Terminal) -> Run:
+    def _limits(self, terminal: Terminal, executor: Any = None) -> Run:
         solving = self.solving
         return Run(
             time_limit=solving.time_limit,
             memory_limit=solving.memory_limit,
             workers=solving.workers,
             progress=terminal.progress,
+            executor=executor,
         )
 
     def _index(self) -> Index:

@@ -9,6 +9,8 @@ File = Annotated[str, Argument(metavar="FILE", help="The file to read, or - for 
 NameColumn = Annotated[str | None, Option("--name", metavar="COLUMN", help="The column with the agents' names.")]
 CostColumn = Annotated[str | None, Option("--cost", metavar="COLUMN", help="The column with the costs.")]
 ValueColumn = Annotated[str | None, Option("--value", metavar="COLUMN", help="The column with the values.")]
+SourceColumn = Annotated[str | None, Option("--source", metavar="COLUMN", help="The column with each edge's one end.")]
+TargetColumn = Annotated[str | None, Option("--target", metavar="COLUMN", help="The column with its other end.")]
 Count = Annotated[int, Option("--k", metavar="K", min=0, help="How many agents can be used.")]
 
 
@@ -47,6 +49,7 @@ class Solving:
         str | None, Option(metavar="SIZE", help="As in 500MB. Default: 4GB, or half of what is available if less.")
     ] = None
     workers: Annotated[int | None, Option(metavar="N", help="Threads to use. Default: one per core.")] = None
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to share the work with.")] = None
 
 
 @dataclass(frozen=True)

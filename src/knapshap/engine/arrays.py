@@ -36,12 +36,23 @@ def aligned_rows(count: int, length: int, dtype: Any) -> NDArray[Any]:
     return np.asarray(space[first : first + count * width].view(dtype).reshape(count, -1))
 
 
-def borrow(spare: list[_Array], make: Callable[[], _Array]) -> _Array:
-    """An array that another task has put back, or a new one. Fresh pages can cost more than the work done in them."""
-    try:
-        return spare.pop()
-    except IndexError:
-        return make()
+class Spares:
+    """Arrays that tasks hand back for the next to use. Fresh pages can cost more than the work done in them."""
+
+    def __init__(self) -> None:
+        self._arrays: list[NDArray[Any]] = []
+
+    def borrow(self, make: Callable[[], NDArray[Any]]) -> NDArray[Any]:
+        try:
+            return self._arrays.pop()
+        except IndexError:
+            return make()
+
+    def give_back(self, array: NDArray[Any]) -> None:
+        self._arrays.append(array)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Spares, ()
 
 
 def whole_numbers(numbers: Iterable[int]) -> Ints:

@@ -38,6 +38,13 @@ def _subset_maximum(table: Ints) -> None:
         half *= 2
 
 
+def sparse_block(size: int, masks: Ints, worths: Ints) -> Ints:
+    """A block for `Worths` in which only these subsets are allowed."""
+    block = np.zeros(size, dtype=worths.dtype)
+    block[masks] = worths
+    return block
+
+
 def best_subset_work(agents: int) -> float:
     """Past 28 agents the table is streamed, and each further agent triples the worths that are asked."""
     return enumeration_work(agents, 4 * 1.5 ** min(max(agents - 28, 0), 10))

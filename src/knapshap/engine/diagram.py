@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from . import modular, sweep
-from .arrays import Floats, Ints, Scaled, aligned_rows, borrow
+from .arrays import Floats, Ints, Scaled, Spares, aligned_rows
 from .forms import EPSILON, CurveForm, Curves, Shares
 from .indices import Index, nodes_needed
 from .intrinsics import WIDTH
@@ -38,7 +38,7 @@ class Diagram(CurveForm):
     def __init__(self, widths: Sequence[int], arcs: Ints, gains: Scaled) -> None:
         self.agents = len(widths) - 1
         self._offsets = np.cumsum([0, *widths])
-        self._arcs = arcs
+        self._arcs, self._spares = arcs, Spares()
         self._gains = gains
         self._words = gains.in_words(self.agents)
         self.largest_marginal = 2 * self._longest_path(self._words.counts) * float(self._words.unit)
@@ -50,16 +50,12 @@ class Diagram(CurveForm):
         return int(self._offsets[-1])
 
     def curves(self, nodes: Floats, run: Run) -> Curves:
-        spare: list[Floats] = []
-
-        def task(block: Floats) -> Floats:
-            return self._sweep((sweep.forward, sweep.backward), self._words.counts, block, spare, run)
-
         blocks = _blocks(nodes)
         parts = []
-        for part in run.map(task, blocks, self._workers(len(blocks), run)):
+        for part in run.distribute(self._sweep_floats, blocks, self._workers(len(blocks), run)):
             parts.append(part)
             run.report("sweeping the diagram", len(parts) / len(blocks))
+        self._spares = Spares()
         out = np.hstack(parts)[:, : len(nodes)] * float(self._words.unit)
         return Curves(out[0::2], EPSILON * math.sqrt(self.agents) * out[1::2].max(axis=0))
 
@@ -73,21 +69,26 @@ class Diagram(CurveForm):
         sweeps = len(primes) * (1 if index.point else math.ceil(self.agents / WIDTH))
         run.spend(_SWEEP_WORK * self.states * sweeps)
 
-        spare: list[Floats] = []
-
-        def task(prime: int) -> Ints:
-            nodes, weights = modular.modular_rule(index, self.agents, prime)
-            passes = partial(sweep.forward_modulo, float(prime)), partial(sweep.backward_modulo, float(prime))
-            gains = (self._gains.counts % prime).astype(np.int64)
-            out = np.hstack([self._sweep(passes, gains, block, spare, run) for block in _blocks(nodes)])
-            shares = (out[0::2, : len(nodes)].astype(np.int64) * weights % prime).sum(axis=1) % prime
-            return np.asarray(shares * (denominator % prime) % prime)
-
         residues = []
-        for part in run.map(task, primes, self._workers(len(primes), run)):
+        for part in run.distribute(
+            partial(self._sweep_modulo, index, denominator), primes, self._workers(len(primes), run)
+        ):
             residues.append(part)
             run.report("working out fractions", len(residues) / len(primes))
+        self._spares = Spares()
         return [self._gains.unit * Fraction(number, denominator) for number in modular.combine(residues, primes)]
+
+    def _sweep_floats(self, block: Floats, run: Run) -> Floats:
+        return self._sweep((sweep.forward, sweep.backward), self._words.counts, block, run)
+
+    def _sweep_modulo(self, index: Index, denominator: int, prime: int, run: Run) -> Ints:
+        """The shares times `denominator`, modulo the prime."""
+        nodes, weights = modular.modular_rule(index, self.agents, prime)
+        passes = partial(sweep.forward_modulo, float(prime)), partial(sweep.backward_modulo, float(prime))
+        gains = (self._gains.counts % prime).astype(np.int64)
+        out = np.hstack([self._sweep(passes, gains, block, run) for block in _blocks(nodes)])
+        shares = (out[0::2, : len(nodes)].astype(np.int64) * weights % prime).sum(axis=1) % prime
+        return np.asarray(shares * (denominator % prime) % prime)
 
     def _longest_path(self, gains: Ints) -> int:
         """An upper bound on the size of the gains along any path."""
@@ -98,12 +99,10 @@ class Diagram(CurveForm):
         workers = run.workers_for(self.states * SWEEP_BYTES, f"sweeping {self.states:,} states")
         return min(workers, tasks) if self.states >= _THREADS_FROM else 1
 
-    def _sweep(
-        self, passes: Sequence[Callable[..., None]], gains: Ints, p: Floats, spare: list[Floats], run: Run
-    ) -> Floats:
+    def _sweep(self, passes: Sequence[Callable[..., None]], gains: Ints, p: Floats, run: Run) -> Floats:
         """Both passes for one block of nodes."""
         forward, backward = passes
-        cells = borrow(spare, partial(aligned_rows, self.states, WIDTH, float))
+        cells = self._spares.borrow(partial(aligned_rows, self.states, WIDTH, float))
         out = np.zeros((2 * self.agents, WIDTH))
         cells[: self._offsets[1]], cells[0] = 0, 1
         for first, last in self._spans:
@@ -113,7 +112,7 @@ class Diagram(CurveForm):
         for first, last in reversed(self._spans):
             run.check()
             backward(self._offsets, self._arcs, gains, p, cells, first, last, out)
-        spare.append(cells)
+        self._spares.give_back(cells)
         return out
 
 

@@ -106,7 +106,7 @@ def _tally_piece(agents: int, first: int, piece: Ints) -> tuple[Ints, Ints]:
     columns = np.zeros((agents - low + 1, 2**low), dtype=np.int64)
     for size in np.unique(row_sizes):
         columns[size] = matrix[row_sizes == size].sum(axis=0, dtype=np.int64)
-    order, starts = _by_size(low)
+    order, starts = subsets_by_size(low)
     by_row = np.add.reduceat(matrix.take(order, axis=1), starts, axis=1, dtype=np.int64)
     return columns, _by_member(by_row, rows, agents - low, agents)
 
@@ -120,7 +120,8 @@ def _by_member(sums: Ints, masks: Ints, bits: int, agents: int) -> Ints:
 
 
 @lru_cache
-def _by_size(bits: int) -> tuple[Ints, Ints]:
+def subsets_by_size(bits: int) -> tuple[Ints, Ints]:
+    """All masks by rising size, and where each size starts among them."""
     sizes = np.bitwise_count(np.arange(2**bits))
     order = np.argsort(sizes, kind="stable")
     return order, np.searchsorted(sizes[order], np.arange(bits + 1))

@@ -1,7 +1,7 @@
 """The contract between games and the engine: a game hands over a `Form`, from which exact shares follow."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -116,7 +116,8 @@ class Sum(Form):
     """A sum of smaller games. Shares add by linearity, and an agent in no term gets exactly 0."""
 
     agents: int
-    terms: Sequence[Term]
+    terms: Iterable[Term]
+    """A generator keeps only one in memory at a time, and makes the form good for one use."""
 
     def fractions(self, index: Index, run: Run) -> list[Fraction]:
         shares = [Fraction(0)] * self.agents

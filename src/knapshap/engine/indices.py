@@ -46,7 +46,14 @@ class Index(ABC):
 
     def chance(self, present: int, absent: int) -> Fraction:
         """The probability that some given agents are all present and some others all absent."""
-        return _chance(self, present, absent)
+        first, second = self.odds(0, 0)
+        step = self.odds(1, 0)[0] - first  # by how much an agent seen raises the odds of its like
+
+        def rising(start: Fraction, count: int) -> Fraction:
+            whole = (start.numerator + seen * step.numerator * start.denominator for seen in range(count))
+            return Fraction(math.prod(whole), start.denominator**count) if step else start**count
+
+        return rising(first, present) * rising(second, absent) / rising(first + second, present + absent)
 
     def coalition_weights(self, agents: int) -> list[Fraction]:
         """For each size, the probability of one given coalition of the other agents."""
@@ -131,21 +138,15 @@ class Binomial(Index):
 
 
 class _Uniform(Beta):
+    def chance(self, present: int, absent: int) -> Fraction:
+        return Fraction(1, (present + absent + 1) * math.comb(present + absent, present))
+
     def fewer_than(self, count: int, agents: int) -> Floats:
         return np.minimum(count / np.arange(1.0, agents + 1), 1)
 
 
 SHAPLEY = _Uniform(Fraction(1), Fraction(1), "shapley")
 BANZHAF = Binomial(Fraction(1, 2), "banzhaf")
-
-
-@lru_cache(maxsize=4096)
-def _chance(index: Index, present: int, absent: int) -> Fraction:
-    chance = Fraction(1)
-    for seen in range(present + absent):
-        odds = index.odds(min(seen, present), max(seen - present, 0))
-        chance *= odds[seen >= present] / sum(odds)
-    return chance
 
 
 @lru_cache(maxsize=256)

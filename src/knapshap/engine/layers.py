@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Ints
-from .merging import hash_states, merge_states
 from .run import Run
 
 _STATE_WORK = 40
@@ -94,6 +93,7 @@ _WORK_PER_CALL = 1_000_000
 
 def grow(decomposition: Decomposition, layer: int, states: States, run: Run) -> Step:
     """Expand one layer. Threads expand its pieces; they are merged in order, so the result is always the same."""
+    from .merging import hash_states, merge_states  # here, so that a game can define its states without loading Numba
 
     def expand(piece: States) -> tuple[States, Ints, Ints]:
         children, gains = decomposition.expand(layer, piece)

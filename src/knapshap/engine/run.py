@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from functools import partial
 from numbers import Integral, Real
 from typing import Any, Self, TypeVar
 
@@ -14,6 +15,7 @@ import numpy as np
 from ..errors import InputError, LimitError, TooBigError
 from .clock import CLOCK
 from .memory import default_limit, format_size, parse_size
+from .remote import Remote, is_breakdown
 
 _Item = TypeVar("_Item")
 _Output = TypeVar("_Output")
@@ -37,6 +39,7 @@ class Run:
         memory_limit: float | str | None = None,
         workers: int | None = None,
         progress: Progress | None = None,
+        executor: Any = None,
     ) -> None:
         if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
             raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
@@ -51,6 +54,7 @@ class Run:
         self._given = {"time_limit": time_limit and float(time_limit), "memory_limit": self._memory_limit}
         self._held = 0.0
         self._progress = progress
+        self._remote = None if executor is None else Remote(executor)
         self._pool: ThreadPoolExecutor | None = None
         self.halted = np.zeros(1, dtype=np.int64)
         """Set when the run is over. Long searches poll it."""
@@ -92,13 +96,23 @@ class Run:
     @contextmanager
     def attempt(self, allowance: float) -> Iterator[None]:
         """Try one method with a bounded amount of work. What it held is free again afterwards."""
-        self.allowance, held = allowance, self._held
+        outer, self.allowance = self.allowance, allowance
         try:
-            yield
+            with self.releasing():
+                yield
         except MemoryError:
             raise TooBigError("the system refused the memory it needs") from None
         finally:
-            self.allowance, self._held = math.inf, held
+            self.allowance = outer
+
+    @contextmanager
+    def releasing(self) -> Iterator[None]:
+        """What is held inside is free again afterwards."""
+        held = self._held
+        try:
+            yield
+        finally:
+            self._held = held
 
     @contextmanager
     def portion(self, part: float) -> Iterator[None]:
@@ -151,12 +165,34 @@ class Run:
                 yield task(item)
             return
         self._pool = self._pool or ThreadPoolExecutor(self.workers, thread_name_prefix="knapshap")
+        # With all threads in use, one more task waits its turn, so that none idles while a result is taken.
+        pool = self._pool
+        yield from self._in_order(lambda item: pool.submit(task, item), items, workers + (workers >= self.workers))
+
+    def distribute(
+        self, task: Callable[[_Item, "Run"], _Output], items: Iterable[_Item], workers: int, watched: bool = False
+    ) -> Iterator[_Output]:
+        """As `map`, but on the user's executor if there is one. The task must be fit to pickle, and gets a run."""
+        if self._remote is None:
+            yield from self.map(lambda item: task(item, self), items, workers, watched)
+            return
+        try:
+            submit = self._remote.submitter(partial(_run_afresh, task, self._given["memory_limit"]))
+            yield from self._in_order(submit, items, 3 * (self._remote.threads() or self.workers))
+        except Exception as error:
+            if is_breakdown(error):
+                raise LimitError(f"the executor broke down: {type(error).__name__}: {error}") from None
+            raise
+
+    def _in_order(
+        self, submit: Callable[[_Item], Future[_Output]], items: Iterable[_Item], most: int
+    ) -> Iterator[_Output]:
         pending: deque[Future[_Output]] = deque()
         try:
             for item in items:
                 self.check()
-                pending.append(self._pool.submit(task, item))
-                if len(pending) >= workers + (workers >= self.workers):  # one waits its turn, so no thread idles
+                pending.append(submit(item))
+                if len(pending) >= most:
                     yield self._wait(pending.popleft())
             while pending:
                 yield self._wait(pending.popleft())
@@ -165,9 +201,14 @@ class Run:
                 future.cancel()
 
     def _wait(self, future: Future[_Output]) -> _Output:
-        while not wait([future], timeout=0.1).done:
+        while not future.done() and not wait([future], timeout=0.1).done:
             self.check()
         return future.result()
+
+
+def _run_afresh(task: Callable[[_Item, Run], _Output], memory_limit: float | None, item: _Item) -> _Output:
+    with Run(memory_limit=memory_limit, workers=1) as run:
+        return task(item, run)
 
 
 def _cores() -> int:

@@ -1,16 +1,13 @@
 """Corollary 2: marginal-contribution nets."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..engine.arrays import Exact, Flags, Floats
-from ..engine.forms import EPSILON, Form, Shares
-from ..engine.indices import Index
+from ..engine.forms import Form
+from ..engine.pivots import Pivots
 from ..engine.run import Run
 from ..errors import InputError
 from .base import Game
@@ -55,7 +52,22 @@ class MCNetGame(Game):
         )
 
     def _form(self, run: Run, exact: bool) -> Form:
-        return _Rules(len(self), [rule for rule in self._rules if set(rule.present).isdisjoint(rule.absent)])
+        """An agent turns a rule on, or off, exactly when the rule's other agents are as it asks."""
+        who: list[int] = []
+        shape: list[int] = []
+        amounts: list[Exact] = []
+        shapes: dict[tuple[int, int, int], int] = {}
+        for present, absent, value in self._rules:
+            run.check()
+            others = (len(present) - 1, len(absent)), (len(present), len(absent) - 1)
+            for agents, (ins, outs), amount in zip((present, absent), others, (value, -value), strict=True):
+                if agents and set(present).isdisjoint(absent):
+                    who += agents
+                    shape += [shapes.setdefault((ins, outs, ins), len(shapes))] * len(agents)
+                    amounts += [amount] * len(agents)
+        entries = np.array([who, shape], dtype=np.int64)
+        table = np.array(list(shapes), dtype=np.int64).reshape(-1, 3)
+        return Pivots(len(self), entries[0], entries[1], table, np.array(amounts, dtype=float), lambda: amounts)
 
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
         values = np.zeros(len(coalitions))
@@ -85,35 +97,3 @@ class MCNetGame(Game):
             for present, absent, value in self._rules
         ]
         return {"agents": list(self._names), "rules": rules}
-
-
-@dataclass(frozen=True)
-class _Rules(Form):
-    """The closed form: an agent turns a rule on, or off, exactly when the rule's other agents are as it asks."""
-
-    agents: int
-    rules: list[_Rule]
-
-    def _parts(self, index: Index, number: Any, run: Run) -> list[list[Any]]:
-        """What each agent gets from each of its rules, as fractions or floats."""
-        parts: list[list[Any]] = [[] for _ in range(self.agents)]
-        chances: dict[tuple[int, int], Any] = {}
-        for present, absent, value in self.rules:
-            run.check()
-            others = (len(present) - 1, len(absent)), (len(present), len(absent) - 1)
-            for agents, shape, worth in zip((present, absent), others, (value, -value), strict=True):
-                if agents:
-                    if shape not in chances:
-                        chances[shape] = number(index.chance(*shape))
-                    part = chances[shape] * number(worth)
-                    for agent in agents:
-                        parts[agent].append(part)
-        return parts
-
-    def fractions(self, index: Index, run: Run) -> list[Fraction]:
-        return [sum(parts, Fraction(0)) for parts in self._parts(index, Fraction, run)]
-
-    def floats(self, index: Index, run: Run) -> Shares:
-        parts = self._parts(index, float, run)
-        noise = 3 * EPSILON * max((sum(map(abs, own)) for own in parts), default=0)
-        return Shares(np.array([math.fsum(own) for own in parts]), noise)

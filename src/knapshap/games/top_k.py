@@ -60,7 +60,7 @@ class TopKGame(Game):
         return float(np.maximum(np.partition(self.values, first)[first:], 0).sum())
 
     def _form(self, run: Run, exact: bool) -> Form:
-        return _Ranking(self._values, min(self._k, len(self)))
+        return Ranking(self._values, min(self._k, len(self)))
 
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
         falling = np.argsort(-self.values)
@@ -88,7 +88,7 @@ class TopKGame(Game):
 
 
 @dataclass(frozen=True)
-class _Ranking(Form):
+class Ranking(Form):
     """The closed form. With values in falling order, the game is the sum over j of (w_j − w_(j+1)) times the game
     min(k, how many of the first j are present). In that game each of those j adds 1 when fewer than k others are."""
 

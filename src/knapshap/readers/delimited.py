@@ -14,8 +14,10 @@ _SAMPLE_ROWS = 100
 MOST_CELL_LENGTH = 10**7
 
 
-def split_rows(source: Source, text: str, delimiter: str, first_line: int = 1) -> Iterator[tuple[int, list[str]]]:
-    """Each row with the number of the line it starts on."""
+def split_rows(
+    source: Source, text: str, delimiter: str, first_line: int = 1, *, lenient: bool = False
+) -> Iterator[tuple[int, list[str]]]:
+    """Each row with the number of the line it starts on. `lenient` is for a sample, which may end inside quotes."""
     csv.field_size_limit(max(csv.field_size_limit(), MOST_CELL_LENGTH))
     ended = False
 
@@ -28,7 +30,7 @@ def split_rows(source: Source, text: str, delimiter: str, first_line: int = 1) -
     line = first_line
     try:
         for cells in reader:
-            if ended:
+            if ended and not lenient:
                 raise source.error("a quotation mark opens here and never closes", line)
             yield line, cells
             line = first_line + reader.line_num
@@ -36,9 +38,9 @@ def split_rows(source: Source, text: str, delimiter: str, first_line: int = 1) -
         raise source.error(f"the row cannot be split into cells: {error}", line) from None
 
 
-def find_delimiter(source: Source) -> tuple[str, str]:
+def find_delimiter(source: Source, text: str) -> tuple[str, str]:
     """The delimiter, and the text with Excel's ``sep=`` line blanked out."""
-    text, chosen = source.text, source.reading.delimiter
+    chosen = source.reading.delimiter
     if declared := re.match(r'"?sep=([^\n"])"?(?=\n)', text, re.IGNORECASE):
         return chosen or declared[1], text[declared.end() :]
     sample = text[: 2**16]
@@ -50,6 +52,8 @@ def _fitness(sample: str, delimiter: str) -> tuple[int, bool]:
     rows = list(islice(filter(any, csv.reader(io.StringIO(sample), delimiter=delimiter)), _SAMPLE_ROWS))
     widths = Counter(len(row) for row in rows if len(row) > 1)
     if not any(sum(not re.search(r"\d", cell) for cell in row) > 1 or _is_wordy(row) for row in rows):
+        if len(widths) == 1 and len(rows) == widths.total():  # numbers alone, as in a list of edges
+            return 1, False
         return 0, delimiter not in sample and delimiter in ",;"
     return max(widths.values(), default=0), False
 

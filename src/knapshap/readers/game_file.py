@@ -11,11 +11,16 @@ import numpy as np
 from ..errors import InputError
 from ..files import write_atomically
 from ..games.base import Game, SumGame
+from ..games.decision_diagram import DecisionDiagramGame
+from ..games.graphs.distances import ClosenessGame, RadiusGame
+from ..games.graphs.neighborhoods import InducedSubgraphGame, InfluenceGame, NeighborsGame, ReachGame
 from ..games.greedy.game import GreedyKnapsackGame
 from ..games.knapsack.game import KnapsackGame
 from ..games.mc_net import MCNetGame
 from ..games.names import listed_agents, positions_of
 from ..games.numbers import as_list, exact_number, shown
+from ..games.selection.coverage import CoverageGame
+from ..games.selection.independent_set import IndependentSetGame
 from ..games.tabular import MultiIssueGame, TableGame
 from ..games.top_k import TopKGame
 from ..games.voting.game import WeightedVotingGame
@@ -32,6 +37,15 @@ _KINDS: dict[str, type[Game]] = {
     "mc-net": MCNetGame,
     "multi-issue": MultiIssueGame,
     "table": TableGame,
+    "coverage": CoverageGame,
+    "independent-set": IndependentSetGame,
+    "induced": InducedSubgraphGame,
+    "reach": ReachGame,
+    "neighbors": NeighborsGame,
+    "radius": RadiusGame,
+    "closeness": ClosenessGame,
+    "influence": InfluenceGame,
+    "decision-diagram": DecisionDiagramGame,
     "sum": SumGame,
 }
 
@@ -105,7 +119,9 @@ def _game(data: Any) -> Game:
         fields["issues"] = [
             _table(issue, f"issue {at}: ") for at, issue in enumerate(as_list(data["issues"], "issues"), 1)
         ]
-    return _KINDS[kind](**{keys[key]: value for key, value in fields.items()})
+    game = _KINDS[kind](**{keys[key]: value for key, value in fields.items()})
+    _check_names(game.names)
+    return game
 
 
 def _table(data: Any, place: str = "") -> TableGame:

@@ -1,19 +1,18 @@
 """Participatory budgeting elections in the Pabulib format (https://pabulib.org/format)."""
 
 import re
-import warnings
 from collections import Counter
 from decimal import Decimal
 from typing import NamedTuple
 
-from ..errors import InputError, KnapshapWarning
+from ..errors import InputError
 from ..games.numbers import shown
 from .columns import Agents
 from .delimited import split_rows
 from .numerals import option_number
 from .source import Source
 from .table import Number, Table, cell_text, heading_key
-from .tables import table_of
+from .tables import table_of, with_rows
 
 _SECTION = re.compile(r'^[ \t"]*(META|PROJECTS|VOTES)[ \t";]*$', re.MULTILINE | re.IGNORECASE)
 _UNBUILDABLE = 999_999_999
@@ -63,8 +62,8 @@ def read_election(
         source.note(f"{unbuildable} marked as impossible to build (cost {_UNBUILDABLE}) get no share")
         values = [0 if price == _UNBUILDABLE else worth for price, worth in zip(costs, values, strict=True)]
     if ignored := [key.replace(" ", "_") for key, (_, text) in meta.items() if text and _IGNORED_LIMITS.fullmatch(key)]:
-        message = f"{source.name} declares {', '.join(ignored)}, which the game ignores: only the whole budget counts"
-        warnings.warn(message, KnapshapWarning, stacklevel=2)
+        message = f"the file declares {', '.join(ignored)}, which the game ignores: only the whole budget counts"
+        source.warn(message)
     return Agents(projects, _names(projects, name, ids), {"cost": costs, "value": values}), budget
 
 
@@ -86,7 +85,7 @@ def _table(source: Source, sections: dict[str, _Section], title: str, key: str) 
     if title not in sections or not sections[title].text.strip("; \t\n"):
         raise source.error(f"the {title} section is missing or empty")
     rows = split_rows(source, sections[title].text, ";", sections[title].first_line)
-    return table_of(source, rows, {key}, points_are_decimal=True)
+    return with_rows(table_of(source, rows, {key}, points_are_decimal=True))
 
 
 def _names(projects: Table, heading: str | None, ids: list[str]) -> list[str]:
@@ -101,8 +100,8 @@ def _names(projects: Table, heading: str | None, ids: list[str]) -> list[str]:
 
 def _compare_count(source: Source, meta: dict[str, tuple[int, str]], key: str, found: int) -> None:
     if key in meta and meta[key][1] not in ("", str(found)):
-        message = f"{source.name} has {key.replace(' ', '_')} {shown(meta[key][1])}, but lists {found}; is it complete?"
-        warnings.warn(message, KnapshapWarning, stacklevel=2)
+        message = f"the file has {key.replace(' ', '_')} {shown(meta[key][1])}, but lists {found}; is it complete?"
+        source.warn(message)
 
 
 def _count_ballots(source: Source, votes: Table, meta: dict[str, tuple[int, str]], ids: list[str]) -> list[Number]:

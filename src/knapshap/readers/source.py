@@ -3,12 +3,13 @@
 import hashlib
 import re
 import sys
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from ..engine.memory import format_size
-from ..errors import InputError
+from ..errors import InputError, KnapshapWarning
 from .encodings import certain_encoding, likely_code_page
 
 MOST_BYTES = 500 * 10**6
@@ -55,6 +56,9 @@ class Source:
     def error(self, cause: str, row: int | None = None, column: str | None = None) -> InputError:
         place = [self.name, *([f"row {row}"] if row else []), *([f"column {column!r}"] if column else [])]
         return InputError(f"{', '.join(place)}: {cause}")
+
+    def warn(self, cause: str, row: int | None = None) -> None:
+        warnings.warn(str(self.error(cause, row)), KnapshapWarning, stacklevel=2)
 
     def note(self, message: str) -> None:
         self.reading.note(f"{self.name}: {message}")

@@ -16,14 +16,25 @@ Rows = Iterable[tuple[int, Sequence[Cell]]]
 _HEADER_WITHIN = 50
 
 
-def read_table(source: Source, expected: Collection[str]) -> Table:
+def read_table(source: Source, expected: Collection[str], *, may_be_empty: bool = False) -> Table:
     """`expected` has the headings worth looking for, which tell the header from a title above it."""
-    keys = {heading_key(heading) for heading in expected} - {""}
+    table = _table_in(source, {heading_key(heading) for heading in expected} - {""})
+    return table if may_be_empty else with_rows(table)
+
+
+def with_rows(table: Table) -> Table:
+    if not table.rows:
+        headings = ", ".join(map(shown, table.header[:8]))
+        raise table.source.error(f"there are no rows under the header ({headings})", table.header_line)
+    return table
+
+
+def _table_in(source: Source, keys: Collection[str]) -> Table:
     if is_workbook(source):
         return _best_sheet(source, keys)
     if source.reading.sheet is not None:
         raise source.error("--sheet is for workbooks, and this is a text file")
-    delimiter, text = find_delimiter(source)
+    delimiter, text = find_delimiter(source, source.text)
     return table_of(source, split_rows(source, text, delimiter), keys, points_are_decimal=delimiter == ",")
 
 
@@ -62,8 +73,6 @@ def table_of(source: Source, rows: Rows, keys: Collection[str], *, points_are_de
             cells = [*cells[:width], *[""] * (width - len(cells))]
         table.rows.append(cells)  # type: ignore[arg-type]
         table.lines.append(line)
-    if not table.rows:
-        raise source.error(f"there are no rows under the header ({', '.join(map(shown, header[:8]))})", header_line)
     return table
 
 

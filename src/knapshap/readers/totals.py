@@ -2,11 +2,10 @@
 
 import math
 import re
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 
-from ..errors import InputError, KnapshapWarning
+from ..errors import InputError
 from ..games.numbers import shown
 from .numerals import parse_numeral
 from .table import Cell, Number, Table, cell_text, heading_key
@@ -32,7 +31,7 @@ def without_totals(
     if not names[last] and (named or _label(table.rows[last])):
         labels[last] = _label(table.rows[last])
     labels = {} if choice == "keep" else labels
-    certain = {row for row, label in labels.items() if _LABEL.fullmatch(heading_key(label))}
+    certain = {row for row, label in labels.items() if is_total_label(label)}
     unfilled = {row for row, label in labels.items() if label and any(table.rows[row][at] == "" for at in columns)}
     aside = certain | unfilled
     rest = table.without(aside) if aside else table
@@ -57,7 +56,7 @@ def without_totals(
                 dropped.add(row)
                 continue
             message = f"{name} may be a total, but counts as an agent; settle that with --totals drop or --totals keep"
-            warnings.warn(str(table.source.error(message, line)), KnapshapWarning, stacklevel=2)
+            table.source.warn(message, line)
     if dropped != aside:
         rest = table.without(dropped)
         numbers = rest.numbers(*columns)
@@ -66,8 +65,12 @@ def without_totals(
     return rest, [name for row, name in enumerate(names) if row not in dropped], numbers
 
 
+def is_total_label(text: str) -> bool:
+    return bool(_LABEL.fullmatch(heading_key(text)))
+
+
 def _label(cells: Sequence[Cell]) -> str:
-    return next((text for text in map(cell_text, cells) if _LABEL.fullmatch(heading_key(text))), "")
+    return next((text for text in map(cell_text, cells) if is_total_label(text)), "")
 
 
 class _Sums:

@@ -49,12 +49,12 @@ class Sampler(ABC):
     memory = 0.0
     """The bytes that one call of `add_up` takes."""
 
-    largest_seen = 0.0
-    """The size of the largest marginal so far, from a sampler whose game cannot bound them."""
-
     @abstractmethod
-    def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> None:
-        """Fill in sums[band, agent] and work[band], which start at 0. Work before any credit goes in work[-1]."""
+    def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> float | None:
+        """Fill in sums[band, agent] and work[band], which start at 0. Work before any credit goes in work[-1].
+
+        A sampler whose game cannot bound its marginals returns the size of the largest it saw.
+        """
 
 
 class Controlled(Sampler):
@@ -86,7 +86,7 @@ class ValueSampler(Sampler):
     def __init__(self, agents: int, evaluate: Callable[[Flags, Run], Floats], work_each: float) -> None:
         self.positions, self._evaluate, self._work_each = np.arange(agents), evaluate, work_each
 
-    def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> None:
+    def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> float:
         agents, weights = len(self.positions), np.diff(walk.weights)
         first = int(np.argmax(weights > 0))
         places = np.argsort(walk.orders, axis=1)
@@ -99,6 +99,6 @@ class ValueSampler(Sampler):
         grows = np.flatnonzero(order[1:] == order[:-1])
         band = np.searchsorted(walk.bands, size[grows], side="right") - 1
         marginals = values[grows + 1] - values[grows]
-        self.largest_seen = max(self.largest_seen, float(np.abs(marginals).max()))
         np.add.at(sums, (band, walk.orders[order[grows], size[grows]]), marginals * weights[size[grows]])
         work += np.bincount(band, minlength=len(work)) * self._work_each
+        return float(np.abs(marginals).max())

@@ -12,9 +12,8 @@ from ..arrays import Floats, Ints
 from ..indices import SHAPLEY, Index
 from ..run import SECOND, Run
 from .contract import Sampler
-from .design import Design
-from .exposure import add_exposure
-from .stage import Plan, Round, Stage
+from .rounds import Rounds
+from .stage import Plan, Stage
 
 Ending = Literal["tolerance", "effort", "time limit", "interrupt"]
 
@@ -23,7 +22,7 @@ _MOST_WORK = 75 * SECOND
 _MOST_SECONDS = 100
 """Work is counted so that runs repeat. This ends a run anyway when a user's function is far slower than counted."""
 _LONGEST_ROUND = SECOND / 10
-_CELL_WORK, _ROUND_WORK = 5, 2e5
+_ROUND_WORK = 2e5
 
 
 class Target(NamedTuple):
@@ -69,15 +68,14 @@ def estimate(sampler: Sampler, index: Index, target: Target, seed: int, run: Run
 
 class _Sampling:
     def __init__(self, sampler: Sampler, index: Index, target: Target, seed: int, run: Run) -> None:
-        self._sampler, self._target, self._seed, self._run = sampler, target, seed, run
+        self._sampler, self._target, self._run = sampler, target, run
         self.best: Estimate | None = None
         self._work_left = target.effort * _MOST_WORK if run.time_limit is None else np.inf
         self._give_up_at = time.monotonic() + target.effort * _MOST_SECONDS if run.time_limit is None else np.inf
         sampled = sampler.positions
-        self._design = Design(len(sampled), index, sampler.all_absent)
-        labels = sampled if target.kinds is None else target.kinds[sampled]
-        _, self._first, self._kinds, self._counts = np.unique(labels, True, True, True)
-        self._known = self._by_kind(np.zeros((1, len(sampled))) + sampler.known)[0]
+        self._rounds = Rounds(sampler, index, sampled if target.kinds is None else target.kinds[sampled], seed)
+        self._design, self._counts, self._largest_seen = self._rounds.design, self._rounds.counts, 0.0
+        self._known = self._rounds.by_kind(np.zeros((1, len(sampled))) + sampler.known)[0]
         self._others = np.zeros(len(sampled)) if target.bounds is None else target.bounds[0].copy()
         self._others[sampled] = 0
         self._total = target.total - self._others.sum() if index == SHAPLEY else None
@@ -98,10 +96,11 @@ class _Sampling:
     def _run_stage(self, stage: Stage, number: int) -> Ending | Plan:
         run, target, earlier, threaded = self._run, self._target, self.best, self._sampler.threaded
         workers = run.workers_for(self._sampler.memory, "sampling it") if threaded else 1
-        rounds = run.map(partial(self._draw, stage.plan, number), count(), workers, watched=threaded)
+        rounds = run.distribute(partial(self._rounds.draw, stage.plan, number), count(), workers, watched=threaded)
         while True:
             drawn = next(rounds)
             stage.add(drawn)
+            self._largest_seen = max(self._largest_seen, drawn.largest)
             self._work_left -= drawn.whole_work + _ROUND_WORK
             if stage.rounds < _FEWEST_ROUNDS:
                 continue
@@ -129,37 +128,16 @@ class _Sampling:
             round_work /= 8
         return stage.better_plan(self._reach(), round_work)
 
-    def _draw(self, plan: Plan, stage: int, number: int) -> Round:
-        design = self._design
-        walk = design.walk(plan.trees, np.random.default_rng([self._seed, stage, number]))
-        sums, exposure = np.zeros((2, len(plan.trees), design.agents))
-        work = np.zeros(len(plan.trees) + 1)
-        self._sampler.add_up(walk, sums, work, self._run)
-        self._run.check()  # a kernel that was halted has left its sums incomplete
-        add_exposure(walk, design.all_absent, exposure)
-        orders = (plan.trees * design.branches)[:, None]
-        whole_work = float(work.sum()) + _CELL_WORK * walk.orders.size
-        work = work[:-1] / plan.trees + _CELL_WORK * design.agents * (np.diff(design.branches, prepend=0) + 0.1)
-        return Round(
-            self._by_kind(sums / orders), self._by_kind(exposure / orders) - design.chances[:, None], work, whole_work
-        )
-
-    def _by_kind(self, rows: Floats) -> Floats:
-        """Each row averaged over the agents of each kind."""
-        if len(self._counts) == rows.shape[1]:
-            return rows[:, self._first]
-        return np.array([np.bincount(self._kinds, row) for row in rows]) / self._counts
-
     def _bounds(self) -> tuple[Floats, Floats]:
         if self._target.bounds is None:
             return np.full(len(self._counts), -np.inf), np.full(len(self._counts), np.inf)
-        agents = self._sampler.positions[self._first]
+        agents = self._sampler.positions[self._rounds.first]
         return self._target.bounds[0][agents], self._target.bounds[1][agents]
 
     def _reach(self) -> Floats:
         """How far apart an agent's marginals can be. If the game cannot say, twice the largest one seen."""
         least, most = self._bounds()
-        guess = 2 * self._sampler.largest_seen or abs(self._target.total) or 1.0
+        guess = 2 * self._largest_seen or abs(self._target.total) or 1.0
         return np.where(np.isfinite(most), most - least, guess)
 
     def _estimate(self, stage: Stage) -> Estimate:
@@ -176,7 +154,7 @@ class _Sampling:
         sum_error = 0.0 if self._total is not None else errors[-1] + (np.abs(values - unbiased) * self._counts).sum()
         all_values, all_errors = self._others.copy(), np.zeros(len(self._others))
         all_values[self._sampler.positions], all_errors[self._sampler.positions] = (
-            values[self._kinds],
-            widths[self._kinds],
+            values[self._rounds.kinds],
+            widths[self._rounds.kinds],
         )
         return Estimate(all_values, all_errors, sum_error, 2 * stage.rounds * int(stage.plan.trees.max()))

@@ -42,6 +42,8 @@ class Round(NamedTuple):
     work: Floats
     whole_work: float
     """That of the whole round."""
+    largest: float
+    """What the sampler's `add_up` returned."""
 
 
 class Stage:
@@ -97,7 +99,7 @@ class Stage:
 
     def better_plan(self, reach: Floats, round_work: float) -> Plan:
         """A plan for rounds of about this much work."""
-        sums, excess, work, _ = (np.array(parts) for parts in zip(*self._kept, strict=True))
+        sums, excess, work, *_ = (np.array(parts) for parts in zip(*self._kept, strict=True))
         weight = self.design.chances[:, None] + excess.mean(axis=0)
         typical = np.divide(sums.mean(axis=0), weight, out=np.zeros_like(weight), where=weight > 1e-12)
         parts = sums - typical * excess

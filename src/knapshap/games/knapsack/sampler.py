@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...engine.arrays import Floats, Ints, aligned_rows, borrow
+from ...engine.arrays import Floats, Ints, Spares, aligned_rows
 from ...engine.building import build_diagram
 from ...engine.indices import Index
 from ...engine.run import Run
@@ -68,21 +68,21 @@ class _OneBudget(Sampler):
             self._dense = prefixes.CELL_WORK * cells < prefixes.POINT_WORK * points * (len(costs) / len(some)) ** 1.5
         self._length = cells if self._dense else 1024
         self.memory = 4 * MOST_TABLES * self._length
-        self._spare: list[Ints] = []
+        self._spares = Spares()
 
     def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> None:
         game = self._costs, self._values, self._budget
         bests = np.empty(MOST_TABLES, dtype=np.int64)
         if self._dense:
-            tables = borrow(self._spare, lambda: aligned_rows(MOST_TABLES, self._length, np.int32))
+            tables = self._spares.borrow(lambda: aligned_rows(MOST_TABLES, self._length, np.int32))
             prefixes.walk_tables(walk, *game, self._by_cost, tables, bests, sums, work, run.halted)
         else:
-            tables = borrow(self._spare, lambda: np.empty((MOST_TABLES, self._length, 2), dtype=np.int64))
+            tables = self._spares.borrow(lambda: np.empty((MOST_TABLES, self._length, 2), dtype=np.int64))
             while not prefixes.walk_fronts(walk, *game, tables, bests, sums, work, run.halted):
                 sums[:], work[:], length = 0, 0, 4 * tables.shape[1]
                 run.require(run.workers * MOST_TABLES * 8 * length, "the best selections of its coalitions")
                 tables = np.empty((MOST_TABLES, length, 2), dtype=np.int64)
-        self._spare.append(tables)
+        self._spares.give_back(tables)
         sums *= self._unit
 
 

@@ -4,10 +4,11 @@ Votes are whole numbers with a row per voter and a column per majority. Every ma
 """
 
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
-from ...engine.arrays import Floats, Ints, borrow, relative
+from ...engine.arrays import Floats, Ints, Spares, relative
 from ...engine.building import build_diagram
 from ...engine.forms import EPSILON, CurveForm, Curves, Form, Sum
 from ...engine.indices import Index, nodes_needed
@@ -112,23 +113,32 @@ class _Distribution(CurveForm):
         workers = run.workers_for(8 * longest, "the distribution of its weights")
         run.spend(work * len(groups))
         swings, squares = np.zeros((len(nodes), len(self._weights))), np.zeros(len(nodes))
-        spare: list[Floats] = []
-
-        def task(p: float) -> None:
-            cells = borrow(spare, lambda: np.empty(longest + 2 * WIDTH))
-            length = max(quota for _, quota in groups[p])
-            voter = reach = 0
-            cells[length - 1], cells[length : length + 2 * WIDTH] = 1, 0
-            while voter < self.agents:
-                run.check()
-                voter, reach = counting.add_voters(self._rising, voter, reach, p, cells, length)
-            counting.accumulate(cells, length)
-            for node, quota in groups[p]:
-                squares[node] = counting.divide_out(
-                    self._weights, self.agents, p, cells[length - quota : length], swings[node]
-                )
-            spare.append(cells)
-
-        for done, _ in enumerate(run.map(task, groups, min(workers, len(groups)) if work > _THREADS_FROM else 1), 1):
+        tasks = [(p, [quota for _, quota in group]) for p, group in groups.items()]
+        workers = min(workers, len(groups)) if work > _THREADS_FROM else 1
+        found = run.distribute(partial(self._swings, longest, Spares()), tasks, workers)
+        for done, (group, answers) in enumerate(zip(groups.values(), found, strict=True), 1):
+            for (node, _), answer in zip(group, answers, strict=True):
+                swings[node], squares[node] = answer
             run.report("counting coalitions", done / len(groups))
         return Curves(swings.T[self._kind], 2 * EPSILON * np.sqrt(squares))
+
+    def _swings(
+        self, longest: int, spares: Spares, task: tuple[float, list[int]], run: Run
+    ) -> list[tuple[Floats, float]]:
+        """At one p, for each of its quotas, what `counting.divide_out` finds."""
+        p, quotas = task
+        cells, length = spares.borrow(lambda: np.empty(longest + 2 * WIDTH)), max(quotas)
+        voter = reach = 0
+        cells[length - 1], cells[length : length + 2 * WIDTH] = 1, 0
+        while voter < self.agents:
+            run.check()
+            voter, reach = counting.add_voters(self._rising, voter, reach, p, cells, length)
+        counting.accumulate(cells, length)
+        answers = []
+        for quota in quotas:
+            swings = np.empty(len(self._weights))
+            answers.append(
+                (swings, counting.divide_out(self._weights, self.agents, p, cells[length - quota : length], swings))
+            )
+        spares.give_back(cells)
+        return answers

@@ -1,0 +1,1 @@
+"""Games whose agents are the nodes of a graph."""

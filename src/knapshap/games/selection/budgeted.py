@@ -1,0 +1,140 @@
+"""A user's own budgeted game."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...engine.arrays import Exact, Flags, Floats, Ints, Scaled
+from ...engine.enumeration import check_size, enumeration_work, tally
+from ...engine.forms import Form
+from ...engine.run import Run
+from ...errors import InputError, TooBigError
+from ..base import Game
+from ..names import listed_agents
+from ..numbers import Numbers, exact_number, non_negative, shown, whole_number
+
+_MOST_SELECTIONS = 2**22
+_SELECTION_BYTES = 300
+
+
+class BudgetedGame(Game):
+    """v(S) is the largest ``value(T)`` over the subsets T of S that the budget allows.
+
+    The budget is at most `k` members, or `costs` within `budget`, or both. `value` gets a frozenset of names, and may
+    return None to rule that selection out. It is called once for each selection within the budget.
+
+    >>> pairs = BudgetedGame(agents=[2, 3, 5], value=lambda chosen: sum(chosen) if sum(chosen) % 2 else None, k=2)
+    >>> pairs.value([2, 3, 5])
+    7.0
+    """
+
+    def __init__(
+        self,
+        *,
+        agents: Any,
+        value: Callable[[frozenset[Any]], Any],
+        k: int | None = None,
+        costs: Any = None,
+        budget: Any = None,
+    ) -> None:
+        self._names = listed_agents(agents)
+        if not callable(value):
+            raise InputError(f"value must be a function of the selection, not {shown(value)}")
+        if (costs is None) != (budget is None):
+            raise InputError("costs and budget go together")
+        self._function, self._k = value, len(self) if k is None else whole_number(k, "k")
+        self._costs = Numbers([0] * len(self) if costs is None else costs, "cost", self._names, signed=False).exact
+        self._budget = non_negative(budget or 0, "the budget")
+        self._ranked: list[tuple[Exact, tuple[int, ...]]] | None = None
+
+    def best_selection(self) -> tuple[Hashable, ...]:
+        """The names of one selection that reaches v(N). Other selections may tie with it."""
+        return tuple(self._names[position] for position in self._selection(Run()))
+
+    def _within_budget(self, members: Sequence[int], run: Run) -> Iterator[tuple[int, ...]]:
+        pending: list[tuple[tuple[int, ...], int, Exact]] = [((), 0, self._budget)]
+        while pending:
+            run.check()
+            chosen, first, room = pending.pop()
+            yield chosen
+            for at in range(first, len(members) if len(chosen) < self._k else 0):
+                if self._costs[members[at]] <= room:
+                    pending.append(((*chosen, members[at]), at + 1, room - self._costs[members[at]]))
+
+    def _worth(self, chosen: tuple[int, ...]) -> Exact | None:
+        """The empty selection is always allowed, and worth 0 unless `value` says otherwise."""
+        names = frozenset([self._names[agent] for agent in chosen])
+        worth = self._function(names)
+        return (None if chosen else 0) if worth is None else exact_number(worth, f"the value of {shown(set(names))}")
+
+    def _ranking(self, run: Run) -> list[tuple[Exact, tuple[int, ...]]]:
+        """The selections by falling worth, down to the empty one. Kept, since a user's function can be dear."""
+        if self._ranked is None:
+            listed = []
+            for chosen in self._within_budget(range(len(self)), run):
+                listed.append(chosen)
+                if len(listed) > _MOST_SELECTIONS or not run.fits(_SELECTION_BYTES * len(listed)):
+                    raise TooBigError(f"its budget allows over {len(listed) - 1:,} selections, and each must be valued")
+            found = []
+            for done, chosen in enumerate(listed):
+                run.check()
+                run.report("valuing selections", done / len(listed))
+                if (worth := self._worth(chosen)) is not None and (not found or worth > found[0][0]):
+                    found.append((worth, chosen))
+            self._ranked = sorted(found, key=lambda selection: (-selection[0], len(selection[1])))
+        return self._ranked
+
+    def _selection(self, run: Run) -> Ints:
+        return np.array(self._ranking(run)[0][1], dtype=np.int64)
+
+    def _value(self, members: Sequence[int], run: Run) -> Exact:
+        if self._ranked is None and len(members) < len(self):
+            return max(worth for worth in map(self._worth, self._within_budget(members, run)) if worth is not None)
+        present = set(members)
+        return next(worth for worth, chosen in self._ranking(run) if present.issuperset(chosen))
+
+    def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
+        """Goes down the ranking, a slice at a time, until every coalition holds a selection."""
+        ranked, values, open_rows = self._ranking(run), np.zeros(len(coalitions)), np.arange(len(coalitions))
+        if not hasattr(self, "_members"):
+            longest = max(len(chosen) for _, chosen in ranked)
+            self._members = np.array([chosen + (-1,) * (longest - len(chosen)) for _, chosen in ranked], dtype=np.int64)
+            self._floats = np.array([float(worth) for worth, _ in ranked])
+        present, first = np.vstack([coalitions.T, np.ones(len(coalitions), dtype=bool)]), 0
+        while len(open_rows):
+            run.check()
+            step = max(16, min(first, 2**20 // len(open_rows)))
+            holds = present[:, open_rows][self._members[first : first + step]].all(axis=1)
+            done = holds.any(axis=0)
+            values[open_rows[done]] = self._floats[first + holds.argmax(axis=0)[done]]
+            open_rows, first = open_rows[~done], first + step
+        return values
+
+    def _evaluation_work(self) -> float:
+        return 1000 + 20 * len(self) + len(self._ranked or ())
+
+    def _form(self, run: Run, exact: bool) -> Form:
+        from ...engine.best_subset import BLOCK_BITS, best_subset_slabs, sparse_block
+
+        check_size(len(self), self._enumeration_work(), run)
+        ranked = self._ranking(run)
+        scaled = Scaled.of([worth - ranked[-1][0] for worth, _ in ranked])
+        counts, unit, slack = scaled if exact else scaled.in_words(1)
+        masks = np.array([sum(1 << agent for agent in chosen) for _, chosen in ranked])
+        order = np.argsort(masks)
+        masks, counts, size = masks[order], counts[order], 2 ** min(len(self), BLOCK_BITS)
+
+        def worths(high: int) -> Ints | None:
+            first, end = np.searchsorted(masks, [high * size, (high + 1) * size])
+            return sparse_block(size, masks[first:end] % size, counts[first:end]) if first < end else None
+
+        return tally(len(self), best_subset_slabs(len(self), worths, int(counts.max()), run), unit, run, slack)
+
+    _enumerated = _form
+
+    def _enumeration_work(self) -> float:
+        return enumeration_work(len(self), 6)
+
+    def _limits(self) -> dict[str, Any]:
+        return {"k": self._k} if self._k < len(self) else {}

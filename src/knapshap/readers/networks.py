@@ -1,0 +1,92 @@
+"""Reads the games that are about who is linked to what: coverage, independent sets, and the graph games."""
+
+from typing import Any
+
+from ..errors import InputError
+from ..games.base import Game
+from ..games.graphs.distances import ClosenessGame, RadiusGame
+from ..games.graphs.neighborhoods import GraphGame, InducedSubgraphGame, InfluenceGame, NeighborsGame, ReachGame
+from ..games.names import agent_names
+from ..games.numbers import Numbers, non_negative, shown
+from ..games.selection.coverage import CoverageGame
+from ..games.selection.independent_set import IndependentSetGame
+from .columns import NAMES, name_column, read_agents
+from .edges import read_edges
+from .numerals import option_number
+from .source import Source
+from .tables import read_table
+from .totals import is_total_label
+
+_ITEMS = {"item", "items", "element", "customer", "covers", "skill", "topic", "target"}
+_GRAPH_GAMES: dict[str, tuple[Any, str | None, bool]] = {
+    "induced": (InducedSubgraphGame, None, True),
+    "reach": (ReachGame, None, False),
+    "neighbors": (NeighborsGame, "k", False),
+    "radius": (RadiusGame, "distance", True),
+    "closeness": (ClosenessGame, "decay", True),
+    "influence": (InfluenceGame, "threshold", True),
+}
+"""Each game's class, its own option, and whether it uses weights."""
+
+
+def read_coverage(source: Source, k: int, name: str | None, item: str | None) -> Game:
+    """A row per agent and item. An agent with an empty item is listed, and covers nothing by that row."""
+    table = read_table(source, {*NAMES, *_ITEMS, *filter(None, [name, item])})
+    items_at = table.named(item, "--item") if item else table.one_of(table.matching(_ITEMS), "item column", "--item")
+    names_at = name_column(table, name, [items_at])
+    names_at = table.one_of([], "name column", "--name") if names_at is None else names_at
+    sets: dict[str, list[str]] = {}
+    for line, agent, covered in zip(table.lines, table.texts(names_at), table.texts(items_at), strict=True):
+        if not agent:
+            raise table.source.error("the cell is empty, but a name is needed", line, table.header[names_at])
+        sets.setdefault(agent, []).extend([covered] if covered else [])
+    if is_total_label(last := list(sets)[-1]) and source.reading.totals != "keep":
+        if source.reading.totals != "drop":
+            raise table.source.error(
+                f"{shown(last)} looks like a total; settle that with --totals drop or --totals keep", table.lines[-1]
+            )
+        del sets[last]
+    table.source.note(
+        f"{len(sets):,} agents; name from {shown(table.header[names_at])}, item from {shown(table.header[items_at])}"
+    )
+    return CoverageGame(sets=sets, k=k)
+
+
+def read_independent_set(
+    source: Source, edges_path: str, k: int, name: str | None, value: str | None, ends: tuple[str | None, str | None]
+) -> Game:
+    if edges_path == "-" and "-" in source.reading.opened:
+        raise InputError("only one of the two files can be standard input")
+    agents = read_agents(source, {"value": value}, name)
+    edges = read_edges(Source.open(edges_path, source.reading), ends, weighted=False, may_be_empty=True)
+    with agents.table.blame():
+        values = Numbers(agents.numbers["value"], "value", agents.names).exact
+    with edges.blame():
+        return IndependentSetGame(edges.edges, values=values, k=k, names=agent_names(agents.names, len(values)))
+
+
+def read_graph_game(
+    source: Source,
+    kind: str,
+    options: dict[str, Any],
+    ends: tuple[str | None, str | None],
+    weight: str | None,
+    unweighted: bool,
+) -> Game:
+    """`options` holds --k, --distance, --decay and --threshold, each None if it was not given."""
+    make, own, weighted = _GRAPH_GAMES[kind]
+    given = {option: value for option, value in options.items() if value is not None}
+    if stray := given.keys() - {own}:
+        raise InputError(f"--game {kind} takes no --{min(stray)}")
+    if own and own != "decay" and own not in given:
+        raise InputError(f"--game {kind} needs --{own}")
+    if weight and (unweighted or not weighted):
+        raise InputError(f"--weight has no use with {'--unweighted' if unweighted else f'--game {kind}'}")
+    if own in ("distance", "threshold"):
+        given[own] = non_negative(option_number(given[own], f"--{own}", source.reading.decimal), f"--{own}")
+    edges = read_edges(source, ends, weight, weighted=weighted and not unweighted)
+    with edges.blame():
+        game: GraphGame = make(edges.edges, names=edges.nodes, **given)
+    if game._graph.repeats:
+        source.note(f"{game._graph.repeats:,} edges join a pair that is already joined, and count once")
+    return game
