@@ -4,7 +4,7 @@ import platform
 import warnings
 from pathlib import Path
 
-from . import command, exact, sampling, voting
+from . import command, exact, networks, sampling, voting
 from .inputs import Inputs
 
 JOBS = {
@@ -12,12 +12,14 @@ JOBS = {
     "frontier": exact.frontier,
     "paper": exact.paper,
     "voting": voting.voting,
+    "networks": networks.networks,
     "elections": sampling.elections,
     "equal-error": sampling.equal_error,
     "peer-samplers": sampling.peer_samplers,
     "growth": sampling.growth,
     "coverage": sampling.coverage,
     "start-up": command.start_up,
+    "reading": command.reading,
     "limits": command.limits,
 }
 

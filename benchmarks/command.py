@@ -84,7 +84,5 @@ def reading(inputs: Inputs) -> None:
             read = {"ballots": commands.knapsack, "edges": partial(commands.graph, game="reach")}.get(
                 label, partial(commands.top_k, k=5)
             )
-            print(
-                f"{count:,} {label}: {timed(lambda read=read, text=text: read(Source('file', text.encode())), 0)}",
-                flush=True,
-            )
+            timing = timed(lambda read=read, text=text: read(Source("file", text.encode())), 0)
+            print(f"{count:,} {label}: {timing}", flush=True)

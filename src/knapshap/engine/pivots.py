@@ -58,9 +58,8 @@ class Pivots(Form):
             -factorials[among - present],
         ]
         parts = self.amounts * np.exp(sum(logs)).astype(float)[self.shape]
-        doubt = EPSILON * (4 + present + absent) ** 0.5 + float(np.finfo(np.longdouble).eps) * sum(
-            map(np.abs, logs)
-        ).astype(float)
+        lost_in_logs = float(np.finfo(np.longdouble).eps) * np.abs(logs).sum(axis=0, dtype=float)
+        doubt = EPSILON * (4 + present + absent) ** 0.5 + lost_in_logs
         sizes, counts = np.bincount(self.who, np.abs(parts)), np.bincount(self.who)
         noise = np.bincount(self.who, np.abs(parts) * doubt[self.shape]) + EPSILON * np.sqrt(counts) * sizes
         return Shares(np.bincount(self.who, parts, self.agents).astype(float), float(noise.max(initial=0)))

@@ -76,7 +76,7 @@ class BudgetedGame(Game):
                 listed.append(chosen)
                 if len(listed) > _MOST_SELECTIONS or not run.fits(_SELECTION_BYTES * len(listed)):
                     raise TooBigError(f"its budget allows over {len(listed) - 1:,} selections, and each must be valued")
-            found = []
+            found: list[tuple[Exact, tuple[int, ...]]] = []
             for done, chosen in enumerate(listed):
                 run.check()
                 run.report("valuing selections", done / len(listed))

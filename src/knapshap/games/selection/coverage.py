@@ -56,7 +56,7 @@ class CoverageGame(ClaimsGame):
     def _unlimited(self, run: Run, exact: bool) -> Form | None:
         """With no limit, an agent brings an item in when no other that has it is present. With no overlap, or with
         one pick, only the sizes of the sets matter."""
-        sizes, items = list(map(len, self._wanted)), np.concatenate(self._wanted)
+        sizes, items = list(map(len, self._wanted)), np.array([item for items in self._wanted for item in items])
         holders = np.bincount(items)
         if self._k >= min(len(sizes), len(holders)):
             who = np.repeat(np.arange(len(sizes)), sizes)

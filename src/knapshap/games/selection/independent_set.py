@@ -36,7 +36,7 @@ class IndependentSetGame(ClaimsGame):
         if isinstance(values, str) and hasattr(graph, "nodes"):
             values = dict(graph.nodes(data=values))
         if names is None and not hasattr(graph, "nodes") and np.iterable(values):
-            names = list(values.keys()) if hasattr(values, "keys") else len(values)
+            names = list(values.keys()) if hasattr(values, "keys") else len(list(values))
         self._graph = Graph(graph, names)
         self._names = self._graph.names
         self._values = Numbers(self._graph.per_node(values, "value"), "value", self._names)
