@@ -182,7 +182,7 @@ def independent_set(
     source_column: SourceColumn = None,
     target_column: TargetColumn = None,
 ) -> "Game":
-    """Share the value of the best K agents that do not conflict.
+    """Share the value of the best K compatible agents.
 
     FILE is a table with a name and a value for each agent.
     """

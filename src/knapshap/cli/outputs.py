@@ -41,7 +41,7 @@ def hand_out(report: Report, showing: Showing, terminal: Terminal) -> None:
     if showing.format == "table":
         write_out(line + "\n" for line in table_lines(report, output_width()))
     else:
-        write_out([csv_text(report) if showing.format == "csv" else json_text(report)])
+        write_out([csv_text(report) if showing.format == "csv" else json_text(report)], "utf-8")
     if report.explanation and showing.format == "csv":
         for line in repr(report.explanation).split("\n"):
             terminal.say(line)

@@ -63,10 +63,10 @@ def output_width() -> int:
     return shutil.get_terminal_size().columns if sys.stdout.isatty() else _PIPED_WIDTH
 
 
-def write_out(pieces: Iterable[str]) -> None:
+def write_out(pieces: Iterable[str], encoding: str | None = None) -> None:
     """Text that the terminal's encoding lacks is escaped. A reader that has gone, like ``head``, is no error."""
     if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
         sys.stdout.writelines(pieces)
         sys.stdout.flush()

@@ -11,8 +11,9 @@ from ..games.numbers import shown
 from .delimited import find_delimiter, split_rows
 from .numerals import option_number
 from .source import Source
-from .table import Table, heading_key
+from .table import Table, cell_text, heading_key
 from .tables import is_numeral, read_table, table_of
+from .totals import is_total_label
 from .workbooks import is_workbook
 
 _ENDS = {
@@ -63,6 +64,11 @@ def read_edges(
         else table.one_of(table.matching(_ENDS[end]), f"{end} column", f"--{end}")
         for end, heading in zip(_ENDS, ends, strict=True)
     ]
+    if table.rows and source.reading.totals != "keep":
+        first, second = (cell_text(table.rows[-1][column]) for column in columns)
+        if is_total_label(first) and not second:
+            table.source.note(f"row {table.lines[-1]} ({shown(first)}) is a total, and is left out")
+            table = table.without({len(table.rows) - 1})
     cells: list[list[Any]] = [table.texts(column) for column in columns]
     for column, names in zip(columns, cells, strict=True):
         if "" in names:

@@ -33,6 +33,15 @@ def certain_encoding(data: bytes) -> str | None:
     return "utf-8"
 
 
+def patched_utf8(data: bytes) -> str | None:
+    """UTF-8 into which a few bytes of Windows text were pasted. In a true code page, next to nothing is valid UTF-8."""
+    text = data.decode(errors="surrogateescape")
+    stray = len(data) - len(text.encode(errors="ignore"))
+    if len(text) - len(text.encode("ascii", "ignore")) - stray < 2 * stray:
+        return None
+    return re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+
+
 def likely_code_page(data: bytes) -> str | None:
     """The first code page in which the lines with other than ASCII bytes look about as natural as in any."""
     from charset_normalizer import from_bytes

@@ -21,7 +21,9 @@ _NUMERAL = re.compile(
     rf"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)(?P<exponent>e[+-]?[0-9]+)? ?(?P<after>{_UNIT})?",
     re.IGNORECASE,
 )
-_LOOKALIKES = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019\uff05", "--   '%")
+_LOOKALIKES = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '") | {
+    code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
+}  # and full-width forms
 
 
 def _grouped(mark: str, other: str) -> re.Pattern[str]:

@@ -10,7 +10,7 @@ from functools import cached_property
 
 from ..engine.memory import format_size
 from ..errors import InputError, KnapshapWarning
-from .encodings import certain_encoding, likely_code_page
+from .encodings import certain_encoding, likely_code_page, patched_utf8
 
 MOST_BYTES = 500 * 10**6
 
@@ -66,17 +66,23 @@ class Source:
     @cached_property
     def text(self) -> str:
         """The decoded file, with every line ending in a line feed."""
-        encoding = self.reading.encoding or certain_encoding(self.data)
-        if encoding is None:
-            if b"\0" in self.data or (encoding := likely_code_page(self.data)) is None:
-                raise self.error("the file is not text; if it is, name its encoding with --encoding")
-            self.note(f"not UTF-8, so read as {encoding}; if names look wrong, name the encoding with --encoding")
-        try:
-            text = self.data.decode(encoding)
-        except LookupError:
-            raise InputError(f"--encoding: {encoding!r} is not a known text encoding") from None
-        except ValueError:
-            raise self.error(f"the file is not {encoding} text; name its encoding with --encoding") from None
+        text = self._decoded()
         if re.search("[\0\ud800-\udfff]", text):
             raise self.error("the file is not text; if it is, name its encoding with --encoding")
         return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+    def _decoded(self) -> str:
+        encoding = self.reading.encoding or certain_encoding(self.data)
+        if encoding is None and b"\0" not in self.data:
+            if patched := patched_utf8(self.data):
+                self.note("UTF-8 but for a few bytes, which are read as cp1252")
+                return patched
+            encoding = likely_code_page(self.data)
+            self.note(f"not UTF-8, so read as {encoding}; if names look wrong, name the encoding with --encoding")
+        try:
+            return self.data.decode(encoding or "utf-8")
+        except LookupError:
+            raise InputError(f"--encoding: {encoding!r} is not a known text encoding") from None
+        except ValueError:
+            cause = f"the file is not {encoding} text; name" if encoding else "the file is not text; if it is, name"
+            raise self.error(f"{cause} its encoding with --encoding") from None

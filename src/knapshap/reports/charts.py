@@ -60,10 +60,12 @@ def plot(thing: Result | Explanation, path: str | os.PathLike[str] | None = None
     labels = [shortened(printable(name), _NAME_WIDTH) for name in names]
     families, missing = fonts_for(labels)
     if missing and ending != "svg":  # an SVG file holds text, which its viewer draws
-        examples = "".join(sorted(missing)[:8])
-        message = f"no installed font has {examples!r}; install one, such as Noto Sans CJK, or plot to SVG"
-        warnings.warn(message, KnapshapWarning, stacklevel=2)
-        labels = [_marked(label, missing, at) for label, at in zip(labels, order or [None], strict=True)]
+        if examples := "".join(sorted(filter(str.isalnum, missing))[:8]):
+            mend = "install one, such as Noto, or plot to SVG"
+            warnings.warn(
+                f"no installed font has {examples!r}, so names are romanised; {mend}", KnapshapWarning, stacklevel=2
+            )
+        labels = [_romanised(label, missing, at) for label, at in zip(labels, order or [None], strict=True)]
     with matplotlib.rc_context(_STYLE | {"font.family": [*families, "sans-serif"]}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         figure = Figure(layout="constrained", dpi=130)
@@ -78,11 +80,13 @@ def plot(thing: Result | Explanation, path: str | os.PathLike[str] | None = None
     return figure
 
 
-def _marked(label: str, missing: set[str], position: int | None) -> str:
-    """A name that cannot be drawn also gets its place in the input, so that it can still be told."""
-    if missing.isdisjoint(label) or position is None:
-        return label
-    return "".join("?" if letter in missing else letter for letter in label) + f" (no. {position + 1})"
+def _romanised(label: str, missing: set[str], position: int | None) -> str:
+    """A name that cannot be drawn is spelt in Latin letters. It gets its place in the input too, to tell it by."""
+    drawable = "".join(letter for letter in label if letter not in missing or letter.isalnum()).strip()
+    if missing.isdisjoint(drawable) and drawable:
+        return drawable
+    spelt = shortened(optional("anyascii", "anyascii").anyascii(label), _NAME_WIDTH)
+    return spelt if position is None else f"{spelt} (no. {position + 1})"
 
 
 def _draw_shares(figure: Any, result: Result, order: list[int], labels: list[str]) -> None:
@@ -122,7 +126,7 @@ def _draw_shares(figure: Any, result: Result, order: list[int], labels: list[str
     figure.suptitle(f"{result.index.capitalize()} shares, {scale}{shown}\n{GUARANTEES[result.guarantee]}", fontsize=10)
     if result.selected is not None:
         kinds = [
-            Patch(color=_SELECTED, label="in the best selection"),
+            Patch(color=_SELECTED, label="in one best selection"),
             Patch(color=_RESERVE, label="earns as a reserve"),
         ]
         figure.legend(handles=kinds, loc="outside lower center", ncols=2, frameon=False)
