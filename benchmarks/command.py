@@ -75,7 +75,8 @@ def reading(inputs: Inputs) -> None:
             "plain rows": "name,value\n" + "".join(f"agent {row},{value / 100}\n" for row, value in enumerate(values)),
             "rows in euros": "name;value\n"
             + "".join(f"agent {row};{value // 100},{value % 100:02} €\n" for row, value in enumerate(values)),
-            "ballots": f"META\nbudget;900\nvote_type;approval\nPROJECTS\nproject_id;cost\n{projects}VOTES\nvoter_id;vote\n"
+            "ballots": "META\nbudget;900\nvote_type;approval\n"
+            + f"PROJECTS\nproject_id;cost\n{projects}VOTES\nvoter_id;vote\n"
             + "".join(f"{voter};{ballot}\n" for voter, ballot in enumerate(ballots)),
             "edges": "source,target\n"
             + "".join(f"n{value % (count // 5)},n{value // 50 % (count // 5)}\n" for value in values),

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .engine.arrays import Exact
+from .engine.forms import EPSILON
 from .engine.indices import Index
 from .engine.run import Run
 from .errors import InputError, KnapshapWarning
@@ -40,11 +41,12 @@ def sampled_result(
         if not len(game) or (bounds is not None and np.array_equal(*bounds)):
             return exact_result(game, index, run, normalize=normalize)  # nothing is left to chance
         total = game._total(run)
+        resolution = 4 * EPSILON * abs(float(game._value([], run)))
         run.report("preparing to sample", 0)
         found = estimate(
             game._sampler(index, run),
             index,
-            Target(total, game._kinds(), bounds, tolerance, normalize, effort),
+            Target(total, game._kinds(), bounds, tolerance, normalize, effort, resolution),
             seed,
             run,
         )

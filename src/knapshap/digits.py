@@ -10,12 +10,23 @@ from .engine.arrays import Floats
 _DIGITS = 6
 
 
+def denoised(values: Floats) -> Floats:
+    """Cut to 40 bits, about 12 digits, so that the last bits decide neither an order nor a rounding."""
+    fractions, exponents = np.frexp(values)
+    return np.asarray(np.ldexp(np.rint(np.ldexp(fractions, 40)), exponents - 40))
+
+
+def ranking(values: Floats) -> list[int]:
+    """Positions by falling share. Shares that differ only by floating-point noise keep the input's order."""
+    return np.argsort(-denoised(values), kind="stable").tolist()  # type: ignore[no-any-return]
+
+
 def share_cells(values: Floats, errors: Floats, digits: int = _DIGITS) -> dict[str, list[str]]:
     """The column of shares, and that of their errors if there are any."""
     places = _places(values) - (_DIGITS - digits)
     if errors.any():
         return dict(zip(("share", "±"), uncertain(values, errors, places), strict=True))
-    return {"share": _fixed(values, places)}
+    return {"share": _fixed(denoised(values) if places > 0 else values, places)}
 
 
 def _places(numbers: Floats) -> int:

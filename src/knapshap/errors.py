@@ -39,6 +39,10 @@ class LimitError(KnapshapError):
     """The time or memory limit does not allow an answer."""
 
 
+class TimeUpError(LimitError):
+    """The time limit has passed."""
+
+
 class TooBigError(LimitError):
     """One method cannot cope with the game. Unlike running out of time, this leaves other methods to try."""
 

@@ -101,9 +101,9 @@ def _fractions(game: Game, forms: Forms, index: Index, run: Run) -> list[Fractio
 def tidy(game: Game, values: Floats) -> Floats:
     """Give interchangeable agents the same share to the last bit, and keep each share within its possible range."""
     kinds = None if game._closed_form else game._kinds()
-    if kinds is not None and len(kinds):
+    if kinds is not None and len(kinds) and kinds.max() + 1 < len(kinds):
         sample = np.empty(kinds.max() + 1)
         sample[kinds] = values
         values = (sample + np.bincount(kinds, values - sample[kinds]) / np.bincount(kinds))[kinds]
     bounds = game._marginal_range()
-    return values if bounds is None else np.clip(values, *bounds)
+    return values if bounds is None else np.minimum(np.maximum(values, bounds[0]), bounds[1])

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from .approximate import sampled_result
+from .digits import share_cells
 from .engine.arrays import Floats, frozen
 from .engine.indices import Binomial
 from .engine.run import Run
@@ -44,11 +45,9 @@ class Explanation:
     def __repr__(self) -> str:
         largest = np.abs(self.marginals).max() or 1
         marks = np.flatnonzero(np.isin(self.p, _MARKS))
+        cells = share_cells(self.marginals[marks], self.errors[marks], digits=5)
         amounts = [
-            f"{np.round(marginal, -int(np.floor(np.log10(error)))) + 0:.6g} ± {error:.1g}"
-            if error
-            else f"{marginal:.5g}"
-            for marginal, error in zip(self.marginals[marks], self.errors[marks], strict=True)
+            " ± ".join(map(str.strip, parts)).removesuffix(" ± 0") for parts in zip(*cells.values(), strict=True)
         ]
         lines = [f"What {printable(self.name)} adds on average, by how many of the others are present:"]
         for at, amount in zip(marks, amounts, strict=True):

@@ -1,16 +1,17 @@
 """The answer: everybody's share, how it was found, and how far it can be trusted."""
 
 import html
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, Literal
+from typing import Any, Literal, NoReturn
 
 import numpy as np
 
-from .digits import share_cells
+from .digits import ranking, share_cells
 from .engine.arrays import Flags, Floats, frozen
 from .extras import optional
 from .games.names import unknown_name
@@ -26,13 +27,23 @@ RESULT_FORMAT, RESULT_VERSION = "knapshap-result", 1
 _NOTEBOOK_ROWS = 60
 
 
-class ByName:
-    """Lets ``dict(thing)`` and ``name in thing`` work for something that can be indexed by the agents' names."""
+class ByName(ABC):
+    """For something indexed by the agents' names: lets ``dict(thing)`` and ``name in thing`` work."""
 
     names: Sequence[Hashable]
 
-    def __iter__(self) -> Iterator[Hashable]:
-        return iter(self.names)
+    def __iter__(self) -> NoReturn:
+        """Going over the names, as a dict does, would make ``sum(result)`` the sum of the agents' positions."""
+        raise TypeError(f"say what to go over: a {type(self).__name__} has .names, .items() and fields of numbers")
+
+    def __contains__(self, name: Hashable) -> bool:
+        return name in self._positions
+
+    @abstractmethod
+    def __getitem__(self, name: Hashable) -> Any: ...
+
+    def items(self) -> Iterator[tuple[Hashable, Any]]:
+        return ((name, self[name]) for name in self.names)
 
     def __len__(self) -> int:
         return len(self.names)
@@ -79,7 +90,7 @@ class Result(ByName):
     inputs: Mapping[str, Floats] = field(default_factory=dict)
     """The agents' own numbers, such as ``cost`` and ``value``."""
     settings: Mapping[str, Any] = field(default_factory=dict)
-    """The game's own limits and the solver's options, as plain data: what it takes to repeat the run."""
+    """What it takes to repeat the run, as plain data: the ``game``'s limits and the ``solver``'s options."""
     _selected: Flags | Callable[[], Flags | None] | None = None
 
     def __post_init__(self) -> None:
@@ -95,6 +106,9 @@ class Result(ByName):
 
     def __getitem__(self, name: Hashable) -> float:
         return float(self.values[self._position(name)])
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
+        return np.array(self.values, dtype=dtype, copy=copy)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"inputs": dict(self.inputs), "settings": dict(self.settings), "_selected": self.selected}
@@ -116,7 +130,7 @@ class Result(ByName):
 
     def _columns(self) -> dict[str, Any]:
         """An input whose heading is also one of ours is called ``input`` and then that heading."""
-        ours = {"name", "share", "error", "fraction", "percent", "selected", "payout", "payout error", "guarantee"}
+        ours = {"name", "share", "error", "fraction", "percent", "selected", "payout", "payout_error", "guarantee"}
         inputs = {f"input {label}" if label in ours else label: column for label, column in self.inputs.items()}
         columns = {"name": list(self.names), **inputs, "share": self.values, "error": self.errors}
         if self.fractions is not None:
@@ -143,7 +157,7 @@ class Result(ByName):
 
     def _repr_html_(self) -> str:
         """The largest shares. The two classes stop a notebook from typesetting a name that has dollar signs."""
-        shown = np.argsort(-self.values, kind="stable")[:_NOTEBOOK_ROWS]
+        shown = ranking(self.values)[:_NOTEBOOK_ROWS]
         columns = {"name": [printable(self.names[at]) for at in shown]}
         columns |= {label: [f"{number:,.12g}" for number in numbers[shown]] for label, numbers in self.inputs.items()}
         columns |= share_cells(self.values[shown], self.errors[shown])

@@ -9,10 +9,10 @@ from typing import Any, Literal, TypedDict, Unpack, get_args
 import numpy as np
 
 from .approximate import rounded_result, sampled_result
-from .engine.arrays import Exact, Flags
+from .engine.arrays import Flags
 from .engine.indices import BANZHAF, SHAPLEY, Beta, Binomial, Index
 from .engine.run import SECOND, Progress, Run
-from .errors import InputError, KnapshapWarning, StateExplosionError, TooBigError
+from .errors import InputError, KnapshapWarning, StateExplosionError, TimeUpError, TooBigError
 from .exact import exact_result
 from .games.base import Game
 from .games.numbers import exact_number, shown, whole_number
@@ -20,6 +20,7 @@ from .result import Result
 
 Method = Literal["auto", "exact", "enumeration", "rounding", "sampling"]
 
+_METHODS = get_args(Method)
 _ADVICE = {
     "sampling": "Round the costs or the values to fewer digits, or raise the memory limit.",
     "exact": "Try the sampling method, which gives error bars, or raise the memory limit.",
@@ -96,17 +97,20 @@ def semivalue(
 
 def semivalue_index(alpha: Any, beta: Any, p: Any) -> Index:
     if p is not None and alpha is None and beta is None:
-        return Binomial(Fraction(_within(p, "p", 1e-9, 1 - 1e-9)))
+        return Binomial(_fraction(p, "p", 1e-9, 1 - 1e-9))
     if p is None and alpha is not None and beta is not None:
-        return Beta(Fraction(_within(beta, "beta", 1e-3, 1e6)), Fraction(_within(alpha, "alpha", 1e-3, 1e6)))
+        return Beta(_fraction(beta, "beta", 1e-3, 1e6), _fraction(alpha, "alpha", 1e-3, 1e6))
     raise InputError("a semivalue needs either both alpha and beta, or p alone")
 
 
-def _within(number: Any, what: str, least: float, most: float) -> Exact:
-    exact = exact_number(number, what)
-    if not least <= float(exact) <= most:
+def _within(number: Any, what: str, least: float, most: float) -> Any:
+    if not least <= (number if isinstance(number, float) else float(exact_number(number, what))) <= most:
         raise InputError(f"{what} must be between {least:.10g} and {most:.10g}, not {number}")
-    return exact
+    return number
+
+
+def _fraction(number: Any, what: str, least: float, most: float) -> Fraction:
+    return Fraction(exact_number(_within(number, what, least, most), what))
 
 
 def _solve_with_limits(game: Game, index: Index, options: dict[str, Any]) -> Result:
@@ -131,8 +135,10 @@ def solve(
     tolerance: float = 1e-3,
     rng: int | np.random.Generator | None = 0,
 ) -> Result:
-    if method not in get_args(Method):
-        raise InputError(f"the method must be one of {', '.join(get_args(Method))}, not {shown(method)}")
+    if method not in _METHODS:
+        raise InputError(f"the method must be one of {', '.join(_METHODS)}, not {shown(method)}")
+    if not all(isinstance(flag, bool | np.bool_) for flag in (normalize, rational)):
+        raise InputError("normalize and rational must be True or False")
     if epsilon is not None and method != "rounding":
         raise InputError("epsilon belongs to the rounding method; ask for that method too")
     if rational and method in ("rounding", "sampling"):
@@ -144,9 +150,11 @@ def solve(
         else whole_number(rng, "the seed")
     )
     step = _within(0.1 if epsilon is None else epsilon, "epsilon", 1e-12, 1e6)
-    settings = {**game._limits(), **index.parameters(), "method": method, "rational": rational}
-    settings |= {"epsilon": float(step)} if method == "rounding" else {"tolerance": tolerance, "seed": seed}
-    settings |= run.settings()
+    options: dict[str, Any] = (
+        {"epsilon": float(step)} if method == "rounding" else {"tolerance": tolerance, "seed": seed}
+    )
+    options = {**index.parameters(), "method": method, "rational": bool(rational), **options, **run.settings()}
+    settings = {"game": game._limits(), "solver": options}
 
     result, method = None, "exact" if method == "auto" and rational else method
     if method == "auto":
@@ -155,7 +163,7 @@ def solve(
         if result is None and method == "sampling":
             result = sampled_result(game, index, tolerance, seed, normalize, run)
         elif method == "rounding":
-            result = rounded_result(game, index, step, normalize, run)
+            result = rounded_result(game, index, exact_number(step, "epsilon"), normalize, run)
         elif result is None:
             result = exact_result(game, index, run, method=method, normalize=normalize, rational=rational)
     except TooBigError as error:
@@ -165,13 +173,15 @@ def solve(
 
 
 def _exact_if_cheap(game: Game, index: Index, normalize: bool, tolerance: float, run: Run) -> Result | None:
-    """A finer tolerance makes sampling dearer, and a time limit must leave room for it."""
-    patience = game._patience * min(max(1e-3 / tolerance, 1) ** 2, 40)
+    """A finer tolerance makes sampling dearer, and a time limit must leave room for it.
+
+    Counted work decides. The clock steps in only when a user's function is far slower than it is counted.
+    """
+    allowance = min(game._patience * min(max(1e-3 / tolerance, 1) ** 2, 40), (run.time_limit or np.inf) * SECOND / 4)
     try:
-        return exact_result(
-            game, index, run, normalize=normalize, allowance=min(patience, (run.time_limit or np.inf) * SECOND / 4)
-        )
-    except TooBigError as error:
+        with run.portion(0.7, 60 + 4 * allowance / SECOND):
+            return exact_result(game, index, run, normalize=normalize, allowance=allowance)
+    except (TooBigError, TimeUpError) as error:
         if isinstance(error, StateExplosionError):
             warnings.warn(f"sampling, since {error}", KnapshapWarning, stacklevel=5)
         return None

@@ -186,7 +186,13 @@ def test_an_early_end_gives_the_estimate_so_far(monkeypatch, ending):
 
     monkeypatch.setattr(estimate, "_MOST_WORK", 1e7)
     with pytest.warns(ks.KnapshapWarning, match=r"errors are up to .* of the largest share, and 1e-08 was asked"):
-        result = ks.shapley(SKEWED, method="sampling", tolerance=1e-8, progress=progress)
+        result = ks.shapley(
+            SKEWED,
+            method="sampling",
+            tolerance=1e-8,
+            progress=progress,
+            time_limit=999 if ending == "time limit" else None,
+        )
     assert result.stopped_by == ending
     assert (np.abs(result.values - truth) <= result.errors).all()
 

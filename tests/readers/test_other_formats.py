@@ -39,7 +39,7 @@ def election(kind="approval", heading="", cells=("", "", ""), meta=""):
 def test_an_election_takes_score_then_votes_then_ballots(knapshap, content, values):
     done = knapshap("knapsack city.txt --format json", city_txt=content)
     assert done.shares == {"Café; terrace": values[0], "Bench (02)": values[1], "Bench (2)": 0}
-    assert done.json["settings"]["budget"] == 10.5
+    assert done.json["settings"]["game"]["budget"] == 10.5
 
 
 def test_an_unbuildable_project_gets_nothing_under_any_budget(knapshap):
@@ -68,8 +68,9 @@ def test_an_election_warns(knapshap, meta, warning):
         (PISINGER + "1 0 1\n", "", [4, 2.5, 4.5]),
         ("\n3\n8\n\n4 3\n5 4\n7 5\n", "", [4, 2.5, 4.5]),
         (OR_LIBRARY, "--problem 2", [4, 2.5, 4.5]),
+        (2 * "knapPI_9\nn 3\nc 8\nz 11\ntime 0.00\n1,4,3,1\n2,5,4,0\n3,7,5,1\n-----\n\n", "--problem 2", [4, 2.5, 4.5]),
     ],
-    ids=["pabulib", "pisinger", "pisinger with a solution", "kplib", "or-library"],
+    ids=["pabulib", "pisinger", "pisinger with a solution", "kplib", "or-library", "labelled"],
 )
 def test_each_format_in_each_saved_form(knapshap, form, content, options, shares):
     done = knapshap(f"knapsack game.txt --format json {options}", game_txt=TEXT_FORMS[form](content))

@@ -69,6 +69,8 @@ def test_legacy_code_pages(read, encoding, names):
         ("cost;value\n1,200;1\n1,000,000;1\n", "", [1200, 10**6]),
         ("cost;value\n1,200;1\n0,125;1\n", "", [1.2, 0.125]),
         ("cost,value\n1.200,1\n5,1\n", "", [1.2, 5]),
+        (b"cost,value\n\xa31,1\n\xa3 - ,1\n\xa32.5e1,1\n", "", [1, 0, 25]),
+        ("cost;value\n12,- kr.;(3)\nkr. 7,25;1\n１９;1\n", "", [12, 7.25, 19]),
         ("cost;value\n1'200;1\n₹1,20,000;1\n", "", [1200, 120000]),
     ],
 )
@@ -86,6 +88,10 @@ def test_evidence_or_an_option_settles_the_decimal_mark(read, content, options, 
         ("cost;value\n1.200;1\n5;1\n", "--decimal"),
         ("cost;value\n1,5;1\n2.5;1\n", "row 3, column 'cost': '2.5' is not a number if the decimal mark is ','"),
         ("cost,value\n$5,1\n€5,1\n", "different units"),
+        ('name,cost,value\n"Bo,4,5\nCy,5,6\n"Di" x,1,2\n', "row 2: a quotation mark opens here and swallows"),
+        ("name,cost,value\nA,3,4\n\nname,cost,value,id\nC,3,4,1\n", "follows another table"),
+        ("Project,Alpha\n\nWho,Kosten,Wert\nA,1,2\n", "name the right one with --cost"),
+        (xlsx(a=[["cost", "value"], [0.4, 1], ["25%", 1]]), "different units"),
         ("cost,value\n5k,1\n", "'5k' is not a number"),
         ("cost,value\n1e999,1\n", "exponent beyond the limit"),
         (f"cost,value\n{'1' * 500},1\n", "too long for a number"),
@@ -144,6 +150,13 @@ ROWS = "name,cost,value\nAl,1,5\nAl,2,6\nBo,4,7\n"
         ("Subtotal,7,18\nCy,1,1\nDi,2,2\nSubtotal,3,3\nGrand total,10,21", "", ["Cy", "Di"], "row 9"),
         ("Everyone,7,18", "", ["Everyone"], "'Everyone' may be a total, but counts as an agent"),
         ("Total Energies,3,3\nCy,1,1", "", ["Total Energies", "Cy"], "5 agents"),
+        (",7,18\nCy,1,1\nDi,2,2\n,3,3\n,10,21", "", ["Cy", "Di"], "row 9"),
+        ("Subtotal A,7,6\nCy,1,1", "", ["Subtotal A", "Cy"], "'Subtotal A' may be a total"),
+        ("Total,7,18\nMax,4,7", "", ["Max"], "row 6: this row stands under a total"),
+        ("Suma,7,18\nCy,1,1", "", ["Suma", "Cy"], "5 agents"),
+        ("Suma,7,18", "", [], "is a total"),
+        ("Everyone,7,18", "--totals drop", [], "is a total"),
+        ("\nPrepared by the treasurer", "", [], "left out as a footnote"),
         ("Total,9,9", "--totals drop", [], "is a total"),
         ("Total,7,18", "--totals keep", ["Total"], "4 agents"),
     ],
@@ -158,3 +171,23 @@ def test_a_total_that_does_not_add_up_is_a_question(read):
     status, _, err = read(ROWS + "Total,9,9")
     assert status == 2
     assert "row 5: 'Total' looks like a total" in err
+
+
+def test_totals_labelled_in_another_column(read):
+    teams = (
+        "team,name,cost,value\nA,Al,3,4\nA,Bo,4,5\nA Total,,7,9\nB,Cy,1,1\nB,Di,2,2\nB Total,,3,3\nGrand Total,,10,12\n"
+    )
+    assert list(read(teams).shares) == ["Al", "Bo", "Cy", "Di"]
+    assert "'Total' looks like a total" in read("no,name,cost,value\n1,Al,3,4\n2,Bo,4,5\nTotal,2 people,7,4.5\n").err
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--budget 150.000", "--budget: '150.000' could be 150 or 150000"),
+        ("--budget 50%", "is a percentage, but the file's numbers are not"),
+        ("--budget 9 --pot 10.000", "--pot: '10.000' could be"),
+    ],
+)
+def test_an_option_is_not_read_against_the_file(read, options, message):
+    assert message in read("cost;value\n1.200,50;4\n", options, "knapsack FILE").err

@@ -92,7 +92,7 @@ def test_a_sampled_curve_holds_its_errors():
 def test_explain_prints_and_draws(knapshap, tmp_path):
     out = knapshap("knapsack team.csv --budget 8 --explain bo --plot bo.svg", team_csv=TEAM).out
     assert "What Bo adds on average" in out
-    assert "  alone     5  ###" in out
+    assert "  alone  5.0000  ###" in out
     assert "What Bo adds as the group grows" in (tmp_path / "bo.svg").read_text()
     assert "no agent is named 'Di'" in knapshap("knapsack team.csv --budget 8 --explain Di").err
 
@@ -172,7 +172,7 @@ def test_a_result_survives_json_and_pickling(tmp_path, options):
 def test_a_version_1_result_stays_readable(tmp_path):
     (tmp_path / "old.json").write_text(
         """{"format": "knapshap-result", "version": 1, "knapshap": "0.1.0", "index": "shapley", "normalized": false,
-        "method": "exact", "guarantee": "exact", "total": 2.5, "settings": {"k": 1}, "agents": [
+        "method": "exact", "guarantee": "exact", "total": 2.5, "settings": {"game": {"k": 1}}, "agents": [
         {"name": "Bo", "value": 2.5, "error": 0.0, "fraction": "5/2", "selected": true, "input": {"value": 2.5}}]}"""
     )
     row = {"name": "Bo", "value": 2.5, "share": 2.5, "error": 0, "fraction": "5/2", "selected": True}
@@ -183,7 +183,10 @@ def test_json_holds_what_it_takes_to_repeat_the_run(knapshap, tmp_path):
     knapshap("knapsack team.csv --budget 8 --method sampling --seed 7 --tolerance .1 --output out.json", team_csv=TEAM)
     saved = json.loads((tmp_path / "out.json").read_text())
     again = "{command} {file} --budget {options[budget][0]} --method {method} --seed {seed} --tolerance {tolerance}"
-    assert knapshap(again.format(**saved["settings"]) + " --format json").json == saved
+    assert (
+        knapshap(again.format(**saved["settings"]["source"], **saved["settings"]["solver"]) + " --format json").json
+        == saved
+    )
 
 
 def test_a_closed_pipe_ends_quietly(tmp_path):

@@ -15,6 +15,7 @@ from .options import (
     File,
     NameColumn,
     Parsing,
+    Problem,
     Showing,
     Solving,
     SourceColumn,
@@ -77,7 +78,7 @@ def knapsack(
     name: NameColumn = None,
     cost: CostColumn = None,
     value: ValueColumn = None,
-    problem: Annotated[int | None, Option(metavar="N", min=1, help="Which problem of an OR-Library file.")] = None,
+    problem: Problem = None,
 ) -> "Game":
     """Share the value of the best selection within a budget.
 
@@ -97,6 +98,7 @@ def greedy(
     name: NameColumn = None,
     cost: CostColumn = None,
     value: ValueColumn = None,
+    problem: Problem = None,
 ) -> "Game":
     """Share the value of a selection made by value per cost.
 
@@ -105,7 +107,9 @@ def greedy(
     from ..games.greedy.game import GreedyKnapsackGame
     from ..readers.knapsacks import read_knapsack
 
-    return read_knapsack(source, GreedyKnapsackGame, budget or [], name=name, cost=cost, value=value, several=False)
+    return read_knapsack(
+        source, GreedyKnapsackGame, budget or [], name=name, cost=cost, value=value, problem=problem, several=False
+    )
 
 
 @command
@@ -177,6 +181,7 @@ def independent_set(
     source: "Source",
     edges: Annotated[str, Option(metavar="FILE", help="The pairs that conflict: an edge list or a DIMACS file.")],
     k: Count,
+    edges_sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet with the edges, as for --sheet.")] = None,
     name: NameColumn = None,
     value: ValueColumn = None,
     source_column: SourceColumn = None,
@@ -188,7 +193,7 @@ def independent_set(
     """
     from ..readers.networks import read_independent_set
 
-    return read_independent_set(source, edges, k, name, value, (source_column, target_column))
+    return read_independent_set(source, edges, edges_sheet, k, name, value, (source_column, target_column))
 
 
 @command

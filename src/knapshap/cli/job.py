@@ -1,8 +1,10 @@
 """One run of a command: read, solve, report, and turn every expected failure into a message and a status."""
 
+import re
 import warnings
 from collections.abc import Callable, Hashable
 from dataclasses import asdict, dataclass, replace
+from decimal import Decimal
 from typing import Any
 
 from ..engine.clock import CLOCK
@@ -12,8 +14,9 @@ from ..errors import InputError, KnapshapError, KnapshapWarning, LimitError
 from ..explanation import Explanation, explain_within
 from ..games.base import Game
 from ..games.names import unknown_name
+from ..games.numbers import shown
 from ..payout import payouts, pot_in_cents
-from ..readers.numerals import option_number
+from ..readers.numerals import lone_number
 from ..readers.source import Reading, Source
 from ..reports.report import Report
 from ..result import Result
@@ -60,22 +63,20 @@ class Job:
     def _carry_out(self, terminal: Terminal) -> int:
         solving, showing, index = self.solving, self.showing, self._index()
         notes: list[str] = []
-        reading = self._reading(notes.append)
-        pot = None if showing.pot is None else option_number(showing.pot, "--pot", reading.decimal)
-        if pot is not None:
-            pot_in_cents(pot)
+        pot = None if showing.pot is None else _pot(showing.pot)
         with connected(solving.scheduler) as client, self._limits(terminal, client) as run:
+            reading = self._reading(notes.append, run)
             source = Source.open(self.file, reading)
             game = self.read(source, **self.arguments)
             check_outputs(showing, reading.opened)
             explained = None if showing.explain is None else _named(game, showing.explain)
-            for note in notes:  # held back until now, so that bad input gets its one message alone
+            for note in dict.fromkeys(notes):  # held back until now, so that bad input gets its one message alone
                 terminal.say(note)
             options = {
                 key: getattr(solving, key) for key in ("method", "normalize", "rational", "epsilon", "tolerance")
             }
             result = solve(game, index, run, rng=solving.seed, **options)
-        result = replace(result, settings={**result.settings, **self._provenance(reading)})
+        result = replace(result, settings={**result.settings, "source": self._provenance(reading)})
         interrupted = result.stopped_by == "interrupt"
         curve = None if explained is None or interrupted else self._explain(game, explained, result, terminal)
         report = Report(result, None if pot is None else payouts(result, pot), curve)
@@ -102,13 +103,17 @@ class Job:
             return semivalue_index(solving.alpha, solving.beta, solving.p)
         return SHAPLEY if solving.index == "shapley" else BANZHAF
 
-    def _reading(self, note: Callable[[str], None]) -> Reading:
+    def _reading(self, note: Callable[[str], None], run: Run) -> Reading:
+        def progress(fraction: float) -> None:
+            run.check()
+            run.report("reading", fraction)
+
         parsing = self.parsing
         delimiter = {"tab": "\t", "\\t": "\t"}.get(parsing.delimiter or "", parsing.delimiter)
         if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
             raise InputError(f"--delimiter must be one character or the word tab, not {delimiter!r}")
         decimal = {"point": ".", "comma": ",", None: None}[parsing.decimal]
-        return Reading(parsing.encoding, delimiter, decimal, parsing.sheet, parsing.totals, note)
+        return Reading(parsing.encoding, delimiter, decimal, parsing.sheet, parsing.totals, note, progress=progress)
 
     def _provenance(self, reading: Reading) -> dict[str, Any]:
         options = {
@@ -127,10 +132,25 @@ class Job:
             return None
 
 
+def _pot(text: str) -> float | Decimal:
+    """Money has at most two decimals, so ``100,000`` can only be thousands. ``10.000`` might be meant as ten."""
+    if "%" in text:
+        raise InputError(f"--pot: {text!r} is not an amount of money")
+    pot = lone_number(text, "--pot", ".", strict="," not in text)
+    pot_in_cents(pot)
+    return pot
+
+
 def _named(game: Game, text: str) -> Hashable:
-    """The agent with this name, or the only one whose name contains it, since tables shorten long names."""
-    found = [name for name in game.names if str(name) == text]
-    found = found or [name for name in game.names if text.strip().casefold() in str(name).casefold()]
-    if len(found) != 1:
-        raise InputError(f"--explain: {unknown_name(text, found or game.names)}")
+    """The agent with this name, or the only one whose name contains it. An ellipsis is what a table left out."""
+    pattern = re.compile(".*".join(map(re.escape, text.strip().split("…", 1))), re.IGNORECASE)
+    found = [name for name in game.names if str(name) == text] or [
+        name for name in game.names if pattern.search(str(name))
+    ]
+    if len(found) > 1:
+        raise InputError(
+            f"--explain: {text!r} fits {len(found)} agents, such as {shown(found[0])} and {shown(found[1])}"
+        )
+    if not found:
+        raise InputError(f"--explain: {unknown_name(text, game.names)}")
     return found[0]

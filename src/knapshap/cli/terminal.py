@@ -5,7 +5,8 @@ import shutil
 import sys
 import time
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Self
+from contextlib import suppress
+from typing import TYPE_CHECKING, Self, TextIO
 
 from ..text import printable
 
@@ -37,7 +38,8 @@ class Terminal:
 
     def say(self, message: str) -> None:
         self.clear()
-        print(printable(message), file=sys.stderr, flush=True)
+        with suppress(OSError):
+            _write(sys.stderr, [printable(message), "\n"])
 
     def compiling(self) -> None:
         if not self._announced:
@@ -46,7 +48,7 @@ class Terminal:
 
     def progress(self, doing: str, fraction: float) -> None:
         if self._bar is None:
-            if time.monotonic() - self._started < _PROGRESS_AFTER or not sys.stderr.isatty():
+            if time.monotonic() - self._started < _PROGRESS_AFTER or not (sys.stderr and sys.stderr.isatty()):
                 return
             from rich import progress
             from rich.console import Console
@@ -60,17 +62,23 @@ class Terminal:
 
 
 def output_width() -> int:
-    return shutil.get_terminal_size().columns if sys.stdout.isatty() else _PIPED_WIDTH
+    return shutil.get_terminal_size().columns if sys.stdout and sys.stdout.isatty() else _PIPED_WIDTH
 
 
 def write_out(pieces: Iterable[str], encoding: str | None = None) -> None:
     """Text that the terminal's encoding lacks is escaped. A reader that has gone, like ``head``, is no error."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+    with suppress(BrokenPipeError):
+        _write(sys.stdout, pieces)
+
+
+def _write(stream: TextIO | None, pieces: Iterable[str]) -> None:
+    if stream is None:
+        return
     try:
-        sys.stdout.writelines(pieces)
-        sys.stdout.flush()
-    except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python tries again as it exits
-        if not isinstance(error, BrokenPipeError):
-            raise
+        stream.writelines(pieces)
+        stream.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # or Python tries again as it exits
+        raise

@@ -76,10 +76,16 @@ class Scaled(NamedTuple):
     @classmethod
     def of(cls, numbers: Sequence[Exact]) -> "Scaled":
         """Exactly these numbers, in the largest unit that divides them all."""
-        denominator = math.lcm(*{number.denominator for number in numbers})
-        counts = [number.numerator * (denominator // number.denominator) for number in numbers]
+        counts: Any = numbers
+        denominator = 1
+        if set(map(type, numbers)) - {int}:
+            denominator = math.lcm(*{number.denominator for number in numbers})
+            counts = [number.numerator * (denominator // number.denominator) for number in numbers]
         common = math.gcd(*counts) or 1
-        return cls(whole_numbers(count // common for count in counts), Fraction(common, denominator))
+        return cls(
+            whole_numbers([count // common for count in counts] if common > 1 else counts),
+            Fraction(common, denominator),
+        )
 
     @classmethod
     def of_floats(cls, numbers: Floats) -> "Scaled":

@@ -6,16 +6,18 @@ from fractions import Fraction
 import numpy as np
 
 from .arrays import Scaled
+from .decomposition import Decomposition
 from .diagram import STATE_BYTES, SWEEP_BYTES, Diagram, sweep_work
 from .forecast import Forecast, cheapest
 from .forms import Term
-from .layers import Decomposition, grow
+from .growing import grow
 from .run import Run
 
 _SMALL_WORK = 100_000
 """While each layer takes less work than this, building a diagram is as cheap as forecasting it."""
 
-_CHECK_EVERY = 2e7
+_LAYER_WORK = 10_000
+_LOOK_AHEAD_EVERY = 2e7
 
 
 def build_diagram(candidates: Iterable[Decomposition], unit: Fraction, run: Run, slack: float = 0.0) -> Term:
@@ -37,25 +39,26 @@ def _build(
     """Without a forecast, gives None as soon as the diagram proves not to be small."""
     layers = len(decomposition.order)
     states, widths, arcs, gains = decomposition.start(), [1], [], []
-    count, spent, checked, state_work = 0, 0.0, 0.0, sweep_work(1, layers)
+    count, spent, charged, foreseen, state_work = 0, 0.0, 0.0, 0.0, sweep_work(1, layers)
     for layer in range(layers):
-        work = decomposition.work(states.width, states.size)
+        width = widths[-1]
+        work = decomposition.work(width, len(states.words))
         if forecast is None and work > _SMALL_WORK:
             return None
-        if forecast is not None and spent + work > checked + _CHECK_EVERY:
-            ahead, checked = forecast.ahead(layer, states.width), spent
+        if forecast is not None and spent + work > foreseen + _LOOK_AHEAD_EVERY:
+            ahead, foreseen = forecast.ahead(layer, width), spent
             run.expect(ahead.work())
             run.require(ahead.memory(), "its diagram")
             run.report(f"building the diagram: {count:,} states", spent / (spent + ahead.work()))
-        work += state_work * states.width
-        run.spend(work)
-        spent += work
-        count += states.width
-        run.hold(states.width * STATE_BYTES)
-        run.require(count * SWEEP_BYTES, "its diagram")
-        step = grow(decomposition, layer, states, run)
-        states = step.below
+        spent += work + state_work * width + _LAYER_WORK
+        count += width
+        run.hold(width * STATE_BYTES)
+        if spent > charged + _SMALL_WORK or layer == layers - 1:
+            run.spend(spent - charged)
+            run.require(count * SWEEP_BYTES, "its diagram")
+            charged = spent
+        layer_arcs, layer_gains, states = grow(decomposition, layer, states, run)
         widths.append(states.width)
-        arcs.append(step.arcs)
-        gains.append(step.gains)
+        arcs.append(layer_arcs)
+        gains.append(layer_gains)
     return Diagram(widths, np.concatenate(arcs), Scaled(np.concatenate(gains), unit, slack))

@@ -13,8 +13,9 @@ import numpy as np
 
 from ..errors import TooBigError
 from .arrays import Floats, Ints
+from .decomposition import Decomposition, States
 from .diagram import STATE_BYTES, SWEEP_BYTES, sweep_work
-from .layers import Decomposition, States, grow
+from .growing import grow
 from .run import Run
 
 _ROUNDS = ((128, 5e6), (512, 2.5e7), (2048, 1.5e8), (8192, math.inf))
@@ -92,6 +93,7 @@ def _follow(decomposition: Decomposition, paths: int, enough: float, hopeless: f
         if work > (enough if enough < hopeless and spent > _QUICK_LOOK else hopeless) or not run.fits(memory):
             return Forecast(decomposition, widths[:layer], sizes[:layer], layers - layer)
         spent += decomposition.work(states.width, states.size)
+        run.check()
         arcs, _, below = grow(decomposition, layer - 1, states, run)
         at = arcs.ravel()[2 * at + (random.random(paths) < presence)]
         visits = np.bincount(at)

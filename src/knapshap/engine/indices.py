@@ -172,6 +172,11 @@ def _gauss_rule(a: float, b: float, count: int) -> tuple[Floats, Floats]:
     k = np.arange(1.0, count)
     odd = np.concatenate([[a / (a + b)], (k + a) / (2 * k + a + b) * (k - 1 + a + b) / (2 * k - 1 + a + b)])
     even = k / (2 * k - 1 + a + b) * (k - 1 + b) / (2 * k - 2 + a + b)
-    jacobi = np.diag(odd + np.concatenate([[0], even])) + np.diag(np.sqrt(odd[:-1] * even), -1)
-    nodes, vectors = np.linalg.eigh(jacobi)
+    diagonal, beside = odd + np.concatenate([[0], even]), np.sqrt(odd[:-1] * even)
+    if count < 500:
+        nodes, vectors = np.linalg.eigh(np.diag(diagonal) + np.diag(beside, -1))
+    else:  # worth the time that SciPy takes to load
+        from scipy.linalg import eigh_tridiagonal
+
+        nodes, vectors = eigh_tridiagonal(diagonal, beside)
     return frozen(np.clip(nodes, 0, 1)), frozen(vectors[0] ** 2 / np.sum(vectors[0] ** 2))

@@ -12,7 +12,7 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from ..errors import InputError, LimitError, TooBigError
+from ..errors import InputError, LimitError, TimeUpError, TooBigError
 from .clock import CLOCK
 from .memory import default_limit, format_size, parse_size
 from .remote import Remote, is_breakdown
@@ -46,7 +46,7 @@ class Run:
         if workers is not None and not (isinstance(workers, Integral) and workers >= 1):
             raise InputError(f"workers must be a whole number from 1, not {workers!r}")
         self.time_limit = time_limit
-        self.workers = min(int(workers or _cores()), 4 * _cores())
+        self.workers = min(int(workers), 4 * _cores()) if workers else _cores()
         self.allowance = math.inf
         """The work left to the method being tried."""
         self._deadline = CLOCK.now() + (time_limit or math.inf)
@@ -80,8 +80,8 @@ class Run:
 
     def check(self) -> None:
         """Raise when time is up. This also ends a worker's task once the run is over."""
-        if self.halted[0] or self.seconds_left() < 0:
-            raise LimitError(f"no answer within the time limit of {self.time_limit or 0:g} s")
+        if self.halted[0] or (self._deadline < math.inf and self.seconds_left() < 0):
+            raise TimeUpError(f"no answer within the time limit of {self.time_limit or 0:g} s")
 
     def expect(self, work: float) -> None:
         """Give up on the current method now if it is going to need more work than it is allowed."""
@@ -115,9 +115,9 @@ class Run:
             self._held = held
 
     @contextmanager
-    def portion(self, part: float) -> Iterator[None]:
-        """Allow only this part of the time that is left."""
-        deadline, self._deadline = self._deadline, CLOCK.now() + part * self.seconds_left()
+    def portion(self, part: float, seconds: float = math.inf) -> Iterator[None]:
+        """Allow only this part of the time that is left, and at most so many seconds."""
+        deadline, self._deadline = self._deadline, CLOCK.now() + min(part * self.seconds_left(), seconds)
         try:
             yield
         finally:
@@ -201,8 +201,12 @@ class Run:
                 future.cancel()
 
     def _wait(self, future: Future[_Output]) -> _Output:
-        while not future.done() and not wait([future], timeout=0.1).done:
-            self.check()
+        try:
+            while not future.done() and not wait([future], timeout=0.1).done:
+                self.check()
+        except TimeUpError:  # only a portion of the time may be up, so later searches get a flag of their own
+            self.halted[0], self.halted = 1, np.zeros(1, dtype=np.int64)
+            raise
         return future.result()
 
 

@@ -53,7 +53,7 @@ class AlgorithmicGame(Game):
         if not callable(update) or not (final is None or callable(final)):
             raise InputError("update and final must be functions")
         self._initial = _hashable(initial, "the initial state is")
-        self._update, self._final = update, final
+        self._update, self._final, self._emits = update, final, False
         self._order_specific, self._max_states = order_specific, whole_number(max_states, "max_states")
 
     def check(self, value: Callable[[list[Any]], Any] | None = None, *, max_size: int = 8) -> None:
@@ -67,6 +67,7 @@ class AlgorithmicGame(Game):
     def _take(self, state: Any, agent: int) -> tuple[Hashable, Exact]:
         after = self._update(state, self._agents[agent])
         if type(after) is Emit:
+            self._emits = True
             return _hashable(after.state, "update emitted"), _number(after.value, "an emitted value")
         if after is None and state is not None:
             raise InputError(f"update returned None for state {shown(state)}; it must return the next state")
@@ -87,9 +88,12 @@ class AlgorithmicGame(Game):
         return self._run(members)
 
     def _form(self, run: Run, exact: bool) -> Form:
-        from ..engine.decomposing import python_diagram
+        from ..engine.python_diagram import python_diagram
 
-        return python_diagram(len(self), self._initial, self._take, self._finish, self._max_states, run)
+        form = python_diagram(len(self), self._initial, self._take, self._finish, self._max_states, run)
+        if self._final is None and self._agents and not self._emits:
+            raise InputError("there is no final function and update never returns an Emit, so nothing has any value")
+        return form
 
 
 class PerElementGame(SumGame):

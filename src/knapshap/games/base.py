@@ -13,7 +13,7 @@ from ..engine.enumeration import each_coalition, enumeration_work, tally
 from ..engine.forms import Form, Sum, Term
 from ..engine.indices import Index
 from ..engine.run import SECOND, Run
-from ..engine.sampling.contract import Sampler, ValueSampler
+from ..engine.sampling.contract import Multiple, Sampler, ValueSampler
 from ..errors import InputError
 from .names import positions_of
 from .numbers import exact_number
@@ -57,7 +57,9 @@ class Game(ABC):
     __array_ufunc__ = None  # so that a NumPy number times a game is a game
 
     def __truediv__(self, divisor: float | Fraction) -> "Game":
-        return self * (1 / Fraction(exact_number(divisor, "a game's divisor")))
+        if not (exact := exact_number(divisor, "a game's divisor")):
+            raise InputError("a game cannot be divided by 0")
+        return self * (1 / Fraction(exact))
 
     def __neg__(self) -> "Game":
         return self * -1
@@ -157,6 +159,9 @@ class SumGame(Game):
             parts = game._terms if isinstance(game, SumGame) else [(1, game)]
             self._terms += [(factor * inner, part) for inner, part in parts]
         self._names = tuple(known)
+        self._closed_form = all(game._closed_form for _, game in self._terms)
+        if len(self._terms) == 1:
+            self._patience = self._terms[0][1]._patience
 
     @cached_property
     def _placed(self) -> list[tuple[Exact, Game, Ints]]:
@@ -173,6 +178,19 @@ class SumGame(Game):
 
     def _form(self, run: Run, exact: bool) -> Form:
         return Sum(len(self), [Term(at, game._form(run, exact), factor) for factor, game, at in self._placed])
+
+    def _total(self, run: Run) -> float:
+        return (
+            float(self._terms[0][0] * Fraction(repr(self._terms[0][1]._total(run))))
+            if len(self._terms) == 1
+            else super()._total(run)
+        )
+
+    def _sampler(self, index: Index, run: Run) -> Sampler:
+        if len(self._terms) > 1 or self._marginal_range() is None:
+            return super()._sampler(index, run)
+        [(factor, game, at)] = self._placed
+        return Multiple(game._sampler(index, run), float(factor), at)
 
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
         parts = (float(factor) * game._evaluate(coalitions[:, at], run) for factor, game, at in self._placed)

@@ -50,7 +50,9 @@ def _is_row(thing: Any) -> bool:
 
 
 def _is_labelled(columns: Any) -> bool:
-    return isinstance(columns, Mapping) or hasattr(columns, "columns")
+    if isinstance(columns, Mapping):
+        return all(map(np.iterable, columns.values()))
+    return hasattr(columns, "columns")
 
 
 def _labels(columns: Any) -> list[Any]:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..engine.arrays import Exact, Ints, Scaled
+from ..engine.decomposition import RowDecomposition
 from ..engine.forms import Form, Sum
-from ..engine.layers import RowDecomposition
 from ..engine.run import Run
 from ..errors import InputError
 from .base import Game

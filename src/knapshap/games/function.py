@@ -1,5 +1,6 @@
 """A game given as a plain function of the coalition."""
 
+import time
 from collections.abc import Callable, Sequence
 from itertools import compress
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from ..engine.arrays import Exact, Flags, Floats
 from ..engine.enumeration import check_size, each_coalition, enumeration_work
 from ..engine.forms import Form
-from ..engine.run import Run
+from ..engine.run import SECOND, Run
 from ..errors import AgentError, InputError
 from .base import Game
 from .names import listed_agents
@@ -29,25 +30,36 @@ class FunctionGame(Game):
     4.0
     """
 
+    _patience = 20 * SECOND
+
     def __init__(self, *, agents: Any, value: Callable[[Any], Any], batched: bool = False) -> None:
         if not callable(value):
             raise InputError(f"value must be a function of the coalition, not {shown(value)}")
         self._names = listed_agents(agents)
         self._function, self._batched = value, batched
+        self._slice = 16
         self._table: Numbers | None = None
 
     def _call(self, members: Sequence[int]) -> Any:
         return self._function(frozenset([self._names[member] for member in members]))
 
-    def _call_batch(self, coalitions: Flags) -> Any:
-        returned = self._function(coalitions)
-        values = np.array(returned, dtype=object if isinstance(returned, list) else None)
-        if values.shape not in ((len(coalitions),), (len(coalitions), 1)):
-            raise InputError(f"the function returned shape {values.shape} for {len(coalitions)} coalitions")
-        return values.ravel()
+    def _call_batch(self, coalitions: Flags, run: Run) -> Any:
+        """In slices that double while the function is quick, so that limits and Ctrl-C act soon if it is slow."""
+        parts, first = [], 0
+        while first < len(coalitions):
+            run.check()
+            rows, started = coalitions[first : first + self._slice].copy(), time.monotonic()
+            returned = self._function(rows)
+            if time.monotonic() - started < 0.2:
+                self._slice = max(self._slice, 2 * len(rows))
+            parts.append(np.array(returned, dtype=object if isinstance(returned, list) else None))
+            if parts[-1].shape not in ((len(rows),), (len(rows), 1)):
+                raise InputError(f"the function returned shape {parts[-1].shape} for {len(rows)} coalitions")
+            first += len(rows)
+        return np.concatenate(parts).ravel()
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
-        value = self._call_batch(np.isin([range(len(self))], members))[0] if self._batched else self._call(members)
+        value = self._call_batch(np.isin([range(len(self))], members), run)[0] if self._batched else self._call(members)
         return exact_number(value, f"the value of {shown([self._names[member] for member in members])}")
 
     def _form(self, run: Run, exact: bool) -> Form:
@@ -70,7 +82,7 @@ class FunctionGame(Game):
                 values.append(self._function(frozenset(compress(self._names, row))))
         try:
             return Numbers(
-                self._call_batch(coalitions.copy()) if self._batched else values, "value", range(len(coalitions))
+                self._call_batch(coalitions, run) if self._batched else values, "value", range(len(coalitions))
             ).floats
         except AgentError as error:
             raise InputError(
@@ -86,7 +98,7 @@ class FunctionGame(Game):
         for first in range(0, size, _BATCH):
             run.check()
             masks = np.arange(first, min(first + _BATCH, size))
-            parts.append(self._call_batch(masks[:, None] >> np.arange(len(self)) & 1 == 1))
+            parts.append(self._call_batch(masks[:, None] >> np.arange(len(self)) & 1 == 1, run))
             run.report("evaluating coalitions", first / size)
         return np.concatenate(parts)
 

@@ -15,7 +15,7 @@ import numpy as np
 from ..engine.arrays import Exact, Floats, frozen
 from ..errors import AgentError, InputError
 
-LARGEST = 1e200
+LARGEST = 10**200
 """Numbers stay far enough below the largest float for sums and squares of shares not to overflow on the way."""
 
 _MOST_PLACES = 1000
@@ -24,9 +24,9 @@ _MOST_PLACES = 1000
 def exact_number(number: Any, what: str) -> Exact:
     """One finite number. `what` starts the error message, as in "the budget"."""
     exact: Exact
-    if type(number) is int or isinstance(number, Integral | np.bool_):
+    if type(number) is int or (isinstance(number, Integral | np.bool_) and not isinstance(number, np.timedelta64)):
         exact = int(number)
-    elif isinstance(number, Rational):
+    elif isinstance(number, Rational) and not isinstance(number, np.timedelta64):
         exact = Fraction(int(number.numerator), int(number.denominator))
     elif isinstance(number, float | np.floating | Decimal):
         decimal = Decimal(str(number))
@@ -38,7 +38,7 @@ def exact_number(number: Any, what: str) -> Exact:
     else:
         raise InputError(f"{what} must be a number, not {shown(number)}")
     if not -LARGEST <= exact <= LARGEST:
-        raise InputError(f"{what} must be at most {LARGEST:g} in size")
+        raise InputError(f"{what} must be at most 1e200 in size")
     return exact.numerator if exact.denominator == 1 else exact
 
 
@@ -68,7 +68,9 @@ def as_sequence(things: Any, what: str) -> Any:
         return things.tolist()
     if hasattr(things, "__array__") and np.ndim(things):
         return np.asarray(things)
-    if isinstance(things, str | bytes | Mapping | set | frozenset) or not np.iterable(things):
+    if isinstance(things, Mapping):
+        raise InputError(f"{what} must be a list or a column, not a dict; give its values here, and its keys as names")
+    if isinstance(things, str | bytes | set | frozenset) or not np.iterable(things):
         raise InputError(f"{what} must be a list, an array or a column, not {shown(things)}")
     return list(things)
 
@@ -76,7 +78,16 @@ def as_sequence(things: Any, what: str) -> Any:
 def as_list(things: Any, what: str) -> list[Any]:
     """A new list of plain Python objects. The rows of a data frame become lists."""
     listed = as_sequence(things, what)
-    return list(listed.tolist() if isinstance(listed, np.ndarray) else listed)
+    if not isinstance(listed, np.ndarray) or listed.dtype.kind in "mM":
+        return list(listed)
+    return list((listed.astype(str).astype(float) if listed.dtype in (np.float16, np.float32) else listed).tolist())
+
+
+def check_aligned(*columns: Any) -> None:
+    """Columns are paired by position, which would surprise someone whose pandas columns have different indexes."""
+    indexes = [column.index for column in columns if hasattr(column, "iloc")]
+    if any(len(index) == len(indexes[0]) and not index.equals(indexes[0]) for index in indexes):
+        raise InputError("the pandas columns have different indexes; put them in one data frame first")
 
 
 class Numbers:
@@ -92,19 +103,27 @@ class Numbers:
         if plain is None:
             self.exact = [_checked(check, number, what, names, at) for at, number in enumerate(numbers)]
             plain = np.array([float(number) for number in self.exact])
-        elif len(plain) and not (-LARGEST if signed else 0) <= plain.min() <= plain.max() <= LARGEST:
-            for at in np.flatnonzero(~(np.abs(plain) < LARGEST) | (plain < 0)).tolist():
+        elif len(plain) and not (-float(LARGEST) if signed else 0) <= plain.min() <= plain.max() < float(LARGEST):
+            for at in np.flatnonzero(~(np.abs(plain) < float(LARGEST)) | (plain < 0)).tolist():
                 _checked(check, plain[at], what, names, at)
         self.floats: Floats = frozen(plain)
         self.floats_suffice = "exact" not in vars(self)
         """Whether numbers that differ always have different floats."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        frozen(self.floats)
 
     def __len__(self) -> int:
         return len(self.floats)
 
     @cached_property
     def exact(self) -> list[Exact]:
-        return list(map(_decimal_form, self.floats.tolist()))
+        listed = self.floats.tolist()
+        whole = list(map(int, listed))
+        return list(
+            whole if whole == listed and max(map(abs, whole), default=0) < 2**53 else map(_decimal_form, listed)
+        )
 
     def at(self, position: int) -> Exact:
         return _decimal_form(float(self.floats[position])) if self.floats_suffice else self.exact[position]
@@ -124,8 +143,9 @@ def _checked(check: Callable[[Any, str], Exact], number: Any, what: str, names: 
 def _plain_floats(numbers: Any) -> Floats | None:
     """The numbers as a new float array, if that loses nothing."""
     if isinstance(numbers, list):
-        if not all(
-            isinstance(number, float) or (isinstance(number, int) and abs(number) < 2**53) for number in numbers
+        types = set(map(type, numbers))
+        if not types <= {int, float, bool, np.float64} or (
+            int in types and any(type(number) is int and abs(number) >= 2**53 for number in numbers)
         ):
             return None
     elif numbers.ndim != 1 or numbers.dtype.kind not in "biuf" or numbers.itemsize > 8:

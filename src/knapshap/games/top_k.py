@@ -15,7 +15,7 @@ from ..engine.indices import Index
 from ..engine.run import Run
 from .base import Game, kinds_of
 from .names import agent_names
-from .numbers import Numbers, as_sequence, whole_number
+from .numbers import Numbers, as_sequence, check_aligned, whole_number
 
 
 class TopKGame(Game):
@@ -28,6 +28,7 @@ class TopKGame(Game):
     _closed_form = True
 
     def __init__(self, *, values: Any, k: int, names: Any = None) -> None:
+        check_aligned(values, names)
         values = as_sequence(values, "the values")
         self._names = agent_names(names, len(values))
         self._values = Numbers(values, "value", self._names)
@@ -50,7 +51,9 @@ class TopKGame(Game):
         return np.sort(best[self.values[best] > 0])
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
-        best = heapq.nlargest(self._k, (self._values.exact[agent] for agent in members))
+        if self._values.floats_suffice and len(members) > 2 * self._k + 1000:  # spares making every value exact
+            members = np.array(members)[np.argpartition(-self.values[members], self._k)[: self._k]].tolist()
+        best = heapq.nlargest(self._k, map(self._values.at, members))
         return sum(value for value in best if value > 0)
 
     def _total(self, run: Run) -> float:

@@ -1,14 +1,16 @@
 """Which column holds what: the usual headings, and the agents that a table lists."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..games.numbers import shown
 from .source import Source
-from .table import Number, Table, cell_text
+from .table import Number, Table, cell_text, heading_key
 from .tables import is_numeral, read_table
-from .totals import without_totals
+from .totals import without_footer, without_totals
+from .workbooks import is_workbook
 
 NAMES = (
     *("name", "names", "agent", "player", "player name", "member", "project", "project name", "partner", "employee"),
@@ -67,8 +69,11 @@ def find_columns(table: Table, requested: Roles) -> dict[str, int]:
     return {role: chosen[role] for role in requested}
 
 
-def name_column(table: Table, heading: str | None, taken: list[int]) -> int | None:
-    """The one asked for, or one with a usual heading, or else the first that holds words."""
+def name_column(table: Table, heading: str | None, taken: list[int], *, distinct: bool = True) -> int | None:
+    """The one asked for, or one with a usual heading, or else the first that holds words.
+
+    A column whose entries mostly repeat, such as a country beside a candidate, comes last.
+    """
     if heading is not None:
         return table.named(heading, "--name")
     usual = [column for name in NAMES for column in table.matching({name})]
@@ -77,7 +82,13 @@ def name_column(table: Table, heading: str | None, taken: list[int]) -> int | No
         for column in range(min(len(table.header), 100))
         if any(text and not is_numeral(text) for text in (cell_text(row[column]) for row in table.rows[:20]))
     )
-    return next((column for columns in (usual, wordy) for column in columns if column not in taken), None)
+    options = [column for column in dict.fromkeys([*usual, *wordy]) if column not in taken]
+
+    def repeats(column: int) -> bool:
+        texts = [cell_text(row[column]) for row in table.rows[:200]]
+        return distinct and heading_key(table.header[column]) != "name" and 3 * len(set(texts)) <= 2 * len(texts)
+
+    return min(options, key=repeats, default=None)
 
 
 class Agents(NamedTuple):
@@ -105,11 +116,14 @@ def split_limits(options: Sequence[str], option: str, role: str, column: str | N
 
 def read_agents(source: Source, requested: Roles, name: str | None) -> Agents:
     """One agent per row, with a number for each role. An agent with no name goes by its row."""
+    if not is_workbook(source) and re.match(r"\s*META\b.*^PROJECTS\b", source.text[:100_000], re.DOTALL | re.MULTILINE):
+        raise source.error("this is a Pabulib election, which only the knapsack and greedy commands read")
     table = read_table(source, expected_headings(requested, name))
     columns = find_columns(table, requested)
     names_at = name_column(table, name, list(columns.values()))
+    used = list(columns.values())
+    table, listed = without_totals(without_footer(table, names_at, used), names_at, used)
     names = [""] * len(table.rows) if names_at is None else table.texts(names_at)
-    table, names, listed = without_totals(table, names, list(columns.values()), named=names_at is not None)
     numbers = dict(zip(columns, listed, strict=True))
     mapping = {"name": "the row number" if names_at is None else shown(table.header[names_at])}
     mapping |= {role.lstrip("="): shown(table.header[column]) for role, column in columns.items()}

@@ -19,11 +19,11 @@ def split_rows(
 ) -> Iterator[tuple[int, list[str]]]:
     """Each row with the number of the line it starts on. `lenient` is for a sample, which may end inside quotes."""
     csv.field_size_limit(max(csv.field_size_limit(), MOST_CELL_LENGTH))
-    ended = False
+    ended, stream = False, io.StringIO(text)
 
     def lines() -> Iterator[str]:
         nonlocal ended
-        yield from io.StringIO(text)
+        yield from stream
         ended = True
 
     reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=delimiter != " ")
@@ -32,10 +32,24 @@ def split_rows(
         for cells in reader:
             if ended and not lenient:
                 raise source.error("a quotation mark opens here and never closes", line)
+            if first_line + reader.line_num > line + 1 and not lenient:
+                _check_long_cells(source, cells, delimiter, line)
+            if line % 2**14 == 0:
+                source.reading.progress(stream.tell() / len(text))
             yield line, cells
             line = first_line + reader.line_num
     except csv.Error as error:
         raise source.error(f"the row cannot be split into cells: {error}", line) from None
+
+
+def _check_long_cells(source: Source, cells: list[str], delimiter: str, line: int) -> None:
+    """A stray quotation mark makes one cell of all the rows up to the next."""
+    number = re.compile(rf"{re.escape(delimiter)}-?[0-9][0-9.,]*(?:{re.escape(delimiter)}|\n)")
+    if any(
+        "\n" in cell and cell.split("\n")[0].count(delimiter) >= len(cells) - 1 and number.search(cell)
+        for cell in cells
+    ):
+        raise source.error("a quotation mark opens here and swallows the next rows; close it, or remove it", line)
 
 
 def find_delimiter(source: Source, text: str) -> tuple[str, str]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ..errors import EdgeError, InputError
 from ..games.numbers import shown
 from .delimited import find_delimiter, split_rows
-from .numerals import option_number
+from .numerals import lone_number
 from .source import Source
 from .table import Table, cell_text, heading_key
 from .tables import is_numeral, read_table, table_of
@@ -20,7 +20,7 @@ _ENDS = {
     "source": {"source", "from", "node1", "node 1", "u", "tail", "src"},
     "target": {"target", "to", "node2", "node 2", "v", "head", "dst"},
 }
-_WEIGHTS = {"weight", "distance", "length", "strength"}
+_WEIGHTS = {"weight", "distance", "length", "strength", "value", "cost"}
 _DIMACS = re.compile(r"(?:[ \t]*(?:c(?:[ \t][^\n]*)?)?\n)*+[ \t]*p[ \t]+[a-z]+[ \t]+[0-9]")
 MOST_NODES = 10**7
 
@@ -140,7 +140,7 @@ def _dimacs(source: Source, weighted: bool) -> Edges:
                 raise source.error(f"the file announces more than the limit of {MOST_NODES:,} nodes", line)
             nodes, announced = [str(node + 1) for node in range(int(words[1]))], int(words[2])
         elif kind == "e" and nodes is not None and len(words) in (2, 3):
-            weight = [option_number(word, str(source.error("the weight", line))) for word in words[2:] if weighted]
+            weight = [lone_number(word, str(source.error("the weight", line))) for word in words[2:] if weighted]
             edges.append((words[0].lstrip("0"), words[1].lstrip("0"), *weight))
             lines.append(line)
         elif kind != "c":

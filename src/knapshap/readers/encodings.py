@@ -46,6 +46,8 @@ def likely_code_page(data: bytes) -> str | None:
     """The first code page in which the lines with other than ASCII bytes look about as natural as in any."""
     from charset_normalizer import from_bytes
 
+    if not re.search(rb"[\x81-\x9f\xa1\xa2\xa4\xa6-\xff]|[A-Za-z]\xa3|\xa3[A-Za-z]", data):
+        return "cp1252"  # nothing but currency signs and hard spaces
     first = re.search(rb"[\x80-\xff]", data)
     start = max(data.rfind(b"\n", 0, first.start()) if first else 0, 0)
     lines = data[start : start + 16 * _SAMPLE].splitlines()

@@ -6,22 +6,25 @@ from typing import Any
 
 from ..errors import InputError
 from ..games.numbers import shown
-from .numerals import option_number
+from .numerals import lone_number
 from .source import Source
 
 _START = re.compile(r"\s*[0-9]+(?:[ \t]+[0-9.]+){0,2}[ \t]*\n\s*[0-9.]+(?:[ \t]+[0-9.]+)*[ \t]*(?:\n|$)")
+_LABELLED = re.compile(r"\s*\S+\s+n +[0-9]+\s+c +[0-9]+\s+z ")
 
 
 def is_instance(source: Source) -> bool:
-    """Whether the file starts with two lines of bare numbers, where a table has a header."""
-    return bool(_START.match(source.text[:100_000]))
+    """Whether the file starts with two lines of bare numbers, where a table has a header, or as Pisinger's own do."""
+    return bool(_START.match(source.text[:100_000]) or _LABELLED.match(source.text[:1000]))
 
 
 def read_instance(source: Source, problem: int | None) -> dict[str, Any]:
     """The arguments of a knapsack game, with agents named 1, 2, 3 and so on. `problem` counts from 1."""
     first, second = [len(line.split()) for line in source.text[:100_000].split("\n") if line.strip()][:2]
     words = _Words(source)
-    if first == 3 or (first, second) == (1, 3):
+    if _LABELLED.match(source.text[:1000]):
+        problems, kind = [_labelled(words) for _ in iter(words.next, "")], "Pisinger's instances"
+    elif first == 3 or (first, second) == (1, 3):
         problems = [_several_budgets(words) for _ in range(1 if first == 3 else words.count("the number of problems"))]
         kind = "an OR-Library file"
     else:
@@ -57,7 +60,7 @@ class _Words:
         if word.isascii() and word.isdigit() and len(word) < 16:
             return int(word)
         try:
-            number = option_number(word, what)
+            number = lone_number(word, what)
         except InputError as error:
             raise self.source.error(str(error), self.line) from None
         if number < 0 and what != "a value":
@@ -68,6 +71,8 @@ class _Words:
         number = self.number(what)
         if not isinstance(number, int) or not number:
             raise self.source.error(f"{what} must be a whole number from 1, not {number}", self.line)
+        if number > len(self.source.text):
+            raise self.source.error(f"{what} is {number:,}, but the file is far too short for that", self.line)
         return number
 
 
@@ -79,6 +84,15 @@ def _one_budget(words: _Words) -> dict[str, Any]:
     if flags and (len(flags) != agents or set(flags) - {"0", "1"}):
         raise words.source.error(f"there are more than the {agents} agents that the first line announces", words.line)
     return {"costs": [cost for _, cost in pairs], "values": [value for value, _ in pairs], "budget": budget}
+
+
+def _labelled(words: _Words) -> dict[str, Any]:
+    """After a title: ``n``, ``c``, ``z`` and ``time`` with a number each, lines ``number,value,cost,flag``, dashes."""
+    (_, agents), (_, budget) = (words.next(), words.count("n")), (words.next(), words.number("c"))
+    rows = [words.next().split(",") for _ in range(4 + agents + 1)][4:-1]
+    if not all(len(row) == 4 and all(re.fullmatch("[0-9]{1,15}", cell) for cell in row) for row in rows):
+        raise words.source.error(f"expected {agents} lines of number,value,cost,flag up to here", words.line)
+    return {"costs": [int(row[2]) for row in rows], "values": [int(row[1]) for row in rows], "budget": budget}
 
 
 def _several_budgets(words: _Words) -> dict[str, Any]:

@@ -7,7 +7,6 @@ from ..errors import InputError
 from ..games.numbers import non_negative
 from .columns import read_agents, split_limits
 from .instances import is_instance, read_instance
-from .numerals import option_number
 from .pabulib import is_pabulib, read_election
 from .source import Source
 from .workbooks import is_workbook
@@ -28,24 +27,25 @@ def read_knapsack(
 ) -> _Game:
     """`make` is the game's class. `budgets` are the --budget options, which override a budget in the file."""
     requested, texts = split_limits(budgets, "--budget", "cost", cost)
-    decimal = source.reading.decimal
-    limits: dict[str, Any] = {
-        role: non_negative(option_number(given, "--budget", decimal), "--budget") for role, given in texts.items()
-    }
+
+    def given_limits() -> dict[str, Any]:
+        return {role: non_negative(source.reading.number(text, "--budget"), "--budget") for role, text in texts.items()}
+
     text = not is_workbook(source)
     if text and is_instance(source):
         if name or cost or value:
             raise source.error("a benchmark instance has no named columns to choose from")
-        return _from_instance(source, make, read_instance(source, problem), limits, several)
+        return _from_instance(source, make, read_instance(source, problem), given_limits(), several)
     if problem is not None:
-        raise source.error("--problem is for OR-Library files, and this is not one")
+        raise source.error("--problem is for benchmark instances, and this is not one")
     if text and is_pabulib(source):
         if "cost" not in requested:
             raise source.error("an election has one budget; give it as --budget NUMBER")
         agents, declared = read_election(source, name, cost, value)
-        limits = limits or ({} if declared is None else {"cost": declared})
+        limits = given_limits() or ({} if declared is None else {"cost": declared})
     else:
         agents = read_agents(source, {**requested, "value": value}, name)
+        limits = given_limits()
     if not limits:
         raise source.error("the file brings no budget; give one with --budget")
     costs, budget = agents.limited(limits, "cost")

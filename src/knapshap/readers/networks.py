@@ -1,5 +1,7 @@
 """Reads the games that are about who is linked to what: coverage, independent sets, and the graph games."""
 
+import re
+from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError
@@ -12,7 +14,6 @@ from ..games.selection.coverage import CoverageGame
 from ..games.selection.independent_set import IndependentSetGame
 from .columns import NAMES, name_column, read_agents
 from .edges import read_edges
-from .numerals import option_number
 from .source import Source
 from .tables import read_table
 from .totals import is_total_label
@@ -33,13 +34,15 @@ def read_coverage(source: Source, k: int, name: str | None, item: str | None) ->
     """A row per agent and item. An agent with an empty item is listed, and covers nothing by that row."""
     table = read_table(source, {*NAMES, *_ITEMS, *filter(None, [name, item])})
     items_at = table.named(item, "--item") if item else table.one_of(table.matching(_ITEMS), "item column", "--item")
-    names_at = name_column(table, name, [items_at])
+    names_at = name_column(table, name, [items_at], distinct=False)
     names_at = table.one_of([], "name column", "--name") if names_at is None else names_at
     sets: dict[str, list[str]] = {}
     for line, agent, covered in zip(table.lines, table.texts(names_at), table.texts(items_at), strict=True):
         if not agent:
             raise table.source.error("the cell is empty, but a name is needed", line, table.header[names_at])
         sets.setdefault(agent, []).extend([covered] if covered else [])
+    if listed := next((text for text in table.texts(items_at) if re.search("[,;] ?[^,;]+[,;]", text)), None):
+        table.source.warn(f"{shown(listed)} counts as one item; give each item a row of its own")
     if is_total_label(last := list(sets)[-1]) and source.reading.totals != "keep":
         if source.reading.totals != "drop":
             raise table.source.error(
@@ -53,12 +56,20 @@ def read_coverage(source: Source, k: int, name: str | None, item: str | None) ->
 
 
 def read_independent_set(
-    source: Source, edges_path: str, k: int, name: str | None, value: str | None, ends: tuple[str | None, str | None]
+    source: Source,
+    edges_path: str,
+    edges_sheet: str | None,
+    k: int,
+    name: str | None,
+    value: str | None,
+    ends: tuple[str | None, str | None],
 ) -> Game:
     if edges_path == "-" and "-" in source.reading.opened:
         raise InputError("only one of the two files can be standard input")
     agents = read_agents(source, {"value": value}, name)
-    edges = read_edges(Source.open(edges_path, source.reading), ends, weighted=False, may_be_empty=True)
+    edges = read_edges(
+        Source.open(edges_path, replace(source.reading, sheet=edges_sheet)), ends, weighted=False, may_be_empty=True
+    )
     with agents.table.blame():
         values = Numbers(agents.numbers["value"], "value", agents.names).exact
     with edges.blame():
@@ -82,9 +93,9 @@ def read_graph_game(
         raise InputError(f"--game {kind} needs --{own}")
     if weight and (unweighted or not weighted):
         raise InputError(f"--weight has no use with {'--unweighted' if unweighted else f'--game {kind}'}")
-    if own in ("distance", "threshold"):
-        given[own] = non_negative(option_number(given[own], f"--{own}", source.reading.decimal), f"--{own}")
     edges = read_edges(source, ends, weight, weighted=weighted and not unweighted)
+    if own in ("distance", "threshold"):
+        given[own] = non_negative(source.reading.number(given[own], f"--{own}"), f"--{own}")
     with edges.blame():
         game: GraphGame = make(edges.edges, names=edges.nodes, **given)
     if game._graph.repeats:

@@ -52,12 +52,15 @@ class Numeral(NamedTuple):
 def parse_numeral(text: str) -> Numeral:
     """Raises InputError with the cause alone; the caller knows the place."""
     if not text.strip():
-        raise InputError("the cell is empty, but a number is needed")
+        raise InputError("the cell is empty (or holds an error such as #N/A), but a number is needed")
     if len(text) > 2 * MOST_DIGITS or sum(map(str.isdigit, text)) > MOST_DIGITS:
         raise InputError(f"{shown(text)} is too long for a number, which may have {MOST_DIGITS} digits")
     plain = " ".join(text.translate(_LOOKALIKES).split()).removeprefix("'")
     if bracketed := re.fullmatch(r"([^\d(]*)\((.*)\)", plain):  # an accountant's minus
         plain = "-" + "".join(bracketed.groups()).strip()
+    plain = re.sub(r"(?<=[0-9])[.,]--?(?= |$)", "", plain)  # 12,- for whole units
+    if re.fullmatch(rf"(?:{_UNIT}) ?-|- ?(?:{_UNIT})", plain):  # an accountant's zero
+        plain = plain.replace("-", "0")
     match = _NUMERAL.fullmatch(plain)
     readings = {}
     if match and not (match["sign"] and match["inner_sign"]) and not (match["before"] and match["after"]):
@@ -76,12 +79,14 @@ def parse_numeral(text: str) -> Numeral:
     raise InputError(f"{shown(text)} is not a number")
 
 
-def option_number(text: str, what: str, decimal: str | None = None) -> float | Decimal:
-    """A number that stands alone, as on the command line. Without `decimal`, a point is the decimal mark."""
+def lone_number(text: str, what: str, decimal: str | None = None, *, strict: bool = False) -> float | Decimal:
+    """A number with no column around it. Without `decimal`, ``1.200`` is 1.2 unless `strict`, and ``1,200`` unclear."""
     try:
         numeral = parse_numeral(text)
     except InputError as error:
         raise InputError(f"{what}: {error if text.strip() else 'a number is needed'}") from None
-    if numeral.ambiguous and ("," in text if decimal is None else "." in text and decimal == ","):
-        raise InputError(f"{what}: {numeral.ambiguity(text)}; write it without a thousands separator")
+    if numeral.ambiguous and (strict or ("," in text if decimal is None else "." in text and decimal == ",")):
+        raise InputError(
+            f"{what}: {numeral.ambiguity(text)}; write it with no thousands separator, and not with three decimals"
+        )
     return numeral.readings.get(decimal or ".", next(iter(numeral.readings.values())))

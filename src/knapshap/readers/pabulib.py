@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..games.numbers import shown
 from .columns import Agents
 from .delimited import split_rows
-from .numerals import option_number
+from .numerals import lone_number
 from .source import Source
 from .table import Number, Table, cell_text, heading_key
 from .tables import table_of, with_rows
@@ -55,7 +55,7 @@ def read_election(
 
     budget = None
     if "budget" in meta:
-        budget = option_number(
+        budget = lone_number(
             meta["budget"][1], str(source.error("the budget", meta["budget"][0])), source.reading.decimal
         )
     if unbuildable := costs.count(_UNBUILDABLE):
@@ -124,7 +124,7 @@ def _count_ballots(source: Source, votes: Table, meta: dict[str, tuple[int, str]
                 texts = [text for text in ballot[1].split(",") if text.strip()]
                 if len(texts) != len(chosen):
                     raise InputError(f"the ballot has {len(chosen)} projects, but {len(texts)} points")
-                worth |= {text: Decimal(str(option_number(text, "points"))) for text in texts if text not in worth}
+                worth |= {text: Decimal(str(lone_number(text, "points"))) for text in texts if text not in worth}
                 scores: list[tuple[str, Decimal | int]] = list(zip(chosen, map(worth.__getitem__, texts), strict=True))
             else:
                 ranked = enumerate(dict.fromkeys(chosen))

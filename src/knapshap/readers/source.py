@@ -6,11 +6,13 @@ import sys
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cached_property
 
 from ..engine.memory import format_size
 from ..errors import InputError, KnapshapWarning
 from .encodings import certain_encoding, likely_code_page, patched_utf8
+from .numerals import lone_number
 
 MOST_BYTES = 500 * 10**6
 
@@ -27,6 +29,17 @@ class Reading:
     note: Callable[[str], None] = lambda message: None
     opened: dict[str, str] = field(default_factory=dict)
     """The paths read so far, each with the SHA-256 of its bytes."""
+    seen: set[str] = field(default_factory=set)
+    """The decimal marks and percent signs found in the columns read so far."""
+    progress: Callable[[float], None] = lambda fraction: None
+
+    def number(self, text: str, option: str) -> float | Decimal:
+        """An option's number, read in the light of the file's. So call this after reading the file."""
+        if "%" in text and "%" not in self.seen:
+            raise InputError(
+                f"{option}: {text!r} is a percentage, but the file's numbers are not; give the amount itself"
+            )
+        return lone_number(text, option, self.decimal, strict=self.decimal is None and "," in self.seen)
 
 
 @dataclass(frozen=True)

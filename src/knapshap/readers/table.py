@@ -1,14 +1,15 @@
 """A table of cells under a header: finding its columns, and reading them as text or as numbers."""
 
+import math
 import re
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any
 
 from ..errors import AgentError, InputError
 from ..games.numbers import shown
+from .encodings import certain_encoding
 from .numerals import Numeral, parse_numeral
 from .source import Source
 
@@ -17,7 +18,7 @@ Cell = str | float
 
 Number = float | Decimal
 
-_PLAIN = re.compile(r"-?[0-9]{1,15}|-?(?=[0-9.]{3,16}$)[0-9]+\.[0-9]+")
+_SHAPE = str.maketrans("23456789", "11111111")
 
 
 def heading_key(heading: str) -> str:
@@ -86,57 +87,71 @@ class Table:
 
 
 class _Column:
-    """One column's distinct numerals, and the decimal mark that they prove."""
+    """One column's numerals, and the decimal mark that they prove.
+
+    Numerals are studied by shape, with every digit from 1 to 9 written as 1: a million cells have few shapes.
+    """
 
     def __init__(self, table: Table, column: int) -> None:
-        self._table, self._heading = table, table.header[column]
+        self._table, self._heading, reading = table, table.header[column], table.source.reading
         self._cells = [row[column] for row in table.rows]
+        self._shapes = [cell.translate(_SHAPE) if isinstance(cell, str) else None for cell in self._cells]
         self._numerals: dict[str, Numeral] = {}
-        self._plain = False
-        self.mark = table.source.reading.decimal
-        texts = [cell for cell in dict.fromkeys(self._cells) if isinstance(cell, str)]
-        if self.mark != "," and all(map(_PLAIN.fullmatch, texts)):
-            proven = any("." in text and (text[-4:-3] != "." or text.startswith("0")) for text in texts)
-            self._plain = proven or bool(self.mark) or not any("." in text for text in texts)
-            self.mark = "." if proven else self.mark
-        if not self._plain:
-            self._study(texts)
-
-    def _study(self, texts: list[str]) -> None:
-        proof = "--decimal"
-        units: dict[str, str] = {}
-        for text in texts:
-            try:
-                numeral = self._numerals[text] = parse_numeral(text)
-            except InputError as error:
-                raise self._error(str(error), text) from None
-            units.setdefault(numeral.unit, text)
+        self._first_rows = dict(zip(reversed(self._shapes), range(len(self._cells) - 1, -1, -1), strict=True))
+        self.mark, proof = reading.decimal, "--decimal"
+        units: dict[str, int] = {}
+        for shape, row in sorted(self._first_rows.items(), key=lambda first: first[1]):
+            if shape is None:
+                if any(isinstance(cell, float) and cell for cell in self._cells):
+                    units.setdefault("", row)
+                continue
+            numeral, text = self._numerals.setdefault(shape, self._parse(row)), shown(self._cells[row])
+            if any(numeral.readings.values()):
+                units.setdefault(numeral.unit, row)
             if len(numeral.readings) == 1 and not self.mark:
-                self.mark, proof = next(iter(numeral.readings)), shown(text)
+                self.mark, proof = next(iter(numeral.readings)), text
             if self.mark and self.mark not in numeral.readings:
-                raise self._error(
-                    f"{shown(text)} is not a number if the decimal mark is {self.mark!r}, as in {proof}", text
-                )
-        if "" in units and ("%" not in units or not any(self._numerals[units[""]].readings.values())):
-            del units[""]
+                raise self._error(f"{text} is not a number if the decimal mark is {self.mark!r}, as in {proof}", row)
+        if "%" not in units:
+            units.pop("", None)
         if len(units) > 1:
-            first, second = list(units.values())[:2]
-            raise self._error(f"{shown(second)} and {shown(first)} are in different units", second)
+            first, second = sorted(units.values())[:2]
+            raise self._error(
+                f"{shown(self._cells[second])} and {shown(self._cells[first])} are in different units", second
+            )
         if "%" in units:
-            self._table.source.note(f"percent signs in {shown(self._heading)} are dropped: 12% counts as 12")
+            table.source.note(f"percent signs in {shown(self._heading)} are dropped: 12% counts as 12")
+        reading.seen.update(units, self.mark or "")
 
     def numbers(self, others_mark: str | None) -> list[Number]:
-        if self._plain:
-            return list(map(float, self._cells))
         mark = self.mark or others_mark
-        meanings: dict[Any, Number] = {}
-        for text, numeral in self._numerals.items():
-            usual = self._table.points_are_decimal and "," not in text and numeral.unit in ("", "%")
+        strip = dict.fromkeys(map(ord, set("".join(self._numerals)) - {"0", "1"})) | {ord(mark or "."): "."}
+        signs: dict[str | None, float] = {}  # for the shapes whose digits and mark say it all
+        for shape, numeral in self._numerals.items():
+            row = self._first_rows[shape]
+            text, reading = str(self._cells[row]), numeral.readings[mark or "."]
+            usual = self._table.points_are_decimal and "," not in shape and numeral.unit in ("", "%")
             if numeral.ambiguous and not mark and not usual:
                 mend = "say which is the decimal mark with --decimal point or --decimal comma"
-                raise self._error(f"{numeral.ambiguity(text)}; {mend}", text)
-            meanings[text] = numeral.readings[mark or "."]
-        return [meanings[cell] if isinstance(cell, str) else cell for cell in self._cells]
+                raise self._error(f"{numeral.ambiguity(text)}; {mend}", row)
+            with suppress(ValueError):
+                if isinstance(reading, float) and float(text.translate(strip)) == abs(reading):
+                    signs[shape] = 0 if re.search("[\uff10-\uff19]", shape) else math.copysign(1, reading)
+        return [
+            cell
+            if not isinstance(cell, str)
+            else sign * float(cell.translate(strip))
+            if (sign := signs.get(shape))
+            else self._parse(row).readings[mark or "."]
+            for row, (cell, shape) in enumerate(zip(self._cells, self._shapes, strict=True))
+        ]
 
-    def _error(self, cause: str, text: str) -> InputError:
-        return self._table.source.error(cause, self._table.lines[self._cells.index(text)], self._heading)
+    def _parse(self, row: int) -> Numeral:
+        try:
+            return parse_numeral(str(self._cells[row]))
+        except InputError as error:
+            guessed = not str(self._cells[row]).isascii() and not certain_encoding(self._table.source.data)
+            raise self._error(f"{error}{'; if that looks garbled, try --encoding' * guessed}", row) from None
+
+    def _error(self, cause: str, row: int) -> InputError:
+        return self._table.source.error(cause, self._table.lines[row], self._heading)

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from itertools import chain, islice
+from statistics import median_high
 
 from ..errors import InputError
 from ..games.numbers import shown
@@ -53,11 +54,19 @@ def _best_sheet(source: Source, keys: Collection[str]) -> Table:
 
 
 def table_of(source: Source, rows: Rows, keys: Collection[str], *, points_are_decimal: bool = False) -> Table:
-    filled = (row for row in rows if any(cell != "" and cell_text(cell) for cell in row[1]))
+    filled = (row for row in rows if any(map(cell_text, row[1])))
     top = list(islice(filled, _HEADER_WITHIN))
     if not top:
         raise source.error("the file is empty")
-    at = max(range(len(top)), key=lambda row: header_score(top[row][1], keys))
+    scores = [header_score(cells, keys) for _, cells in top]
+    if max(scores) < (True, 2):  # with hardly a heading known, the header is the first row as full as most
+        fills = [sum(map(bool, map(cell_text, cells))) for _, cells in top]
+        scores = [(fill >= median_high(fills), known) for fill, (known, _) in zip(fills, scores, strict=True)]
+    at = scores.index(max(scores))
+    earlier = next((row for row in range(at - 1) if scores[row] >= (True, 2)), None)
+    if earlier is not None:
+        cause = f"this header follows another table, which starts in row {top[earlier][0]}; keep one table in the file"
+        raise source.error(cause, top[at][0])
     header_line, header = top[at][0], [cell_text(cell) for cell in top[at][1]]
     if at:
         source.note(f"the header is in row {header_line}; what stands above it is left out")

@@ -1,9 +1,10 @@
-"""Rows that sum up a table, and must not be taken for agents."""
+"""Rows that sum up a table or stand under it as notes, and must not be taken for agents."""
 
 import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import accumulate
 
 from ..errors import InputError
 from ..games.numbers import shown
@@ -11,98 +12,103 @@ from .numerals import parse_numeral
 from .table import Cell, Number, Table, cell_text, heading_key
 
 _WORDS = (
-    "(?:grand |sub ?)?totals?|sum|overall|average|mean|summe|zwischensumme|gesamt|gesamtsumme|insgesamt|totaal|totale"
-    "|totalt|totaux|somme|suma|soma|summa|razem|łącznie|ogółem|celkem|összesen|yhteensä|toplam|итого|всего|σ|合计|合計|总计"
-    "|總計|합계"
+    "(?:grand |sub ?)?totals?|sum|overall|average|mean|median|summe|zwischensumme|gesamt|gesamtsumme|insgesamt|totaal"
+    "|totale|totalt|totaux|somme|razem|łącznie|ogółem|celkem|összesen|yhteensä|toplam|итого|всего|合计|合計|总计|總計|합계"
 )
-_LABEL, _MENTION = re.compile(_WORDS), re.compile(rf"\b(?:{_WORDS})\b", re.IGNORECASE)
+_LABEL, _MENTION = re.compile(_WORDS), re.compile(rf"\b(?:{_WORDS})\b")
+_ALSO_NAMES = {"suma", "soma", "summa", "all", "σ"}
+"""These mean a total only in the last row."""
 _ROUNDING = 2e-3
-
-
-def without_totals(
-    table: Table, names: Sequence[str], columns: Sequence[int], *, named: bool
-) -> tuple[Table, list[str], list[list[Number]]]:
-    """The table, names and columns of numbers, less the rows that are labelled as totals or unnamed and add up."""
-    choice, last = table.source.reading.totals, len(names) - 1
-    labels = {row: name for row, name in enumerate(names) if name and _MENTION.search(name)}
-    labels |= {
-        row: label for row, name in enumerate(names) if named and not name and (label := _label(table.rows[row]))
-    }
-    if not names[last] and (named or _label(table.rows[last])):
-        labels[last] = _label(table.rows[last])
-    labels = {} if choice == "keep" else labels
-    certain = {row for row, label in labels.items() if is_total_label(label)}
-    unfilled = {row for row, label in labels.items() if label and any(table.rows[row][at] == "" for at in columns)}
-    aside = certain | unfilled
-    rest = table.without(aside) if aside else table
-    numbers = rest.numbers(*columns)
-
-    dropped, sums = set(), _Sums(numbers)
-    suspects = sorted({*labels, last} if choice != "keep" else ())
-    skipped = 0
-    for row in suspects:
-        adds_up = sums.match([table.rows[row][at] for at in columns], row - skipped, row in aside, row in certain)
-        skipped += row in aside
-        name, line = shown(labels.get(row, names[row])), table.lines[row]
-        if row in labels and (adds_up or (choice == "drop" and (row == last or row in certain))):
-            dropped.add(row)
-            sums.close(row - skipped + 1, left_out=row not in aside)
-            table.source.note(f"row {line} ({name}) is a total, and is left out")
-        elif row in certain:
-            mend = "leave it out with --totals drop, or count it as an agent with --totals keep"
-            raise table.source.error(f"{name} looks like a total, but the other rows do not add up to it; {mend}", line)
-        elif row == last and (labels.get(row) or (adds_up and row > 2)):
-            if choice == "drop":
-                dropped.add(row)
-                continue
-            message = f"{name} may be a total, but counts as an agent; settle that with --totals drop or --totals keep"
-            table.source.warn(message, line)
-    if dropped != aside:
-        rest = table.without(dropped)
-        numbers = rest.numbers(*columns)
-    if not rest.rows:
-        raise table.source.error("there are no rows but a total")
-    return rest, [name for row, name in enumerate(names) if row not in dropped], numbers
+_SETTLE = "leave it out with --totals drop, or count it as an agent with --totals keep"
 
 
 def is_total_label(text: str) -> bool:
     return bool(_LABEL.fullmatch(heading_key(text)))
 
 
-def _label(cells: Sequence[Cell]) -> str:
-    return next((text for text in map(cell_text, cells) if is_total_label(text)), "")
+def without_footer(table: Table, names_at: int | None, columns: Sequence[int]) -> Table:
+    """Less the last rows with no numbers, if an empty row parts them from the data or they have no name either."""
+    first = len(table.rows)
+    while first > 1 and not any(cell_text(table.rows[first - 1][column]) for column in columns):
+        first -= 1
+    for row in range(first, len(table.rows)):
+        nameless = names_at is not None and not any(cell_text(cells[names_at]) for cells in table.rows[row : row + 50])
+        if nameless or table.lines[row] > table.lines[row - 1] + 1:
+            table.source.note(f"from row {table.lines[row]} on there are no numbers; that is left out as a footnote")
+            return table.without(range(row, len(table.rows)))
+    return table
 
 
-class _Sums:
-    """Running sums of the columns, from the top and from the last total."""
+def without_totals(table: Table, names_at: int | None, columns: Sequence[int]) -> tuple[Table, list[list[Number]]]:
+    """The table and its columns of numbers, less the totals. A row that may be one is never kept in silence."""
+    source, choice, last = table.source, table.source.reading.totals, len(table.rows) - 1
+    labels = {} if choice == "keep" else _suspects(table, names_at)
+    certain = {row for row, label in labels.items() if is_total_label(label)}
+    aside = certain | {row for row, label in labels.items() if label and "" in [table.rows[row][at] for at in columns]}
+    numbers = (table.without(aside) if aside else table).numbers(*columns)
+    running = [[0.0, *accumulate(map(float, column))] for column in numbers]
 
-    def __init__(self, numbers: list[list[Number]]) -> None:
-        self._numbers = numbers
-        self._whole = [sum(map(float, column)) for column in numbers]
-        self._above, self._section = [0.0] * len(numbers), [0.0] * len(numbers)
-        self._counted = self._rows = 0
+    dropped: dict[int, None] = {}
+    skipped, section, counted_twice = 0, [0.0] * len(columns), [0.0] * len(columns)
+    for row in [] if choice == "keep" else sorted({*labels, last}):
+        above = [sums[row - skipped] - twice for sums, twice in zip(running, counted_twice, strict=True)]
+        candidates = [above, [total - start for total, start in zip(above, section, strict=True)]]
+        candidates += [[sums[-1] for sums in running]] if row in aside else []
+        cells = [table.rows[row][at] for at in columns]
+        matches = [_matches(cells, sums) for sums in candidates if row in certain or row - skipped > 1]
+        adds_up, partly = any(map(all, matches)), any(map(any, matches))
+        name, line = shown(labels.get(row) or cell_text(table.rows[row][names_at or 0])), table.lines[row]
+        doubtful = (partly or row == last) and bool(labels.get(row)) if row in labels else adds_up and row > 2
+        if (row in labels and adds_up) or (choice == "drop" and (doubtful or row in certain)):
+            dropped[row], section = None, above
+            if row not in aside:
+                counted_twice = [
+                    twice + float(column[row - skipped]) for twice, column in zip(counted_twice, numbers, strict=True)
+                ]
+            source.note(f"row {line} ({name}) is a total, and is left out")
+        elif row in certain:
+            raise source.error(f"{name} looks like a total, but the other rows do not add up to it; {_SETTLE}", line)
+        elif doubtful:
+            source.warn(f"{name} may be a total, but counts as an agent; {_SETTLE}", line)
+        skipped += row in aside
+    if dropped and 0 < (final := max(dropped)) < last <= final + 3:
+        source.warn("this row stands under a total, but counts as an agent", table.lines[final + 1])
+    rest = table.without(dropped) if dropped else table
+    if not rest.rows:
+        raise source.error("there are no rows but a total")
+    return rest, numbers if dropped.keys() == aside else rest.numbers(*columns)
 
-    def match(self, cells: Sequence[Cell], position: int, aside: bool, certain: bool) -> bool:
-        """Whether the cells that are filled are the sums of the rows before `position`, or of all rows."""
-        for at, column in enumerate(self._numbers):
-            added = sum(map(float, column[self._counted : position]))
-            self._above[at] += added
-            self._section[at] += added
-        self._rows += max(position - self._counted, 0)
-        self._counted = max(position, self._counted)
-        filled = [(at, _readings(cell)) for at, cell in enumerate(cells) if cell_text(cell)]
-        return (certain or self._rows > 1) and any(
-            all(
-                any(math.isclose(number, sums[at], rel_tol=_ROUNDING) for number in readings) for at, readings in filled
-            )
-            for sums in (self._above, self._section, *[self._whole] * aside)
-            if filled or certain
-        )
 
-    def close(self, position: int, left_out: bool) -> None:
-        """A total ends a section. If it is among the numbers, just before `position`, it is passed over."""
-        self._section = [0.0] * len(self._section)
-        self._counted = position if left_out else self._counted
+def _suspects(table: Table, names_at: int | None) -> dict[int, str]:
+    """Rows with no name, or with a word for a total in the name or in a cell before it; each with that text."""
+    found: dict[int, str] = {}
+    last = len(table.rows) - 1
+    for column in range(min(names_at or 0, 5)):
+        found |= _mentions(table.texts(column))
+    texts = table.texts(names_at or 0)
+    found |= {row: found.get(row, "") for row, text in enumerate(texts) if not text and names_at is not None}
+    found |= _mentions(texts)
+    for text in map(cell_text, table.rows[last]):
+        if not found.get(last) and (
+            heading_key(text) in _ALSO_NAMES if text == texts[last] else last in found and is_total_label(text)
+        ):
+            found[last] = text
+    return found
+
+
+def _mentions(texts: list[str]) -> dict[int, str]:
+    if not _MENTION.search("\n".join(texts).lower()):
+        return {}
+    return {row: text for row, text in enumerate(texts) if _MENTION.search(text.lower())}
+
+
+def _matches(cells: Sequence[Cell], sums: Sequence[float]) -> list[bool]:
+    """For each cell that is filled, whether it can be read as its column's sum."""
+    return [
+        any(math.isclose(number, total, rel_tol=_ROUNDING) for number in _readings(cell))
+        for cell, total in zip(cells, sums, strict=True)
+        if cell_text(cell)
+    ]
 
 
 def _readings(cell: Cell) -> list[float]:

@@ -1,11 +1,12 @@
 """Reads a voting game from a table of voters."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 from ..games.voting.game import WeightedVotingGame
 from .columns import read_agents, split_limits
-from .numerals import option_number
+from .numerals import lone_number
 from .source import Source
 
 
@@ -29,5 +30,6 @@ def read_voters(
 def _quota(text: str, source: Source) -> Any:
     if "/" in text:
         return text
-    number = option_number(text, "--quota", source.reading.decimal)
-    return f"{number}%" if "%" in text else number
+    if "%" in text:
+        return f"{Decimal(str(lone_number(text, '--quota', source.reading.decimal))):f}%"
+    return source.reading.number(text, "--quota")

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..digits import share_cells
+from ..digits import ranking, share_cells
 from ..errors import InputError, KnapshapWarning
 from ..explanation import Explanation
 from ..extras import optional
@@ -55,7 +55,7 @@ def plot(thing: Result | Explanation, path: str | os.PathLike[str] | None = None
 
     from .fonts import fonts_for
 
-    order = np.argsort(-thing.values, kind="stable")[:_MOST_BARS].tolist() if isinstance(thing, Result) else []
+    order = ranking(thing.values)[:_MOST_BARS] if isinstance(thing, Result) else []
     names = [thing.names[at] for at in order] if isinstance(thing, Result) else [thing.name]
     labels = [shortened(printable(name), _NAME_WIDTH) for name in names]
     families, missing = fonts_for(labels)
@@ -65,7 +65,7 @@ def plot(thing: Result | Explanation, path: str | os.PathLike[str] | None = None
             warnings.warn(
                 f"no installed font has {examples!r}, so names are romanised; {mend}", KnapshapWarning, stacklevel=2
             )
-        labels = [_romanised(label, missing, at) for label, at in zip(labels, order or [None], strict=True)]
+        labels = [_romanised(label, missing, order[at] if order else None) for at, label in enumerate(labels)]
     with matplotlib.rc_context(_STYLE | {"font.family": [*families, "sans-serif"]}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         figure = Figure(layout="constrained", dpi=130)

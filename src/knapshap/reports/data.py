@@ -30,7 +30,7 @@ def save_result(result: Result, path: str | os.PathLike[str], *, pot: float | De
 def file_format(path: str | os.PathLike[str], otherwise: str | None = None) -> str:
     """The format that a file's name asks for, once it is sure that it can be written."""
     ending = Path(path).suffix.lower().lstrip(".")
-    chosen = ending if ending in ("csv", "json", "xlsx") else otherwise
+    chosen = ending if ending in ("csv", "json", "xlsx") else otherwise if ending in ("", "txt", "out") else None
     if chosen is None:
         raise InputError(f"{os.fspath(path)}: a result file's name must end in .csv, .json or .xlsx")
     if chosen == "xlsx":
@@ -57,7 +57,7 @@ def _columns(report: Report) -> dict[str, list[Any]]:
     if result.selected is not None:
         columns["selected"] = ["yes" if selected else "no" for selected in result.selected]
     if report.payouts:
-        columns |= {"payout": list(report.payouts.amounts), "payout error": list(report.payouts.errors)}
+        columns |= {"payout": list(report.payouts.amounts), "payout_error": list(report.payouts.errors)}
     return columns | {"guarantee": [result.guarantee] * len(result)}
 
 
@@ -159,7 +159,9 @@ def _write_workbook(report: Report, file: BinaryIO) -> None:
         sheet.freeze_panes(1, 1)
         about, summary = book.add_worksheet("about"), _summary(report)
         about.set_column(0, 1, 24)
-        for row, (key, value) in enumerate((summary | summary.pop("settings")).items()):
+        for part, settings in summary.pop("settings").items():
+            summary |= {f"{part}: {key}": value for key, value in settings.items()}
+        for row, (key, value) in enumerate(summary.items()):
             about.write_string(row, 0, key, bold)
             _write_text(about, row, 1, printable(value))
     file.write(packed.getvalue())

@@ -3,10 +3,9 @@
 import re
 from collections.abc import Iterator
 
-import numpy as np
 from rich.cells import cell_len
 
-from ..digits import as_given, share_cells, uncertain
+from ..digits import as_given, denoised, ranking, share_cells, uncertain
 from ..payout import TIE_RULE
 from ..result import GUARANTEES
 from ..text import fraction_text, printable, shortened
@@ -17,7 +16,7 @@ _LEAST_NAME_WIDTH = 24
 
 def table_lines(report: Report, width: int) -> Iterator[str]:
     """Agents by falling share, then the totals. Names are shortened if that keeps the table within `width`."""
-    order = np.argsort(-report.result.values, kind="stable").tolist()
+    order = ranking(report.result.values)
     columns = [[printable(heading), *(cells[at] for at in order)] for heading, cells in _columns(report)]
     widths = [max(map(cell_len, column)) for column in columns]
     names = ["name", *(printable(report.result.names[at]) for at in order)]
@@ -34,13 +33,15 @@ def table_lines(report: Report, width: int) -> Iterator[str]:
 
 
 def _summary_lines(report: Report) -> Iterator[str]:
-    result = report.result
+    result, settings = report.result, report.result.settings.get("game", {})
     yield f"total      {result.total:,.12g}"
     for key in ("budget", "k", "quota"):
-        if key in result.settings:
-            limits = result.settings[key]
+        if key in settings:
+            limits = settings[key]
             parts = limits.items() if isinstance(limits, dict) else [("", limits)]
             yield f"{key:<11}" + ", ".join(f"{printable(label)} {limit:,.12g}".strip() for label, limit in parts)
+    if settings.get("min_members"):
+        yield f"members    at least {settings['min_members']}"
     yield f"index      {result.index}{', normalised' if result.normalized else ''}"
     yield f"method     {result.method}" + (f", {result.samples:,} random orders" if result.samples else "")
     yield f"guarantee  {GUARANTEES[result.guarantee]}"
@@ -64,7 +65,7 @@ def _columns(report: Report) -> Iterator[tuple[str, list[str]]]:
             cells = uncertain(percents, 100 * result.errors / abs(result.values.sum()), 2)[0]
             yield "percent", [re.sub("(?<=[0-9])(?= *$)", "%", cell) for cell in cells]
         else:
-            yield "percent", [f"{percent:z.2f}%" for percent in percents.tolist()]
+            yield "percent", [f"{percent:z.2f}%" for percent in denoised(percents).tolist()]
     if result.selected is not None:
         yield "selected", ["yes" if selected else "" for selected in result.selected]
     if report.payouts:

@@ -57,6 +57,19 @@ class Sampler(ABC):
         """
 
 
+class Multiple(Sampler):
+    """A sampler for a multiple of its game, whose agents stand at `positions` in a larger one."""
+
+    def __init__(self, sampler: Sampler, factor: float, positions: Ints) -> None:
+        self._sampler, self._factor, self.positions = sampler, factor, positions[sampler.positions]
+        self.all_absent, self.threaded, self.memory = sampler.all_absent, sampler.threaded, sampler.memory
+        self.known = factor * sampler.known
+
+    def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> None:
+        self._sampler.add_up(walk, sums, work, run)
+        sums *= self._factor
+
+
 class Controlled(Sampler):
     """A sampler less control variates: games close to its own, whose exact shares are added back.
 

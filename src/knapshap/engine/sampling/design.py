@@ -112,6 +112,7 @@ def leaner(first: Sampler, second: Sampler, index: Index, run: Run) -> Sampler:
             sampler.add_up(walk, sums[trial], work[trial], run)
             if work.sum() > _TRIAL_WORK:
                 return np.inf
-        return float((sums / design.branches[:, None]).sum(axis=1).var(axis=0).max() * work.sum())
+        estimates, unit = (sums / design.branches[:, None]).sum(axis=1), np.abs(sums).max() or 1.0
+        return float(unit * (estimates / unit).std(axis=0).max() * np.sqrt(work.sum()))
 
     return run.patiently(lambda: first if (plain := effort(first)) == np.inf or plain <= effort(second) else second)

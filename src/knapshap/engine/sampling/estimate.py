@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...errors import LimitError
+from ...errors import TimeUpError
 from ..arrays import Floats, Ints
 from ..indices import SHAPLEY, Index
 from ..run import SECOND, Run
@@ -35,6 +35,8 @@ class Target(NamedTuple):
     tolerance: float
     normalize: bool
     effort: float
+    resolution: float
+    """How finely floats can tell the game's values apart."""
 
 
 class Estimate(NamedTuple):
@@ -58,10 +60,10 @@ def estimate(sampler: Sampler, index: Index, target: Target, seed: int, run: Run
     sampling = _Sampling(sampler, index, target, seed, run)
     try:
         ending = sampling.go()
-    except (KeyboardInterrupt, LimitError) as stop:
-        if sampling.best is None or (isinstance(stop, LimitError) and run.seconds_left() > 0):
+    except (KeyboardInterrupt, TimeUpError) as stop:
+        if sampling.best is None:
             raise
-        ending = "time limit" if isinstance(stop, LimitError) else "interrupt"
+        ending = "time limit" if isinstance(stop, TimeUpError) else "interrupt"
     assert sampling.best is not None
     return sampling.best._replace(ending=ending)
 
@@ -88,8 +90,8 @@ class _Sampling:
         bands, counts = len(self._design.chances), self._counts
         plan = Plan(np.ones(bands, dtype=np.int64), np.zeros((bands, len(counts))), np.ones(len(counts)) / counts.sum())
         total = None if self._total is None else self._total - (self._known * counts).sum()
-        number = 0
-        while isinstance(outcome := self._run_stage(Stage(self._design, plan, counts, total), number), Plan):
+        number, unit = 0, float(self._reach().max()) or 1.0
+        while isinstance(outcome := self._run_stage(Stage(self._design, plan, counts, total, unit), number), Plan):
             plan, number = outcome, number + 1
         return outcome
 
@@ -149,7 +151,7 @@ class _Sampling:
             slack = np.minimum(values - least if surplus > 0 else most - values, errors[:-1] + abs(surplus))
             moved = slack * min(1, abs(surplus) / ((slack * self._counts).sum() or 1))
             values -= np.sign(surplus) * moved
-        rounding = 1e-10 * np.abs(values).max()
+        rounding = 1e-10 * np.abs(values).max() + self._target.resolution
         widths = np.minimum(errors[:-1] + moved + rounding, np.maximum(most - values, values - least))
         sum_error = 0.0 if self._total is not None else errors[-1] + (np.abs(values - unbiased) * self._counts).sum()
         all_values, all_errors = self._others.copy(), np.zeros(len(self._others))

@@ -47,16 +47,21 @@ class Round(NamedTuple):
 
 
 class Stage:
-    """`counts` has the agents of each kind. `total` is what all their estimates must add up to, if that is known."""
+    """`counts` has the agents of each kind. `total` is what all their estimates must add up to, if that is known.
 
-    def __init__(self, design: Design, plan: Plan, counts: Ints, total: float | None) -> None:
-        self.design, self.plan, self._counts, self._total = design, plan, counts, total
+    Inside, values count in `unit`, a number of their own size, so that their squares neither overflow nor vanish.
+    """
+
+    def __init__(self, design: Design, plan: Plan, counts: Ints, total: float | None, unit: float) -> None:
+        self.design, self.plan, self._counts, self._unit = design, plan, counts, unit
+        self._total = None if total is None else total / unit
         self.rounds, self.work = 0, 0.0
         self._mean, self._squares = np.zeros((2, len(counts) + 1))  # the last column is the sum over all agents
         self._largest = np.zeros(len(design.chances))
         self._kept: list[Round] = []
 
     def add(self, drawn: Round) -> None:
+        drawn = drawn._replace(sums=drawn.sums / self._unit)
         parts = drawn.sums - self.plan.typical * drawn.excess
         estimate = parts.sum(axis=0)
         if self._total is not None:
@@ -83,14 +88,14 @@ class Stage:
         unseen = (surprises**2).sum(axis=0) if self.design.all_absent else surprises.max(axis=0) ** 2
         variances = self._squares / (self.rounds - 1) / self.rounds
         variances += np.append(unseen, unseen.max() * (self._total is None)) * min(quantile, 5) ** 2 / 4
-        return self._mean.copy(), quantile * np.sqrt(variances)
+        return self._mean * self._unit, quantile * np.sqrt(variances) * self._unit
 
     def _surprises(self, reach: Floats) -> Floats:
         """How far one unusual order could move a tree's estimate, by band and kind.
 
         Where each prefix shows all absent agents, twice the most that any of them moved it nearby will do.
         """
-        worst = self.design.leverage[:, None] * reach
+        worst = self.design.leverage[:, None] * (reach / self._unit)
         if not self.design.all_absent:
             return worst
         padded = np.pad(self._largest, 1)

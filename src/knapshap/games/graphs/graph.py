@@ -28,11 +28,9 @@ class Graph:
                 raise InputError("the graph must be undirected, with no parallel edges; convert it with networkx.Graph")
             graph, nodes = list(graph.edges(data="weight", default=1)), list(graph) if nodes is None else nodes
         edges = (
-            graph.rows()
-            if hasattr(graph, "iter_rows")
-            else list(graph.itertuples(index=False))
-            if hasattr(graph, "itertuples")
-            else as_list(list(graph) if isinstance(graph, set) else graph, "the edges")
+            _frame_rows(graph)
+            if hasattr(graph, "columns")
+            else as_list([*graph] if isinstance(graph, set) else graph, "the edges")
         )
         positions = {} if nodes is None else {name: at for at, name in enumerate(listed_agents(nodes))}
         known = len(positions)
@@ -138,3 +136,13 @@ class Graph:
         if self._weighted:
             edges = [[*edge, weight] for edge, weight in zip(edges, self.weights.exact, strict=True)]
         return {"names": list(self.names), "graph": edges}
+
+
+def _frame_rows(frame: Any) -> list[Any]:
+    """By the headings source, target and weight if it has the first two, and otherwise in the columns' order."""
+    labels = {str(label).casefold(): label for label in frame.columns}
+    if {"source", "target"} <= labels.keys():
+        if len(labels) > 3 or "weight" in labels:
+            labels = {key: labels[key] for key in ("source", "target", "weight") if key in labels}
+        labels = {"source": labels.pop("source"), "target": labels.pop("target"), **labels}
+    return list(zip(*(as_list(frame[label], "the edges") for label in labels.values()), strict=True))

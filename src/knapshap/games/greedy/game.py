@@ -15,7 +15,7 @@ from ...engine.sampling.contract import Controlled, Sampler
 from ..base import Game
 from ..knapsack.contest import whole_costs
 from ..names import agent_names
-from ..numbers import Numbers, as_sequence, non_negative
+from ..numbers import Numbers, as_sequence, check_aligned, non_negative
 
 _SLAB_AGENTS = 17
 
@@ -34,6 +34,7 @@ class GreedyKnapsackGame(Game):
     _patience = 3 * SECOND
 
     def __init__(self, *, costs: Any, values: Any, budget: Any, names: Any = None) -> None:
+        check_aligned(costs, values, names)
         values = as_sequence(values, "the values")
         self._names = agent_names(names, len(values))
         self._values = Numbers(values, "value", self._names, signed=False)

@@ -1,6 +1,5 @@
 """A knapsack game's numbers made whole, and its agents sorted into those who compete for the budget and the rest."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -24,6 +23,10 @@ class Contest:
     def __len__(self) -> int:
         return len(self.agents)
 
+    def values_in_words(self) -> Scaled:
+        """Rounded if need be, so that two selections and two more agents still add up in int64."""
+        return self.values.in_words(2 * self.most_together() + 2) if self.values.counts.dtype == object else self.values
+
     def most_together(self) -> int:
         """An upper bound on how many agents fit together, reached if there is one budget."""
         cheapest_first = np.cumsum(np.sort(self.costs, axis=0).astype(object), axis=0)
@@ -34,15 +37,14 @@ def sort_out(
     costs: Sequence[Sequence[Exact]], budgets: Sequence[Exact], values: Sequence[Exact]
 ) -> tuple[Ints, Contest]:
     """The agents who always count in full, and the contest. `costs` has a row per budget. All others get nothing."""
-    useful = [
-        agent
-        for agent, value in enumerate(values)
-        if value > 0 and all(row[agent] <= budget for row, budget in zip(costs, budgets, strict=True))
-    ]
+    useful = [agent for agent, value in enumerate(values) if value > 0]
+    for row, budget in zip(costs, budgets, strict=True):
+        useful = [agent for agent in useful if row[agent] <= budget]
     binding = [
         (row, budget) for row, budget in zip(costs, budgets, strict=True) if sum(row[at] for at in useful) > budget
     ]
-    competing = [agent for agent in useful if any(row[agent] for row, _ in binding)]
+    paying = {agent for row, _ in binding for agent in useful if row[agent]}
+    competing = sorted(paying)
     columns = [whole_costs([row[agent] for agent in competing], budget) for row, budget in binding]
     contest = Contest(
         np.array(competing, dtype=np.int64),
@@ -50,13 +52,13 @@ def sort_out(
         np.array([budget for _, budget in columns], dtype=np.int64),
         Scaled.of([values[agent] for agent in competing]),
     )
-    return np.setdiff1d(np.array(useful, dtype=np.int64), contest.agents, assume_unique=True), contest
+    return np.array([agent for agent in useful if agent not in paying], dtype=np.int64), contest
 
 
 def whole_costs(costs: Sequence[Exact], budget: Exact) -> tuple[Ints, int]:
     """Costs within the budget, and the budget, in the largest unit that keeps the costs whole."""
     counts, unit, _ = Scaled.of(costs)
-    room = min(math.floor(budget / unit), int(counts.sum()))
+    room = min(budget // unit, int(counts.sum()))
     if room >= INT_LIMIT:
         raise InputError(
             f"the costs need too many digits to be compared exactly: the budget is a {len(str(room))}-digit multiple "

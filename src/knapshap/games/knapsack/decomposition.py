@@ -7,7 +7,7 @@ import numpy as np
 
 from ...engine.arrays import Ints, relative
 from ...engine.compiling import for_dtype
-from ...engine.layers import Decomposition, States
+from ...engine.decomposition import Decomposition, States
 from . import fronts
 
 _MOST_CELLS = 1024
@@ -58,7 +58,7 @@ class _Fronts(Decomposition):
 
     def expand(self, layer: int, states: States) -> tuple[States, Ints]:
         children, gains = self.space_for(states)
-        cost, value = int(self._costs[layer]), int(self._values[layer])
+        cost, value = self._costs.item(layer), self._values.item(layer)
         later = self._usable[layer + 1], self._spent, self._coarse, self._shift, self._tables
         for_dtype(fronts.expand_fronts, gains.dtype)(
             states.words, states.starts, layer, cost, value, *later, self._sums, self._sums_from, *children, gains

@@ -13,7 +13,7 @@ from ...engine.sampling.contract import Sampler
 from ..base import Game, kinds_of
 from ..criteria import as_data, as_limits, as_matrix, read_criteria
 from ..names import agent_names
-from ..numbers import Numbers, as_sequence, non_negative
+from ..numbers import Numbers, as_sequence, check_aligned, non_negative
 from .contest import sort_out
 from .rounding import round_values, share_bounds, value_ceiling
 
@@ -32,6 +32,7 @@ class KnapsackGame(Game):
     """
 
     def __init__(self, *, costs: Any, values: Any, budget: Any, names: Any = None) -> None:
+        check_aligned(costs, values, names)
         values = as_sequence(values, "the values")
         self._names = agent_names(names, len(values))
         self._values = Numbers(values, "value", self._names)
@@ -93,6 +94,8 @@ class KnapsackGame(Game):
         return best_subset_work(len(self._contest))
 
     def _beside_unopposed(self, contested: Form | None) -> Form:
+        if contested and len(self._contest) == len(self):
+            return contested
         terms = [Term(self._unopposed, Additive([self._values.exact[agent] for agent in self._unopposed]))]
         return Sum(len(self), [*terms, Term(self._contest.agents, contested)] if contested else terms)
 

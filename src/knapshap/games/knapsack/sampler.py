@@ -23,7 +23,7 @@ _CORE_AGENTS, _CORE_AMONG, _CORE_WORK = 22, range(28, 300), 1e8
 
 
 def contest_sampler(contest: Contest, index: Index, run: Run) -> Sampler:
-    values, unit, _ = contest.values.in_words(2 * contest.most_together() + 2)
+    values, unit, _ = contest.values_in_words()
     if len(contest.budgets) > 1:
         return _SeveralBudgets(contest, values, float(unit))
     costs, budget = contest.costs[:, 0].copy(), int(contest.budgets[0])

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...engine.arrays import Ints
 from ...engine.compiling import for_dtype, kernel
-from ...engine.layers import Decomposition, States
+from ...engine.decomposition import Decomposition, States
 from .decomposition import orders, outlook
 from .fronts import BEST, SHED_FIRST
 

@@ -31,7 +31,7 @@ def best_selection(contest: Contest, present: Flags, run: Run) -> Ints:
 
 
 def diagram(contest: Contest, run: Run, exact: bool) -> Form:
-    values, unit, slack = contest.values if exact else contest.values.in_words(2 * contest.most_together() + 2)
+    values, unit, slack = contest.values if exact else contest.values_in_words()
     if len(contest.budgets) == 1:
         candidates = front_decompositions(contest.costs[:, 0], values, int(contest.budgets[0]))
     else:

@@ -1,5 +1,6 @@
 """A user's own budgeted game."""
 
+import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any
 
@@ -71,6 +72,9 @@ class BudgetedGame(Game):
     def _ranking(self, run: Run) -> list[tuple[Exact, tuple[int, ...]]]:
         """The selections by falling worth, down to the empty one. Kept, since a user's function can be dear."""
         if self._ranked is None:
+            cheap = int((np.cumsum(sorted(self._costs, reverse=True)) <= self._budget).sum())  # so many always fit
+            if sum(math.comb(len(self), size) for size in range(min(self._k, cheap, 64) + 1)) > _MOST_SELECTIONS:
+                raise TooBigError(f"its budget allows over {_MOST_SELECTIONS:,} selections, and each must be valued")
             listed = []
             for chosen in self._within_budget(range(len(self)), run):
                 listed.append(chosen)

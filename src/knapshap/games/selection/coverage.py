@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 class CoverageGame(ClaimsGame):
     """v(S) is the most distinct items in the sets of at most k members of S.
 
-    `sets` maps each name to its items, or lists each agent's items.
+    `sets` maps each name to its items, or lists each agent's items. A row of True and False marks items by position.
 
     >>> CoverageGame(sets={"Ana": ["x", "y"], "Bo": ["y", "z"], "Cy": ["w"]}, k=2).value(["Ana", "Bo", "Cy"])
     3.0
@@ -36,6 +36,8 @@ class CoverageGame(ClaimsGame):
             if names is not None:
                 raise InputError("a dict of sets brings its own names")
             names, sets = list(sets), list(sets.values())
+        if hasattr(sets, "columns"):
+            raise InputError("the sets must be a dict or a list, not a data frame; group its items by name first")
         sets = as_list(sets, "the sets")
         self._names = agent_names(names, len(sets))
         numbers: dict[Hashable, int] = {}
@@ -44,6 +46,10 @@ class CoverageGame(ClaimsGame):
             try:
                 if isinstance(items, str | bytes):
                     raise TypeError
+                if len(flags := list(items)) > 0 and all(isinstance(flag, bool | np.bool_) for flag in flags):
+                    items = np.flatnonzero(flags).tolist()
+                elif not isinstance(items, set | frozenset):
+                    items = flags
                 items = sorted(items, key=repr) if isinstance(items, set | frozenset) else items
                 self._sets.append(sorted({numbers.setdefault(item, len(numbers)) for item in items}))
             except TypeError:

@@ -11,7 +11,7 @@ from operator import or_
 import numpy as np
 
 from ...engine.arrays import Ints
-from ...engine.layers import Decomposition, States
+from ...engine.decomposition import Decomposition, States
 
 _Point = tuple[int, int, int]
 

@@ -8,30 +8,45 @@ from ...engine.arrays import Floats, Ints
 from ...engine.compiling import kernel
 from ...engine.intrinsics import WIDTH, flush, load_from, spread, store_from
 
-_CELLS_PER_CALL = 10**8
 _BLOCK = 64
 
 
 @kernel
-def add_voters(weights: Ints, first: int, reach: int, p: float, cells: Floats, length: int) -> tuple[int, int]:
-    """Add voters from `first` on while the call is short. `reach` is the largest total so far. Returns both anew."""
-    present, absent, work = spread(p), spread(1 - p), 0
-    for voter in range(first, len(weights)):
-        if work > _CELLS_PER_CALL:
-            return voter, reach
-        weight = weights[voter]
-        farther = min(reach + weight, length - 1)
-        cells[length - 1 - farther : length - 1 - reach] = 0
-        for cell in range(length - 1 - farther, length, WIDTH):
-            lighter = load_from(cells, min(cell + weight, length))
-            store_from(cells, cell, flush(load_from(cells, cell) * absent + lighter * present))
-        reach = farther
-        work += reach
-    return len(weights), reach
+def count_swings(
+    rising: Ints, weights: Ints, chances: Floats, quotas: Ints, cells: Floats, out: Floats, halted: Ints
+) -> None:
+    """For each p in `chances` and each of its two `quotas` that is not 0, fill out[p, quota] by `_divide_out`."""
+    for node in range(len(chances)):
+        length = max(quotas[node, 0], quotas[node, 1])
+        _add_voters(rising, chances[node], cells, length, halted)
+        _accumulate(cells, length)
+        for side in range(2):
+            _divide_out(
+                weights,
+                len(rising),
+                chances[node],
+                cells[length - quotas[node, side] : length],
+                out[node, side],
+                halted,
+            )
 
 
 @kernel
-def accumulate(cells: Floats, length: int) -> None:
+def _add_voters(rising: Ints, p: float, cells: Floats, length: int, halted: Ints) -> None:
+    """Light voters come first, so that `reach`, the largest total so far, stays small for long."""
+    present, absent, reach = spread(p), spread(1 - p), 0
+    for cell in range(length + 2 * WIDTH):
+        cells[cell] = 0
+    cells[length - 1] = 1
+    for weight in rising:
+        reach = min(reach + weight, length - 1)
+        for cell in range(length - 1 - reach, 0 if halted[0] else length, WIDTH):
+            lighter = load_from(cells, min(cell + weight, length))
+            store_from(cells, cell, flush(load_from(cells, cell) * absent + lighter * present))
+
+
+@kernel
+def _accumulate(cells: Floats, length: int) -> None:
     """Turn the chance of each total into the chance of at most that total, carrying the blocks' rounding along."""
     below = lost = 0.0
     for end in range(length, 0, -_BLOCK):
@@ -44,18 +59,17 @@ def accumulate(cells: Floats, length: int) -> None:
 
 
 @kernel
-def divide_out(weights: Ints, voters: int, p: float, at_most: Floats, swings: Floats) -> float:
+def _divide_out(weights: Ints, voters: int, p: float, at_most: Floats, swings: Floats, halted: Ints) -> None:
     """For each weight, the chance that the others fall short of the quota by at most that much.
 
     `at_most[k]` is the chance that all voters together fall short by more than k. The chance of a window of totals
     is (1 − p) times the others' chance of it, plus p times their chance of the window below; unrolled, that is an
-    alternating series. Returns the largest sum of the squared sizes of the numbers rounded in one series.
+    alternating series. The last entry gets the largest sum of squares of the numbers rounded in one series.
     """
-    worst = 0.0
     for kind in range(len(weights)):
         swing = squares = 0.0
         factor = 1 / (1 - p)
-        for short in range(0, len(at_most), weights[kind]):
+        for short in range(0, 0 if halted[0] else len(at_most), weights[kind]):
             beyond = short + weights[kind]
             window = at_most[short] - (at_most[beyond] if beyond < len(at_most) else 0.0)
             swing += factor * window
@@ -64,5 +78,4 @@ def divide_out(weights: Ints, voters: int, p: float, at_most: Floats, swings: Fl
             if abs(factor) * at_most[short] <= 1e-20 * at_most[0]:
                 break
         swings[kind] = swing
-        worst = max(worst, squares)
-    return worst
+        swings[-1] = max(swings[-1], squares)

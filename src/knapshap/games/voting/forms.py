@@ -4,23 +4,23 @@ Votes are whole numbers with a row per voter and a column per majority. Every ma
 """
 
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
 from ...engine.arrays import Floats, Ints, Spares, relative
 from ...engine.building import build_diagram
+from ...engine.decomposition import RowDecomposition
 from ...engine.forms import EPSILON, CurveForm, Curves, Form, Sum
 from ...engine.indices import Index, nodes_needed
 from ...engine.intrinsics import WIDTH
-from ...engine.layers import RowDecomposition
 from ...engine.run import Run
 from . import counting
 
 _MOST_SUMS = 2**21
 _CELL_WORK = 0.4
 _STATE_WORK = 150
-_THREADS_FROM = 10**6
+_WORK_PER_TASK, _LONG_WORK = 10**6, 10**8
 
 
 def voting_form(votes: Ints, needs: Ints, run: Run, exact: bool) -> Form:
@@ -91,54 +91,53 @@ class _Distribution(CurveForm):
     def __init__(self, votes: Ints, need: int) -> None:
         self.agents, self._given = len(votes), votes
         self._rising = np.sort(votes)
-        self._weights, self._kind = np.unique(votes, return_inverse=True)
-        self._need, self._blocking = need, int(votes.sum()) - need + 1
+        self._weights = np.array(sorted(set(votes.tolist())))
+        self._reaches = np.cumsum(self._rising)
+        self._need, self._blocking = need, self._reaches.item(-1) - need + 1
         self.work = self._node_work(max(need, self._blocking)) * nodes_needed(len(votes)) / 2
 
     def _node_work(self, length: int) -> float:
-        return float(_CELL_WORK * np.minimum(np.cumsum(self._rising), length).sum(dtype=float) + 3 * length)
+        return float(_CELL_WORK * np.minimum(self._reaches, length).sum(dtype=float) + 3 * length)
 
     def fractions(self, index: Index, run: Run) -> list[Fraction]:
         return _diagram(self._given[:, None], np.array([self._need]), run).fractions(index, run)
 
     def curves(self, nodes: Floats, run: Run) -> Curves:
-        groups: dict[float, list[tuple[int, int]]] = {}  # from a folded p to its nodes, each with its quota
-        for node, p in enumerate(nodes.tolist()):
-            folded = min(p, 1 - p)
-            folded = next((other for other in groups if abs(other - folded) < 8 * EPSILON), folded)
-            dual = p > 0.5 or (p == 0.5 and self._blocking < self._need)
-            groups.setdefault(folded, []).append((node, self._blocking if dual else self._need))
-        longest = max(quota for group in groups.values() for _, quota in group)
+        chances, fold = _folded(nodes.tobytes())
+        dual = nodes >= 0.5 if self._blocking < self._need else nodes > 0.5
+        quotas = np.zeros((len(chances), 2), dtype=np.int64)
+        quotas[fold, dual.view(np.int8)] = np.where(dual, self._blocking, self._need)
+        longest = int(quotas.max())
         work = self._node_work(longest)
+        run.spend(work * len(chances))
         workers = run.workers_for(8 * longest, "the distribution of its weights")
-        run.spend(work * len(groups))
-        swings, squares = np.zeros((len(nodes), len(self._weights))), np.zeros(len(nodes))
-        tasks = [(p, [quota for _, quota in group]) for p, group in groups.items()]
-        workers = min(workers, len(groups)) if work > _THREADS_FROM else 1
-        found = run.distribute(partial(self._swings, longest, Spares()), tasks, workers)
-        for done, (group, answers) in enumerate(zip(groups.values(), found, strict=True), 1):
-            for (node, _), answer in zip(group, answers, strict=True):
-                swings[node], squares[node] = answer
-            run.report("counting coalitions", done / len(groups))
-        return Curves(swings.T[self._kind], 2 * EPSILON * np.sqrt(squares))
+        step = max(1, int(_WORK_PER_TASK / work))
+        tasks = [
+            (chances[first : first + step], quotas[first : first + step]) for first in range(0, len(chances), step)
+        ]
+        parts = []
+        for part in run.distribute(
+            partial(self._swings, longest, Spares()), tasks, min(workers, len(tasks)), work > _LONG_WORK
+        ):
+            parts.append(part)
+            run.report("counting coalitions", len(parts) / len(tasks))
+        found = np.concatenate(parts)[fold, dual.view(np.int8)].T
+        return Curves(found[np.searchsorted(self._weights, self._given)], 2 * EPSILON * np.sqrt(found[-1]))
 
-    def _swings(
-        self, longest: int, spares: Spares, task: tuple[float, list[int]], run: Run
-    ) -> list[tuple[Floats, float]]:
-        """At one p, for each of its quotas, what `counting.divide_out` finds."""
-        p, quotas = task
-        cells, length = spares.borrow(lambda: np.empty(longest + 2 * WIDTH)), max(quotas)
-        voter = reach = 0
-        cells[length - 1], cells[length : length + 2 * WIDTH] = 1, 0
-        while voter < self.agents:
-            run.check()
-            voter, reach = counting.add_voters(self._rising, voter, reach, p, cells, length)
-        counting.accumulate(cells, length)
-        answers = []
-        for quota in quotas:
-            swings = np.empty(len(self._weights))
-            answers.append(
-                (swings, counting.divide_out(self._weights, self.agents, p, cells[length - quota : length], swings))
-            )
+    def _swings(self, longest: int, spares: Spares, task: tuple[Floats, Ints], run: Run) -> Floats:
+        cells, out = (
+            spares.borrow(lambda: np.empty(longest + 2 * WIDTH)),
+            np.zeros((len(task[0]), 2, len(self._weights) + 1)),
+        )
+        counting.count_swings(self._rising, self._weights, *task, cells, out, run.halted)
         spares.give_back(cells)
-        return answers
+        return out
+
+
+@lru_cache(maxsize=64)
+def _folded(nodes: bytes) -> tuple[Floats, Ints]:
+    """The distinct values of min(p, 1 − p), up to rounding, and which of them each node has."""
+    folded = np.minimum(np.frombuffer(nodes), 1 - np.frombuffer(nodes))
+    rising = np.sort(folded)
+    chances = rising[np.diff(rising, prepend=-1) > 8 * EPSILON]
+    return chances, np.searchsorted(chances, folded, side="right") - 1

@@ -1,6 +1,5 @@
 """Corollary 1: weighted voting games, with one majority or several at once."""
 
-import math
 import re
 import warnings
 from collections.abc import Sequence
@@ -46,12 +45,17 @@ class WeightedVotingGame(Game):
             counts, unit, _ = Scaled.of(column.exact)
             total = int(counts.sum())
             self._quotas.append(_quota(given, total, unit))
-            rules.append((counts.tolist(), math.ceil(self._quotas[-1] / unit)))
+            rules.append((counts.tolist(), -(-self._quotas[-1] // unit)))
+            if not isinstance(given, str) and 0 < self._quotas[-1] < 1 and unit.denominator == 1:
+                message = (
+                    f"any one voter reaches a quota of {float(self._quotas[-1]):.4g}; for a part of the total, write"
+                )
+                warnings.warn(f"{message} it as text, such as '2/3' or '50%'", KnapshapWarning, stacklevel=2)
             if rules[-1][1] > total:
                 _warn(f"the quota of {float(self._quotas[-1]):g} is above the total {label} of {float(total * unit):g}")
         if self._min_members > len(self):
             _warn(f"{self._min_members} members are needed, but there are only {len(self)}")
-        rules.append(([1] * len(self), self._min_members))
+        rules += [([1] * len(self), self._min_members)] if self._min_members else []
         decided = any(need > sum(counts) for counts, need in rules)
         rules = [] if decided else [([min(count, need) for count in counts], need) for counts, need in rules if need]
         dtype = np.int64 if all(sum(counts) < 2**62 for counts, _ in rules) else object
@@ -82,13 +86,16 @@ class WeightedVotingGame(Game):
         )
         return int(len(members) >= self._min_members and all(reached))
 
+    def _total(self, run: Run) -> float:
+        return float(len(self._voters) > 0)
+
     def _form(self, run: Run, exact: bool) -> Form:
         from .forms import voting_form
 
-        return Sum(
-            len(self),
-            [Term(self._voters, voting_form(self._votes, self._needs, run, exact))] if len(self._voters) else [],
-        )
+        if not len(self._voters):
+            return Sum(len(self), [])
+        form = voting_form(self._votes, self._needs, run, exact)
+        return form if len(self._voters) == len(self) else Sum(len(self), [Term(self._voters, form)])
 
     def _enumerated(self, run: Run, exact: bool) -> Form:
         check_size(len(self._voters), self._enumeration_work(), run)
@@ -106,8 +113,9 @@ class WeightedVotingGame(Game):
         return VotingSampler(self._voters, self._votes, self._needs)
 
     def _kinds(self) -> Ints:
-        votes = dict(zip(self._voters.tolist(), map(tuple, self._votes.tolist()), strict=True))
-        return kinds_of(map(votes.get, range(len(self))))
+        votes = np.zeros((len(self._needs), len(self)), dtype=self._votes.dtype)
+        votes[:, self._voters] = self._votes.T
+        return kinds_of(zip(*votes.tolist(), [0] * len(self), strict=True))
 
     def _marginal_range(self) -> tuple[Floats, Floats]:
         least, most = np.zeros((2, len(self)))
@@ -129,7 +137,7 @@ class WeightedVotingGame(Game):
 def _quota(given: Any, total: int, unit: Fraction) -> Exact:
     """`total` is the whole weight in units."""
     if given is None:
-        return (total // 2 + 1) * unit
+        return Fraction(total * unit.numerator // 2 + 1, unit.denominator)
     if not isinstance(given, str):
         return non_negative(given, "the quota")
     match = re.fullmatch(rf"{_DECIMAL}(?:%\s*|/{_DECIMAL})", given)
