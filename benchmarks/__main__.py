@@ -4,12 +4,13 @@ import platform
 import warnings
 from pathlib import Path
 
-from . import command, exact, networks, sampling, voting
+from . import command, exact, kernels, networks, sampling, voting
 from .inputs import Inputs
 
 JOBS = {
     "knapsack": exact.knapsack_beside_peers,
     "frontier": exact.frontier,
+    "kernels": kernels.kernels,
     "paper": exact.paper,
     "voting": voting.voting,
     "networks": networks.networks,

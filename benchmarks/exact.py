@@ -4,7 +4,7 @@ import math
 import time
 from collections import Counter
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numba
@@ -76,7 +76,7 @@ def knapsack_beside_peers(inputs: Inputs) -> None:
     """Exact Shapley values from the costs and values. The peers' time includes a compiled table of v(S)."""
     games = [inputs.venture("", agents, 12) for agents in (4, 8, 12, 16)]
     games += [inputs.venture("venture-24", 24, 20), inputs.election("Zurich", 24), inputs.election("Swiecie", 22)]
-    for given in [*games, inputs.election("Toulouse_2019", 30), inputs.election("Marymont", 30)]:
+    for given in [*games, inputs.election("Toulouse_2019", 30)]:
         race(given.label, lambda given=given: shares(given), _table_peers(given))
 
 
@@ -135,11 +135,9 @@ def paper(inputs: Inputs) -> None:
     )
 
     whole = inputs.venture("venture-100", 100, 20)
-    for agents in range(16, 101, 4):  # up to the largest game that the transcription finishes within a minute
+    for agents in range(16, 101, 4):  # until the transcription takes so long that the next size would take minutes
         first = Knapsack(f"the first {agents} of {whole.label}", whole.costs[:agents], whole.values[:agents], 20)
         start = time.perf_counter()
-        race(
-            first.label, lambda first=first: shares(first), {"the transcription": lambda first=first: theorem_2(first)}
-        )
-        if time.perf_counter() - start > 25:
+        race(first.label, partial(shares, first), {"the transcription": partial(theorem_2, first)})
+        if time.perf_counter() - start > 30:
             break

@@ -46,7 +46,7 @@ class Inputs:
         random = np.random.default_rng(0)
         costs, values = random.integers(1, dearest + 1, agents), random.integers(1, best + 1, agents)
         label = f"generated ({agents}; costs to {dearest}, values to {best}, budget {budget})"
-        return (name and self._read(f"{name}.csv", [str(budget)])) or Knapsack(label, costs, values, budget)
+        return (name and self._read(name, [str(budget)])) or Knapsack(label, costs, values, budget)
 
     def voters(self, name: str, count: int, total: int, spread: float) -> tuple[str, list[int]]:
         if path := self.path(name):

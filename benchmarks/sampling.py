@@ -15,7 +15,7 @@ from .harness import duration, peer, timed
 from .inputs import Inputs, Knapsack
 
 ELECTIONS = {"Amsterdam": 41, "Nowa_Huta": 50, "Wieliczka": 64, "Wawer": 111, "Toulouse_2022": 199}
-_SEEDS = 10
+_SEEDS = 30
 
 
 def _auto(given: Knapsack) -> str:
@@ -63,12 +63,20 @@ def _plain(
     return marginals
 
 
-def _effort(sample: Callable[[int], Any], seeds: int = _SEEDS) -> tuple[float, np.ndarray]:
-    """Seconds times the mean variance between seeds, which is constant for a sampler; and the estimates."""
+def _effort(sample: Callable[[int], Any], seeds: int = _SEEDS) -> tuple[np.ndarray, np.ndarray]:
+    """Seconds times variance between seeds, which is constant for a sampler; and the estimates.
+
+    There are two figures: for the agent whose error is widest, which is what a tolerance asks about, and on average.
+    """
     sample(seeds)
     start = time.perf_counter()
     estimates = np.array([sample(seed) for seed in range(seeds)], dtype=float)
-    return (time.perf_counter() - start) / seeds * estimates.var(axis=0, ddof=1).mean(), estimates
+    variances = estimates.var(axis=0, ddof=1)
+    return (time.perf_counter() - start) / seeds * np.array([variances.max(), variances.mean()]), estimates
+
+
+def _times(ratios: np.ndarray) -> str:
+    return f"{ratios[0]:,.0f} times ({ratios[1]:,.0f} by mean error)"
 
 
 def _ours(given: Knapsack, seed: int) -> np.ndarray:
@@ -101,11 +109,11 @@ def equal_error(inputs: Inputs) -> None:
                 ranks = np.searchsorted(np.flatnonzero(fits), np.vstack([orders, orders[:, ::-1]]))
                 return _plain(ranks, given.costs[fits], given.values[fits], given.budget, best, dense).mean(axis=0)
 
-            theirs, estimates = _effort(plain, 100)
+            theirs, estimates = _effort(plain, 200)
             _check_mean("the plain sampler", estimates, ours[:, fits])
             ratios.append(theirs / effort)
         print(
-            f"{given.label}: {ratios[0]:,.0f} times on the same front; {ratios[1]:,.0f} on our dense table", flush=True
+            f"{given.label}: on the same front {_times(ratios[0])}; on our dense table {_times(ratios[1])}", flush=True
         )
 
 
@@ -125,12 +133,12 @@ def _best_value(present: np.ndarray, costs: np.ndarray, values: np.ndarray, budg
 def peer_samplers(inputs: Inputs) -> None:
     """How many times longer the peers' samplers take to reach our error, given our compiled table for v(S)."""
     for given in (inputs.election("Amsterdam", 41), inputs.election("Wawer", 111)):
-        effort, ours = _effort(partial(_ours, given))
+        effort, ours = _effort(partial(_ours, given), 10)
         print(given.label)
         for name, sample in _samplers(given).items():
-            theirs, estimates = _effort(sample, 5)
+            theirs, estimates = _effort(sample, 10)
             _check_mean(name, estimates, ours)
-            print(f"    {name}: {theirs / effort:,.0f} times", flush=True)
+            print(f"    {name}: {_times(theirs / effort)}", flush=True)
 
 
 def _samplers(given: Knapsack) -> dict[str, Callable[[int], Any]]:

@@ -61,4 +61,8 @@ def _build(
         widths.append(states.width)
         arcs.append(layer_arcs)
         gains.append(layer_gains)
-    return Diagram(widths, np.concatenate(arcs), Scaled(np.concatenate(gains), unit, slack))
+    return Diagram(
+        widths,
+        np.concatenate(arcs),
+        Scaled(np.concatenate(gains, dtype=np.result_type(gains[0], np.int64)), unit, slack),
+    )

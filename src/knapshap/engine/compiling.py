@@ -1,13 +1,14 @@
 """Turns functions into Numba kernels. Importing this module imports Numba, so do it as late as possible."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 from .clock import CLOCK
 
 with CLOCK:
     import numba
-    from numba.core import event
+    from numba.core import caching, event, runtime
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -19,10 +20,21 @@ def kernel(function: _Function) -> _Function:
     The cache does not notice edits to a callee in another file, so kernels that call each other share a file.
     """
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-    try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:
-        return cast(_Function, numba.njit(**options)(function))
+    dispatcher = numba.njit(**options)(function)
+    with suppress(RuntimeError):  # no folder is writable
+        dispatcher._cache = _QuickCache(function)
+    return cast(_Function, dispatcher)
+
+
+class _QuickCache(caching.FunctionCache):  # type: ignore[misc]
+    """Numba's own cache first imports all that compiling needs, SciPy too, which is a third of a short command."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            runtime.rtsys.initialize(context)
+            return self._load_overload(signature, context)
+        except (AttributeError, OSError):  # these are Numba's internals, so another release may lack them
+            return super().load_overload(signature, context)
 
 
 def for_dtype(function: _Function, dtype: Any) -> _Function:

@@ -48,7 +48,10 @@ class Forecast(NamedTuple):
     def memory(self) -> float:
         """Half of the bytes expected, since a refusal must not hang on the estimate's noise."""
         states = float(self.widths.sum())
-        return (states * STATE_BYTES + max(states * SWEEP_BYTES, 16 * float(self.sizes.max()))) / 2
+        return (
+            states * STATE_BYTES
+            + max(states * SWEEP_BYTES, 2 * self.decomposition.root.itemsize * float(self.sizes.max()))
+        ) / 2
 
     def ahead(self, layer: int, width: int) -> "Forecast":
         """What is left from `layer` on, which proved `width` wide. Layers forecast wider are as far off, at least."""
@@ -89,7 +92,7 @@ def _follow(decomposition: Decomposition, paths: int, enough: float, hopeless: f
     states, at = decomposition.start(), np.zeros(paths, dtype=np.int64)
     count, work, spent, state_work = 0.0, 0.0, 0.0, sweep_work(1, layers)
     for layer in range(1, layers):
-        memory = max(8 * sizes[layer - 1], (STATE_BYTES + SWEEP_BYTES) * count / 2)
+        memory = max(decomposition.root.itemsize * sizes[layer - 1], (STATE_BYTES + SWEEP_BYTES) * count / 2)
         if work > (enough if enough < hopeless and spent > _QUICK_LOOK else hopeless) or not run.fits(memory):
             return Forecast(decomposition, widths[:layer], sizes[:layer], layers - layer)
         spent += decomposition.work(states.width, states.size)

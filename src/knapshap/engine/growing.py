@@ -43,14 +43,14 @@ def grow(decomposition: Decomposition, layer: int, states: States, run: Run) -> 
         return Step(arcs.reshape(width, 2), gains, States(words[: starts[kept]], starts[: kept + 1]))
 
     pieces = list(_pieces(states, piece_size))
-    gains = np.empty(width, dtype=np.int64)
+    gains = np.empty(width, dtype=states.words.dtype)
     starts = np.zeros(2 * width + 1, dtype=np.int64)
-    words = np.empty(decomposition.fanout * states.size, dtype=np.int64)  # only the part written takes memory
-    held = 8 * (states.size + len(slots) + 5 * width)
+    words = np.empty(decomposition.fanout * states.size, dtype=states.words.dtype)  # only the part written takes memory
+    held = words.itemsize * states.size + 8 * (len(slots) + 4 * width)
     workers = run.workers if len(pieces) > 2 else 1
     done = kept = 0
     for children, hashes, gained in run.map(expand, pieces, workers):
-        run.require(held + 8 * (starts[kept] + (workers + 1) * children.size), "its diagram")
+        run.require(held + words.itemsize * (starts[kept] + (workers + 1) * children.size), "its diagram")
         gains[done : done + len(gained)] = gained
         kept = merge_states(*children, hashes, slots, words, starts, kept, arcs[2 * done :])
         done += len(gained)

@@ -1,4 +1,4 @@
-"""Kernels that merge equal states. A state is a run of int64 words: state k is words[starts[k]:starts[k + 1]]."""
+"""Kernels that merge equal states. A state is a run of whole words: state k is words[starts[k]:starts[k + 1]]."""
 
 from .arrays import Ints
 from .compiling import kernel

@@ -37,7 +37,7 @@ def outlook(costs: Ints, values: Ints, budget: int) -> tuple[int, Ints]:
     """The size of a cell, as a power of two, and the tables that `fronts` describes."""
     cells = max(32, min(_MOST_CELLS, _MOST_TABLE_CELLS // len(costs)))
     shift = (budget // cells).bit_length()
-    tables = np.zeros((len(costs) + 1, (budget >> shift) + 2, 4), dtype=values.dtype)
+    tables = np.zeros((len(costs) + 1, (budget >> shift) + 2, fronts.COLUMNS), dtype=values.dtype)
     for_dtype(fronts.look_ahead, values.dtype)(costs, values, shift, tables)
     return shift, tables
 
@@ -46,11 +46,12 @@ class _Fronts(Decomposition):
     fanout = 3
 
     def __init__(self, order: Ints, costs: Ints, values: Ints, budget: int) -> None:
-        self.order, self.root = order, np.array([budget, 0], dtype=values.dtype)
+        short = (
+            values.dtype != object and max(budget, values.sum(dtype=float)) < 2**30
+        )  # then fronts take half the space
+        self.order, self.root = order, np.array([budget, 0], dtype=np.int32 if short else values.dtype)
         self._costs, self._values = costs[order], values[order]
         self._usable = [min(total, budget) for total in accumulate(self._costs.tolist()[::-1], initial=0)][::-1]
-        self._coarse = max(0, budget.bit_length() + len(order).bit_length() - 62)
-        self._spent = np.concatenate([[0], np.cumsum(-(-self._costs >> self._coarse))])
         self._shift, self._tables = outlook(self._costs, self._values, budget)
         self._sums = np.empty(min(_MOST_LISTED_SUMS, 2 * (len(order) + 2) * min(budget + 1, _MOST_SUMS)), np.int64)
         list_sums = for_dtype(fronts.list_sums, values.dtype)
@@ -59,8 +60,7 @@ class _Fronts(Decomposition):
     def expand(self, layer: int, states: States) -> tuple[States, Ints]:
         children, gains = self.space_for(states)
         cost, value = self._costs.item(layer), self._values.item(layer)
-        later = self._usable[layer + 1], self._spent, self._coarse, self._shift, self._tables
-        for_dtype(fronts.expand_fronts, gains.dtype)(
-            states.words, states.starts, layer, cost, value, *later, self._sums, self._sums_from, *children, gains
-        )
+        later = layer + 1, self._usable[layer + 1], self._shift, self._tables, self._sums, self._sums_from
+        expand_fronts = for_dtype(fronts.expand_fronts, gains.dtype)
+        expand_fronts(states.words, states.starts, cost, value, *later, children.words, children.starts, gains)
         return children, gains

@@ -7,22 +7,28 @@ Tables about the agents from some layer on have a row per layer and a column per
 Costs are rounded down to cells, so whatever fits in truth fits in the table, and its values are upper bounds.
 """
 
+import numpy as np
+
 from ...engine.arrays import Ints
 from ...engine.compiling import kernel
 
-BEST, SHED_FIRST, SHED_LAST, SUMS_BELOW = range(4)
+BEST, SHED_FIRST, SHED_LAST, OVERFLOW, SUMS_BELOW = range(5)
+COLUMNS = 5
 """The last axis of `tables`.
 
 BEST: the most value that fits in this room.
 SHED_FIRST, SHED_LAST: the most value lost by taking agents out of a selection, the earliest or the latest in the
 order first, until more than this much room is free.
+OVERFLOW: the first layer by which all agents from this one on, together, may overflow this room.
 SUMS_BELOW: where in `sums` the subset sums of this cell begin.
 """
 
 
 @kernel
 def look_ahead(costs: Ints, values: Ints, shift: int, tables: Ints) -> None:
-    """Fill in the value bounds, from a last row of zeros upwards."""
+    """Fill in all but SUMS_BELOW, from a last row of zeros upwards."""
+    for cell in range(tables.shape[1]):
+        tables[-1, cell, OVERFLOW] = len(costs)
     for layer in range(len(costs) - 1, -1, -1):
         cost, value = costs[layer] >> shift, values[layer]
         later, row = tables[layer + 1], tables[layer]
@@ -32,6 +38,8 @@ def look_ahead(costs: Ints, values: Ints, shift: int, tables: Ints) -> None:
             shed = value + (later[cell - cost, SHED_FIRST] if fits else 0)
             row[cell, SHED_FIRST] = max(later[cell, SHED_FIRST], shed)
             row[cell, SHED_LAST] = max(later[cell, SHED_LAST], value + later[cell, BEST])
+            left = cell - ((costs[layer] - 1) >> shift) - 1  # here the cost is rounded up, which is the safe side
+            row[cell, OVERFLOW] = later[left, OVERFLOW] if left >= 0 else layer
 
 
 @kernel
@@ -73,12 +81,10 @@ def list_sums(costs: Ints, budget: int, shift: int, most: int, tables: Ints, sum
 def expand_fronts(
     words: Ints,
     starts: Ints,
-    layer: int,
     cost: int,
     value: int,
+    later: int,
     usable: int,
-    spent: Ints,
-    coarse: int,
     shift: int,
     tables: Ints,
     sums: Ints,
@@ -87,68 +93,60 @@ def expand_fronts(
     out_starts: Ints,
     gains: Ints,
 ) -> None:
-    """Each front without and with the layer's agent, reduced so that fronts with equal futures tend to be equal.
+    """Each front without and with the agent, reduced so that fronts with equal futures tend to be equal.
 
-    `usable` is the most room that the later agents can fill. `spent[k]` is the total cost of the agents before
-    layer k, each rounded up to units of 2^coarse so that the total cannot wrap.
+    The agents from layer `later` on are still to come, and can fill at most `usable`. Positions are unsigned, which
+    spares Numba's test for negative ones.
     """
-    later = layer + 1
-    end = out_starts[0] = 0
+    unsigned, ahead = np.uint64, tables[later]
+    one, two, end = unsigned(1), unsigned(2), unsigned(0)
+    out_starts[0] = 0
     for child in range(2 * len(gains)):
-        without, stop = starts[child >> 1], starts[(child >> 1) + 1]
+        without, stop = unsigned(starts[child >> 1]), unsigned(starts[(child >> 1) + 1])
         taking = without if child & 1 else stop
         while taking < stop and words[taking] < cost:
-            taking += 2
+            taking += two
 
         # Merge the points without and with the agent. Room that no later selection can use is rounded away.
         first = end
         while without < stop or taking < stop:
             if taking == stop or (without < stop and words[without] <= words[taking] - cost):
-                room, worth = words[without], words[without + 1]
-                without += 2
+                room, worth = words[without], words[without + one]
+                without += two
             else:
-                room, worth = words[taking] - cost, words[taking + 1] + value
-                taking += 2
-            if later >= sums_from:
-                low, high = tables[later, room >> shift, SUMS_BELOW] - 1, tables[later, (room >> shift) + 1, SUMS_BELOW]
+                room, worth = words[taking] - cost, words[taking + one] + value
+                taking += two
+            while end > first and out[end - one] <= worth:
+                end -= two
+            if later < sums_from:
+                room = min(room, usable)
+            else:
+                low = ahead[unsigned(room >> shift), SUMS_BELOW] - 1
+                high = ahead[unsigned(room >> shift) + one, SUMS_BELOW]
                 while high - low > 1:
                     middle = (low + high) >> 1
-                    low, high = (middle, high) if sums[middle] <= room else (low, middle)
-                room = sums[low]
-            else:
-                room = min(room, usable)
-            while end > first and out[end - 1] <= worth:
-                end -= 2
-            if end == first or out[end - 2] != room:
-                out[end], out[end + 1] = room, worth
-                end += 2
+                    low, high = (middle, high) if sums[unsigned(middle)] <= room else (low, middle)
+                room = sums[unsigned(low)]
+            if end == first or out[end - two] != room:
+                out[end], out[end + one] = room, worth
+                end += two
 
         # Drop a point when a kept one with less room always ends at least as well. Whatever selection fills the
         # point's room, the kept one can take it too after shedding some agents. If the latest are shed first, none
-        # is touched before `overflow`, the first layer by which all later agents together overflow the kept room.
-        merged, best = end, out[first + 1]
+        # is touched before the layer at which all later agents together overflow the kept room.
+        merged, best = end, out[first + one]
         gains[child >> 1] = best
-        out[first + 1] = 0
-        end = first + 2
-        overflow = first_overflow = later
-        for point in range(first + 2, merged, 2):
-            room, worth = out[point], out[point + 1] - best
-            if worth + tables[later, room >> shift, BEST] <= 0:
-                continue
-            beyond = len(spent) - 1
-            while overflow < beyond:
-                middle = (overflow + beyond) >> 1
-                if spent[middle + 1] - spent[later] <= out[end - 2] >> coarse:
-                    overflow = middle + 1
-                else:
-                    beyond = middle
-            gap = (room - out[end - 2] - 1) >> shift
-            if worth + min(tables[later, gap, SHED_FIRST], tables[overflow, gap, SHED_LAST]) <= out[end - 1]:
-                continue
-            if end == first + 2:
-                first_overflow = overflow
-            gap = (room - out[first] - 1) >> shift
-            if worth + min(tables[later, gap, SHED_FIRST], tables[first_overflow, gap, SHED_LAST]) > 0:
-                out[end], out[end + 1] = room, worth
-                end += 2
+        out[first + one] = 0
+        point = end = first + two
+        while point < merged:
+            room, worth = out[point], out[point + one] - best
+            point += two
+            needed = worth + ahead[unsigned(room >> shift), BEST] > 0
+            for kept in (end - two, first):
+                gap, overflow = unsigned((room - out[kept] - 1) >> shift), ahead[unsigned(out[kept] >> shift), OVERFLOW]
+                needed &= (
+                    worth + min(ahead[gap, SHED_FIRST], tables[unsigned(overflow), gap, SHED_LAST]) > out[kept + one]
+                )
+            out[end], out[end + one] = room, worth
+            end += two * unsigned(needed)
         out_starts[child + 1] = end

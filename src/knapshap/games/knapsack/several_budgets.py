@@ -12,7 +12,7 @@ from ...engine.arrays import Ints
 from ...engine.compiling import for_dtype, kernel
 from ...engine.decomposition import Decomposition, States
 from .decomposition import orders, outlook
-from .fronts import BEST, SHED_FIRST
+from .fronts import BEST, COLUMNS, SHED_FIRST
 
 
 def pareto_decompositions(costs: Ints, values: Ints, budgets: Ints) -> Iterator[Decomposition]:
@@ -35,7 +35,7 @@ class _ParetoSets(Decomposition):
         ]
         self._shifts = np.array([shift for shift, _ in outlooks])
         cells = max(tables.shape[1] for _, tables in outlooks)
-        self._tables = np.zeros((len(order) + 1, len(budgets), cells, 4), dtype=values.dtype)
+        self._tables = np.zeros((len(order) + 1, len(budgets), cells, COLUMNS), dtype=values.dtype)
         for budget, (_, tables) in enumerate(outlooks):
             self._tables[:, budget, : tables.shape[1]] = tables
 
