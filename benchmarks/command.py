@@ -46,11 +46,11 @@ def limits(inputs: Inputs) -> None:
     """How soon Ctrl-C and the limits act, on subset-sum games whose fronts are very long."""
     with tempfile.TemporaryDirectory() as folder:
         for agents, method in ((31, "exact"), (60, "exact"), (40, "sampling")):
-            costs = np.random.default_rng(0).integers(10**9, 10**10, agents)
+            costs = np.random.default_rng(0).integers(1, 10**10 if method == "exact" else 10**6, agents)
             path = Path(folder, "hard.csv")
             path.write_text("cost,value\n" + "".join(f"{cost},{cost}\n" for cost in costs))
             command = [*COMMAND, "knapsack", str(path), "--budget", str(costs.sum() // 2), "--method", method]
-            for limit in ([], ["--time-limit", "3"], ["--memory-limit", "300MB"]):
+            for limit in ([], ["--time-limit", "3"], ["--memory-limit", "300MB", "--time-limit", "10"]):
                 start = time.perf_counter()
                 process = subprocess.Popen([*command, *limit], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
                 if not limit:

@@ -55,11 +55,11 @@ def exact_result(
 def by_cheapest_form(
     game: Game, use: Callable[[Forms], _Answer], run: Run, allowance: float = math.inf, enumerate_only: bool = False
 ) -> _Answer:
-    """Let `use` work on the game's own form, for as long as enumeration would take; then on the enumeration."""
+    """Let `use` work on the game's own form, for half as long as enumeration would take; then on the enumeration."""
     enumeration = game._enumeration_work()
     if not enumerate_only:
         try:
-            with run.attempt(min(allowance, enumeration)):
+            with run.attempt(min(allowance, enumeration / 2)):
                 return use(game._form)
         except TooBigError:
             if enumeration > min(allowance, _LONGEST_STAND_IN):

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import INT_LIMIT, Ints
+from .arrays import Ints
 from .compiling import for_dtype, kernel
 from .enumeration import enumeration_work
 from .run import Run
 
 BLOCK_BITS = 16
 _SLAB_BYTES = 2**30
-_PIECE_BITS = 22
+_GROUP_BITS = 5
 
 Worths = Callable[[int], Ints | None]
 """Given the bits of the agents from BLOCK_BITS on, the worth of that set with each subset of the agents before
@@ -30,11 +30,28 @@ def _raise_to(target: Ints, source: Ints) -> None:
 def _subset_maximum(table: Ints) -> None:
     """Raise every entry to the largest of its subsets', one agent at a time."""
     half = 1
+    while half < min(len(table), 16):  # runs this short are not worth a vector loop
+        for entry in range(len(table)):
+            table[np.uint64(entry)] = max(table[np.uint64(entry)], table[np.uint64(entry & ~half)])
+        half *= 2
     while half < len(table):
         for first in range(0, len(table), 2 * half):
             without, with_agent = table[first : first + half], table[first + half : first + 2 * half]
             for entry in range(half):
                 with_agent[entry] = max(with_agent[entry], without[entry])
+        half *= 2
+
+
+@kernel
+def _subset_maximum_of_rows(blocks: Ints, first: int, stride: int, count: int) -> None:
+    """The same, with whole rows for entries: `count` of them, `stride` apart."""
+    half = 1
+    while half < count:
+        for member in range(count):
+            if member & half:
+                with_agent, without = blocks[first + stride * member], blocks[first + stride * (member - half)]
+                for entry in range(len(without)):
+                    with_agent[entry] = max(with_agent[entry], without[entry])
         half *= 2
 
 
@@ -62,7 +79,7 @@ def best_subset_slabs(agents: int, worths: Worths, largest: int, run: Run) -> It
     while slab_bits < agents and (size := 2 * entry_bytes << slab_bits) <= _SLAB_BYTES and run.fits(1.5 * size):
         slab_bits += 1
     blocks = np.empty((2 ** (slab_bits - low), 2**low), dtype=dtype)
-    group = min(len(blocks), 2 ** (_PIECE_BITS - BLOCK_BITS))
+    group = min(len(blocks), 2**_GROUP_BITS)
     workers = min(run.workers, len(blocks) // group)
 
     def fill(fixed: int, first: int) -> None:
@@ -75,20 +92,20 @@ def best_subset_slabs(agents: int, worths: Worths, largest: int, run: Run) -> It
                     for_dtype(_raise_to, dtype)(blocks[row], np.asarray(worth, dtype=dtype))
                 for_dtype(_subset_maximum, dtype)(blocks[row])
 
-    def spread_rows(first: int) -> None:
-        """The passes for the agents that tell blocks apart, on a strip of columns narrow enough for the cache."""
-        for bit in range(slab_bits - low):
-            pairs = blocks.reshape(-1, 2, 2**bit, 2**low)[..., first : first + strip]
-            np.maximum(pairs[:, 1], pairs[:, 0], out=pairs[:, 1])
+    def spread_rows(bit: int, first: int) -> None:
+        """The passes for the next few agents that tell blocks apart, on rows few enough for the cache."""
+        run.check()
+        for_dtype(_subset_maximum_of_rows, dtype)(blocks, first, 2**bit, min(2**_GROUP_BITS, len(blocks) >> bit))
 
-    strip = max(1024, 2**_PIECE_BITS // len(blocks))
     for fixed in range(2 ** (agents - slab_bits)):
         list(run.map(partial(fill, fixed), range(0, len(blocks), group), workers))
-        list(run.map(spread_rows, range(0, 2**low, strip), workers))
+        for bit in range(0, slab_bits - low, _GROUP_BITS):
+            firsts = [row for row in range(len(blocks)) if not row >> bit & (2**_GROUP_BITS - 1)]
+            list(run.map(partial(spread_rows, bit), firsts, workers))
         yield blocks.ravel()
 
 
 def _narrowest(largest: int) -> np.dtype[Any]:
     return np.dtype(
-        np.int16 if largest < 2**15 else np.int32 if largest < 2**31 else np.int64 if largest < INT_LIMIT else object
+        next((kind for kind in (np.int8, np.int16, np.int32, np.int64) if largest < np.iinfo(kind).max), object)
     )

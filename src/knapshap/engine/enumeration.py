@@ -17,7 +17,7 @@ _Value = TypeVar("_Value")
 
 MOST_AGENTS = 32
 _PYTHON_BYTES = 150
-_FIXED_WORK = 3e6
+_FIXED_WORK = 6e6
 _ROW_BITS = 11
 _PIECE = 2**19
 _LIMB = 30

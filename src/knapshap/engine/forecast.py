@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import TooBigError
-from .arrays import Floats, Ints
+from .arrays import Flags, Floats
 from .decomposition import Decomposition, States
 from .diagram import STATE_BYTES, SWEEP_BYTES, sweep_work
 from .growing import grow
@@ -92,26 +92,27 @@ def _follow(decomposition: Decomposition, paths: int, enough: float, hopeless: f
     states, at = decomposition.start(), np.zeros(paths, dtype=np.int64)
     count, work, spent, state_work = 0.0, 0.0, 0.0, sweep_work(1, layers)
     for layer in range(1, layers):
-        memory = max(decomposition.root.itemsize * sizes[layer - 1], (STATE_BYTES + SWEEP_BYTES) * count / 2)
+        memory = max(
+            decomposition.root.itemsize * max(sizes[layer - 1], 6 * states.size),
+            (STATE_BYTES + SWEEP_BYTES) * count / 2,
+        )
         if work > (enough if enough < hopeless and spent > _QUICK_LOOK else hopeless) or not run.fits(memory):
             return Forecast(decomposition, widths[:layer], sizes[:layer], layers - layer)
         spent += decomposition.work(states.width, states.size)
         run.check()
         arcs, _, below = grow(decomposition, layer - 1, states, run)
         at = arcs.ravel()[2 * at + (random.random(paths) < presence)]
-        visits = np.bincount(at)
-        visited = np.flatnonzero(visits)
-        states, at = _select(below, visited), (np.cumsum(visits > 0) - 1)[at]
+        visits = np.bincount(at, minlength=below.width)
+        states, at = _select(below, visits > 0), (np.cumsum(visits > 0) - 1)[at]
+        del below
         once, twice = np.bincount(visits, minlength=3)[1:3].tolist()
-        width = widths[layer] = len(visited) + once * (once - 1) / (2 * twice + 2)
+        width = widths[layer] = states.width + once * (once - 1) / (2 * twice + 2)
         size = sizes[layer] = width * states.size / states.width
         count += width
         work += decomposition.work(width, size) + state_work * width
     return Forecast(decomposition, widths, sizes)
 
 
-def _select(states: States, chosen: Ints) -> States:
-    firsts = states.starts[chosen]
-    lengths = states.starts[chosen + 1] - firsts
-    starts = np.concatenate([[0], np.cumsum(lengths)])
-    return States(states.words[np.repeat(firsts - starts[:-1], lengths) + np.arange(starts[-1])], starts)
+def _select(states: States, chosen: Flags) -> States:
+    lengths = np.diff(states.starts)
+    return States(states.words[np.repeat(chosen, lengths)], np.concatenate([[0], np.cumsum(lengths[chosen])]))
