@@ -164,12 +164,10 @@ def _samplers(given: Knapsack) -> dict[str, Callable[[int], Any]]:
             found = kind(len(costs), random_state=seed, **options).approximate(20_000, evaluate)
             return [found[(agent,)] for agent in range(len(costs))]
 
-        paired = {"pairing_trick": True}
+        paired = {"pairing_trick": True}  # its SVARM and permutation samplers need ten times longer and more
         for name, options in {
             "KernelSHAP": paired,
             "LeverageSHAP": {},
-            "SVARM": paired,
-            "PermutationSamplingSV": {},
         }.items():
             if hasattr(shapiq, name):
                 samplers[f"shapiq {name}"] = partial(with_shapiq, getattr(shapiq, name), options)

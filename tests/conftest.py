@@ -5,7 +5,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
-from knapshap.cli.commands import app
+from knapshap.cli import commands  # noqa: F401
+from knapshap.cli.app import app
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)

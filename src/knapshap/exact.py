@@ -12,7 +12,8 @@ from .engine.arrays import Floats
 from .engine.forms import Form
 from .engine.indices import Index
 from .engine.kinds import by_kinds, few_kinds
-from .engine.run import SECOND, Run
+from .engine.limits import SECOND
+from .engine.run import Run
 from .errors import InputError, TooBigError
 from .games.base import Game
 from .result import Result

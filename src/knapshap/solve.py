@@ -11,7 +11,8 @@ import numpy as np
 from .approximate import rounded_result, sampled_result
 from .engine.arrays import Flags
 from .engine.indices import BANZHAF, SHAPLEY, Beta, Binomial, Index
-from .engine.run import SECOND, Progress, Run
+from .engine.limits import SECOND
+from .engine.run import Progress, Run
 from .errors import InputError, KnapshapWarning, StateExplosionError, TimeUpError, TooBigError
 from .exact import exact_result
 from .games.base import Game

@@ -6,7 +6,8 @@ import gc
 def main() -> None:
     gc.set_threshold(200_000)  # imports and big tables make many objects and next to no cycles
     try:
-        from .commands import app
+        from . import commands  # noqa: F401  (importing them registers them)
+        from .app import app
 
         app(prog_name="knapshap")
     except KeyboardInterrupt:

@@ -13,8 +13,10 @@ from .forms import Term
 from .growing import grow
 from .run import Run
 
-_SMALL_WORK = 100_000
-"""While each layer takes less work than this, building a diagram is as cheap as forecasting it."""
+_SMALL_LAYER, _SMALL_DIAGRAM = 3e6, 4e7
+"""Within this much work, building a diagram is about as cheap as forecasting it."""
+
+_CHARGE_EVERY = 100_000
 
 _LAYER_WORK = 10_000
 _LOOK_AHEAD_EVERY = 2e7
@@ -43,7 +45,7 @@ def _build(
     for layer in range(layers):
         width = widths[-1]
         work = decomposition.work(width, len(states.words))
-        if forecast is None and work > _SMALL_WORK:
+        if forecast is None and (work > _SMALL_LAYER or spent > _SMALL_DIAGRAM):
             return None
         if forecast is not None and spent + work > foreseen + _LOOK_AHEAD_EVERY:
             ahead, foreseen = forecast.ahead(layer, width), spent
@@ -53,7 +55,7 @@ def _build(
         spent += work + state_work * width + _LAYER_WORK
         count += width
         run.hold(width * STATE_BYTES)
-        if spent > charged + _SMALL_WORK or layer == layers - 1:
+        if spent > charged + _CHARGE_EVERY or layer == layers - 1:
             run.spend(spent - charged)
             run.require(count * SWEEP_BYTES, "its diagram")
             charged = spent

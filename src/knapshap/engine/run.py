@@ -1,20 +1,17 @@
-"""One computation's limits, threads and progress."""
+"""One computation's threads and progress."""
 
-import math
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
 from functools import partial
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from ..errors import InputError, LimitError, TimeUpError, TooBigError
-from .clock import CLOCK
-from .memory import default_limit, format_size, parse_size
+from ..errors import InputError, LimitError, TimeUpError
+from .limits import Limits
 from .remote import Remote, is_breakdown
 
 _Item = TypeVar("_Item")
@@ -23,14 +20,9 @@ _Output = TypeVar("_Output")
 Progress = Callable[[str, float], None]
 """Receives what is being done and the finished fraction of it."""
 
-SECOND = 1e9
-"""Work is counted, never timed, so that decisions repeat. One unit is about a nanosecond of one core."""
 
-_ALWAYS_AVAILABLE = 32 * 10**6
-
-
-class Run:
-    """What a computation may use. Long loops call `check`, `spend` or `map` between short kernel calls."""
+class Run(Limits):
+    """A context in which tasks run, within the limits, on threads or on an executor."""
 
     def __init__(
         self,
@@ -41,23 +33,13 @@ class Run:
         progress: Progress | None = None,
         executor: Any = None,
     ) -> None:
-        if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
-            raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
+        super().__init__(time_limit, memory_limit)
         if workers is not None and not (isinstance(workers, Integral) and workers >= 1):
             raise InputError(f"workers must be a whole number from 1, not {workers!r}")
-        self.time_limit = time_limit
         self.workers = min(int(workers), 4 * _cores()) if workers else _cores()
-        self.allowance = math.inf
-        """The work left to the method being tried."""
-        self._deadline = CLOCK.now() + (time_limit or math.inf)
-        self._memory_limit = None if memory_limit is None else parse_size(memory_limit)
-        self._given = {"time_limit": time_limit and float(time_limit), "memory_limit": self._memory_limit}
-        self._held = 0.0
         self._progress = progress
         self._remote = None if executor is None else Remote(executor)
         self._pool: ThreadPoolExecutor | None = None
-        self.halted = np.zeros(1, dtype=np.int64)
-        """Set when the run is over. Long searches poll it."""
 
     def __enter__(self) -> Self:
         return self
@@ -67,80 +49,9 @@ class Run:
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
 
-    def settings(self) -> dict[str, Any]:
-        """The limits that the user set."""
-        return {key: limit for key, limit in self._given.items() if limit is not None}
-
     def report(self, doing: str, fraction: float) -> None:
         if self._progress:
             self._progress(doing, fraction)
-
-    def seconds_left(self) -> float:
-        return self._deadline - CLOCK.now()
-
-    def check(self) -> None:
-        """Raise when time is up. This also ends a worker's task once the run is over."""
-        if self.halted[0] or (self._deadline < math.inf and self.seconds_left() < 0):
-            raise TimeUpError(f"no answer within the time limit of {self.time_limit or 0:g} s")
-
-    def expect(self, work: float) -> None:
-        """Give up on the current method now if it is going to need more work than it is allowed."""
-        if work > self.allowance:
-            raise TooBigError("it would take too long")
-
-    def spend(self, work: float) -> None:
-        self.expect(work)
-        self.allowance -= work
-        self.check()
-
-    @contextmanager
-    def attempt(self, allowance: float) -> Iterator[None]:
-        """Try one method with a bounded amount of work. What it held is free again afterwards."""
-        outer, self.allowance = self.allowance, allowance
-        try:
-            with self.releasing():
-                yield
-        except MemoryError:
-            raise TooBigError("the system refused the memory it needs") from None
-        finally:
-            self.allowance = outer
-
-    @contextmanager
-    def releasing(self) -> Iterator[None]:
-        """What is held inside is free again afterwards."""
-        held = self._held
-        try:
-            yield
-        finally:
-            self._held = held
-
-    @contextmanager
-    def portion(self, part: float, seconds: float = math.inf) -> Iterator[None]:
-        """Allow only this part of the time that is left, and at most so many seconds."""
-        deadline, self._deadline = self._deadline, CLOCK.now() + min(part * self.seconds_left(), seconds)
-        try:
-            yield
-        finally:
-            self._deadline = deadline
-
-    @property
-    def memory_limit(self) -> int:
-        if self._memory_limit is None:
-            self._memory_limit = default_limit()
-        return self._memory_limit
-
-    def fits(self, size: float) -> bool:
-        """Whether this many bytes fit beside those that are held."""
-        size += self._held
-        return (self._memory_limit is None and size < _ALWAYS_AVAILABLE) or size <= self.memory_limit
-
-    def require(self, size: float, what: str) -> None:
-        if not self.fits(size):
-            raise TooBigError(f"{what} would outgrow the memory limit of {format_size(self.memory_limit)}")
-
-    def hold(self, size: float) -> None:
-        """Count bytes that stay in use until the current attempt ends."""
-        self._held += size
 
     def workers_for(self, size_each: float, what: str) -> int:
         """How many tasks of this many bytes may run at once."""

@@ -9,10 +9,11 @@ from ..engine.arrays import Exact
 from ..engine.forms import Form
 from ..engine.run import Run
 from ..errors import InputError
-from .base import Game, SumGame
+from .base import Game
 from .checking import check_decomposition
 from .names import agent_names
 from .numbers import as_list, exact_number, shown, whole_number
+from .sums import SumGame
 
 _MOST_STATES = 1_000_000
 

@@ -10,10 +10,11 @@ import numpy as np
 
 from ..engine.arrays import Exact, Flags, Floats, Ints, Scaled
 from ..engine.enumeration import each_coalition, enumeration_work, tally
-from ..engine.forms import Form, Sum, Term
+from ..engine.forms import Form
 from ..engine.indices import Index
-from ..engine.run import SECOND, Run
-from ..engine.sampling.contract import Multiple, Sampler, ValueSampler
+from ..engine.limits import SECOND
+from ..engine.run import Run
+from ..engine.sampling.contract import Sampler, ValueSampler
 from ..errors import InputError
 from .names import positions_of
 from .numbers import exact_number
@@ -44,14 +45,14 @@ class Game(ABC):
 
     def __add__(self, other: "Game") -> "Game":
         """The game v + w. Agents are matched by name, and add nothing to a game that they are not in."""
-        return SumGame([(1, self), (1, other)]) if isinstance(other, Game) else NotImplemented
+        return _sum_of([(1, self), (1, other)]) if isinstance(other, Game) else NotImplemented
 
     def __radd__(self, other: int) -> "Game":
         """Lets `sum` start from 0."""
         return self if isinstance(other, int) and other == 0 else NotImplemented
 
     def __mul__(self, factor: float | Fraction) -> "Game":
-        return SumGame([(exact_number(factor, "a game's factor"), self)])
+        return _sum_of([(exact_number(factor, "a game's factor"), self)])
 
     __rmul__ = __mul__
     __array_ufunc__ = None  # so that a NumPy number times a game is a game
@@ -148,78 +149,10 @@ class Game(ABC):
         return None
 
 
-class SumGame(Game):
-    """A sum of multiples of games, which adding and scaling make. Its shares follow by linearity."""
+def _sum_of(terms: list[tuple[Exact, Game]]) -> Game:
+    from .sums import SumGame  # which is itself a Game
 
-    def __init__(self, terms: Iterable[tuple[Exact, Game]], names: Sequence[Hashable] | None = None) -> None:
-        self._terms: list[tuple[Exact, Game]] = []
-        known = dict.fromkeys(names or ())
-        for factor, game in terms:
-            known.update(dict.fromkeys(game.names))
-            parts = game._terms if isinstance(game, SumGame) else [(1, game)]
-            self._terms += [(factor * inner, part) for inner, part in parts]
-        self._names = tuple(known)
-        self._closed_form = all(game._closed_form for _, game in self._terms)
-        if len(self._terms) == 1:
-            self._patience = self._terms[0][1]._patience
-
-    @cached_property
-    def _placed(self) -> list[tuple[Exact, Game, Ints]]:
-        """The terms, each with its agents' positions in this game."""
-        return [
-            (factor, game, np.array([self._positions[name] for name in game.names], dtype=np.int64))
-            for factor, game in self._terms
-        ]
-
-    def _value(self, members: Sequence[int], run: Run) -> Exact:
-        present = np.zeros(len(self), dtype=bool)
-        present[members] = True
-        return sum(factor * game._value(np.flatnonzero(present[at]).tolist(), run) for factor, game, at in self._placed)
-
-    def _form(self, run: Run, exact: bool) -> Form:
-        return Sum(len(self), [Term(at, game._form(run, exact), factor) for factor, game, at in self._placed])
-
-    def _total(self, run: Run) -> float:
-        return (
-            float(self._terms[0][0] * Fraction(repr(self._terms[0][1]._total(run))))
-            if len(self._terms) == 1
-            else super()._total(run)
-        )
-
-    def _sampler(self, index: Index, run: Run) -> Sampler:
-        if len(self._terms) > 1 or self._marginal_range() is None:
-            return super()._sampler(index, run)
-        [(factor, game, at)] = self._placed
-        return Multiple(game._sampler(index, run), float(factor), at)
-
-    def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
-        parts = (float(factor) * game._evaluate(coalitions[:, at], run) for factor, game, at in self._placed)
-        return sum(parts, np.zeros(len(coalitions)))
-
-    def _evaluation_work(self) -> float:
-        return 1 + sum(game._evaluation_work() for _, game in self._terms)
-
-    def _marginal_range(self) -> tuple[Floats, Floats] | None:
-        bounds = np.zeros((2, len(self)))
-        for factor, game, at in self._placed:
-            if (part := game._marginal_range()) is None:
-                return None
-            bounds[:, at] += np.sort(float(factor) * np.array(part), axis=0)
-        return bounds[0], bounds[1]
-
-    def _kinds(self) -> Ints:
-        roles: list[list[tuple[int, int]]] = [[] for _ in self._names]
-        for term, (_, game, at) in enumerate(self._placed):
-            kinds = game._kinds()
-            for position, kind in zip(at.tolist(), (at if kinds is None else kinds).tolist(), strict=True):
-                roles[position].append((term, kind))
-        return kinds_of(map(tuple, roles))
-
-    def _data(self) -> dict[str, Any]:
-        return {
-            "agents": list(self._names),
-            "terms": [{"factor": factor, "game": game} for factor, game in self._terms],
-        }
+    return SumGame(terms)
 
 
 def kinds_of(descriptions: Iterable[Hashable]) -> Ints:

@@ -10,7 +10,8 @@ import numpy as np
 from ..engine.arrays import Exact, Flags, Floats
 from ..engine.enumeration import check_size, each_coalition, enumeration_work
 from ..engine.forms import Form
-from ..engine.run import SECOND, Run
+from ..engine.limits import SECOND
+from ..engine.run import Run
 from ..errors import AgentError, InputError
 from .base import Game
 from .names import listed_agents

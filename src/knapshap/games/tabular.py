@@ -11,9 +11,10 @@ from ..engine.enumeration import tally
 from ..engine.forms import Form
 from ..engine.run import Run
 from ..errors import AgentError, InputError
-from .base import Game, SumGame
+from .base import Game
 from .names import listed_agents, positions_of, unknown_name
 from .numbers import Numbers, as_list, as_sequence, shown
+from .sums import SumGame
 
 
 def table_form(agents: int, table: Numbers, run: Run, exact: bool) -> Form:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..files import write_atomically
-from ..games.base import Game, SumGame
+from ..games.base import Game
 from ..games.decision_diagram import DecisionDiagramGame
 from ..games.graphs.distances import ClosenessGame, RadiusGame
 from ..games.graphs.neighborhoods import InducedSubgraphGame, InfluenceGame, NeighborsGame, ReachGame
@@ -21,6 +21,7 @@ from ..games.names import listed_agents, positions_of
 from ..games.numbers import as_list, exact_number, shown
 from ..games.selection.coverage import CoverageGame
 from ..games.selection.independent_set import IndependentSetGame
+from ..games.sums import SumGame
 from ..games.tabular import MultiIssueGame, TableGame
 from ..games.top_k import TopKGame
 from ..games.voting.game import WeightedVotingGame

@@ -14,6 +14,7 @@ from ..arrays import Floats, Ints
 from ..indices import Index
 from ..run import Run
 from .contract import MOST_TABLES, Sampler, Walk
+from .orders import lay_out
 
 _BANDS = 16
 _MOST_FORKS = MOST_TABLES - 2
@@ -64,7 +65,8 @@ class Design:
         firsts, ends = counted.argmax(axis=1), len(trees) - counted[:, ::-1].argmax(axis=1)
         tree, branch = np.nonzero(self._starts < ends[:, None])
         roots = random.permuted(np.broadcast_to(np.arange(self.agents), (len(counted), self.agents)), axis=1)
-        orders = roots.ravel()[self._shapes[branch] + self.agents * tree[:, None]]
+        orders = np.empty((len(tree), self.agents), dtype=np.int64)
+        lay_out(np.ascontiguousarray(roots), self._shapes, tree.copy(), branch.copy(), orders)
         starts = self._starts[branch]
         return Walk(
             orders,

@@ -10,7 +10,8 @@ import numpy as np
 from ...errors import TimeUpError
 from ..arrays import Floats, Ints
 from ..indices import SHAPLEY, Index
-from ..run import SECOND, Run
+from ..limits import SECOND
+from ..run import Run
 from .contract import Sampler
 from .rounds import Rounds
 from .stage import Plan, Stage
@@ -23,6 +24,8 @@ _MOST_SECONDS = 100
 """Work is counted so that runs repeat. This ends a run anyway when a user's function is far slower than counted."""
 _LONGEST_ROUND = SECOND / 10
 _ROUND_WORK = 2e5
+_CELL_BYTES = 1300
+"""For each band and kind of agent: the rounds kept to plan from, and the planning."""
 
 
 class Target(NamedTuple):
@@ -81,8 +84,7 @@ class _Sampling:
         self._others = np.zeros(len(sampled)) if target.bounds is None else target.bounds[0].copy()
         self._others[sampled] = 0
         self._total = target.total - self._others.sum() if index == SHAPLEY else None
-        cells = len(self._design.chances) * len(self._counts)
-        run.hold(1300 * cells)
+        run.hold(_CELL_BYTES * len(self._design.chances) * len(self._counts))
         run.require(0, "sampling it")
 
     def go(self) -> Ending:
@@ -143,6 +145,7 @@ class _Sampling:
         return np.where(np.isfinite(most), most - least, guess)
 
     def _estimate(self, stage: Stage) -> Estimate:
+        """The stage's intervals for all agents, moved into each one's range without changing their sum."""
         means, errors = stage.intervals(self._reach())
         unbiased, (least, most) = means[:-1] + self._known, self._bounds()
         values = np.clip(unbiased, least, most)  # which only brings them closer to the truth
@@ -155,8 +158,6 @@ class _Sampling:
         widths = np.minimum(errors[:-1] + moved + rounding, np.maximum(most - values, values - least))
         sum_error = 0.0 if self._total is not None else errors[-1] + (np.abs(values - unbiased) * self._counts).sum()
         all_values, all_errors = self._others.copy(), np.zeros(len(self._others))
-        all_values[self._sampler.positions], all_errors[self._sampler.positions] = (
-            values[self._rounds.kinds],
-            widths[self._rounds.kinds],
-        )
+        sampled, kinds = self._sampler.positions, self._rounds.kinds
+        all_values[sampled], all_errors[sampled] = values[kinds], widths[kinds]
         return Estimate(all_values, all_errors, sum_error, 2 * stage.rounds * int(stage.plan.trees.max()))

@@ -7,7 +7,7 @@ from ..indices import Index
 from ..run import Run
 from .contract import Sampler
 from .design import Design
-from .exposure import add_exposure
+from .orders import add_exposure
 from .stage import Plan, Round
 
 _CELL_WORK = 5

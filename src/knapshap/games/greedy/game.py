@@ -10,7 +10,8 @@ from ...engine.arrays import Exact, Floats, Ints, Scaled
 from ...engine.enumeration import check_size, enumeration_work, tally
 from ...engine.forms import Additive, Form, Sum, Term
 from ...engine.indices import Index
-from ...engine.run import SECOND, Run
+from ...engine.limits import SECOND
+from ...engine.run import Run
 from ...engine.sampling.contract import Controlled, Sampler
 from ..base import Game
 from ..knapsack.contest import whole_costs

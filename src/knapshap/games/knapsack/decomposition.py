@@ -19,6 +19,9 @@ _ORDERS = ((-1, 1), (1, 1), (1, 0), (0, 1), (2, 1))
 """Agents go by falling cost^a × value^b for one of these (a, b). Value per cost wins where few of many agents fit,
 as later agents then rarely matter. The others win where cheap late agents can use little of a front."""
 
+_FEW_AGENTS = 40
+"""Up to here the second order is the best first guess."""
+
 
 def front_decompositions(costs: Ints, values: Ints, budget: int) -> Iterator[Decomposition]:
     """The orders worth trying. Costs are positive and within the budget."""
@@ -27,7 +30,7 @@ def front_decompositions(costs: Ints, values: Ints, budget: int) -> Iterator[Dec
 
 def orders(costs: Ints, values: Ints) -> Iterator[Ints]:
     sizes, worths = costs.astype(float), relative(values) if values.dtype == object else values.astype(float)
-    for cost_power, value_power in _ORDERS:
+    for cost_power, value_power in _ORDERS if len(costs) > _FEW_AGENTS else (_ORDERS[1], _ORDERS[0], *_ORDERS[2:]):
         yield np.lexsort(
             (-worths, -sizes, -(worths / sizes if cost_power < 0 else sizes**cost_power * worths**value_power))
         )

@@ -11,7 +11,8 @@ from ...engine.arrays import Floats, Ints, Scaled
 from ...engine.compiling import kernel
 from ...engine.diagram import STATE_BYTES, SWEEP_BYTES, Diagram, sweep_work
 from ...engine.indices import Index
-from ...engine.run import SECOND, Run
+from ...engine.limits import SECOND
+from ...engine.run import Run
 from ...engine.sampling.contract import Sampler, Walk
 from ...engine.searching import last_within
 

@@ -8,7 +8,8 @@ import numpy as np
 from ...engine.arrays import Exact, Floats, Ints
 from ...engine.forms import Additive, Form, Sum, Term
 from ...engine.indices import Index
-from ...engine.run import SECOND, Run
+from ...engine.limits import SECOND
+from ...engine.run import Run
 from ...engine.sampling.contract import Sampler
 from ..base import Game, kinds_of
 from ..criteria import as_data, as_limits, as_matrix, read_criteria

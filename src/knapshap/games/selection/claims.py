@@ -16,7 +16,8 @@ from ...engine.arrays import Exact, Floats, Ints, Scaled
 from ...engine.enumeration import check_size, enumeration_work, tally
 from ...engine.forms import Form, Sum, Term
 from ...engine.indices import Index
-from ...engine.run import SECOND, Run
+from ...engine.limits import SECOND
+from ...engine.run import Run
 from ...engine.sampling.contract import Sampler
 from ..base import Game
 

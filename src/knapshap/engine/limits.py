@@ -1,0 +1,106 @@
+"""One computation's limits on time, work and memory."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, TimeUpError, TooBigError
+from .clock import CLOCK
+from .memory import default_limit, format_size, parse_size
+
+SECOND = 1e9
+"""Work is counted, never timed, so that decisions repeat. One unit is about a nanosecond of one core."""
+
+_ALWAYS_AVAILABLE = 32 * 10**6
+
+
+class Limits:
+    """Long loops call `check` or `spend` between short kernel calls, and `require` before they take memory."""
+
+    def __init__(self, time_limit: float | None, memory_limit: float | str | None) -> None:
+        if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
+            raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
+        self.time_limit = None if time_limit in (None, math.inf) else float(time_limit or 0)
+        self.allowance = math.inf
+        """The work left to the method being tried."""
+        self.halted = np.zeros(1, dtype=np.int64)
+        """Set when the computation is over. Long searches poll it."""
+        self._deadline = CLOCK.now() + (self.time_limit or math.inf)
+        self._memory_limit = None if memory_limit is None else parse_size(memory_limit)
+        self._given = {"time_limit": self.time_limit, "memory_limit": self._memory_limit}
+        self._held = 0.0
+
+    def settings(self) -> dict[str, Any]:
+        """The limits that the user set."""
+        return {key: limit for key, limit in self._given.items() if limit is not None}
+
+    def seconds_left(self) -> float:
+        return self._deadline - CLOCK.now()
+
+    def check(self) -> None:
+        """Raise when time is up. This also ends a worker's task once the run is over."""
+        if self.halted[0] or (self._deadline < math.inf and self.seconds_left() < 0):
+            raise TimeUpError(f"no answer within the time limit of {self.time_limit or 0:g} s")
+
+    def expect(self, work: float) -> None:
+        """Give up on the current method now if it is going to need more work than it is allowed."""
+        if work > self.allowance:
+            raise TooBigError("it would take too long")
+
+    def spend(self, work: float) -> None:
+        self.expect(work)
+        self.allowance -= work
+        self.check()
+
+    @contextmanager
+    def attempt(self, allowance: float) -> Iterator[None]:
+        """Try one method with a bounded amount of work. What it held is free again afterwards."""
+        outer, self.allowance = self.allowance, allowance
+        try:
+            with self.releasing():
+                yield
+        except MemoryError:
+            raise TooBigError("the system refused the memory it needs") from None
+        finally:
+            self.allowance = outer
+
+    @contextmanager
+    def releasing(self) -> Iterator[None]:
+        """What is held inside is free again afterwards."""
+        held = self._held
+        try:
+            yield
+        finally:
+            self._held = held
+
+    @contextmanager
+    def portion(self, part: float, seconds: float = math.inf) -> Iterator[None]:
+        """Allow only this part of the time that is left, and at most so many seconds."""
+        deadline, self._deadline = self._deadline, CLOCK.now() + min(part * self.seconds_left(), seconds)
+        try:
+            yield
+        finally:
+            self._deadline = deadline
+
+    @property
+    def memory_limit(self) -> int:
+        if self._memory_limit is None:
+            self._memory_limit = default_limit()
+        return self._memory_limit
+
+    def fits(self, size: float) -> bool:
+        """Whether this many bytes fit beside those that are held."""
+        size += self._held
+        return (self._memory_limit is None and size < _ALWAYS_AVAILABLE) or size <= self.memory_limit
+
+    def require(self, size: float, what: str) -> None:
+        if not self.fits(size):
+            raise TooBigError(f"{what} would outgrow the memory limit of {format_size(self.memory_limit)}")
+
+    def hold(self, size: float) -> None:
+        """Count bytes that stay in use until the current attempt ends."""
+        self._held += size
