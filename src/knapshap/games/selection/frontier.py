@@ -33,7 +33,7 @@ def frontier_decompositions(
 
 class _Frontier(Decomposition):
     fanout = 3
-    word_work = 25.0
+    word_work = 70.0
 
     def __init__(
         self, order: list[int], wanted: list[list[int]], claimed: list[list[int]], prices: list[int], k: int
