@@ -1,0 +1,79 @@
+"""Every example in the manual and the docstrings runs and prints what it shows, and the manual misses no name."""
+
+import ast
+import doctest
+import importlib
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import knapshap as ks
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+SOURCE = ROOT / "src" / "knapshap"
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.stem)
+@pytest.mark.filterwarnings("default")
+def test_python_examples(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, str(page), 0)
+    assert doctest.DocTestRunner(optionflags=FLAGS).run(examples).failed == 0
+
+
+COMMANDS = [
+    found for page in PAGES for block in blocks(page, "console") for found in re.findall(r"\$ (.*)\n([^$]*)", block)
+]
+
+
+@pytest.mark.parametrize(("command", "shown"), COMMANDS, ids=[command for command, _ in COMMANDS])
+def test_command_examples(command, shown, knapshap, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    program, *arguments = shlex.split(command)
+    assert (Path(*arguments).read_text() if program == "cat" else knapshap(arguments).out) == shown
+
+
+@pytest.mark.parametrize(
+    "file", [file for file in SOURCE.rglob("*.py") if ">>>" in file.read_text()], ids=lambda file: file.stem
+)
+def test_docstring_examples(file):
+    module = importlib.import_module(".".join(file.relative_to(SOURCE.parent).with_suffix("").parts))
+    assert doctest.testmod(module).failed == 0
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\(([^):#]+)#?([^)]*)\)", page.read_text()):
+            assert (page.parent / target).exists(), (page.name, target)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text(), re.MULTILINE)
+                assert anchor in [heading.lower().replace(" ", "-") for heading in headings], (page.name, anchor)
+
+
+def test_every_public_name_and_flag_is_in_the_manual(knapshap):
+    for name in ks.__all__:
+        assert getattr(ks, name).__doc__
+        assert f"`{name}" in (ROOT / "docs" / "api.md").read_text()
+    for command in re.findall(r"^  ([a-z-]+)  ", knapshap("--help").out.split("Commands:")[1], re.MULTILINE):
+        for flag in re.findall(r"^  (--[a-z-]+)", knapshap(f"{command} --help").out, re.MULTILINE):
+            assert f"`{flag}" in (ROOT / "docs" / "command-line.md").read_text()
+
+
+def test_imports_point_down_the_table_of_layers():
+    rows = re.findall(r"^\| (`.*?`) \|", (ROOT / "docs" / "architecture.md").read_text(), re.MULTILINE)
+    depth = {name: number for number, row in enumerate(rows) for name in re.findall(r"`(\w+)", row)}
+    for file in SOURCE.rglob("*.py"):
+        parts = file.relative_to(SOURCE).with_suffix("").parts
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.level == len(parts) and node.module and parts[0] in depth:
+                assert depth[node.module.split(".")[0]] >= depth[parts[0]], (file, node.module)
+        assert parts[0] in depth or parts[0].startswith("__")
