@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .engine.arrays import Exact
+from .engine.arrays import Exact, part_errors
 from .engine.forms import EPSILON
 from .engine.indices import Index
 from .engine.run import Run
@@ -75,6 +75,5 @@ def _normalized(result: Result, sum_error: float) -> Result:
     total = result.values.sum()
     if abs(total) <= sum_error:
         raise InputError("the shares may add up to 0 within their errors, so they cannot be normalised")
-    values = result.values / total
-    errors = (result.errors + np.abs(values) * sum_error) / (abs(total) - sum_error)
-    return replace(result, values=values, errors=errors, normalized=True)
+    errors = part_errors(result.values, result.errors, sum_error)
+    return replace(result, values=result.values / total, errors=errors, normalized=True)

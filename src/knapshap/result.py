@@ -12,7 +12,7 @@ from typing import Any, Literal, NoReturn
 import numpy as np
 
 from .digits import ranking, share_cells
-from .engine.arrays import Flags, Floats, frozen
+from .engine.arrays import Flags, Floats, frozen, part_errors
 from .extras import optional
 from .games.names import unknown_name
 from .text import fraction_text, printable
@@ -147,7 +147,7 @@ class Result(ByName):
         doubt = 0 if known else self.errors.sum()
         if doubt >= total:
             return np.ones(len(self)) * self.errors.any()
-        return np.asarray((self.errors + np.abs(self.values) * doubt / total) / (total - doubt))
+        return part_errors(self.values, self.errors, doubt)
 
     def __repr__(self) -> str:
         shares = [f"{name!r}: {value:.6g}" for name, value in zip(self.names[:6], self.values, strict=False)]

@@ -157,18 +157,20 @@ def solve(
     options = {**index.parameters(), "method": method, "rational": bool(rational), **options, **run.settings()}
     settings = {"game": game._limits(), "solver": options}
 
-    result, method = None, "exact" if method == "auto" and rational else method
-    if method == "auto":
-        result, method = _exact_if_cheap(game, index, normalize, tolerance, run), "sampling"
-    try:
-        if result is None and method == "sampling":
-            result = sampled_result(game, index, tolerance, seed, normalize, run)
-        elif method == "rounding":
-            result = rounded_result(game, index, exact_number(step, "epsilon"), normalize, run)
-        elif result is None:
-            result = exact_result(game, index, run, method=method, normalize=normalize, rational=rational)
-    except TooBigError as error:
-        raise TooBigError(f"this game is too big for the {method} method: {error}. {_ADVICE[method]}") from None
+    result = None
+    if method == "auto":  # it becomes the method that is left to try
+        result = None if rational else _exact_if_cheap(game, index, normalize, tolerance, run)
+        method = "exact" if rational else "sampling"
+    if result is None:
+        try:
+            if method == "sampling":
+                result = sampled_result(game, index, tolerance, seed, normalize, run)
+            elif method == "rounding":
+                result = rounded_result(game, index, exact_number(step, "epsilon"), normalize, run)
+            else:
+                result = exact_result(game, index, run, method=method, normalize=normalize, rational=rational)
+        except TooBigError as error:
+            raise TooBigError(f"this game is too big for the {method} method: {error}. {_ADVICE[method]}") from None
     selected = partial(_selected, game, run.settings().get("memory_limit"))
     return replace(result, inputs=game._columns(), settings=settings, _selected=selected)
 

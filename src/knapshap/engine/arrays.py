@@ -61,6 +61,12 @@ def whole_numbers(numbers: Iterable[int]) -> Ints:
     return np.array(listed, dtype=np.int64 if sum(map(abs, listed)) < INT_LIMIT else object)
 
 
+def part_errors(values: Floats, errors: Floats, sum_error: float) -> Floats:
+    """How far each value divided by their sum can be off. The sum must be larger in size than its error."""
+    total = abs(values.sum())
+    return np.asarray((errors + np.abs(values / total) * sum_error) / (total - sum_error))
+
+
 def relative(numbers: Ints) -> Floats:
     """Whole numbers of any length as floats, in proportion."""
     return np.asarray(numbers / max(1, int(np.abs(numbers).max(initial=0))), dtype=float)

@@ -83,6 +83,11 @@ class Game(ABC):
     def _positions(self) -> dict[Hashable, int]:
         return {name: position for position, name in enumerate(self._names)}
 
+    def _present(self, members: Sequence[int]) -> Flags:
+        present = np.zeros(len(self), dtype=bool)
+        present[members] = True
+        return present
+
     @abstractmethod
     def _value(self, members: Sequence[int], run: Run) -> Exact:
         """v(S) for these positions, which rise."""
@@ -147,6 +152,18 @@ class Game(ABC):
     def _selection(self, run: Run) -> Ints | None:
         """The positions of agents who together make up v(N), in games that select some."""
         return None
+
+
+class SelectingGame(Game):
+    """A game whose v(S) comes from some of the members of S."""
+
+    def best_selection(self) -> tuple[Hashable, ...]:
+        """The names of one selection that reaches v(N), in input order. Other selections may tie with it."""
+        with Run() as run:
+            return tuple(self._names[position] for position in sorted(self._selection(run).tolist()))
+
+    @abstractmethod
+    def _selection(self, run: Run) -> Ints: ...
 
 
 def _sum_of(terms: list[tuple[Exact, Game]]) -> Game:

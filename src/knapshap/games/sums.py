@@ -39,8 +39,7 @@ class SumGame(Game):
         ]
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
-        present = np.zeros(len(self), dtype=bool)
-        present[members] = True
+        present = self._present(members)
         return sum(factor * game._value(np.flatnonzero(present[at]).tolist(), run) for factor, game, at in self._placed)
 
     def _form(self, run: Run, exact: bool) -> Form:

@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -13,12 +13,12 @@ from ..engine.arrays import Exact, Flags, Floats, Ints
 from ..engine.forms import EPSILON, Form, Shares
 from ..engine.indices import Index
 from ..engine.run import Run
-from .base import Game, kinds_of
+from .base import SelectingGame, kinds_of
 from .names import agent_names
 from .numbers import Numbers, as_sequence, check_aligned, whole_number
 
 
-class TopKGame(Game):
+class TopKGame(SelectingGame):
     """v(S) is the total of the k largest positive values in S.
 
     >>> TopKGame(values=[9, 7, 4], k=2).value([0, 1, 2])
@@ -42,11 +42,8 @@ class TopKGame(Game):
     def k(self) -> int:
         return self._k
 
-    def best_selection(self) -> tuple[Hashable, ...]:
-        """The names of the k best agents. Ties go to the earlier agent."""
-        return tuple(self._names[agent] for agent in self._selection(Run()).tolist())
-
     def _selection(self, run: Run) -> Ints:
+        """Ties go to the earlier agent."""
         best = np.argsort(-self.values, kind="stable")[: self._k]
         return np.sort(best[self.values[best] > 0])
 

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ...errors import TimeUpError
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, part_errors
 from ..indices import SHAPLEY, Index
 from ..limits import SECOND
 from ..run import Run
@@ -54,7 +54,7 @@ class Estimate(NamedTuple):
         sizes, total = np.abs(self.values), abs(self.values.sum())
         if not sizes.any() or (normalize and total <= self.sum_error):
             return np.inf if self.errors.any() else 0.0
-        errors = (self.errors * total + sizes * self.sum_error) / (total - self.sum_error) if normalize else self.errors
+        errors = total * part_errors(self.values, self.errors, self.sum_error) if normalize else self.errors
         return float(errors.max() / sizes.max())
 
 

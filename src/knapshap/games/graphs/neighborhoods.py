@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Exact, Flags, Floats
+from ...engine.arrays import Exact, Floats
 from ...engine.forms import Form, Sum, Term
 from ...engine.pivots import Pivots
 from ...engine.run import Run
@@ -26,11 +26,6 @@ class GraphGame(Game):
     def __init__(self, graph: Any, names: Any, weight: str | None) -> None:
         self._graph = Graph(graph, names, weight)
         self._names = self._graph.names
-
-    def _present(self, members: Sequence[int]) -> Flags:
-        present = np.zeros(len(self), dtype=bool)
-        present[members] = True
-        return present
 
     def _evaluation_work(self) -> float:
         return 40_000 + 200 * (len(self) + len(self._graph.pairs))

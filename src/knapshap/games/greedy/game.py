@@ -1,6 +1,6 @@
 """Theorem 4: the knapsack game whose selection is made by the greedy heuristic."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -13,7 +13,7 @@ from ...engine.indices import Index
 from ...engine.limits import SECOND
 from ...engine.run import Run
 from ...engine.sampling.contract import Controlled, Sampler
-from ..base import Game
+from ..base import SelectingGame
 from ..knapsack.contest import whole_costs
 from ..names import agent_names
 from ..numbers import Numbers, as_sequence, check_aligned, non_negative
@@ -21,7 +21,7 @@ from ..numbers import Numbers, as_sequence, check_aligned, non_negative
 _SLAB_AGENTS = 17
 
 
-class GreedyKnapsackGame(Game):
+class GreedyKnapsackGame(SelectingGame):
     """v(S) is what the paper's Algorithm 1 makes of S.
 
     It takes members by falling value per cost, ties in input order, and stops at the first that does not fit. If the
@@ -59,10 +59,6 @@ class GreedyKnapsackGame(Game):
     @property
     def budget(self) -> float:
         return float(self._budget)
-
-    def best_selection(self) -> tuple[Hashable, ...]:
-        """The names of the agents that the heuristic selects from everybody."""
-        return tuple(self._names[agent] for agent in sorted(self._select(range(len(self)))))
 
     def _select(self, members: Sequence[int]) -> list[int]:
         present, costs, values = set(members), self._costs.exact, self._values.exact

@@ -1,6 +1,6 @@
 """The knapsack budgeted game."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from ...engine.indices import Index
 from ...engine.limits import SECOND
 from ...engine.run import Run
 from ...engine.sampling.contract import Sampler
-from ..base import Game, kinds_of
+from ..base import Game, SelectingGame, kinds_of
 from ..criteria import as_data, as_limits, as_matrix, read_criteria
 from ..names import agent_names
 from ..numbers import Numbers, as_sequence, check_aligned, non_negative
@@ -19,7 +19,7 @@ from .contest import sort_out
 from .rounding import round_values, share_bounds, value_ceiling
 
 
-class KnapsackGame(Game):
+class KnapsackGame(SelectingGame):
     """v(S) is the largest total value of members of S whose costs together stay within the budget.
 
     >>> game = KnapsackGame(costs=[3, 4, 5], values=[4, 5, 7], budget=8, names=["Ana", "Bo", "Cy"])
@@ -56,11 +56,6 @@ class KnapsackGame(Game):
     def budget(self) -> float | tuple[float, ...]:
         return as_limits(self._budgets)
 
-    def best_selection(self) -> tuple[Hashable, ...]:
-        """The names of one selection that reaches v(N). Other selections may tie with it."""
-        with Run() as run:
-            return tuple(self._names[position] for position in self._selection(run))
-
     def _selection(self, run: Run) -> Ints:
         from . import solvers
 
@@ -74,8 +69,7 @@ class KnapsackGame(Game):
 
         if not members:
             return 0
-        present = np.zeros(len(self), dtype=bool)
-        present[members] = True
+        present = self._present(members)
         certain = sum(self._values.exact[agent] for agent in self._unopposed[present[self._unopposed]])
         return certain + solvers.best_value(self._contest, present[self._contest.agents], run)
 

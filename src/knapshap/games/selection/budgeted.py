@@ -1,7 +1,7 @@
 """A user's own budgeted game."""
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from ...engine.enumeration import check_size, enumeration_work, tally
 from ...engine.forms import Form
 from ...engine.run import Run
 from ...errors import InputError, TooBigError
-from ..base import Game
+from ..base import SelectingGame
 from ..names import listed_agents
 from ..numbers import Numbers, exact_number, non_negative, shown, whole_number
 
@@ -19,7 +19,7 @@ _MOST_SELECTIONS = 2**22
 _SELECTION_BYTES = 300
 
 
-class BudgetedGame(Game):
+class BudgetedGame(SelectingGame):
     """v(S) is the largest ``value(T)`` over the subsets T of S that the budget allows.
 
     The budget is at most `k` members, or `costs` within `budget`, or both. `value` gets a frozenset of names, and may
@@ -48,10 +48,6 @@ class BudgetedGame(Game):
         self._costs = Numbers([0] * len(self) if costs is None else costs, "cost", self._names, signed=False).exact
         self._budget = non_negative(budget or 0, "the budget")
         self._ranked: list[tuple[Exact, tuple[int, ...]]] | None = None
-
-    def best_selection(self) -> tuple[Hashable, ...]:
-        """The names of one selection that reaches v(N). Other selections may tie with it."""
-        return tuple(self._names[position] for position in self._selection(Run()))
 
     def _within_budget(self, members: Sequence[int], run: Run) -> Iterator[tuple[int, ...]]:
         pending: list[tuple[tuple[int, ...], int, Exact]] = [((), 0, self._budget)]

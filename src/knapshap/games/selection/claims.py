@@ -6,7 +6,7 @@ coverage both are its items. A node of a graph wants only itself, and claims its
 
 import math
 from abc import abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -19,14 +19,14 @@ from ...engine.indices import Index
 from ...engine.limits import SECOND
 from ...engine.run import Run
 from ...engine.sampling.contract import Sampler
-from ..base import Game
+from ..base import SelectingGame
 
 if TYPE_CHECKING:
     from ...engine.best_subset import Worths
     from .search import Search
 
 
-class ClaimsGame(Game):
+class ClaimsGame(SelectingGame):
     _patience = 40 * SECOND
 
     def __init__(self, wanted: list[list[int]], claimed: list[list[int]], prices: Scaled, k: int) -> None:
@@ -38,11 +38,6 @@ class ClaimsGame(Game):
     @property
     def k(self) -> int:
         return self._k
-
-    def best_selection(self) -> tuple[Hashable, ...]:
-        """The names of one selection that reaches v(N). Other selections may tie with it."""
-        with Run() as run:
-            return tuple(self._names[position] for position in self._selection(run))
 
     @abstractmethod
     def _worths(self, prices: Ints) -> "Worths":
