@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from knapshap.readers.columns import read_agents
+from knapshap.readers.agents import read_agents
 from knapshap.readers.knapsacks import read_knapsack
 from knapshap.readers.source import Source
 

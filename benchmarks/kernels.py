@@ -3,7 +3,6 @@
 import re
 import time
 from concurrent.futures import ThreadPoolExecutor
-from fractions import Fraction
 from functools import partial
 
 import numba
@@ -12,8 +11,9 @@ import numpy as np
 import knapshap as ks
 from knapshap.engine import best_subset, sweep
 from knapshap.engine.building import build_diagram
-from knapshap.engine.diagram import STATE_BYTES, SWEEP_BYTES
+from knapshap.engine.diagram import CELL_BYTES, state_bytes
 from knapshap.engine.indices import SHAPLEY, nodes_needed
+from knapshap.engine.lanes import WIDTH
 from knapshap.engine.run import Run
 from knapshap.games.knapsack import prefixes
 from knapshap.games.knapsack.decomposition import front_decompositions
@@ -48,7 +48,7 @@ def kernels(inputs: Inputs) -> None:
     signatures = {
         sweep.forward: None,
         sweep.backward: None,
-        best_subset._subset_maximum: None,
+        best_subset.subset_maximum: None,
         counting._add_voters: (numba.int64[::1], numba.float64, vector, numba.int64, numba.int64[::1]),
         prefixes._improve: (whole, whole, numba.int64, numba.boolean, whole),
     }
@@ -77,9 +77,13 @@ def _rates(given: Knapsack, workers: int | None) -> tuple[float, float]:
         with Run(workers=workers) as run:
             start = time.perf_counter()
             candidates = front_decompositions(costs // unit, given.values[fits], int(given.budget // unit))
-            diagram = build_diagram(candidates, Fraction(1), run).form
+            diagram = build_diagram(candidates, 1, run)
             builds.append(time.perf_counter() - start)
             diagram.floats(SHAPLEY, run)
             sweeps.append(time.perf_counter() - start - builds[-1])
-    swept = diagram.states * -(-nodes_needed(len(costs)) // 8) * (4 * SWEEP_BYTES + 1.5 * STATE_BYTES)
+    swept = (
+        diagram.states
+        * -(-nodes_needed(len(costs)) // WIDTH)
+        * (4 * WIDTH * CELL_BYTES + 8 + state_bytes(np.empty(0, np.int32)))
+    )
     return diagram.states / np.median(builds), swept / np.median(sweeps)

@@ -23,7 +23,18 @@ INDICES = st.sampled_from(
 @pytest.mark.parametrize("kind", GAMES)
 @given(data=st.data(), index=INDICES)
 def test_every_method_gives_the_defined_shares(kind, data, index):
-    game, v = data.draw(GAMES[kind])
+    check_every_method(*data.draw(GAMES[kind]), index)
+
+
+@pytest.mark.parametrize("kind", ["knapsack", "several budgets", "voting", "table"])
+@given(data=st.data(), index=INDICES)
+def test_the_ways_of_larger_games_give_them_too(monkeypatch, kind, data, index):
+    for module in ("engine.enumeration", "games.knapsack.game", "games.voting.game"):
+        monkeypatch.setattr(f"knapshap.{module}.FEW_AGENTS", -1)
+    check_every_method(*data.draw(GAMES[kind]), index)
+
+
+def check_every_method(game, v, index):
     solve = partial(index[0], game)
     expected = bf.shares(len(game), v, index[1])
     everyone = frozenset(range(len(game)))

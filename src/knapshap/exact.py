@@ -57,8 +57,8 @@ def by_cheapest_form(
     game: Game, use: Callable[[Forms], _Answer], run: Run, allowance: float = math.inf, enumerate_only: bool = False
 ) -> _Answer:
     """Let `use` work on the game's own form, for half as long as enumeration would take; then on the enumeration."""
-    enumeration = game._enumeration_work()
-    if not enumerate_only:
+    if not (enumerate_only or game._few):
+        enumeration = game._enumeration_work()
         try:
             with run.attempt(min(allowance, enumeration / 2)):
                 return use(game._form)
@@ -78,11 +78,11 @@ def _shares(game: Game, forms: Forms, index: Index, normalize: bool, rational: b
     if not rational:
         with run.attempt(run.allowance):
             values, noise = forms(run, False).floats(index, run)
-        largest = max(values.max(initial=0), -values.min(initial=0))
+        largest = np.maximum.reduce(np.abs(values), initial=0)
         if normalize:  # the sum has the noise of all the shares, and cancels if their signs differ
             largest = min(largest, abs(values.sum()) / math.sqrt(len(values) or 1))
         if largest > _SMALLEST and noise <= _EXACT_WITHIN * largest:
-            values = tidy(game, values)
+            values = _tidy(game, values) if noise else values
             return values / values.sum() if normalize else values
     shares = _fractions(game, forms, index, run)
     total = sum(shares) if normalize else 1
@@ -99,12 +99,12 @@ def _fractions(game: Game, forms: Forms, index: Index, run: Run) -> list[Fractio
     return forms(run, True).fractions(index, run)
 
 
-def tidy(game: Game, values: Floats) -> Floats:
+def _tidy(game: Game, values: Floats) -> Floats:
     """Give interchangeable agents the same share to the last bit, and keep each share within its possible range."""
     kinds = None if game._closed_form else game._kinds()
-    if kinds is not None and len(kinds) and kinds.max() + 1 < len(kinds):
-        sample = np.empty(kinds.max() + 1)
+    if kinds is not None and len(counts := np.bincount(kinds)) < len(kinds):
+        sample = np.empty(len(counts))
         sample[kinds] = values
-        values = (sample + np.bincount(kinds, values - sample[kinds]) / np.bincount(kinds))[kinds]
+        values = (sample + np.bincount(kinds, values - sample[kinds]) / counts)[kinds]
     bounds = game._marginal_range()
     return values if bounds is None else np.minimum(np.maximum(values, bounds[0]), bounds[1])

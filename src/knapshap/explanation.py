@@ -16,7 +16,7 @@ from .errors import InputError, TooBigError
 from .exact import by_cheapest_form
 from .games.base import Game
 from .games.names import positions_of
-from .games.numbers import shown, whole_number
+from .games.numbers import seed_from, shown
 from .text import printable
 
 _MARKS = np.array([0, 0.1, 0.25, 0.5, 0.75, 0.9, 1])
@@ -62,7 +62,7 @@ def explain(
     name: Hashable,
     *,
     method: Literal["auto", "exact", "sampling"] = "auto",
-    rng: int = 0,
+    rng: int | np.random.Generator | None = 0,
     time_limit: float | None = None,
     memory_limit: float | str | None = None,
     workers: int | None = None,
@@ -71,7 +71,7 @@ def explain(
     if method not in ("auto", "exact", "sampling"):
         raise InputError(f"the method must be auto, exact or sampling, not {shown(method)}")
     with Run(time_limit=time_limit, memory_limit=memory_limit, workers=workers) as run:
-        return explain_within(game, name, method, whole_number(rng, "the seed"), run)
+        return explain_within(game, name, method, seed_from(rng), run)
 
 
 def explain_within(game: Game, name: Hashable, method: str, seed: int, run: Run) -> Explanation:
@@ -103,7 +103,7 @@ def _exact_curve(game: Game, agent: int, run: Run, allowance: float) -> Floats:
 def _sampled_curve(game: Game, agent: int, seed: int, run: Run) -> Floats:
     points = []
     for done, p in enumerate(_MARKS[1:-1]):
-        with run.portion(1 / (len(_MARKS) - 2 - done)):
+        with run.attempt(np.inf, 1 / (len(_MARKS) - 2 - done)):
             result = sampled_result(game, Binomial(Fraction(p)), _TOLERANCE, seed, False, run, effort=0.05)
         if result.stopped_by == "interrupt":
             raise KeyboardInterrupt

@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from .engine.arrays import Scaled
+from .engine.scaled import Scaled
 from .errors import InputError
 from .games.numbers import exact_number, shown
 from .result import ByName, Result

@@ -25,6 +25,7 @@ GUARANTEES = {
 }
 RESULT_FORMAT, RESULT_VERSION = "knapshap-result", 1
 _NOTEBOOK_ROWS = 60
+_Selected = Flags | Callable[[], Flags | None] | None
 
 
 class ByName(ABC):
@@ -91,12 +92,18 @@ class Result(ByName):
     """The agents' own numbers, such as ``cost`` and ``value``."""
     settings: Mapping[str, Any] = field(default_factory=dict)
     """What it takes to repeat the run, as plain data: the ``game``'s limits and the ``solver``'s options."""
-    _selected: Flags | Callable[[], Flags | None] | None = None
+    _selected: _Selected = None
 
     def __post_init__(self) -> None:
-        for array in (self.values, self.errors, *self.inputs.values()):
-            frozen(array)
-        vars(self).update(inputs=MappingProxyType(dict(self.inputs)), settings=MappingProxyType(dict(self.settings)))
+        frozen(self.values)
+        frozen(self.errors)
+        self._describe(dict(self.inputs), dict(self.settings), self._selected)
+
+    def _describe(self, inputs: dict[str, Floats], settings: dict[str, Any], selected: _Selected) -> None:
+        """For the solver, before it hands the result out."""
+        for column in inputs.values():
+            frozen(column)
+        vars(self).update(inputs=MappingProxyType(inputs), settings=MappingProxyType(settings), _selected=selected)
 
     @cached_property
     def selected(self) -> Flags | None:

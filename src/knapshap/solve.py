@@ -1,7 +1,6 @@
 """The public solvers. They pick a method from what the game offers."""
 
 import warnings
-from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import Any, Literal, TypedDict, Unpack, get_args
@@ -16,12 +15,14 @@ from .engine.run import Progress, Run
 from .errors import InputError, KnapshapWarning, StateExplosionError, TimeUpError, TooBigError
 from .exact import exact_result
 from .games.base import Game
-from .games.numbers import exact_number, shown, whole_number
+from .games.numbers import exact_number, seed_from, shown
 from .result import Result
 
 Method = Literal["auto", "exact", "enumeration", "rounding", "sampling"]
 
 _METHODS = get_args(Method)
+_RUN_OPTIONS = ("time_limit", "memory_limit", "workers", "progress", "executor")
+_FLAG = (bool, np.bool_)
 _ADVICE = {
     "sampling": "Round the costs or the values to fewer digits, or raise the memory limit.",
     "exact": "Try the sampling method, which gives error bars, or raise the memory limit.",
@@ -115,11 +116,12 @@ def _fraction(number: Any, what: str, least: float, most: float) -> Fraction:
 
 
 def _solve_with_limits(game: Game, index: Index, options: dict[str, Any]) -> Result:
-    if unknown := options.keys() - Options.__optional_keys__:
-        raise TypeError(f"unknown option {min(unknown)!r}; the options are {', '.join(Options.__annotations__)}")
+    if not Options.__optional_keys__.issuperset(options):
+        unknown = min(options.keys() - Options.__optional_keys__)
+        raise TypeError(f"unknown option {unknown!r}; the options are {', '.join(Options.__annotations__)}")
     if not isinstance(game, Game):
         raise InputError(f"expected a game such as KnapsackGame, not {shown(game)}")
-    limits = {key: options.pop(key, None) for key in ("time_limit", "memory_limit", "workers", "progress", "executor")}
+    limits = {key: options.pop(key) for key in _RUN_OPTIONS if key in options}
     with Run(**limits) as run:
         return solve(game, index, run, **options)
 
@@ -138,18 +140,14 @@ def solve(
 ) -> Result:
     if method not in _METHODS:
         raise InputError(f"the method must be one of {', '.join(_METHODS)}, not {shown(method)}")
-    if not all(isinstance(flag, bool | np.bool_) for flag in (normalize, rational)):
+    if not (isinstance(normalize, _FLAG) and isinstance(rational, _FLAG)):
         raise InputError("normalize and rational must be True or False")
     if epsilon is not None and method != "rounding":
         raise InputError("epsilon belongs to the rounding method; ask for that method too")
     if rational and method in ("rounding", "sampling"):
         raise InputError(f"exact fractions cannot come from the {method} method")
     tolerance = float(_within(tolerance, "the tolerance", 1e-9, 1))
-    seed = (
-        int(np.random.default_rng(rng).integers(2**63))
-        if rng is None or isinstance(rng, np.random.Generator)
-        else whole_number(rng, "the seed")
-    )
+    seed = seed_from(rng)
     step = _within(0.1 if epsilon is None else epsilon, "epsilon", 1e-12, 1e6)
     options: dict[str, Any] = (
         {"epsilon": float(step)} if method == "rounding" else {"tolerance": tolerance, "seed": seed}
@@ -171,8 +169,8 @@ def solve(
                 result = exact_result(game, index, run, method=method, normalize=normalize, rational=rational)
         except TooBigError as error:
             raise TooBigError(f"this game is too big for the {method} method: {error}. {_ADVICE[method]}") from None
-    selected = partial(_selected, game, run.settings().get("memory_limit"))
-    return replace(result, inputs=game._columns(), settings=settings, _selected=selected)
+    result._describe(game._columns(), settings, partial(_selected, game, options.get("memory_limit")))
+    return result
 
 
 def _exact_if_cheap(game: Game, index: Index, normalize: bool, tolerance: float, run: Run) -> Result | None:
@@ -182,7 +180,7 @@ def _exact_if_cheap(game: Game, index: Index, normalize: bool, tolerance: float,
     """
     allowance = min(game._patience * min(max(1e-3 / tolerance, 1) ** 2, 40), (run.time_limit or np.inf) * SECOND / 4)
     try:
-        with run.portion(0.7, 60 + 4 * allowance / SECOND):
+        with run.attempt(allowance, 0.7, 60 + 4 * allowance / SECOND):
             return exact_result(game, index, run, normalize=normalize, allowance=allowance)
     except (TooBigError, TimeUpError) as error:
         if isinstance(error, StateExplosionError):

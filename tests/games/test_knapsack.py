@@ -10,12 +10,11 @@ from specimens import knapsack_numbers
 
 import knapshap as ks
 from knapshap.engine.building import build_diagram
-from knapshap.engine.forms import Sum
 from knapshap.engine.indices import SHAPLEY
 from knapshap.engine.run import Run
 from knapshap.games.knapsack.decomposition import front_decompositions
 
-LARGER = knapsack_numbers(st.integers(9, 14))
+LARGER = knapsack_numbers(st.integers(12, 20))
 
 
 def shares(**numbers):
@@ -55,7 +54,7 @@ def test_pruning_is_safe_in_every_order(seed, dearest, best, correlated):
     expected = ks.shapley(ks.KnapsackGame(costs=costs, values=values, budget=budget), method="enumeration").values
     for order in front_decompositions(costs, values, budget):
         with Run() as run:
-            bf.assert_close(Sum(15, [build_diagram([order], Fraction(1), run)]).floats(SHAPLEY, run).values, expected)
+            bf.assert_close(build_diagram([order], 1, run).floats(SHAPLEY, run).values, expected)
 
 
 @given(st.integers(0, 10**6), st.integers(40, 90))

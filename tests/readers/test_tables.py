@@ -110,6 +110,12 @@ def test_what_is_unclear_is_refused(read, content, message):
     assert message in err
 
 
+def test_a_row_that_an_unquoted_comma_has_shifted_brings_a_warning(read):
+    done = read("name,cost,value,note\nAna,900,7,\nBo,1,200,30,\nCy,5,1,new\n")
+    assert "row 3: the row has more cells than the header" in done.err
+    assert "warning" not in read("name,cost,value\nAna,900,7\nBo,1,200,\nCy,5,1\n").err
+
+
 def test_size_limits(read, monkeypatch, tmp_path):
     monkeypatch.setattr("knapshap.readers.workbooks.MOST_UNPACKED_BYTES", 10**6)
     with zipfile.ZipFile(tmp_path / "big.zip", "w", zipfile.ZIP_DEFLATED) as packed:

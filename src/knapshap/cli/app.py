@@ -9,12 +9,7 @@ import typer
 from typer import Option
 
 from .. import __version__
-from .options import (
-    File,
-    Parsing,
-    Showing,
-    Solving,
-)
+from .options import File, Parsing, Showing, Solving
 
 if TYPE_CHECKING:
     from ..games.base import Game

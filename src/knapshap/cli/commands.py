@@ -5,15 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Option
 
 from .app import command
-from .options import (
-    CostColumn,
-    Count,
-    NameColumn,
-    Problem,
-    SourceColumn,
-    TargetColumn,
-    ValueColumn,
-)
+from .options import CostColumn, Count, NameColumn, Problem, SourceColumn, TargetColumn, ValueColumn
 
 if TYPE_CHECKING:
     from ..games.base import Game
@@ -71,7 +63,7 @@ def top_k(source: "Source", k: Count, name: NameColumn = None, value: ValueColum
     FILE is a table with a name and a value for each agent.
     """
     from ..games.top_k import TopKGame
-    from ..readers.columns import read_agents
+    from ..readers.agents import read_agents
 
     agents = read_agents(source, {"value": value}, name)
     with agents.table.blame():

@@ -27,7 +27,7 @@ def _raise_to(target: Ints, source: Ints) -> None:
 
 
 @kernel
-def _subset_maximum(table: Ints) -> None:
+def subset_maximum(table: Ints) -> None:
     """Raise every entry to the largest of its subsets', one agent at a time."""
     half = 1
     while half < min(len(table), 16):  # runs this short are not worth a vector loop
@@ -90,7 +90,7 @@ def best_subset_slabs(agents: int, worths: Worths, largest: int, run: Run) -> It
             if found := [worth for worth in found if worth is not None]:
                 for worth in found:
                     for_dtype(_raise_to, dtype)(blocks[row], np.asarray(worth, dtype=dtype))
-                for_dtype(_subset_maximum, dtype)(blocks[row])
+                for_dtype(subset_maximum, dtype)(blocks[row])
 
     def spread_rows(bit: int, first: int) -> None:
         """The passes for the next few agents that tell blocks apart, on rows few enough for the cache."""

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 from .clock import CLOCK
@@ -39,7 +41,17 @@ class _QuickCache(caching.FunctionCache):  # type: ignore[misc]
 
 def for_dtype(function: _Function, dtype: Any) -> _Function:
     """The kernel, or its plain Python original for arrays of integers too long for a machine word."""
-    return cast(_Function, getattr(function, "py_func", function)) if dtype.kind == "O" else function
+    return cast(_Function, _interpreted(function)) if dtype.kind == "O" else function
+
+
+@cache
+def _interpreted(function: Any) -> Any:
+    """The kernels that it calls are interpreted too."""
+    if not hasattr(function, "py_func"):
+        return function
+    code, names = function.py_func.__code__, function.py_func.__globals__
+    callees = {name: _interpreted(names[name]) for name in code.co_names if hasattr(names.get(name), "py_func")}
+    return FunctionType(code, names | callees)
 
 
 class _Listener(event.Listener):  # type: ignore[misc]

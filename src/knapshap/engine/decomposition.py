@@ -51,15 +51,14 @@ class Decomposition(ABC):
     def expand(self, layer: int, states: States) -> tuple[States, Ints]:
         """Each state's child without and then with the layer's agent, and the value that taking it gains."""
 
-    def start(self) -> States:
-        return States.of_rows(self.root)
+    def prepare_for(self, work: float) -> None:  # noqa: B027
+        """Hear that about this much work lies ahead, for which finer tables may pay."""
 
     def space_for(self, states: States) -> tuple[States, Ints]:
         """Arrays for `expand` to fill."""
         width, dtype = states.width, self.root.dtype
-        return States(np.empty(self.fanout * states.size, dtype), np.empty(2 * width + 1, np.int64)), np.empty(
-            width, dtype
-        )
+        children = States(np.empty(self.fanout * states.size, dtype), np.empty(2 * width + 1, np.int64))
+        return children, np.empty(width, dtype)
 
     def work(self, width: float, size: float) -> float:
         """The work of expanding `width` states of `size` words in all."""

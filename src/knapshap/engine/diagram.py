@@ -4,23 +4,29 @@ import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from . import modular, sweep
-from .arrays import Floats, Ints, Scaled, Spares, aligned_rows
+from .arrays import Exact, Floats, Ints, Spares, aligned_rows
 from .forms import EPSILON, CurveForm, Curves, Shares
 from .indices import Index, nodes_needed
-from .intrinsics import WIDTH
+from .lanes import WIDTH
 from .run import Run
+from .scaled import Scaled
 
-STATE_BYTES = 16
-SWEEP_BYTES = 8 * WIDTH
-_SWEEP_WORK = 12
+CELL_BYTES = 8
+"""A sweep takes WIDTH cells for each state, or just one where memory is short."""
+_SWEEP_WORK, _NARROW_SWEEP_WORK = 12, 6
 _STATES_PER_CALL = 2**21
-_THREADS_FROM = 20_000
-"""Below this many states a sweep is over before a thread has started."""
+_THREADS_FROM = 60_000
+"""Below this many states, starting threads costs more than it saves."""
+
+
+def state_bytes(gains: Ints) -> int:
+    """The memory that a state's arcs and gain take."""
+    return 8 + gains.itemsize
 
 
 def sweep_work(states: float, agents: int) -> float:
@@ -35,29 +41,35 @@ class Diagram(CurveForm):
     those of the layer under the last. `arcs` and `gains` are laid out as the `sweep` module describes.
     """
 
-    def __init__(self, widths: Sequence[int], arcs: Ints, gains: Scaled) -> None:
-        self.agents = len(widths) - 1
-        self._offsets = np.cumsum([0, *widths])
+    def __init__(self, widths: Sequence[int], arcs: Ints, gains: Scaled, order: Ints | None = None) -> None:
+        """`order` has the agent of each layer, which by default is the layer's number."""
+        self.agents, self.states = len(widths) - 1, sum(widths)
+        self._layer_of = np.arange(self.agents) if order is None else order.argsort()
+        self._offsets = np.array([0, *accumulate(widths)])
         self._arcs, self._spares = arcs, Spares()
         self._gains = gains
         self._words = gains.in_words(self.agents)
         self.largest_marginal = 2 * self._longest_path(self._words.counts) * float(self._words.unit)
-        cuts = np.flatnonzero(np.diff(self._offsets[: self.agents] // _STATES_PER_CALL)) + 1
-        self._spans = list(pairwise([0, *cuts.tolist(), self.agents]))
+        self._spans = [(0, self.agents)]
+        if self.states > _STATES_PER_CALL:
+            cuts = np.flatnonzero(np.diff(self._offsets[: self.agents] // _STATES_PER_CALL)) + 1
+            self._spans = list(pairwise([0, *cuts.tolist(), self.agents]))
 
-    @property
-    def states(self) -> int:
-        return int(self._offsets[-1])
+    def total(self) -> Exact:
+        """v(N) − v(∅)."""
+        total = state = 0
+        for first in self._offsets[: self.agents].tolist():
+            total, state = total + self._gains.counts.item(first + state), self._arcs.item(first + state, 1)
+        return total * self._gains.unit
 
     def curves(self, nodes: Floats, run: Run) -> Curves:
-        blocks = _blocks(nodes)
-        parts = []
-        for part in run.distribute(self._sweep_floats, blocks, self._workers(len(blocks), run)):
-            parts.append(part)
-            run.report("sweeping the diagram", len(parts) / len(blocks))
+        lanes, workers = self._plan(run)
+        blocks = _blocks(nodes, lanes)
+        run.spend(_NARROW_SWEEP_WORK * self.states * len(blocks) if lanes == 1 else 0)
+        parts = run.gather("sweeping the diagram", self._sweep_floats, blocks, workers)
         self._spares = Spares()
-        out = np.hstack(parts)[:, : len(nodes)] * float(self._words.unit)
-        return Curves(out[0::2], EPSILON * math.sqrt(self.agents) * out[1::2].max(axis=0))
+        out = np.concatenate(parts, axis=1)[:, : len(nodes)] * float(self._words.unit)
+        return Curves(out[2 * self._layer_of], EPSILON * math.sqrt(self.agents) * out[1::2].max(axis=0))
 
     def floats(self, index: Index, run: Run) -> Shares:
         values, noise = super().floats(index, run)
@@ -66,28 +78,24 @@ class Diagram(CurveForm):
     def fractions(self, index: Index, run: Run) -> list[Fraction]:
         denominator = index.whole_weights(self.agents)[1]
         primes = modular.primes_covering(2 * (self._longest_path(self._gains.counts) + 1) * denominator, denominator)
-        sweeps = len(primes) * (1 if index.point else math.ceil(self.agents / WIDTH))
+        lanes, workers = self._plan(run)
+        sweeps = len(primes) * (1 if index.point else math.ceil(self.agents / lanes))
         run.spend(_SWEEP_WORK * self.states * sweeps)
-
-        residues = []
-        for part in run.distribute(
-            partial(self._sweep_modulo, index, denominator), primes, self._workers(len(primes), run)
-        ):
-            residues.append(part)
-            run.report("working out fractions", len(residues) / len(primes))
+        task = partial(self._sweep_modulo, index, denominator, lanes)
+        residues = run.gather("working out fractions", task, primes, workers)
         self._spares = Spares()
         return [self._gains.unit * Fraction(number, denominator) for number in modular.combine(residues, primes)]
 
     def _sweep_floats(self, block: Floats, run: Run) -> Floats:
         return self._sweep((sweep.forward, sweep.backward), self._words.counts, block, run)
 
-    def _sweep_modulo(self, index: Index, denominator: int, prime: int, run: Run) -> Ints:
+    def _sweep_modulo(self, index: Index, denominator: int, lanes: int, prime: int, run: Run) -> Ints:
         """The shares times `denominator`, modulo the prime."""
         nodes, weights = modular.modular_rule(index, self.agents, prime)
         passes = partial(sweep.forward_modulo, float(prime)), partial(sweep.backward_modulo, float(prime))
-        gains = (self._gains.counts % prime).astype(np.int64)
-        out = np.hstack([self._sweep(passes, gains, block, run) for block in _blocks(nodes)])
-        shares = (out[0::2, : len(nodes)].astype(np.int64) * weights % prime).sum(axis=1) % prime
+        gains = (self._gains.counts % prime).astype(np.int32)
+        out = np.hstack([self._sweep(passes, gains, block, run) for block in _blocks(nodes, lanes)])
+        shares = (out[2 * self._layer_of, : len(nodes)].astype(np.int64) * weights % prime).sum(axis=1) % prime
         return np.asarray(shares * (denominator % prime) % prime)
 
     def _longest_path(self, gains: Ints) -> int:
@@ -95,15 +103,20 @@ class Diagram(CurveForm):
         layers = self._offsets[: self.agents]
         return int(sum(np.maximum(np.maximum.reduceat(gains, layers), -np.minimum.reduceat(gains, layers)).tolist()))
 
-    def _workers(self, tasks: int, run: Run) -> int:
-        workers = run.workers_for(self.states * SWEEP_BYTES, f"sweeping {self.states:,} states")
-        return min(workers, tasks) if self.states >= _THREADS_FROM else 1
+    def _plan(self, run: Run) -> tuple[int, int]:
+        """How many values of p one sweep takes, and how many sweeps may run at once."""
+        lanes = WIDTH if run.fits(self.states * CELL_BYTES * WIDTH) else 1
+        if lanes == WIDTH and self.states < _THREADS_FROM:
+            return lanes, 1
+        return lanes, run.workers_for(self.states * CELL_BYTES * lanes, f"sweeping {self.states:,} states")
 
     def _sweep(self, passes: Sequence[Callable[..., None]], gains: Ints, p: Floats, run: Run) -> Floats:
         """Both passes for one block of nodes."""
         forward, backward = passes
-        cells = self._spares.borrow(partial(aligned_rows, self.states, WIDTH, float))
-        out = np.zeros((2 * self.agents, WIDTH))
+        cells = self._spares.borrow(
+            lambda: aligned_rows(self.states, WIDTH, float) if p.ndim > 1 else np.empty(self.states)
+        )
+        out = np.zeros((2 * self.agents, *p.shape[1:]))
         cells[: self._offsets[1]], cells[0] = 0, 1
         for first, last in self._spans:
             run.check()
@@ -113,11 +126,11 @@ class Diagram(CurveForm):
             run.check()
             backward(self._offsets, self._arcs, gains, p, cells, first, last, out)
         self._spares.give_back(cells)
-        return out
+        return out.reshape(len(out), -1)
 
 
-def _blocks(nodes: Ints) -> Floats:
-    """The nodes, padded, as rows of one vector each."""
-    padded = np.zeros(math.ceil(len(nodes) / WIDTH) * WIDTH)
+def _blocks(nodes: Ints, lanes: int) -> list[Floats]:
+    """The nodes, padded, as one row for each sweep in the shape that `sweep` takes."""
+    padded = np.zeros(math.ceil(len(nodes) / lanes) * lanes)
     padded[: len(nodes)] = nodes
-    return padded.reshape(-1, 1, WIDTH)
+    return list(padded.reshape((-1, 1, lanes) if lanes > 1 else (-1, 1)))

@@ -2,20 +2,21 @@
 
 import math
 from collections.abc import Callable, Iterable
-from fractions import Fraction
 from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
 
 from ..errors import TooBigError
-from .arrays import Ints
+from .arrays import Exact, Ints
 from .forms import SizeTotals
 from .run import Run
 
 _Value = TypeVar("_Value")
 
 MOST_AGENTS = 32
+FEW_AGENTS = 14
+"""Up to here a table is tallied at once, and one that a kernel fills is quicker than any diagram."""
 _PYTHON_BYTES = 150
 _FIXED_WORK = 6e6
 _ROW_BITS = 11
@@ -60,12 +61,15 @@ def subset_sums(numbers: Ints, cap: Ints | None = None) -> Ints:
     return sums
 
 
-def tally(agents: int, slabs: Iterable[Ints], unit: Fraction, run: Run, slack: float = 0.0) -> SizeTotals:
+def tally(agents: int, slabs: Iterable[Ints], unit: Exact, run: Run, slack: float = 0.0) -> SizeTotals:
     """Add up a table that arrives in consecutive slabs, each a power of two long. All sums are exact.
 
     The table is read as a matrix whose column is the low agents' bits and whose row is the high agents'. Summing
     rows of equal size serves the low agents, and summing columns of equal size the high ones.
     """
+    if 0 < agents <= FEW_AGENTS:
+        [table] = slabs
+        return SizeTotals(_tally_few(agents, table), unit, slack)
     inside = np.zeros((agents + 1, agents + 1), dtype=object)  # [agent, size]; the last row is for all coalitions
     by_column: dict[int, Ints] = {}
     low = first = 0
@@ -89,10 +93,29 @@ def tally(agents: int, slabs: Iterable[Ints], unit: Fraction, run: Run, slack: f
     return SizeTotals(members[:, 1:] - (everyone - members)[:, :-1], unit, slack)
 
 
+def _tally_few(agents: int, table: Ints) -> Ints:
+    masks, starts = _coalitions_by_member(agents)
+    parts = [(shift, np.add.reduceat(limb.take(masks), starts, dtype=np.int64)) for shift, limb in _limbs(table)]
+    sums = parts[0][1] if len(parts) == 1 else np.sum([part.astype(object) << shift for shift, part in parts], axis=0)
+    inside = sums[agents:].reshape(agents, agents)
+    totals = inside - sums[:agents]
+    totals[:, 1:] += inside[:, :-1]
+    return totals
+
+
+@lru_cache
+def _coalitions_by_member(agents: int) -> tuple[Ints, Ints]:
+    """All masks but the full one, then those with each agent in turn, by rising size; and where each size starts."""
+    order = subsets_by_size(agents)[0]
+    masks = np.concatenate([order[:-1], *(order[order >> agent & 1 == 1] for agent in range(agents))])
+    counts = [math.comb(agents - known, size) for known in (0, *[1] * agents) for size in range(agents)]
+    return masks, np.cumsum([0, *counts[:-1]])
+
+
 def _limbs(piece: Ints) -> Iterable[tuple[int, Ints]]:
     """The numbers cut into parts that are safe to sum, each with its shift. The last part carries the sign."""
     shift = 0
-    while piece.itemsize > 2 and max(piece.max(), -piece.min()) >> _LIMB:
+    while piece.itemsize > 2 and int(np.maximum.reduce(np.abs(piece))) >> _LIMB:
         yield shift, (piece & (2**_LIMB - 1)).astype(np.int64)
         piece, shift = piece >> _LIMB, shift + _LIMB
     yield shift, piece.astype(np.int64) if piece.dtype == object else piece

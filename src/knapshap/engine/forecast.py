@@ -12,13 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import TooBigError
-from .arrays import Flags, Floats
+from .arrays import Floats
 from .decomposition import Decomposition, States
-from .diagram import STATE_BYTES, SWEEP_BYTES, sweep_work
+from .diagram import CELL_BYTES, state_bytes, sweep_work
 from .growing import grow
+from .layers import Layer
 from .run import Run
 
-_ROUNDS = ((128, 5e6), (512, 2.5e7), (2048, 1.5e8), (8192, math.inf))
+_ROUNDS = ((128, 5e6), (512, 2.5e7), (2048, 1.5e8), (8192, 2e9), (32768, math.inf))
 """How many paths to follow, and the forecast work beyond which a closer look pays."""
 
 _QUICK_LOOK = 1.5e7
@@ -47,11 +48,8 @@ class Forecast(NamedTuple):
 
     def memory(self) -> float:
         """Half of the bytes expected, since a refusal must not hang on the estimate's noise."""
-        states = float(self.widths.sum())
-        return (
-            states * STATE_BYTES
-            + max(states * SWEEP_BYTES, 2 * self.decomposition.root.itemsize * float(self.sizes.max()))
-        ) / 2
+        states, root = float(self.widths.sum()), self.decomposition.root
+        return (states * state_bytes(root) + max(states * CELL_BYTES, root.itemsize * float(self.sizes.max()))) / 2
 
     def ahead(self, layer: int, width: int) -> "Forecast":
         """What is left from `layer` on, which proved `width` wide. Layers forecast wider are as far off, at least."""
@@ -87,32 +85,25 @@ def _follow(decomposition: Decomposition, paths: int, enough: float, hopeless: f
     random = np.random.default_rng(0)
     # Long games have most of their states where few agents are present, so half of the paths go there.
     presence = np.concatenate([np.full(paths // 2, 0.5), random.random(paths // 2)])
-    layers = len(decomposition.order)
-    widths, sizes = np.ones((2, layers))
-    states, at = decomposition.start(), np.zeros(paths, dtype=np.int64)
-    count, work, spent, state_work = 0.0, 0.0, 0.0, sweep_work(1, layers)
-    for layer in range(1, layers):
+    depths, root = len(decomposition.order), decomposition.root
+    widths, sizes = np.ones((2, depths))
+    layer, at = Layer.of(States.of_rows(root)), np.zeros(paths, dtype=np.int64)
+    count, work, spent, state_work = 0.0, 0.0, 0.0, sweep_work(1, depths)
+    for depth in range(1, depths):
         memory = max(
-            decomposition.root.itemsize * max(sizes[layer - 1], 6 * states.size),
-            (STATE_BYTES + SWEEP_BYTES) * count / 2,
+            root.itemsize * max(sizes[depth - 1] / 2, 6 * layer.size), (state_bytes(root) + CELL_BYTES) * count / 2
         )
         if work > (enough if enough < hopeless and spent > _QUICK_LOOK else hopeless) or not run.fits(memory):
-            return Forecast(decomposition, widths[:layer], sizes[:layer], layers - layer)
-        spent += decomposition.work(states.width, states.size)
+            return Forecast(decomposition, widths[:depth], sizes[:depth], depths - depth)
+        spent += decomposition.work(layer.width, layer.size)
         run.check()
-        arcs, _, below = grow(decomposition, layer - 1, states, run)
-        at = arcs.ravel()[2 * at + (random.random(paths) < presence)]
-        visits = np.bincount(at, minlength=below.width)
-        states, at = _select(below, visits > 0), (np.cumsum(visits > 0) - 1)[at]
-        del below
+        arcs, _, layer = grow(decomposition, depth - 1, layer, run)
+        at = arcs[2 * at + (random.random(paths) < presence)]
+        visits = np.bincount(at, minlength=layer.width)
+        layer, at = layer.select(visits > 0), (np.cumsum(visits > 0) - 1)[at]
         once, twice = np.bincount(visits, minlength=3)[1:3].tolist()
-        width = widths[layer] = states.width + once * (once - 1) / (2 * twice + 2)
-        size = sizes[layer] = width * states.size / states.width
+        width = widths[depth] = layer.width + once * (once - 1) / (2 * twice + 2)
+        size = sizes[depth] = width * layer.size / layer.width
         count += width
         work += decomposition.work(width, size) + state_work * width
     return Forecast(decomposition, widths, sizes)
-
-
-def _select(states: States, chosen: Flags) -> States:
-    lengths = np.diff(states.starts)
-    return States(states.words[np.repeat(chosen, lengths)], np.concatenate([[0], np.cumsum(lengths[chosen])]))

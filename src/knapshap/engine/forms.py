@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,10 @@ _FLUSHED = 1e-140
 
 
 class Shares(NamedTuple):
-    """Shares in floating point, and an estimate of the most that rounding has moved any of them."""
+    """Shares in floating point, and an estimate of the most that rounding has moved any of them.
+
+    The noise is 0 only if each is the float nearest to the true share.
+    """
 
     values: Floats
     noise: float
@@ -64,11 +68,12 @@ class CurveForm(Form):
         nodes, weights = index.rule(self.agents)
         marginals, noise = self.curves(nodes, run)
         # A Gauss weight is the square of an eigenvector's entry, and that entry has an absolute error.
-        weight_noise = 8 * EPSILON * (np.abs(marginals) * np.sqrt(weights)).sum(axis=1).max(initial=0)
+        weight_noise = 8 * EPSILON * np.vecdot(np.abs(marginals), np.sqrt(weights)).max(initial=0)
         cut_off = (_FLUSHED if index.point else QUADRATURE_ERROR) * self.largest_marginal
-        total_noise = float((noise * weights).sum() + weight_noise + cut_off)
-        shares = (marginals * weights).sum(axis=1)
-        return Shares(np.where(np.abs(shares) <= total_noise, 0, shares), total_noise)
+        total_noise = float(np.vecdot(noise, weights) + weight_noise + cut_off)
+        shares = np.vecdot(marginals, weights)
+        shares[np.abs(shares) <= total_noise] = 0
+        return Shares(shares, total_noise)
 
 
 @dataclass(frozen=True)
@@ -81,7 +86,7 @@ class Additive(Form):
         return [Fraction(amount) for amount in self.amounts]
 
 
-@dataclass(frozen=True)
+@dataclass
 class SizeTotals(Form):
     """Lemma 1: for each agent and coalition size, the sum of its marginal contributions, in whole units.
 
@@ -89,18 +94,21 @@ class SizeTotals(Form):
     """
 
     totals: Ints
-    unit: Fraction
+    unit: Exact
     slack: float = 0.0
 
     def fractions(self, index: Index, run: Run) -> list[Fraction]:
-        weights, denominator = index.whole_weights(self.totals.shape[1])
-        return [
-            self.unit * Fraction(sum(total * weight for total, weight in zip(row, weights, strict=True)), denominator)
-            for row in self.totals.tolist()
-        ]
+        numerators, denominator = self._ratios(index)
+        return [Fraction(numerator, denominator) for numerator in numerators]
 
     def floats(self, index: Index, run: Run) -> Shares:
-        return Shares(super().floats(index, run).values, self.slack)
+        numerators, denominator = self._ratios(index)
+        return Shares(np.array([numerator / denominator for numerator in numerators]), self.slack)
+
+    def _ratios(self, index: Index) -> tuple[list[int], int]:
+        weights, denominator = index.whole_weights(self.totals.shape[1])
+        factor, divisor = self.unit.as_integer_ratio()
+        return [factor * sum(map(mul, row, weights)) for row in self.totals.tolist()], divisor * denominator
 
 
 class Term(NamedTuple):
@@ -145,3 +153,8 @@ class Sum(Form):
             marginals[positions] += float(factor) * part.marginals
             noise += abs(float(factor)) * part.noise
         return Curves(marginals, noise)
+
+
+def placed(form: Form, positions: Ints, agents: int) -> Form:
+    """The form in a game of `agents`, in which its own stand at these rising positions and all others get 0."""
+    return form if len(positions) == agents else Sum(agents, [Term(positions, form)])

@@ -8,7 +8,7 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,8 @@ from .arrays import Floats, frozen
 
 QUADRATURE_ERROR = 1e-21
 """The most that a rule from `Index.rule` can be off, as a fraction of the largest marginal contribution."""
+
+_REMEMBERED_AGENTS = 64
 
 
 class Index(ABC):
@@ -83,11 +85,18 @@ class Index(ABC):
         odds = self.odds(np.longdouble(1) * present, absent, float)
         return odds[outcome] / (odds[0] + odds[1])
 
-    def whole_weights(self, agents: int) -> tuple[list[int], int]:
+    def whole_weights(self, agents: int) -> tuple[tuple[int, ...], int]:
         """`coalition_weights` as numerators over one denominator."""
+        if agents in self._known_weights:
+            return self._known_weights[agents]
         weights = self.coalition_weights(agents)
         denominator = math.lcm(*(weight.denominator for weight in weights))
-        return [weight.numerator * (denominator // weight.denominator) for weight in weights], denominator
+        whole = tuple(weight.numerator * (denominator // weight.denominator) for weight in weights), denominator
+        return self._known_weights.setdefault(agents, whole) if agents <= _REMEMBERED_AGENTS else whole
+
+    @cached_property
+    def _known_weights(self) -> dict[int, tuple[tuple[int, ...], int]]:
+        return {}
 
     def size_weights(self, agents: int) -> Floats:
         """For each size, the probability that so many of the other agents are present."""

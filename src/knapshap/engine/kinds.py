@@ -6,9 +6,10 @@ from itertools import product
 
 import numpy as np
 
-from .arrays import Exact, Ints, Scaled
+from .arrays import Exact, Ints
 from .forms import SizeTotals
 from .run import Run
+from .scaled import Scaled
 
 _FROM_AGENTS = 100
 _MOST_WORK = 3 * 10**7

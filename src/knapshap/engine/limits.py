@@ -1,8 +1,6 @@
 """One computation's limits on time, work and memory."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from numbers import Real
 from typing import Any
 
@@ -27,9 +25,9 @@ class Limits:
         self.time_limit = None if time_limit in (None, math.inf) else float(time_limit or 0)
         self.allowance = math.inf
         """The work left to the method being tried."""
-        self.halted = np.zeros(1, dtype=np.int64)
+        self.halted = np.zeros(1, np.int64)
         """Set when the computation is over. Long searches poll it."""
-        self._deadline = CLOCK.now() + (self.time_limit or math.inf)
+        self._deadline = CLOCK.now() + self.time_limit if self.time_limit else math.inf
         self._memory_limit = None if memory_limit is None else parse_size(memory_limit)
         self._given = {"time_limit": self.time_limit, "memory_limit": self._memory_limit}
         self._held = 0.0
@@ -56,35 +54,16 @@ class Limits:
         self.allowance -= work
         self.check()
 
-    @contextmanager
-    def attempt(self, allowance: float) -> Iterator[None]:
-        """Try one method with a bounded amount of work. What it held is free again afterwards."""
-        outer, self.allowance = self.allowance, allowance
-        try:
-            with self.releasing():
-                yield
-        except MemoryError:
-            raise TooBigError("the system refused the memory it needs") from None
-        finally:
-            self.allowance = outer
+    def attempt(self, allowance: float, part: float = 1.0, seconds: float = math.inf) -> "_Scope":
+        """Try one method with a bounded amount of work, this part of the time that is left, and so many seconds."""
+        if part == 1 and seconds == math.inf:
+            return _Scope(self, allowance, self._deadline)
+        now = CLOCK.now()
+        return _Scope(self, allowance, now + min(part * (self._deadline - now), seconds))
 
-    @contextmanager
-    def releasing(self) -> Iterator[None]:
-        """What is held inside is free again afterwards."""
-        held = self._held
-        try:
-            yield
-        finally:
-            self._held = held
-
-    @contextmanager
-    def portion(self, part: float, seconds: float = math.inf) -> Iterator[None]:
-        """Allow only this part of the time that is left, and at most so many seconds."""
-        deadline, self._deadline = self._deadline, CLOCK.now() + min(part * self.seconds_left(), seconds)
-        try:
-            yield
-        finally:
-            self._deadline = deadline
+    def releasing(self) -> "_Scope":
+        """What is held inside is free again afterwards. Work spent inside stays spent."""
+        return _Scope(self, None, self._deadline)
 
     @property
     def memory_limit(self) -> int:
@@ -104,3 +83,27 @@ class Limits:
     def hold(self, size: float) -> None:
         """Count bytes that stay in use until the current attempt ends."""
         self._held += size
+
+
+class _Scope:
+    """Tighter limits for a while. Afterwards the old ones hold again, and the memory held inside is free."""
+
+    __slots__ = ("_allowance", "_deadline", "_held", "_limits")
+
+    def __init__(self, limits: Limits, allowance: float | None, deadline: float) -> None:
+        self._limits, self._allowance, self._deadline, self._held = limits, allowance, deadline, limits._held
+
+    def __enter__(self) -> None:
+        self._swap()
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        self._swap()
+        self._limits._held = self._held
+        if kind is not None and issubclass(kind, MemoryError):
+            raise TooBigError("the system refused the memory it needs") from None
+
+    def _swap(self) -> None:
+        limits = self._limits
+        limits._deadline, self._deadline = self._deadline, limits._deadline
+        if self._allowance is not None:
+            limits.allowance, self._allowance = self._allowance, limits.allowance

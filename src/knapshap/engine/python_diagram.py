@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..errors import StateExplosionError
-from .arrays import Exact, Scaled
-from .diagram import SWEEP_BYTES, Diagram
+from .arrays import Exact
+from .diagram import CELL_BYTES, Diagram
 from .forms import Form, Sum, Term
 from .run import Run
+from .scaled import Scaled
 
 _ARC_WORK = 1000
 _ARC_BYTES = 60
@@ -36,7 +37,7 @@ def python_diagram(
     for agent in range(agents):
         width = len(states)
         run.spend(_ARC_WORK * width)
-        run.require(width * (_STATE_BYTES + sys.getsizeof(states[-1])) + SWEEP_BYTES * len(gains), "its diagram")
+        run.require(width * (_STATE_BYTES + sys.getsizeof(states[-1])) + CELL_BYTES * len(gains), "its diagram")
         reached, gained = [], []
         for number in range(width):
             if number % 16 == 0:

@@ -2,10 +2,11 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from functools import partial
+from functools import cached_property, partial
 from numbers import Integral
+from threading import Event
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -36,10 +37,14 @@ class Run(Limits):
         super().__init__(time_limit, memory_limit)
         if workers is not None and not (isinstance(workers, Integral) and workers >= 1):
             raise InputError(f"workers must be a whole number from 1, not {workers!r}")
-        self.workers = min(int(workers), 4 * _cores()) if workers else _cores()
+        self._workers = workers
         self._progress = progress
         self._remote = None if executor is None else Remote(executor)
         self._pool: ThreadPoolExecutor | None = None
+
+    @cached_property
+    def workers(self) -> int:
+        return min(int(self._workers), 4 * _cores()) if self._workers else _cores()
 
     def __enter__(self) -> Self:
         return self
@@ -80,6 +85,29 @@ class Run(Limits):
         pool = self._pool
         yield from self._in_order(lambda item: pool.submit(task, item), items, workers + (workers >= self.workers))
 
+    def relay(
+        self, start: Callable[[_Item], _Output], finish: Callable[[_Item, _Output], None], items: Sequence[_Item]
+    ) -> None:
+        """Start the items on all threads, and finish them one by one in their order, each on its own thread.
+
+        A task draws its item only once it runs, so it never waits for one that was cancelled.
+        """
+        turns = [Event() for _ in range(len(items) + 1)]
+        turns[0].set()
+        numbers = iter(range(len(items)))
+
+        def task(_: object) -> None:
+            number = next(numbers)
+            try:
+                output = start(items[number])
+                turns[number].wait()
+                finish(items[number], output)
+            finally:
+                turns[number].wait()
+                turns[number + 1].set()
+
+        deque(self.map(task, items, min(self.workers, len(items))), maxlen=0)
+
     def distribute(
         self, task: Callable[[_Item, "Run"], _Output], items: Iterable[_Item], workers: int, watched: bool = False
     ) -> Iterator[_Output]:
@@ -94,6 +122,21 @@ class Run(Limits):
             if is_breakdown(error):
                 raise LimitError(f"the executor broke down: {type(error).__name__}: {error}") from None
             raise
+
+    def gather(
+        self,
+        doing: str,
+        task: Callable[[_Item, "Run"], _Output],
+        items: Sequence[_Item],
+        workers: int,
+        watched: bool = False,
+    ) -> list[_Output]:
+        """All results of `distribute`, with a report on each."""
+        outputs = []
+        for output in self.distribute(task, items, min(workers, len(items)), watched):
+            outputs.append(output)
+            self.report(doing, len(outputs) / len(items))
+        return outputs
 
     def _in_order(
         self, submit: Callable[[_Item], Future[_Output]], items: Iterable[_Item], most: int

@@ -2,17 +2,22 @@
 
 States are numbered through all layers: layer k holds states offsets[k] to offsets[k + 1]. `arcs[state]` is the
 pair (skip, take) of states it leads to, numbered within the next layer, and `gains[state]` is the value on its
-take arc. Each row of `cells`, `p` and `marginals` holds one number for each of WIDTH values of p.
+take arc. Each row of `cells`, `p` and `out` holds one number for each of WIDTH values of p, or of one
+if the arrays are flat.
 
 The modular kernels do the same sums modulo a prime below 2^26, where floats multiply exactly.
 """
 
 from typing import Any
 
+import numpy as np
+
+from .addresses import address_of, prefetch
 from .arrays import Floats, Ints
 from .compiling import kernel
-from .intrinsics import flush, load, magnitude, spread, store
+from .lanes import flush, load, magnitude, store
 
+_AHEAD = 48
 _BATCH = 1024
 """Sums are taken in batches, so that rounding does not build up over a wide layer."""
 
@@ -21,17 +26,26 @@ _ROUNDER = 1.5 * 2.0**52
 
 
 @kernel
+def _fetch_ahead(arcs: Ints, state: int, cells: Floats, below: int) -> None:
+    """In a wide layer most arcs lead far away, and the wait for memory is all that a sweep costs."""
+    soon, row_bytes = np.uint64(min(state + _AHEAD, below - 1)), cells.strides[0]
+    prefetch(address_of(cells) + row_bytes * (below + arcs[soon, 0]))
+    prefetch(address_of(cells) + row_bytes * (below + arcs[soon, 1]))
+
+
+@kernel
 def forward(offsets: Ints, arcs: Ints, p: Floats, cells: Floats, first: int, last: int) -> None:
     """From each state's probability in layer `first`, fill in those of the layers up to `last`."""
     present = load(p, 0)
-    absent = spread(1.0) - present
+    absent, nothing = 1.0 - present, 0.0 * present
     for layer in range(first, last):
         below = offsets[layer + 1]
         for state in range(below, offsets[layer + 2]):
-            store(cells, state, spread(0.0))
+            store(cells, state, nothing)
         for state in range(offsets[layer], below):
+            _fetch_ahead(arcs, state, cells, below)
             chance = flush(load(cells, state))
-            skip, take = below + arcs[state, 0], below + arcs[state, 1]
+            skip, take = below + arcs[np.uint64(state), 0], below + arcs[np.uint64(state), 1]
             store(cells, skip, load(cells, skip) + chance * absent)
             store(cells, take, load(cells, take) + chance * present)
 
@@ -46,18 +60,19 @@ def backward(
     difference it is, which tells how much rounding it carries.
     """
     present = load(p, 0)
-    absent = spread(1.0) - present
+    absent, nothing = 1.0 - present, 0.0 * present
     for layer in range(last - 1, first - 1, -1):
         below = offsets[layer + 1]
         for batch in range(offsets[layer], below, _BATCH):
-            marginal = size = spread(0.0)
+            marginal = size = nothing
             for state in range(batch, min(batch + _BATCH, below)):
+                _fetch_ahead(arcs, state, cells, below)
                 chance = flush(load(cells, state))
-                gain = spread(gains[state])
-                without = load(cells, below + arcs[state, 0])
-                after = load(cells, below + arcs[state, 1])
+                gain = float(gains[np.uint64(state)])
+                without = load(cells, below + arcs[np.uint64(state), 0])
+                after = load(cells, below + arcs[np.uint64(state), 1])
                 marginal = marginal + chance * (gain + (after - without))
-                size = size + chance * (magnitude(gain) + magnitude(after) + magnitude(without))
+                size = size + chance * (abs(gain) + magnitude(after) + magnitude(without))
                 store(cells, state, flush(without * absent + (gain + after) * present))
             store(out, 2 * layer, load(out, 2 * layer) + marginal)
             store(out, 2 * layer + 1, load(out, 2 * layer + 1) + size)
@@ -66,20 +81,21 @@ def backward(
 @kernel
 def _residue(lanes: Any, prime: float) -> Any:
     """Whole numbers below 2^53, reduced to about ± prime / 2."""
-    return lanes - ((lanes * spread(1 / prime) + spread(_ROUNDER)) - spread(_ROUNDER)) * spread(prime)
+    return lanes - ((lanes * (1 / prime) + _ROUNDER) - _ROUNDER) * prime
 
 
 @kernel
 def forward_modulo(prime: float, offsets: Ints, arcs: Ints, p: Floats, cells: Floats, first: int, last: int) -> None:
     present = load(p, 0)
-    absent = spread(1.0) - present
+    absent, nothing = 1.0 - present, 0.0 * present
     for layer in range(first, last):
         below = offsets[layer + 1]
         for state in range(below, offsets[layer + 2]):
-            store(cells, state, spread(0.0))
+            store(cells, state, nothing)
         for state in range(offsets[layer], below):
+            _fetch_ahead(arcs, state, cells, below)
             chance = load(cells, state)
-            skip, take = below + arcs[state, 0], below + arcs[state, 1]
+            skip, take = below + arcs[np.uint64(state), 0], below + arcs[np.uint64(state), 1]
             store(cells, skip, _residue(load(cells, skip) + chance * absent, prime))
             store(cells, take, _residue(load(cells, take) + chance * present, prime))
 
@@ -92,10 +108,13 @@ def backward_modulo(
     present = load(p, 0)
     for layer in range(last - 1, first - 1, -1):
         below = offsets[layer + 1]
-        marginal = spread(0.0)
+        marginal = 0.0 * present
         for state in range(offsets[layer], below):
-            without = load(cells, below + arcs[state, 0])
-            change = _residue(spread(gains[state]) + load(cells, below + arcs[state, 1]) - without, prime)
+            _fetch_ahead(arcs, state, cells, below)
+            without = load(cells, below + arcs[np.uint64(state), 0])
+            change = _residue(
+                float(gains[np.uint64(state)]) + load(cells, below + arcs[np.uint64(state), 1]) - without, prime
+            )
             marginal = _residue(marginal + load(cells, state) * change, prime)
             store(cells, state, _residue(without + change * present, prime))
         store(out, 2 * layer, marginal)

@@ -1,20 +1,23 @@
 """What every game is, and what it may offer the solver."""
 
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import count
 from typing import Any
 
 import numpy as np
 
-from ..engine.arrays import Exact, Flags, Floats, Ints, Scaled
+from ..engine.arrays import Exact, Flags, Floats, Ints
 from ..engine.enumeration import each_coalition, enumeration_work, tally
 from ..engine.forms import Form
 from ..engine.indices import Index
 from ..engine.limits import SECOND
 from ..engine.run import Run
 from ..engine.sampling.contract import Sampler, ValueSampler
+from ..engine.scaled import Scaled
 from ..errors import InputError
 from .names import positions_of
 from .numbers import exact_number
@@ -30,6 +33,8 @@ class Game(ABC):
     _names: Sequence[Hashable]
     _closed_form = False
     """Whether `_form` is a formula, which treats equal agents alike and needs no help with fractions."""
+    _few = False
+    """Whether the game is so small that `_enumerated` is always its quickest form."""
     _patience = 60 * SECOND
     """How much work `auto` spends on an exact answer. It is less for a game that samples quickly."""
 
@@ -174,5 +179,5 @@ def _sum_of(terms: list[tuple[Exact, Game]]) -> Game:
 
 def kinds_of(descriptions: Iterable[Hashable]) -> Ints:
     """Labels that are equal where the descriptions are."""
-    labels: dict[Hashable, int] = {}
-    return np.array([labels.setdefault(description, len(labels)) for description in descriptions], dtype=np.int64)
+    labels: defaultdict[Hashable, int] = defaultdict(count().__next__)
+    return np.fromiter(map(labels.__getitem__, descriptions), np.int64)

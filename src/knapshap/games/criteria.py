@@ -20,7 +20,7 @@ def read_criteria(
     columns: Any, limits: Any, what: str, limit: str, names: Sequence[Hashable]
 ) -> tuple[dict[str, Numbers], list[Any]]:
     """The columns by label, and their limits unchecked. `what` and `limit` are words such as "cost" and "budget"."""
-    several = np.iterable(limits) and not isinstance(limits, str)
+    several = limits is not None and not isinstance(limits, (int, float, str)) and np.iterable(limits)
     if _is_labelled(columns):
         labelled = {label: columns[label] for label in _labels(columns)}
     else:
@@ -46,10 +46,12 @@ def read_criteria(
 
 
 def _is_row(thing: Any) -> bool:
-    return isinstance(thing, list | tuple) or (isinstance(thing, np.ndarray) and thing.ndim > 0)
+    return isinstance(thing, (list, tuple)) or (isinstance(thing, np.ndarray) and thing.ndim > 0)
 
 
 def _is_labelled(columns: Any) -> bool:
+    if isinstance(columns, (list, np.ndarray)):
+        return False
     if isinstance(columns, Mapping):
         return all(map(np.iterable, columns.values()))
     return hasattr(columns, "columns")

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.arrays import Exact, Ints, Scaled
+from ..engine.arrays import Exact, Ints
 from ..engine.decomposition import RowDecomposition
-from ..engine.forms import Form, Sum
+from ..engine.forms import Form, Sum, Term
 from ..engine.run import Run
+from ..engine.scaled import Scaled
 from ..errors import InputError
 from .base import Game
 from .names import listed_agents, positions_of
@@ -78,8 +79,8 @@ class DecisionDiagramGame(Game):
         if not self._order:
             return Sum(len(self), [])
         gains = Scaled.of([self._leaves[present] - self._leaves[absent] for _, absent, present in self._tests])
-        walk = _Nodes(np.array(self._order), self._root, np.array(self._tests), gains.counts)
-        return Sum(len(self), [build_diagram([walk], gains.unit, run)])
+        walk = _Nodes(self._order, self._root, np.array(self._tests), gains.counts)
+        return Sum(len(self), [Term(np.array(self._order), build_diagram([walk], gains.unit, run))])
 
     def _data(self) -> dict[str, Any]:
         nodes = {
@@ -102,11 +103,12 @@ def _sorted(after: Mapping[int, Sequence[int]], labels: Sequence[Hashable], comp
 class _Nodes(RowDecomposition):
     """A state is the node reached. It waits there until the layer of that node's agent."""
 
-    def __init__(self, order: Ints, root: int, tests: Ints, gains: Ints) -> None:
-        self.order, self.root, self._tests, self._gains = order, np.array([root], dtype=gains.dtype), tests, gains
+    def __init__(self, tested: list[int], root: int, tests: Ints, gains: Ints) -> None:
+        self.order, self.root = np.arange(len(tested)), np.array([root], dtype=gains.dtype)
+        self._tested, self._tests, self._gains = tested, tests, gains
 
     def step(self, layer: int, rows: Ints) -> tuple[Ints, Ints, Ints]:
         nodes = rows.astype(np.int64)
-        tested = self._tests[nodes, 0] == self.order[layer]
+        tested = self._tests[nodes, 0] == self._tested[layer]
         skip, take = (np.where(tested, self._tests[nodes, side], nodes).astype(rows.dtype) for side in (1, 2))
         return skip, take, np.where(tested, self._gains[nodes], 0).ravel()

@@ -60,7 +60,7 @@ class FunctionGame(Game):
         return np.concatenate(parts).ravel()
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
-        value = self._call_batch(np.isin([range(len(self))], members), run)[0] if self._batched else self._call(members)
+        value = self._call_batch(self._present(members)[None, :], run)[0] if self._batched else self._call(members)
         return exact_number(value, f"the value of {shown([self._names[member] for member in members])}")
 
     def _form(self, run: Run, exact: bool) -> Form:

@@ -19,12 +19,15 @@ LARGEST = 10**200
 """Numbers stay far enough below the largest float for sums and squares of shares not to overflow on the way."""
 
 _MOST_PLACES = 1000
+_FEW = 100
 
 
 def exact_number(number: Any, what: str) -> Exact:
     """One finite number. `what` starts the error message, as in "the budget"."""
     exact: Exact
-    if type(number) is int or (isinstance(number, Integral | np.bool_) and not isinstance(number, np.timedelta64)):
+    if type(number) is int and abs(number) <= LARGEST:
+        return number
+    if isinstance(number, Integral | np.bool_) and not isinstance(number, np.timedelta64):
         exact = int(number)
     elif isinstance(number, Rational) and not isinstance(number, np.timedelta64):
         exact = Fraction(int(number.numerator), int(number.denominator))
@@ -56,6 +59,13 @@ def whole_number(number: Any, what: str) -> int:
     return exact
 
 
+def seed_from(rng: Any) -> int:
+    """A seed as it is; or one drawn from a NumPy generator, or for None afresh."""
+    if rng is None or (not isinstance(rng, int) and isinstance(rng, np.random.Generator)):
+        return int(np.random.default_rng(rng).integers(2**63))
+    return whole_number(rng, "the seed")
+
+
 def shown(thing: Any) -> str:
     """A repr short enough for a message."""
     text = repr(thing)
@@ -63,7 +73,9 @@ def shown(thing: Any) -> str:
 
 
 def as_sequence(things: Any, what: str) -> Any:
-    """A list or array with the things in their order, from any iterable or data-frame column."""
+    """A list or array with the things in their order, from any iterable or data-frame column. It may be no copy."""
+    if type(things) is list or (type(things) is np.ndarray and things.ndim):
+        return things
     if isinstance(things, np.ma.MaskedArray):
         return things.tolist()
     if hasattr(things, "__array__") and np.ndim(things):
@@ -86,7 +98,7 @@ def as_list(things: Any, what: str) -> list[Any]:
 def check_aligned(*columns: Any) -> None:
     """Columns are paired by position, which would surprise someone whose pandas columns have different indexes."""
     indexes = [column.index for column in columns if hasattr(column, "iloc")]
-    if any(len(index) == len(indexes[0]) and not index.equals(indexes[0]) for index in indexes):
+    if indexes and any(len(index) == len(indexes[0]) and not index.equals(indexes[0]) for index in indexes):
         raise InputError("the pandas columns have different indexes; put them in one data frame first")
 
 
@@ -99,16 +111,19 @@ class Numbers:
         if len(numbers) != len(names):
             raise InputError(f"there are {len(numbers)} {what}s for {len(names)} agents")
         check = exact_number if signed else non_negative
-        plain = _plain_floats(numbers)
-        if plain is None:
+        self.floats_suffice = True
+        """Whether numbers that differ always have different floats."""
+        plain: Floats | None
+        if (whole := _few_whole_numbers(numbers, signed)) is not None:
+            self.exact, plain = whole, np.array(numbers, float)
+        elif (plain := _plain_floats(numbers)) is None:
+            self.floats_suffice = False
             self.exact = [_checked(check, number, what, names, at) for at, number in enumerate(numbers)]
             plain = np.array([float(number) for number in self.exact])
         elif len(plain) and not (-float(LARGEST) if signed else 0) <= plain.min() <= plain.max() < float(LARGEST):
             for at in np.flatnonzero(~(np.abs(plain) < float(LARGEST)) | (plain < 0)).tolist():
                 _checked(check, plain[at], what, names, at)
         self.floats: Floats = frozen(plain)
-        self.floats_suffice = "exact" not in vars(self)
-        """Whether numbers that differ always have different floats."""
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -138,6 +153,15 @@ def _checked(check: Callable[[Any, str], Exact], number: Any, what: str, names: 
         return check(number, f"the {what}")
     except InputError as error:
         raise AgentError(str(error), at, names[at]) from None
+
+
+def _few_whole_numbers(numbers: Any, signed: bool) -> list[Exact] | None:
+    """A new list, if the numbers are valid integers that floats hold, and too few to be worth NumPy's while."""
+    if not 0 < len(numbers) <= _FEW or not (isinstance(numbers, list) or numbers.dtype.kind in "iu"):
+        return None
+    listed: list[Exact] = list(numbers) if isinstance(numbers, list) else numbers.tolist()
+    is_whole = set(map(type, listed)) == {int} and (-(2**53) if signed else -1) < min(listed) and max(listed) < 2**53
+    return listed if is_whole else None
 
 
 def _plain_floats(numbers: Any) -> Floats | None:

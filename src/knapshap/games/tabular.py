@@ -6,10 +6,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..engine.arrays import Exact, Flags, Floats, Scaled
+from ..engine.arrays import Exact, Flags, Floats
 from ..engine.enumeration import tally
 from ..engine.forms import Form
 from ..engine.run import Run
+from ..engine.scaled import Scaled
 from ..errors import AgentError, InputError
 from .base import Game
 from .names import listed_agents, positions_of, unknown_name

@@ -1,33 +1,15 @@
-"""Which column holds what: the usual headings, and the agents that a table lists."""
+"""Which column holds what, going by the usual headings."""
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from ..errors import InputError
-from ..games.numbers import shown
-from .source import Source
 from .table import Number, Table, cell_text, heading_key
-from .tables import is_numeral, read_table
-from .totals import without_footer, without_totals
-from .workbooks import is_workbook
+from .tables import is_numeral
 
 NAMES = (
     *("name", "names", "agent", "player", "player name", "member", "project", "project name", "partner", "employee"),
-    *(
-        "person",
-        "party",
-        "voter",
-        "country",
-        "state",
-        "shareholder",
-        "document",
-        "title",
-        "node",
-        "label",
-        "item",
-        "id",
-    ),
+    *("person", "party", "voter", "country", "state", "shareholder", "document", "title", "node", "label", "item"),
+    "id",
 )
 """In order of preference. Unlike the choice of a column of numbers, this one cannot change a share."""
 
@@ -101,33 +83,3 @@ class Agents(NamedTuple):
         if role in self.numbers:
             return self.numbers[role], limits.get(role)
         return {key[1:]: self.numbers[key] for key in limits}, {key[1:]: limit for key, limit in limits.items()}
-
-
-def split_limits(options: Sequence[str], option: str, role: str, column: str | None) -> tuple[Roles, dict[str, str]]:
-    """Options such as ``--budget 9`` or ``--budget money=9 --budget hours=4``: the columns wanted, and their limits."""
-    if len(options) <= 1 and not any("=" in text for text in options):
-        return {role: column}, dict.fromkeys([role], options[0]) if options else {}
-    pairs = [text.rpartition("=") for text in options]
-    limits = {heading.strip(): limit for heading, _, limit in pairs}
-    if "" in limits or len(limits) < len(options) or column is not None:
-        raise InputError(f"give {option} once, or as COLUMN=NUMBER once for each column and without --{role}")
-    return {f"={heading}": heading for heading in limits}, {f"={heading}": limit for heading, limit in limits.items()}
-
-
-def read_agents(source: Source, requested: Roles, name: str | None) -> Agents:
-    """One agent per row, with a number for each role. An agent with no name goes by its row."""
-    if not is_workbook(source) and re.match(r"\s*META\b.*^PROJECTS\b", source.text[:100_000], re.DOTALL | re.MULTILINE):
-        raise source.error("this is a Pabulib election, which only the knapsack and greedy commands read")
-    table = read_table(source, expected_headings(requested, name))
-    columns = find_columns(table, requested)
-    names_at = name_column(table, name, list(columns.values()))
-    used = list(columns.values())
-    table, listed = without_totals(without_footer(table, names_at, used), names_at, used)
-    names = [""] * len(table.rows) if names_at is None else table.texts(names_at)
-    numbers = dict(zip(columns, listed, strict=True))
-    mapping = {"name": "the row number" if names_at is None else shown(table.header[names_at])}
-    mapping |= {role.lstrip("="): shown(table.header[column]) for role, column in columns.items()}
-    table.source.note(
-        f"{len(names):,} agents; " + ", ".join(f"{role} from {heading}" for role, heading in mapping.items())
-    )
-    return Agents(table, [name or f"row {line}" for name, line in zip(names, table.lines, strict=True)], numbers)

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from ..errors import InputError
 from ..games.numbers import non_negative
-from .columns import read_agents, split_limits
+from .agents import read_agents, split_limits
 from .instances import is_instance, read_instance
 from .pabulib import is_pabulib, read_election
 from .source import Source

@@ -12,7 +12,8 @@ from ..games.names import agent_names
 from ..games.numbers import Numbers, non_negative, shown
 from ..games.selection.coverage import CoverageGame
 from ..games.selection.independent_set import IndependentSetGame
-from .columns import NAMES, name_column, read_agents
+from .agents import read_agents
+from .columns import NAMES, name_column
 from .edges import read_edges
 from .source import Source
 from .tables import read_table

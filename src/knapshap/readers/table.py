@@ -137,14 +137,15 @@ class _Column:
             with suppress(ValueError):
                 if isinstance(reading, float) and float(text.translate(strip)) == abs(reading):
                     signs[shape] = 0 if re.search("[\uff10-\uff19]", shape) else math.copysign(1, reading)
-        return [
-            cell
-            if not isinstance(cell, str)
-            else sign * float(cell.translate(strip))
-            if (sign := signs.get(shape))
-            else self._parse(row).readings[mark or "."]
-            for row, (cell, shape) in enumerate(zip(self._cells, self._shapes, strict=True))
-        ]
+        numbers: list[Number] = []
+        for row, cell in enumerate(self._cells):
+            if not isinstance(cell, str):
+                numbers.append(cell)
+            elif sign := signs.get(self._shapes[row]):
+                numbers.append(sign * float(cell.translate(strip)))
+            else:
+                numbers.append(self._parse(row).readings[mark or "."])
+        return numbers
 
     def _parse(self, row: int) -> Numeral:
         try:

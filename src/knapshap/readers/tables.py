@@ -15,6 +15,7 @@ from .workbooks import is_workbook, read_sheets
 
 Rows = Iterable[tuple[int, Sequence[Cell]]]
 _HEADER_WITHIN = 50
+_QUOTE = "put quotation marks around any cell that contains the delimiter"
 
 
 def read_table(source: Source, expected: Collection[str], *, may_be_empty: bool = False) -> Table:
@@ -72,17 +73,35 @@ def table_of(source: Source, rows: Rows, keys: Collection[str], *, points_are_de
         source.note(f"the header is in row {header_line}; what stands above it is left out")
     width = len(header)
     table = Table(source, header, header_line, [], [], points_are_decimal)
+    overlong: list[int] = []
     for line, cells in chain(top[at + 1 :], filled):
         if len(cells) != width:
             if any(map(cell_text, cells[width:])):
-                mend = "put quotation marks around any cell that contains the delimiter"
-                raise source.error(f"the row has {len(cells)} cells, but the header has {width}; {mend}", line)
+                raise source.error(f"the row has {len(cells)} cells, but the header has {width}; {_QUOTE}", line)
+            if len(cells) > width:
+                overlong.append(len(table.rows))
             if width > 100 * len(cells) + 1000:
                 raise source.error(f"the row has {len(cells)} cells, but the header has {width}", line)
             cells = [*cells[:width], *[""] * (width - len(cells))]
         table.rows.append(cells)  # type: ignore[arg-type]
         table.lines.append(line)
+    _check_shifts(table, overlong)
     return table
+
+
+def _check_shifts(table: Table, overlong: list[int]) -> None:
+    """An unquoted ``1,200`` moves the rest of its row along, and if the row ends in empty cells, only those overflow.
+
+    The sign of it is a row that is longer than others, and filled further than the least filled of them.
+    """
+    if not 0 < len(overlong) < len(table.rows):
+        return
+    ends = [max(at for at, cell in enumerate(row) if cell_text(cell)) for row in table.rows]
+    least = min(ends[row] for row in set(range(len(ends))).difference(overlong))
+    if (row := next((row for row in overlong if ends[row] > least), None)) is not None:
+        table.source.warn(
+            f"the row has more cells than the header, so they may have shifted; {_QUOTE}", table.lines[row]
+        )
 
 
 def header_score(cells: Sequence[Cell], keys: Collection[str]) -> tuple[bool, int]:

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from ..games.voting.game import WeightedVotingGame
-from .columns import read_agents, split_limits
+from .agents import read_agents, split_limits
 from .numerals import lone_number
 from .source import Source
 

@@ -1,1 +1,1 @@
-"""From a result to what people read: tables, CSV and JSON."""
+"""From a result to what people read: tables, files and charts."""

@@ -45,7 +45,7 @@ def chart_format(path: str | os.PathLike[str]) -> str:
     return ending
 
 
-def plot(thing: Result | Explanation, path: str | os.PathLike[str] | None = None) -> Any:
+def plot(thing: Result | Explanation, /, path: str | os.PathLike[str] | None = None) -> Any:
     """Draw a result's shares or an explanation's curve. Returns the Matplotlib figure, and saves it if given a path."""
     if not isinstance(thing, Result | Explanation):
         raise InputError(f"expected a result or an explanation to plot, not a {type(thing).__name__}")

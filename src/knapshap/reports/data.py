@@ -1,12 +1,11 @@
 """Results for other programs: CSV, JSON and xlsx, with agents in input order and floats in full."""
 
-import io
 import json
 import os
 from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 
@@ -16,10 +15,9 @@ from ..extras import optional
 from ..files import write_atomically
 from ..payout import TIE_RULE, payouts
 from ..result import RESULT_FORMAT, RESULT_VERSION, Result
-from ..text import fraction_text, plain_number, printable, spreadsheet_safe
+from ..text import fraction_text, plain_number, spreadsheet_safe
 from .report import Report
-
-_MOST_SHEET_ROWS = 2**20 - 1
+from .workbook import write_workbook
 
 
 def save_result(result: Result, path: str | os.PathLike[str], *, pot: float | Decimal | None = None) -> None:
@@ -40,7 +38,7 @@ def file_format(path: str | os.PathLike[str], otherwise: str | None = None) -> s
 
 def save_report(report: Report, path: str | os.PathLike[str], chosen: str) -> None:
     if chosen == "xlsx":
-        write_atomically(path, lambda file: _write_workbook(report, file))
+        write_atomically(path, lambda file: write_workbook(_columns(report), _summary(report), file))
         return
     text = csv_text(report) if chosen == "csv" else json_text(report)
     data = text.encode("ascii" if text.isascii() else "utf-8-sig")  # without the mark, Excel assumes a code page
@@ -131,45 +129,3 @@ def _agents(report: Report) -> Iterator[dict[str, Any]]:
         if result.inputs:
             agent["input"] = {heading: plain_number(numbers[at]) for heading, numbers in result.inputs.items()}
         yield agent
-
-
-def _write_workbook(report: Report, file: BinaryIO) -> None:
-    """Text goes in by `write_string`, which never makes a formula or a link of it."""
-    if len(report.result) > _MOST_SHEET_ROWS:
-        raise InputError(f"a sheet holds {_MOST_SHEET_ROWS:,} agents; write CSV or JSON instead")
-    packed = io.BytesIO()
-    with optional("xlsxwriter", "XlsxWriter").Workbook(packed, {"in_memory": True}) as book:
-        bold, sheet = book.add_format({"bold": True}), book.add_worksheet("shares")
-        money, decimals = (book.add_format({"num_format": style}) for style in ("#,##0.00", "0.00"))
-        for column, (heading, cells) in enumerate(_columns(report).items()):
-            _write_text(sheet, 0, column, printable(heading))
-            widest = max(len(str(cell)) for cell in [heading, *cells[:1000]])
-            sheet.set_column(column, column, min(widest + 3, 60 if heading == "name" else 16))
-            for row, cell in enumerate(cells, 1):
-                if heading == "name" or isinstance(cell, str):
-                    _write_text(sheet, row, column, printable(cell))
-                elif cell is not None:
-                    sheet.write_number(
-                        row,
-                        column,
-                        float(cell),
-                        money if isinstance(cell, Decimal) else decimals if heading == "percent" else None,
-                    )
-        sheet.set_row(0, None, bold)
-        sheet.freeze_panes(1, 1)
-        about, summary = book.add_worksheet("about"), _summary(report)
-        about.set_column(0, 1, 24)
-        for part, settings in summary.pop("settings").items():
-            summary |= {f"{part}: {key}": value for key, value in settings.items()}
-        for row, (key, value) in enumerate(summary.items()):
-            about.write_string(row, 0, key, bold)
-            _write_text(about, row, 1, printable(value))
-    file.write(packed.getvalue())
-
-
-def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
-    """XlsxWriter takes a string in ``<r>`` tags for its own markup; in two runs it is escaped like any other."""
-    if text.startswith("<r>") and text.endswith("</r>"):
-        sheet.write_rich_string(row, column, text[0], text[1], text[2:])
-    else:
-        sheet.write_string(row, column, text)

@@ -80,7 +80,7 @@ class ClosenessGame(GraphGame):
         distinct, which = np.unique(distances, return_inverse=True)
         for distance in distinct.tolist():
             if distance not in known:
-                length = distance * self._graph.lengths.unit
+                length = Fraction(distance * self._graph.lengths.unit)
                 known[distance] = non_negative(decay(length), f"the decay of {float(length):g}") if distance >= 0 else 0
         worths = [known[distance] for distance in distinct.tolist()]
         if callable(self._decay) and any(near < far for near, far in pairwise(worths[int(distinct[0] < 0) :])):

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Ints, Scaled
+from ...engine.arrays import Ints
 from ...engine.run import Run
+from ...engine.scaled import Scaled
 from ...errors import AgentError, EdgeError, InputError
 from ..names import listed_agents, unknown_name
 from ..numbers import Numbers, as_list, shown

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Exact, Floats, Ints, Scaled
+from ...engine.arrays import Exact, Floats, Ints
 from ...engine.enumeration import check_size, enumeration_work, tally
 from ...engine.forms import Additive, Form, Sum, Term
 from ...engine.indices import Index
 from ...engine.limits import SECOND
 from ...engine.run import Run
 from ...engine.sampling.contract import Controlled, Sampler
+from ...engine.scaled import Scaled
 from ..base import SelectingGame
 from ..knapsack.contest import whole_costs
 from ..names import agent_names
@@ -87,7 +88,7 @@ class GreedyKnapsackGame(SelectingGame):
             return self._beside_free(Additive([]))
         values, unit, slack = self._whole_values if exact else self._whole_values.in_words()
         states = GreedyStates(self._whole_costs, values, self._room)
-        return self._beside_free(build_diagram([states], unit, run, slack).form)
+        return self._beside_free(build_diagram([states], unit, run, slack))
 
     def _enumerated(self, run: Run, exact: bool) -> Form:
         check_size(len(self._queue), self._enumeration_work(), run)

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...engine.arrays import INT_LIMIT, Exact, Ints, Scaled
+from ...engine.arrays import INT_LIMIT, Exact, Ints
+from ...engine.scaled import Scaled
 from ...errors import InputError
 
 
-@dataclass(frozen=True)
+@dataclass
 class Contest:
     """The agents who compete. All fit alone, all have a positive value, and each budget keeps some of them out."""
 
@@ -19,6 +20,8 @@ class Contest:
     """Shape (agents, budgets), in int64."""
     budgets: Ints
     values: Scaled
+    total: Exact | None = None
+    """v(N), once a solver has come across it."""
 
     def __len__(self) -> int:
         return len(self.agents)
@@ -35,33 +38,30 @@ class Contest:
 
 def sort_out(
     costs: Sequence[Sequence[Exact]], budgets: Sequence[Exact], values: Sequence[Exact]
-) -> tuple[Ints, Contest]:
+) -> tuple[list[int], Contest]:
     """The agents who always count in full, and the contest. `costs` has a row per budget. All others get nothing."""
     useful = [agent for agent, value in enumerate(values) if value > 0]
     for row, budget in zip(costs, budgets, strict=True):
         useful = [agent for agent in useful if row[agent] <= budget]
-    binding = [
-        (row, budget) for row, budget in zip(costs, budgets, strict=True) if sum(row[at] for at in useful) > budget
-    ]
-    paying = {agent for row, _ in binding for agent in useful if row[agent]}
-    competing = sorted(paying)
-    columns = [whole_costs([row[agent] for agent in competing], budget) for row, budget in binding]
-    contest = Contest(
-        np.array(competing, dtype=np.int64),
-        np.array([column for column, _ in columns], dtype=np.int64).reshape(len(binding), len(competing)).T.copy(),
-        np.array([budget for _, budget in columns], dtype=np.int64),
-        Scaled.of([values[agent] for agent in competing]),
-    )
-    return np.array([agent for agent in useful if agent not in paying], dtype=np.int64), contest
+    unopposed, binding = useful, []
+    for row, budget in zip(costs, budgets, strict=True):
+        if sum([row[agent] for agent in useful]) > budget:
+            unopposed = [agent for agent in unopposed if not row[agent]]
+            binding.append((row, budget))
+    competing = sorted(set(useful).difference(unopposed)) if unopposed else useful
+    whole, rooms = np.empty((len(competing), len(binding)), np.int64), np.empty(len(binding), np.int64)
+    for column, (row, budget) in enumerate(binding):
+        whole[:, column], rooms[column] = whole_costs([row[agent] for agent in competing], budget)
+    return unopposed, Contest(np.array(competing, np.int64), whole, rooms, Scaled.of([values[at] for at in competing]))
 
 
 def whole_costs(costs: Sequence[Exact], budget: Exact) -> tuple[Ints, int]:
     """Costs within the budget, and the budget, in the largest unit that keeps the costs whole."""
     counts, unit, _ = Scaled.of(costs)
-    room = min(budget // unit, int(counts.sum()))
+    room = min(budget // unit, sum(counts.tolist()))
     if room >= INT_LIMIT:
         raise InputError(
             f"the costs need too many digits to be compared exactly: the budget is a {len(str(room))}-digit multiple "
             f"of their common unit, and 18 digits fit; round the costs"
         )
-    return counts.astype(np.int64), room
+    return counts.astype(np.int64, copy=False), room

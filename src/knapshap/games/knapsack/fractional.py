@@ -7,17 +7,20 @@ true game is left to sample. Costs are put on a grid. Both halves use the same g
 
 import numpy as np
 
-from ...engine.arrays import Floats, Ints, Scaled
+from ...engine.arrays import Floats, Ints
 from ...engine.compiling import kernel
-from ...engine.diagram import STATE_BYTES, SWEEP_BYTES, Diagram, sweep_work
+from ...engine.diagram import Diagram, sweep_work
 from ...engine.indices import Index
 from ...engine.limits import SECOND
 from ...engine.run import Run
 from ...engine.sampling.contract import Sampler, Walk
+from ...engine.scaled import Scaled
 from ...engine.searching import last_within
 
 _CELLS_PER_AGENT = 64
 _FEWEST_CELLS, _MOST_CELLS = 16, 4096
+_STATE_BYTES = 112
+"""Arcs and gains, the arrays they are made from, and a sweep on all lanes."""
 _MOST_WORK = 4 * SECOND
 
 
@@ -30,7 +33,7 @@ class FractionalSampler(Sampler):
         cells = min(_MOST_CELLS, max(_CELLS_PER_AGENT * agents, 1024))
         while cells > _FEWEST_CELLS and (
             sweep_work(agents * min(cells, budget), agents) > min(_MOST_WORK, (run.time_limit or np.inf) * SECOND / 8)
-            or not run.fits(agents * min(cells, budget) * (3 * STATE_BYTES + SWEEP_BYTES))
+            or not run.fits(agents * min(cells, budget) * _STATE_BYTES)
         ):
             cells //= 2
         self._room = min(cells, budget)
@@ -38,9 +41,8 @@ class FractionalSampler(Sampler):
         self._densities = values / self._costs
         self._queue = np.argsort(-self._densities, kind="stable")
         self._ranks = np.argsort(self._queue)
-        self.shares = np.empty(agents)
         with run.attempt(np.inf):
-            self.shares[self._queue] = self._diagram().floats(index, run).values
+            self.shares = self._diagram().floats(index, run).values
 
     def _diagram(self) -> Diagram:
         """State k of every layer is k cells used."""
@@ -48,7 +50,7 @@ class FractionalSampler(Sampler):
         arcs = np.empty((len(costs), len(used), 2), dtype=np.int32)
         arcs[..., 0], arcs[..., 1] = used, np.minimum(used + costs, self._room)
         gains = Scaled.of_floats(((arcs[..., 1] - used) * self._densities[self._queue, None]).ravel())
-        return Diagram([len(used)] * (len(costs) + 1), arcs.reshape(-1, 2), gains)
+        return Diagram([len(used)] * (len(costs) + 1), arcs.reshape(-1, 2), gains, self._queue)
 
     def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> None:
         agents = len(self._costs)

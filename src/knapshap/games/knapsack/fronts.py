@@ -11,22 +11,23 @@ import numpy as np
 
 from ...engine.arrays import Ints
 from ...engine.compiling import kernel
+from ...engine.searching import last_within
+from .later_sums import FIRST_CELL, FLOOR, PLACE, SHIFT, TOP
 
-BEST, SHED_FIRST, SHED_LAST, OVERFLOW, SUMS_BELOW = range(5)
-COLUMNS = 5
+BEST, SHED_FIRST, SHED_LAST, OVERFLOW = range(4)
+COLUMNS = 4
 """The last axis of `tables`.
 
 BEST: the most value that fits in this room.
 SHED_FIRST, SHED_LAST: the most value lost by taking agents out of a selection, the earliest or the latest in the
 order first, until more than this much room is free.
 OVERFLOW: the first layer by which all agents from this one on, together, may overflow this room.
-SUMS_BELOW: where in `sums` the subset sums of this cell begin.
 """
 
 
 @kernel
 def look_ahead(costs: Ints, values: Ints, shift: int, tables: Ints) -> None:
-    """Fill in all but SUMS_BELOW, from a last row of zeros upwards."""
+    """Fill in the tables, from a last row of zeros upwards."""
     for cell in range(tables.shape[1]):
         tables[-1, cell, OVERFLOW] = len(costs)
     for layer in range(len(costs) - 1, -1, -1):
@@ -43,110 +44,102 @@ def look_ahead(costs: Ints, values: Ints, shift: int, tables: Ints) -> None:
 
 
 @kernel
-def list_sums(costs: Ints, budget: int, shift: int, most: int, tables: Ints, sums: Ints) -> int:
-    """List the subset sums up to the budget of the agents from each layer on, last layer first.
-
-    Stops before a layer that may have over `most` of them or overrun `sums`, and returns the first layer listed.
-    """
-    first, end = 0, 1
-    sums[0] = 0
-    for layer in range(len(costs), -1, -1):
-        at = first
-        for cell in range(tables.shape[1]):
-            while at < end and sums[at] >> shift < cell:
-                at += 1
-            tables[layer, cell, SUMS_BELOW] = at
-        if layer == 0 or end - first > most or end + 2 * (end - first) > len(sums):
-            return layer
-        cost = costs[layer - 1]
-        without = with_agent = first
-        out = end
-        while with_agent < end:
-            total = sums[with_agent] + cost
-            if without < end and sums[without] <= total:
-                with_agent += sums[without] == total
-                total = sums[without]
-                without += 1
-            else:
-                with_agent += 1
-            if total > budget:
-                break
-            sums[out] = total
-            out += 1
-        first, end = end, out
-    return 0
-
-
-@kernel
 def expand_fronts(
     words: Ints,
     starts: Ints,
     cost: int,
     value: int,
     later: int,
-    usable: int,
     shift: int,
     tables: Ints,
+    row: int,
+    listing: Ints,
     sums: Ints,
-    sums_from: int,
+    cells: Ints,
+    space: Ints,
     out: Ints,
     out_starts: Ints,
     gains: Ints,
 ) -> None:
     """Each front without and with the agent, reduced so that fronts with equal futures tend to be equal.
 
-    The agents from layer `later` on are still to come, and can fill at most `usable`. Positions are unsigned, which
-    spares Numba's test for negative ones.
+    The agents from layer `later` on are still to come. `tables` is flat, with `row` entries a layer, and `LaterSums`
+    describes the next three arrays. `space` has two rows as long as the fronts. Unsigned positions spare Numba's test
+    for negative ones.
     """
-    unsigned, ahead = np.uint64, tables[later]
-    one, two, end = unsigned(1), unsigned(2), unsigned(0)
+    unsigned, ahead, shed = np.uint64, tables[later * row : (later + 1) * row], tables[SHED_LAST:]
+    one, two, columns, end = unsigned(1), unsigned(2), unsigned(COLUMNS), unsigned(0)
+    stay, moved, offset = space[0], space[1], starts[0]
+    _spend(words[offset:], 0, 0, listing[later], sums, cells, stay)
+    _spend(words[offset:], cost, value, listing[later], sums, cells, moved)
     out_starts[0] = 0
     for child in range(2 * len(gains)):
-        without, stop = unsigned(starts[child >> 1]), unsigned(starts[(child >> 1) + 1])
-        taking = without if child & 1 else stop
-        while taking < stop and words[taking] < cost:
-            taking += two
+        source, first, stop = stay, unsigned(starts[child >> 1] - offset), unsigned(starts[(child >> 1) + 1] - offset)
+        if child & 1:
+            source, merged = out, end + two * (stop - first)
+            first, stop = _merge(stay, moved, first, stop, out, merged), merged
+        best = gains[child >> 1] = source[first + one]
 
-        # Merge the points without and with the agent. Room that no later selection can use is rounded away.
-        first = end
-        while without < stop or taking < stop:
-            if taking == stop or (without < stop and words[without] <= words[taking] - cost):
-                room, worth = words[without], words[without + one]
-                without += two
-            else:
-                room, worth = words[taking] - cost, words[taking + one] + value
-                taking += two
-            while end > first and out[end - one] <= worth:
-                end -= two
-            if later < sums_from:
-                room = min(room, usable)
-            else:
-                low = ahead[unsigned(room >> shift), SUMS_BELOW] - 1
-                high = ahead[unsigned(room >> shift) + one, SUMS_BELOW]
-                while high - low > 1:
-                    middle = (low + high) >> 1
-                    low, high = (middle, high) if sums[unsigned(middle)] <= room else (low, middle)
-                room = sums[unsigned(low)]
-            if end == first or out[end - two] != room:
-                out[end], out[end + one] = room, worth
-                end += two
-
-        # Drop a point when a kept one with less room always ends at least as well. Whatever selection fills the
-        # point's room, the kept one can take it too after shedding some agents. If the latest are shed first, none
-        # is touched before the layer at which all later agents together overflow the kept room.
-        merged, best = end, out[first + one]
-        gains[child >> 1] = best
-        out[first + one] = 0
-        point = end = first + two
-        while point < merged:
-            room, worth = out[point], out[point + one] - best
-            point += two
-            needed = worth + ahead[unsigned(room >> shift), BEST] > 0
-            for kept in (end - two, first):
-                gap, overflow = unsigned((room - out[kept] - 1) >> shift), ahead[unsigned(out[kept] >> shift), OVERFLOW]
-                needed &= (
-                    worth + min(ahead[gap, SHED_FIRST], tables[unsigned(overflow), gap, SHED_LAST]) > out[kept + one]
-                )
+        # A point goes when a rival with no more room always ends at least as well: whatever selection fills the
+        # point's room, the rival can take it too after shedding some agents. If the latest are shed first, none is
+        # touched before the layer at which all later agents together overflow the rival's room. The rival is the
+        # point before, and for the last points also the best one.
+        kept, rival_room, rival_worth = end, source[first], 0
+        out[end], out[end + one] = rival_room, 0
+        first, end = first + two, end + two
+        overflow = best_overflow = unsigned(row * ahead[columns * unsigned(rival_room >> shift) + unsigned(OVERFLOW)])
+        while first < stop:
+            room, worth = source[first], source[first + one] - best
+            cell, gap = columns * unsigned(room >> shift), columns * unsigned(max(room - rival_room - 1, 0) >> shift)
+            margin = worth + min(ahead[cell + unsigned(BEST)], shed[overflow + gap] - rival_worth)
             out[end], out[end + one] = room, worth
-            end += two * unsigned(needed)
+            first, end = first + two, end + two * unsigned(min(margin, room - rival_room) > 0)
+            rival_room, rival_worth = room, worth if room > rival_room else rival_worth
+            overflow = unsigned(row * ahead[cell + unsigned(OVERFLOW)])
+        while end > kept + two:
+            if out[end - one] + shed[best_overflow + columns * unsigned((out[end - two] - out[kept] - 1) >> shift)] > 0:
+                break
+            end -= two
         out_starts[child + 1] = end
+
+
+@kernel
+def _spend(words: Ints, cost: int, value: int, listed: Ints, sums: Ints, cells: Ints, out: Ints) -> None:
+    """Every point with the agent added, and without the room that no later selection can use. −1 is too little."""
+    unsigned, top, shift, first_cell = np.uint64, listed[TOP], listed[SHIFT], listed[FIRST_CELL]
+    floors, places = cells[FLOOR, first_cell:], cells[PLACE, first_cell:]
+    for point in range(len(out) >> 1):
+        left = words[2 * point] - cost
+        room = min(max(left, 0), top)
+        if first_cell:
+            cell = unsigned(room >> shift)
+            if floors[cell] >= 0:
+                room = floors[cell]
+            else:
+                room = sums[
+                    unsigned(last_within(sums, places[cell], places[cell + unsigned(1)] - places[cell] + 1, room))
+                ]
+        out[2 * point], out[2 * point + 1] = room | (left >> 63), words[2 * point + 1] + value
+
+
+@kernel
+def _merge(stay: Ints, moved: Ints, first: np.uint64, stop: np.uint64, out: Ints, end: np.uint64) -> np.uint64:
+    """Write the front of two runs of points so that it ends at out[end], and return its start.
+
+    Positions stand just past their points. Of two points with the same room, both may be kept.
+    """
+    one, two = np.uint64(1), np.uint64(2)
+    without = taking = stop
+    best = stay[stop - one] - 1
+    while without > first:  # no moved point has more room than it had before, so `taking` is never ahead
+        if moved[taking - two] > stay[without - two]:
+            room, worth, taking = moved[taking - two], moved[taking - one], taking - two
+        else:
+            room, worth, without = stay[without - two], stay[without - one], without - two
+        out[end - two], out[end - one] = room, worth
+        end, best = end - two * np.uint64(worth > best), max(worth, best)
+    while taking > first and moved[taking - two] >= 0:
+        out[end - two], out[end - one] = moved[taking - two], moved[taking - one]
+        end, best = end - two * np.uint64(moved[taking - one] > best), max(moved[taking - one], best)
+        taking -= two
+    return end

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...engine.arrays import Exact, Floats, Ints
+from ...engine.enumeration import FEW_AGENTS
 from ...engine.forms import Additive, Form, Sum, Term
 from ...engine.indices import Index
 from ...engine.limits import SECOND
@@ -42,6 +43,7 @@ class KnapsackGame(SelectingGame):
         rows = [column.exact for column in self._costs.values()]
         self._unopposed, self._contest = sort_out(rows, self._budgets, self._values.exact)
         self._patience = (1.5 if len(self._contest.budgets) == 1 else 10) * SECOND
+        self._few = len(self._contest) <= FEW_AGENTS
 
     @property
     def costs(self) -> Floats:
@@ -62,7 +64,7 @@ class KnapsackGame(SelectingGame):
         chosen = self._contest.agents[
             solvers.best_selection(self._contest, np.ones(len(self._contest), dtype=bool), run)
         ]
-        return np.union1d(self._unopposed, chosen)
+        return np.union1d(np.array(self._unopposed, np.int64), chosen)
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
         from . import solvers
@@ -70,8 +72,13 @@ class KnapsackGame(SelectingGame):
         if not members:
             return 0
         present = self._present(members)
-        certain = sum(self._values.exact[agent] for agent in self._unopposed[present[self._unopposed]])
+        certain = sum(self._values.exact[agent] for agent in self._unopposed if present[agent])
         return certain + solvers.best_value(self._contest, present[self._contest.agents], run)
+
+    def _total(self, run: Run) -> float:
+        from . import solvers
+
+        return float(sum([self._values.exact[agent] for agent in self._unopposed]) + solvers.total(self._contest, run))
 
     def _form(self, run: Run, exact: bool) -> Form:
         from . import solvers
@@ -91,7 +98,11 @@ class KnapsackGame(SelectingGame):
     def _beside_unopposed(self, contested: Form | None) -> Form:
         if contested and len(self._contest) == len(self):
             return contested
-        terms = [Term(self._unopposed, Additive([self._values.exact[agent] for agent in self._unopposed]))]
+        terms = [
+            Term(
+                np.array(self._unopposed, np.int64), Additive([self._values.exact[agent] for agent in self._unopposed])
+            )
+        ]
         return Sum(len(self), [*terms, Term(self._contest.agents, contested)] if contested else terms)
 
     def _sampler(self, index: Index, run: Run) -> Sampler:
@@ -120,7 +131,8 @@ class KnapsackGame(SelectingGame):
 
     def _marginal_range(self) -> tuple[Floats, Floats]:
         least, most = np.zeros((2, len(self)))
-        least[self._unopposed] = most[self._unopposed] = self.values[self._unopposed]
+        if self._unopposed:
+            least[self._unopposed] = most[self._unopposed] = self.values[self._unopposed]
         most[self._contest.agents] = self.values[self._contest.agents]
         return least, most
 

@@ -1,18 +1,17 @@
 """Samplers for knapsack games. Each keeps the true optimum of a growing prefix."""
 
 from contextlib import suppress
-from fractions import Fraction
 
 import numpy as np
 
-from ...engine.arrays import Floats, Ints, Spares, aligned_rows
+from ...engine.arrays import Exact, Floats, Ints, Spares, aligned_rows
 from ...engine.building import build_diagram
 from ...engine.indices import Index
 from ...engine.run import Run
 from ...engine.sampling.contract import MOST_TABLES, Controlled, Sampler, Walk
 from ...engine.sampling.design import leaner
 from ...errors import TooBigError
-from . import branching, optimum, prefixes
+from . import branching, optimum, prefixes, solvers
 from .contest import Contest
 from .decomposition import front_decompositions
 from .fractional import FractionalSampler
@@ -27,7 +26,7 @@ def contest_sampler(contest: Contest, index: Index, run: Run) -> Sampler:
     if len(contest.budgets) > 1:
         return _SeveralBudgets(contest, values, float(unit))
     costs, budget = contest.costs[:, 0].copy(), int(contest.budgets[0])
-    sampler = _OneBudget(contest.agents, costs, values, float(unit), budget, run)
+    sampler = _OneBudget(contest.agents, costs, values, float(unit), budget, solvers.total(contest, run) // unit, run)
     fractional = FractionalSampler(contest.agents, costs, values * float(unit), budget, index, run)
     controlled = Controlled(sampler, [(1, fractional, fractional.shares)])
     if len(contest) in _CORE_AMONG:
@@ -41,15 +40,15 @@ def contest_sampler(contest: Contest, index: Index, run: Run) -> Sampler:
 
 
 def _with_core(
-    sampler: Sampler, core: Ints, costs: Ints, values: Ints, unit: Fraction, budget: int, index: Index, run: Run
+    sampler: Sampler, core: Ints, costs: Ints, values: Ints, unit: Exact, budget: int, index: Index, run: Run
 ) -> Sampler:
     """Where few agents fit, the fractional game is a poor guide. But then most of what it misses comes from the few
     best agents, whose own game is small enough to solve. So its gap to their fractional game is taken out too."""
     kept, shares = np.zeros_like(values), np.zeros(len(values))
     kept[core] = values[core]
-    order, diagram, _ = build_diagram(front_decompositions(costs[core], values[core], budget), unit, run)
-    shares[core[order]] = diagram.floats(index, run).values
-    whole = _OneBudget(sampler.positions, costs, kept, float(unit), budget, run)
+    diagram = build_diagram(front_decompositions(costs[core], values[core], budget), unit, run)
+    shares[core] = diagram.floats(index, run).values
+    whole = _OneBudget(sampler.positions, costs, kept, float(unit), budget, diagram.total() // unit, run)
     fractional = FractionalSampler(sampler.positions, costs, kept * float(unit), budget, index, run)
     return Controlled(sampler, [(1, whole, shares), (-1, fractional, fractional.shares)])
 
@@ -57,9 +56,11 @@ def _with_core(
 class _OneBudget(Sampler):
     """Keeps a dense table, by cost or by value, unless the Pareto front is far shorter than either."""
 
-    def __init__(self, positions: Ints, costs: Ints, values: Ints, unit: float, budget: int, run: Run) -> None:
+    def __init__(
+        self, positions: Ints, costs: Ints, values: Ints, unit: float, budget: int, best: int, run: Run
+    ) -> None:
+        """No selection has more value than `best`."""
         self.positions, self._costs, self._values, self._unit, self._budget = positions, costs, values, unit, budget
-        best = optimum.best_value(costs[values > 0], values[values > 0], budget, run)
         self._by_cost, cells = budget <= best, min(budget, best) + 1
         self._dense = max(budget, best) < 2**30 and cells < _MOST_CELLS and run.fits(4 * MOST_TABLES * cells)
         if self._dense and cells > _SMALL_TABLE:

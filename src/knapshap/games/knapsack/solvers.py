@@ -5,12 +5,19 @@ import numpy as np
 from ...engine import best_subset, enumeration
 from ...engine.arrays import Exact, Flags, Ints
 from ...engine.building import build_diagram
-from ...engine.forms import Form, Sum
+from ...engine.forms import Form
+from ...engine.linear_games import linear_form
 from ...engine.run import Run
 from . import branching, optimum
 from .contest import Contest
 from .decomposition import front_decompositions
 from .several_budgets import pareto_decompositions
+
+
+def total(contest: Contest, run: Run) -> Exact:
+    if contest.total is None:
+        contest.total = best_value(contest, np.ones(len(contest), dtype=bool), run)
+    return contest.total
 
 
 def best_value(contest: Contest, present: Flags, run: Run) -> Exact:
@@ -36,13 +43,19 @@ def diagram(contest: Contest, run: Run, exact: bool) -> Form:
         candidates = front_decompositions(contest.costs[:, 0], values, int(contest.budgets[0]))
     else:
         candidates = pareto_decompositions(contest.costs, values, contest.budgets)
-    return Sum(len(contest), [build_diagram(candidates, unit, run, slack)])
+    built = build_diagram(candidates, unit, run, slack)
+    contest.total = contest.total if slack else built.total()
+    return built
 
 
 def enumerated(contest: Contest, run: Run, exact: bool) -> Form:
-    agents = len(contest)
+    agents, scaled = len(contest), contest.values if exact else contest.values.in_words()
+    values, unit, slack = scaled
+    if agents <= enumeration.FEW_AGENTS and values.dtype != object:
+        form, best = linear_form(0, scaled, contest.costs, contest.budgets, run)
+        contest.total = contest.total if slack else best
+        return form
     enumeration.check_size(agents, best_subset.best_subset_work(agents), run)
-    values, unit, slack = contest.values if exact else contest.values.in_words()
     low = best_subset.BLOCK_BITS
     low_values, high_values = enumeration.subset_sums(values[:low]), enumeration.subset_sums(values[low:])
     cap = contest.budgets + 1

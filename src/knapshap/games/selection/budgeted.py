@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Exact, Flags, Floats, Ints, Scaled
+from ...engine.arrays import Exact, Flags, Floats, Ints
 from ...engine.enumeration import check_size, enumeration_work, tally
 from ...engine.forms import Form
 from ...engine.run import Run
+from ...engine.scaled import Scaled
 from ...errors import InputError, TooBigError
 from ..base import SelectingGame
 from ..names import listed_agents

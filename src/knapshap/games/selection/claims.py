@@ -12,13 +12,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...engine.arrays import Exact, Floats, Ints, Scaled
+from ...engine.arrays import Exact, Floats, Ints
 from ...engine.enumeration import check_size, enumeration_work, tally
-from ...engine.forms import Form, Sum, Term
+from ...engine.forms import Form, Sum, placed
 from ...engine.indices import Index
 from ...engine.limits import SECOND
 from ...engine.run import Run
 from ...engine.sampling.contract import Sampler
+from ...engine.scaled import Scaled
 from ..base import SelectingGame
 
 if TYPE_CHECKING:
@@ -71,8 +72,8 @@ class ClaimsGame(SelectingGame):
             return Sum(len(self), [])
         if (form := self._unlimited(run, exact)) is None:
             candidates = frontier_decompositions(self._wanted, self._claimed, self._prices.counts.tolist(), self._k)
-            form = Sum(len(self._active), [build_diagram(candidates, self._prices.unit, run)])
-        return Sum(len(self), [Term(self._active, form)])
+            form = build_diagram(candidates, self._prices.unit, run)
+        return placed(form, self._active, len(self))
 
     def _enumerated(self, run: Run, exact: bool) -> Form:
         from ...engine.best_subset import best_subset_slabs
@@ -81,7 +82,7 @@ class ClaimsGame(SelectingGame):
         check_size(agents, self._enumeration_work(), run)
         prices, unit, slack = self._prices if exact else self._prices.in_words()
         slabs = best_subset_slabs(agents, self._worths(prices), int(prices.sum()), run)
-        return Sum(len(self), [Term(self._active, tally(agents, slabs, unit, run, slack))])
+        return placed(tally(agents, slabs, unit, run, slack), self._active, len(self))
 
     def _enumeration_work(self) -> float:
         allowed = (

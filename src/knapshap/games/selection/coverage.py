@@ -1,16 +1,16 @@
 """The paper's set problem: the most items that k agents cover."""
 
 from collections.abc import Hashable, Mapping
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...engine.arrays import Floats, Ints, Scaled
+from ...engine.arrays import Floats, Ints
 from ...engine.enumeration import subsets_by_size
 from ...engine.forms import Form
 from ...engine.pivots import Pivots
 from ...engine.run import Run
+from ...engine.scaled import Scaled
 from ...errors import AgentError, InputError
 from ..base import kinds_of
 from ..names import agent_names
@@ -55,9 +55,7 @@ class CoverageGame(ClaimsGame):
             except TypeError:
                 cause = f"its set must be a collection of hashable items, not {shown(items)}"
                 raise AgentError(cause, agent, self._names[agent]) from None
-        super().__init__(
-            self._sets, self._sets, Scaled(np.ones(len(numbers), np.int64), Fraction(1)), whole_number(k, "k")
-        )
+        super().__init__(self._sets, self._sets, Scaled(np.ones(len(numbers), np.int64), 1), whole_number(k, "k"))
 
     def _unlimited(self, run: Run, exact: bool) -> Form | None:
         """With no limit, an agent brings an item in when no other that has it is present. With no overlap, or with

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...engine.arrays import Floats, Ints, Scaled
+from ...engine.arrays import Floats, Ints
 from ...engine.enumeration import subset_sums, subsets_by_size
 from ...engine.forms import Form, Sum, Term
 from ...engine.run import Run
+from ...engine.scaled import Scaled
 from ...errors import InputError
 from ..base import kinds_of
 from ..graphs.graph import Graph

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Exact, Floats, Ints, Scaled
+from ...engine.arrays import Exact, Floats, Ints
 from ...engine.compiling import for_dtype, kernel
 from ...engine.run import Run
 from ...engine.sampling.contract import Sampler, Walk
+from ...engine.scaled import Scaled
 
 
 class Search(Sampler):

@@ -4,9 +4,11 @@ It is stored backwards: of `length` cells, the last is for total 0. Adding a vot
 the one it writes, so it works in place, a vector at a time. The cells after the last stay 0.
 """
 
+import numpy as np
+
 from ...engine.arrays import Floats, Ints
 from ...engine.compiling import kernel
-from ...engine.intrinsics import WIDTH, flush, load_from, spread, store_from
+from ...engine.lanes import WIDTH, flush, load_from, store_from
 
 _BLOCK = 64
 
@@ -34,7 +36,7 @@ def count_swings(
 @kernel
 def _add_voters(rising: Ints, p: float, cells: Floats, length: int, halted: Ints) -> None:
     """Light voters come first, so that `reach`, the largest total so far, stays small for long."""
-    present, absent, reach = spread(p), spread(1 - p), 0
+    present, absent, reach = p, 1 - p, 0
     for cell in range(length + 2 * WIDTH):
         cells[cell] = 0
     cells[length - 1] = 1
@@ -66,16 +68,17 @@ def _divide_out(weights: Ints, voters: int, p: float, at_most: Floats, swings: F
     is (1 − p) times the others' chance of it, plus p times their chance of the window below; unrolled, that is an
     alternating series. The last entry gets the largest sum of squares of the numbers rounded in one series.
     """
-    for kind in range(len(weights)):
+    length, ratio, negligible = np.uint64(len(at_most)), -p / (1 - p), 1e-20 * at_most[0] if len(at_most) else 0.0
+    for kind in range(len(weights) if length else 0):
+        if halted[0]:
+            return
         swing = squares = 0.0
-        factor = 1 / (1 - p)
-        for short in range(0, 0 if halted[0] else len(at_most), weights[kind]):
-            beyond = short + weights[kind]
-            window = at_most[short] - (at_most[beyond] if beyond < len(at_most) else 0.0)
-            swing += factor * window
-            squares += (factor * at_most[short]) ** 2 + voters * (factor * window) ** 2
-            factor *= -p / (1 - p)
-            if abs(factor) * at_most[short] <= 1e-20 * at_most[0]:
-                break
+        factor, short, here = 1 / (1 - p), np.uint64(0), at_most[0]
+        while abs(factor) * here > negligible:
+            short += np.uint64(weights[kind])
+            beyond = at_most[short] if short < length else 0.0
+            swing += factor * (here - beyond)
+            squares += (factor * here) ** 2 + voters * (factor * (here - beyond)) ** 2
+            factor, here = factor * ratio, beyond
         swings[kind] = swing
         swings[-1] = max(swings[-1], squares)

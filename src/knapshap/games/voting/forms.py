@@ -3,17 +3,19 @@
 Votes are whole numbers with a row per voter and a column per majority. Every majority can be reached.
 """
 
+from bisect import bisect
 from fractions import Fraction
 from functools import lru_cache, partial
+from itertools import accumulate
 
 import numpy as np
 
-from ...engine.arrays import Floats, Ints, Spares, relative
+from ...engine.arrays import Flags, Floats, Ints, Spares, relative
 from ...engine.building import build_diagram
 from ...engine.decomposition import RowDecomposition
-from ...engine.forms import EPSILON, CurveForm, Curves, Form, Sum
+from ...engine.forms import EPSILON, CurveForm, Curves, Form
 from ...engine.indices import Index, nodes_needed
-from ...engine.intrinsics import WIDTH
+from ...engine.lanes import WIDTH
 from ...engine.run import Run
 from . import counting
 
@@ -21,6 +23,7 @@ _MOST_SUMS = 2**21
 _CELL_WORK = 0.4
 _STATE_WORK = 150
 _WORK_PER_TASK, _LONG_WORK = 10**6, 10**8
+_WHAT = "the distribution of its weights"
 
 
 def voting_form(votes: Ints, needs: Ints, run: Run, exact: bool) -> Form:
@@ -33,7 +36,7 @@ def voting_form(votes: Ints, needs: Ints, run: Run, exact: bool) -> Form:
 
 
 def _diagram(votes: Ints, needs: Ints, run: Run) -> Form:
-    return Sum(len(votes), [build_diagram([_Needs(votes, needs, run)], Fraction(1), run)])
+    return build_diagram([_Needs(votes, needs, run)], 1, run)
 
 
 class _Needs(RowDecomposition):
@@ -89,55 +92,52 @@ class _Distribution(CurveForm):
     largest_marginal = 1.0
 
     def __init__(self, votes: Ints, need: int) -> None:
+        rising = sorted(votes.tolist())
         self.agents, self._given = len(votes), votes
-        self._rising = np.sort(votes)
-        self._weights = np.array(sorted(set(votes.tolist())))
-        self._reaches = np.cumsum(self._rising)
-        self._need, self._blocking = need, self._reaches.item(-1) - need + 1
+        self._rising, self._weights = np.array(rising), np.array(list(dict.fromkeys(rising)))
+        self._reaches = list(accumulate(rising))
+        self._need, self._blocking = need, self._reaches[-1] - need + 1
         self.work = self._node_work(max(need, self._blocking)) * nodes_needed(len(votes)) / 2
 
     def _node_work(self, length: int) -> float:
-        return float(_CELL_WORK * np.minimum(self._reaches, length).sum(dtype=float) + 3 * length)
+        short = bisect(self._reaches, length)
+        return _CELL_WORK * (sum(self._reaches[:short]) + length * (self.agents - short)) + 3 * length
 
     def fractions(self, index: Index, run: Run) -> list[Fraction]:
         return _diagram(self._given[:, None], np.array([self._need]), run).fractions(index, run)
 
     def curves(self, nodes: Floats, run: Run) -> Curves:
-        chances, fold = _folded(nodes.tobytes())
-        dual = nodes >= 0.5 if self._blocking < self._need else nodes > 0.5
-        quotas = np.zeros((len(chances), 2), dtype=np.int64)
-        quotas[fold, dual.view(np.int8)] = np.where(dual, self._blocking, self._need)
-        longest = int(quotas.max())
+        chances, sides, rows = _folded(nodes.tobytes(), self._blocking < self._need)
+        quotas = sides * (self._need, self._blocking)
+        longest = max(quotas.ravel().tolist())
         work = self._node_work(longest)
         run.spend(work * len(chances))
-        workers = run.workers_for(8 * longest, "the distribution of its weights")
-        step = max(1, int(_WORK_PER_TASK / work))
-        tasks = [
-            (chances[first : first + step], quotas[first : first + step]) for first in range(0, len(chances), step)
-        ]
-        parts = []
-        for part in run.distribute(
-            partial(self._swings, longest, Spares()), tasks, min(workers, len(tasks)), work > _LONG_WORK
-        ):
-            parts.append(part)
-            run.report("counting coalitions", len(parts) / len(tasks))
-        found = np.concatenate(parts)[fold, dual.view(np.int8)].T
-        return Curves(found[np.searchsorted(self._weights, self._given)], 2 * EPSILON * np.sqrt(found[-1]))
+        run.require(8 * longest, _WHAT)
+        swings, step = partial(self._swings, longest, Spares()), max(1, int(_WORK_PER_TASK / work))
+        if step >= len(chances) and work < _WORK_PER_TASK:
+            found = swings((chances, quotas), run)
+        else:
+            tasks = [(chances[at : at + step], quotas[at : at + step]) for at in range(0, len(chances), step)]
+            workers = run.workers_for(8 * longest, _WHAT)
+            found = np.concatenate(run.gather("counting coalitions", swings, tasks, workers, work > _LONG_WORK))
+        found = found.reshape(2 * len(chances), -1).take(rows, 0).T
+        return Curves(found.take(self._weights.searchsorted(self._given), 0), 2 * EPSILON * np.sqrt(found[-1]))
 
     def _swings(self, longest: int, spares: Spares, task: tuple[Floats, Ints], run: Run) -> Floats:
-        cells, out = (
-            spares.borrow(lambda: np.empty(longest + 2 * WIDTH)),
-            np.zeros((len(task[0]), 2, len(self._weights) + 1)),
-        )
+        cells = spares.borrow(lambda: np.empty(longest + 2 * WIDTH))
+        out = np.zeros((len(task[0]), 2, len(self._weights) + 1))
         counting.count_swings(self._rising, self._weights, *task, cells, out, run.halted)
         spares.give_back(cells)
         return out
 
 
 @lru_cache(maxsize=64)
-def _folded(nodes: bytes) -> tuple[Floats, Ints]:
-    """The distinct values of min(p, 1 − p), up to rounding, and which of them each node has."""
-    folded = np.minimum(np.frombuffer(nodes), 1 - np.frombuffer(nodes))
+def _folded(nodes: bytes, half_is_dual: bool) -> tuple[Floats, Flags, Ints]:
+    """The distinct values of min(p, 1 − p), up to rounding; whether each is wanted for the game and for its dual;
+    and for each node, its place among those flags."""
+    p = np.frombuffer(nodes)
+    folded = np.minimum(p, 1 - p)
     rising = np.sort(folded)
     chances = rising[np.diff(rising, prepend=-1) > 8 * EPSILON]
-    return chances, np.searchsorted(chances, folded, side="right") - 1
+    rows = 2 * (np.searchsorted(chances, folded, side="right") - 1) + (p >= 0.5 if half_is_dual else p > 0.5)
+    return chances, np.isin(np.arange(2 * len(chances)), rows).reshape(-1, 2), rows

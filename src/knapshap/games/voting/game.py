@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Exact, Floats, Ints, Scaled
-from ...engine.enumeration import check_size, enumeration_work, subset_sums, tally
-from ...engine.forms import Form, Sum, Term
+from ...engine.arrays import INT_LIMIT, Exact, Floats, Ints
+from ...engine.enumeration import FEW_AGENTS, check_size, enumeration_work, subset_sums, tally
+from ...engine.forms import Form, Sum, placed
 from ...engine.indices import Index
 from ...engine.run import Run
 from ...engine.sampling.contract import Sampler
+from ...engine.scaled import Scaled
 from ...errors import InputError, KnapshapWarning
 from ..base import Game, kinds_of
 from ..criteria import agent_count, as_data, as_limits, as_matrix, read_criteria
@@ -43,9 +44,9 @@ class WeightedVotingGame(Game):
         self._quotas, rules = [], []
         for (label, column), given in zip(self._weights.items(), quotas, strict=True):
             counts, unit, _ = Scaled.of(column.exact)
-            total = int(counts.sum())
+            total = sum(listed := counts.tolist())
             self._quotas.append(_quota(given, total, unit))
-            rules.append((counts.tolist(), -(-self._quotas[-1] // unit)))
+            rules.append((listed, -(-self._quotas[-1] // unit)))
             if not isinstance(given, str) and 0 < self._quotas[-1] < 1 and unit.denominator == 1:
                 message = (
                     f"any one voter reaches a quota of {float(self._quotas[-1]):.4g}; for a part of the total, write"
@@ -56,14 +57,8 @@ class WeightedVotingGame(Game):
         if self._min_members > len(self):
             _warn(f"{self._min_members} members are needed, but there are only {len(self)}")
         rules += [([1] * len(self), self._min_members)] if self._min_members else []
-        decided = any(need > sum(counts) for counts, need in rules)
-        rules = [] if decided else [([min(count, need) for count in counts], need) for counts, need in rules if need]
-        dtype = np.int64 if all(sum(counts) < 2**62 for counts, _ in rules) else object
-        votes = np.array([counts for counts, _ in rules], dtype=dtype).reshape(len(rules), len(self)).T
-        self._voters = np.flatnonzero((votes != 0).any(axis=1))
-        """Those who have a say. If the outcome is the same for every coalition, nobody has."""
-        self._votes = np.ascontiguousarray(votes[self._voters])
-        self._needs = np.array([need for _, need in rules], dtype=dtype)
+        self._voters, self._votes, self._needs = _contest(rules, len(self))
+        self._few = 0 < len(self._voters) <= FEW_AGENTS and self._votes.dtype != object
 
     @property
     def weights(self) -> Floats:
@@ -94,15 +89,20 @@ class WeightedVotingGame(Game):
 
         if not len(self._voters):
             return Sum(len(self), [])
-        form = voting_form(self._votes, self._needs, run, exact)
-        return form if len(self._voters) == len(self) else Sum(len(self), [Term(self._voters, form)])
+        return placed(voting_form(self._votes, self._needs, run, exact), self._voters, len(self))
 
     def _enumerated(self, run: Run, exact: bool) -> Form:
-        check_size(len(self._voters), self._enumeration_work(), run)
+        voters = len(self._voters)
+        if self._few:
+            from ...engine.linear_games import linear_form
+
+            form, _ = linear_form(1, Scaled(np.zeros(voters, np.int64), 1), -self._votes, -self._needs, run)
+            return placed(form, self._voters, len(self))
+        check_size(voters, self._enumeration_work(), run)
         low = subset_sums(self._votes[:_SLAB_AGENTS]).T.copy()
         needs = self._needs - subset_sums(self._votes[_SLAB_AGENTS:])
         slabs = ((low >= need[:, None]).all(axis=0).view(np.int8) for need in needs)
-        return Sum(len(self), [Term(self._voters, tally(len(self._voters), slabs, Fraction(1), run))])
+        return placed(tally(voters, slabs, 1, run), self._voters, len(self))
 
     def _enumeration_work(self) -> float:
         return enumeration_work(len(self._voters), 5)
@@ -113,6 +113,8 @@ class WeightedVotingGame(Game):
         return VotingSampler(self._voters, self._votes, self._needs)
 
     def _kinds(self) -> Ints:
+        if self._votes.shape == (len(self), 1):
+            return kinds_of(self._votes.ravel().tolist())
         votes = np.zeros((len(self._needs), len(self)), dtype=self._votes.dtype)
         votes[:, self._voters] = self._votes.T
         return kinds_of(zip(*votes.tolist(), [0] * len(self), strict=True))
@@ -134,10 +136,32 @@ class WeightedVotingGame(Game):
         return {"names": list(self._names), "weights": weights, "quota": quota, "min_members": self._min_members}
 
 
-def _quota(given: Any, total: int, unit: Fraction) -> Exact:
+def _contest(rules: list[tuple[list[int], int]], agents: int) -> tuple[Ints, Ints, Ints]:
+    """Those who have a say, their votes with a column for each majority that binds, and the votes needed.
+
+    A rule is everybody's votes and the need. If the outcome is the same for every coalition, nobody has a say.
+    """
+    if any(need > sum(counts) for counts, need in rules):
+        rules = []
+    rules = [
+        (counts if max(counts) <= need else [min(count, need) for count in counts], need)
+        for counts, need in rules
+        if need
+    ]
+    dtype = np.int64 if all(sum(counts) < INT_LIMIT for counts, _ in rules) else object
+    votes = np.array([counts for counts, _ in rules], dtype).reshape(len(rules), agents).T
+    needs = np.array([need for _, need in rules], dtype)
+    if any(all(counts) for counts, _ in rules):
+        return np.arange(agents), np.ascontiguousarray(votes), needs
+    voters = np.flatnonzero((votes != 0).any(axis=1))
+    return voters, np.ascontiguousarray(votes[voters]), needs
+
+
+def _quota(given: Any, total: int, unit: Exact) -> Exact:
     """`total` is the whole weight in units."""
     if given is None:
-        return Fraction(total * unit.numerator // 2 + 1, unit.denominator)
+        least = total * unit.numerator // 2 + 1
+        return least if unit.denominator == 1 else Fraction(least, unit.denominator)
     if not isinstance(given, str):
         return non_negative(given, "the quota")
     match = re.fullmatch(rf"{_DECIMAL}(?:%\s*|/{_DECIMAL})", given)
