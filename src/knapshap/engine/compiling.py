@@ -13,6 +13,7 @@ with CLOCK:
     from numba.core import caching, event, runtime
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True, "_nrt": False}
 
 
 def kernel(function: _Function) -> _Function:
@@ -21,11 +22,15 @@ def kernel(function: _Function) -> _Function:
     Kernels allocate nothing, so they do without Numba's reference counts, whose atomic updates threads fight over.
     The cache does not notice edits to a callee in another file, so kernels that call each other share a file.
     """
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-    dispatcher = numba.njit(**options)(function)
+    dispatcher = numba.njit(**_OPTIONS)(function)
     with suppress(RuntimeError):  # no folder is writable
         dispatcher._cache = _QuickCache(function)
     return cast(_Function, dispatcher)
+
+
+def subkernel(function: _Function) -> _Function:
+    """A kernel that only other kernels call. It compiles sooner, and is cached as a part of them."""
+    return cast(_Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function))
 
 
 class _QuickCache(caching.FunctionCache):  # type: ignore[misc]

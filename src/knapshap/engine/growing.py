@@ -6,6 +6,7 @@ from itertools import chain, pairwise
 
 import numpy as np
 
+from ..errors import TooBigError
 from .arrays import Ints
 from .decomposition import Decomposition, States
 from .layers import Layer, Successor
@@ -14,6 +15,9 @@ from .run import Run
 
 _LEAST_PIECE, _LARGEST_PIECE = 1e6, 4e6
 """The work of one task."""
+
+_WIDEST = 2**29
+"""Children and their slots are numbered in 31 bits."""
 
 
 def grow(decomposition: Decomposition, depth: int, layer: Layer, run: Run) -> tuple[Ints, Ints, Layer]:
@@ -36,6 +40,8 @@ def _expand(decomposition: Decomposition, depth: int, states: States) -> tuple[S
 
 def _grow_in_pieces(decomposition: Decomposition, depth: int, layer: Layer, arcs: Ints, run: Run) -> tuple[Ints, Layer]:
     """Threads expand the pieces. They are merged in order, so the result is always the same."""
+    if layer.width > _WIDEST:
+        raise TooBigError(f"its diagram has a layer of over {_WIDEST:,} states")
     work = min(max(layer.size * decomposition.word_work / 32, _LEAST_PIECE), _LARGEST_PIECE)
     gains, below, done = np.empty(layer.width, decomposition.root.dtype), Successor(layer), 0
 

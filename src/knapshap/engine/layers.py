@@ -6,7 +6,7 @@ import numpy as np
 
 from .arrays import Flags, Ints
 from .decomposition import States
-from .merging import FIRST_STATE, PAGE_COLUMNS, merge_states
+from .merging import BATCH, FIRST_STATE, PAGE_ROWS, merge_states
 
 _PAGE_BYTES = 34 * 2**20
 """The C library gives a block this large back to the system when it is freed. Only the part written takes memory."""
@@ -27,8 +27,8 @@ class Layer(NamedTuple):
     def merged(cls, states: States, hashes: Ints, arcs: Ints) -> "Layer":
         """The distinct ones among a few states. `arcs` gets each one's number."""
         words, starts = np.empty(len(states.words), states.words.dtype), np.zeros(len(arcs) + 1, np.int64)
-        table = np.zeros((1, PAGE_COLUMNS), np.int64)
-        width = merge_states(*states, hashes, _slots_for(len(arcs)), table, words, starts, 0, arcs)
+        table, matches = np.zeros((PAGE_ROWS, 1), np.int64), np.empty((BATCH, 3), np.int64)
+        width = merge_states(*states, hashes, _slots_for(len(arcs)), table, words, starts, 0, arcs, matches)
         return cls([States(words, starts[: width + 1])], width, starts.item(width))
 
     def select(self, chosen: Flags) -> "Layer":
@@ -44,7 +44,7 @@ class Successor:
         self._unread, self._spares = list(above.pages), [above.spare] if above.spare else []
         self._slots = _slots_for(2 * above.width)
         self._pages: list[States] = []
-        self._table = np.zeros((0, PAGE_COLUMNS), np.int64)
+        self._table, self._matches = np.zeros((PAGE_ROWS, 0), np.int64), np.empty((BATCH, 3), np.int64)
         self._space = States(np.empty(0), np.empty(0))
         self._width = 0
 
@@ -52,8 +52,10 @@ class Successor:
         """`arcs` gets each child's number. Parents must come in order, and are overwritten some time later."""
         if not self._pages or not _holds(self._space, self._pages[-1], children):
             self._turn_page(children)
-        width = merge_states(*children, hashes, self._slots, self._table, *self._space, self._width, arcs)
-        on_page = width - self._table.item(-1, FIRST_STATE)
+        width = merge_states(
+            *children, hashes, self._slots, self._table, *self._space, self._width, arcs, self._matches
+        )
+        on_page = width - self._table.item(FIRST_STATE, -1)
         self._pages[-1], self._width = States(self._space.words, self._space.starts[: on_page + 1]), width
         if parents.starts[-1] == self._unread[0].starts[-1]:
             words, starts = self._unread.pop(0)
@@ -76,8 +78,8 @@ class Successor:
             self._space = States(words, np.empty(max(_PAGE_BYTES // 8, children.width + 1), np.int64))
         self._space.starts[0] = 0
         self._pages.append(States(self._space.words, self._space.starts[:1]))
-        self._table = np.pad(self._table, ((0, 1), (0, 0)))
-        self._table[-1, FIRST_STATE] = self._width
+        self._table = np.pad(self._table, ((0, 0), (0, 1)))
+        self._table[FIRST_STATE, -1] = self._width
 
 
 def _holds(space: States, *contents: States) -> bool:

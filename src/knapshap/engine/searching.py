@@ -1,12 +1,12 @@
-"""The binary search that sampling kernels share. They inline it: after an edit, delete the cached ``*.nbi`` files."""
+"""The binary search that kernels share. They inline it: after an edit, delete the cached ``*.nbi`` files."""
 
 import numpy as np
 
 from .arrays import Ints
-from .compiling import kernel
+from .compiling import subkernel
 
 
-@kernel
+@subkernel
 def last_within(rising: Ints, low: int, count: int, limit: int) -> int:
     """The last of `count` positions from `low` whose entry is at most `limit`. Else the first.
 

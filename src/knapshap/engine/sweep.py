@@ -14,7 +14,7 @@ import numpy as np
 
 from .addresses import address_of, prefetch
 from .arrays import Floats, Ints
-from .compiling import kernel
+from .compiling import kernel, subkernel
 from .lanes import flush, load, magnitude, store
 
 _AHEAD = 48
@@ -25,7 +25,7 @@ _ROUNDER = 1.5 * 2.0**52
 """Adding and subtracting this rounds a float to a whole number."""
 
 
-@kernel
+@subkernel
 def _fetch_ahead(arcs: Ints, state: int, cells: Floats, below: int) -> None:
     """In a wide layer most arcs lead far away, and the wait for memory is all that a sweep costs."""
     soon, row_bytes = np.uint64(min(state + _AHEAD, below - 1)), cells.strides[0]
@@ -78,7 +78,7 @@ def backward(
             store(out, 2 * layer + 1, load(out, 2 * layer + 1) + size)
 
 
-@kernel
+@subkernel
 def _residue(lanes: Any, prime: float) -> Any:
     """Whole numbers below 2^53, reduced to about ± prime / 2."""
     return lanes - ((lanes * (1 / prime) + _ROUNDER) - _ROUNDER) * prime

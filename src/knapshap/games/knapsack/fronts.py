@@ -10,7 +10,7 @@ Costs are rounded down to cells, so whatever fits in truth fits in the table, an
 import numpy as np
 
 from ...engine.arrays import Ints
-from ...engine.compiling import kernel
+from ...engine.compiling import kernel, subkernel
 from ...engine.searching import last_within
 from .later_sums import FIRST_CELL, FLOOR, PLACE, SHIFT, TOP
 
@@ -67,11 +67,11 @@ def expand_fronts(
     describes the next three arrays. `space` has two rows as long as the fronts. Unsigned positions spare Numba's test
     for negative ones.
     """
-    unsigned, ahead, shed = np.uint64, tables[later * row : (later + 1) * row], tables[SHED_LAST:]
+    unsigned, best_at, overflow_at = np.uint64, np.uint64(later * row + BEST), np.uint64(later * row + OVERFLOW)
     one, two, columns, end = unsigned(1), unsigned(2), unsigned(COLUMNS), unsigned(0)
     stay, moved, offset = space[0], space[1], starts[0]
-    _spend(words[offset:], 0, 0, listing[later], sums, cells, stay)
-    _spend(words[offset:], cost, value, listing[later], sums, cells, moved)
+    for taken in range(2):
+        _spend(words, offset, taken * cost, taken * value, listing[later], sums, cells, space[taken])
     out_starts[0] = 0
     for child in range(2 * len(gains)):
         source, first, stop = stay, unsigned(starts[child >> 1] - offset), unsigned(starts[(child >> 1) + 1] - offset)
@@ -87,42 +87,44 @@ def expand_fronts(
         kept, rival_room, rival_worth = end, source[first], 0
         out[end], out[end + one] = rival_room, 0
         first, end = first + two, end + two
-        overflow = best_overflow = unsigned(row * ahead[columns * unsigned(rival_room >> shift) + unsigned(OVERFLOW)])
+        shed_at = best_shed_at = unsigned(
+            SHED_LAST + row * tables[overflow_at + columns * unsigned(rival_room >> shift)]
+        )
         while first < stop:
             room, worth = source[first], source[first + one] - best
             cell, gap = columns * unsigned(room >> shift), columns * unsigned(max(room - rival_room - 1, 0) >> shift)
-            margin = worth + min(ahead[cell + unsigned(BEST)], shed[overflow + gap] - rival_worth)
+            margin = worth + min(tables[best_at + cell], tables[shed_at + gap] - rival_worth)
             out[end], out[end + one] = room, worth
             first, end = first + two, end + two * unsigned(min(margin, room - rival_room) > 0)
             rival_room, rival_worth = room, worth if room > rival_room else rival_worth
-            overflow = unsigned(row * ahead[cell + unsigned(OVERFLOW)])
+            shed_at = unsigned(SHED_LAST + row * tables[overflow_at + cell])
         while end > kept + two:
-            if out[end - one] + shed[best_overflow + columns * unsigned((out[end - two] - out[kept] - 1) >> shift)] > 0:
+            gap = columns * unsigned((out[end - two] - out[kept] - 1) >> shift)
+            if out[end - one] + tables[best_shed_at + gap] > 0:
                 break
             end -= two
         out_starts[child + 1] = end
 
 
-@kernel
-def _spend(words: Ints, cost: int, value: int, listed: Ints, sums: Ints, cells: Ints, out: Ints) -> None:
+@subkernel
+def _spend(words: Ints, first: int, cost: int, value: int, listed: Ints, sums: Ints, cells: Ints, out: Ints) -> None:
     """Every point with the agent added, and without the room that no later selection can use. −1 is too little."""
     unsigned, top, shift, first_cell = np.uint64, listed[TOP], listed[SHIFT], listed[FIRST_CELL]
-    floors, places = cells[FLOOR, first_cell:], cells[PLACE, first_cell:]
+    floors, places = cells[FLOOR], cells[PLACE]
     for point in range(len(out) >> 1):
-        left = words[2 * point] - cost
+        left = words[unsigned(first + 2 * point)] - cost
         room = min(max(left, 0), top)
         if first_cell:
-            cell = unsigned(room >> shift)
+            cell = unsigned(first_cell + (room >> shift))
             if floors[cell] >= 0:
                 room = floors[cell]
             else:
-                room = sums[
-                    unsigned(last_within(sums, places[cell], places[cell + unsigned(1)] - places[cell] + 1, room))
-                ]
-        out[2 * point], out[2 * point + 1] = room | (left >> 63), words[2 * point + 1] + value
+                low, high = places[cell], places[cell + unsigned(1)]
+                room = sums[unsigned(last_within(sums, low, high - low + 1, room))]
+        out[2 * point], out[2 * point + 1] = room | (left >> 63), words[unsigned(first + 2 * point + 1)] + value
 
 
-@kernel
+@subkernel
 def _merge(stay: Ints, moved: Ints, first: np.uint64, stop: np.uint64, out: Ints, end: np.uint64) -> np.uint64:
     """Write the front of two runs of points so that it ends at out[end], and return its start.
 

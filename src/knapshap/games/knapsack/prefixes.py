@@ -8,7 +8,7 @@ last time. Slots 0 and 1 of `tables` take turns to hold V.
 import numpy as np
 
 from ...engine.arrays import Floats, Ints
-from ...engine.compiling import kernel
+from ...engine.compiling import kernel, subkernel
 from ...engine.sampling.contract import Walk
 from ...engine.searching import last_within
 
@@ -45,7 +45,7 @@ def merge_front(old: Ints, length: int, cost: int, value: int, budget: int, new:
             best, last_cost, changed = point_value, point_cost, changed | take
 
 
-@kernel
+@subkernel
 def _copy(source: Ints, target: Ints) -> None:
     for entry in range(len(source)):
         target[entry] = source[entry]
@@ -105,7 +105,7 @@ def walk_fronts(
     return True
 
 
-@kernel
+@subkernel
 def _improve(stay: Ints, moved: Ints, step: int, larger: bool, out: Ints) -> bool:
     """out = the larger, or the smaller, of stay and moved + step. True if any cell differs from `stay`."""
     changes = np.int32(0)

@@ -7,7 +7,7 @@ the one it writes, so it works in place, a vector at a time. The cells after the
 import numpy as np
 
 from ...engine.arrays import Floats, Ints
-from ...engine.compiling import kernel
+from ...engine.compiling import kernel, subkernel
 from ...engine.lanes import WIDTH, flush, load_from, store_from
 
 _BLOCK = 64
@@ -33,7 +33,7 @@ def count_swings(
             )
 
 
-@kernel
+@subkernel
 def _add_voters(rising: Ints, p: float, cells: Floats, length: int, halted: Ints) -> None:
     """Light voters come first, so that `reach`, the largest total so far, stays small for long."""
     present, absent, reach = p, 1 - p, 0
@@ -47,7 +47,7 @@ def _add_voters(rising: Ints, p: float, cells: Floats, length: int, halted: Ints
             store_from(cells, cell, flush(load_from(cells, cell) * absent + lighter * present))
 
 
-@kernel
+@subkernel
 def _accumulate(cells: Floats, length: int) -> None:
     """Turn the chance of each total into the chance of at most that total, carrying the blocks' rounding along."""
     below = lost = 0.0
@@ -60,7 +60,7 @@ def _accumulate(cells: Floats, length: int) -> None:
         below += within
 
 
-@kernel
+@subkernel
 def _divide_out(weights: Ints, voters: int, p: float, at_most: Floats, swings: Floats, halted: Ints) -> None:
     """For each weight, the chance that the others fall short of the quota by at most that much.
 
