@@ -21,6 +21,11 @@ COMMAND = [sys.executable, "-m", "knapshap"]
 _EXAMPLE = ["knapsack", str(Path(__file__).parent.parent / "examples" / "venture.csv"), "--budget", "100"]
 
 
+def _saved(costs: np.ndarray, values: np.ndarray, path: Path) -> str:
+    path.write_text("cost,value\n" + "".join(f"{cost},{value}\n" for cost, value in zip(costs, values, strict=True)))
+    return str(path)
+
+
 def start_up(inputs: Inputs) -> None:
     """Wall time of the command. A first run starts with an empty kernel cache."""
 
@@ -29,11 +34,20 @@ def start_up(inputs: Inputs) -> None:
             [*COMMAND, *arguments], check=True, capture_output=True, env=os.environ | {"NUMBA_CACHE_DIR": cache}
         )
 
-    for label, arguments in {
-        "small file": _EXAMPLE,
-        "sampled": [*_EXAMPLE, "--method", "sampling", "--tolerance", ".1"],
+    given = inputs.venture("", 24, 20)
+    for label, options in {
+        "8 agents": [],
+        "24 agents": [],
+        "sampled": ["--method", "sampling", "--tolerance", ".1"],
     }.items():
         with tempfile.TemporaryDirectory() as cache:
+            arguments = [*_EXAMPLE, *options]
+            if label == "24 agents":
+                arguments[1:] = (
+                    _saved(given.costs, given.values, Path(cache, "game.csv")),
+                    "--budget",
+                    str(given.budget),
+                )
             start = time.perf_counter()
             run(*arguments, cache=cache)
             first = time.perf_counter() - start
@@ -47,9 +61,8 @@ def limits(inputs: Inputs) -> None:
     with tempfile.TemporaryDirectory() as folder:
         for agents, method in ((31, "exact"), (60, "exact"), (40, "sampling")):
             costs = np.random.default_rng(0).integers(1, 10**10 if method == "exact" else 10**6, agents)
-            path = Path(folder, "hard.csv")
-            path.write_text("cost,value\n" + "".join(f"{cost},{cost}\n" for cost in costs))
-            command = [*COMMAND, "knapsack", str(path), "--budget", str(costs.sum() // 2), "--method", method]
+            path = _saved(costs, costs, Path(folder, "hard.csv"))
+            command = [*COMMAND, "knapsack", path, "--budget", str(costs.sum() // 2), "--method", method]
             for limit in ([], ["--time-limit", "3"], ["--memory-limit", "300MB", "--time-limit", "10"]):
                 start = time.perf_counter()
                 process = subprocess.Popen([*command, *limit], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)

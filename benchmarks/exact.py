@@ -76,9 +76,10 @@ def knapsack_beside_peers(inputs: Inputs) -> None:
     """Exact Shapley values from the costs and values. The peers' time includes a compiled table of v(S)."""
     games = [inputs.venture("", agents, 12) for agents in (4, 8, 10, 12, 16)]
     games += [inputs.venture("venture-24", 24, 20), inputs.election("Zurich", 24), inputs.election("Swiecie", 22)]
+    games.append(Inputs(None).election("", 24))
     whole = inputs.election("Toulouse_2019", 30)
     games.append(Knapsack(f"the first 25 of {whole.label}", whole.costs[:25], whole.values[:25], whole.budget))
-    for given in [*games, inputs.election("Toulouse_2019", 30)]:
+    for given in [*games, whole]:
         race(given.label, lambda given=given: shares(given), _table_peers(given))
 
 

@@ -26,10 +26,10 @@ def test_every_method_gives_the_defined_shares(kind, data, index):
     check_every_method(*data.draw(GAMES[kind]), index)
 
 
-@pytest.mark.parametrize("kind", ["knapsack", "several budgets", "voting", "table"])
+@pytest.mark.parametrize("kind", ["knapsack", "several budgets", "greedy", "voting", "table"])
 @given(data=st.data(), index=INDICES)
 def test_the_ways_of_larger_games_give_them_too(monkeypatch, kind, data, index):
-    for module in ("engine.enumeration", "games.knapsack.game", "games.voting.game"):
+    for module in ("engine.enumeration", "games.knapsack.game", "games.greedy.game", "games.voting.game"):
         monkeypatch.setattr(f"knapshap.{module}.FEW_AGENTS", -1)
     check_every_method(*data.draw(GAMES[kind]), index)
 

@@ -1,7 +1,6 @@
 """What only large diagrams need (threads, pages, narrow sweeps), made to act on small ones."""
 
 import time
-from fractions import Fraction
 
 import brute_force as bf
 import numpy as np
@@ -11,6 +10,7 @@ from hypothesis import given, strategies as st
 from knapshap.engine.building import build_diagram
 from knapshap.engine.indices import SHAPLEY
 from knapshap.engine.run import Run
+from knapshap.engine.trials import LEAST_WORK, best_on_trial
 from knapshap.errors import TooBigError
 from knapshap.games.knapsack.decomposition import front_decompositions
 from knapshap.games.knapsack.later_sums import FIRST_CELL, FLOOR, SHIFT, TOP, LaterSums
@@ -63,7 +63,7 @@ def test_a_sweep_in_little_memory_takes_one_node_at_a_time(contest):
         assert diagram.fractions(SHAPLEY, run) == expected
     with Run(memory_limit=7 * diagram.states) as run, pytest.raises(TooBigError, match="memory limit"):
         diagram.floats(SHAPLEY, run)
-    assert Fraction(diagram.total()) == sum(expected)
+    assert diagram.total() == sum(expected)
 
 
 @given(st.lists(st.integers(1, 400), min_size=1, max_size=7), st.integers(400, 900))
@@ -85,3 +85,14 @@ def test_a_relay_finishes_in_order_and_survives_a_failure():
             run.relay(lambda item: 1 / (item - 4), lambda *_: None, range(30))
         run.relay(lambda item: time.sleep(item % 3 / 1000), lambda item, _: finished.append(item), range(30))
     assert finished == list(range(30))
+
+
+def test_a_trial_picks_the_order_with_the_far_smaller_diagram():
+    random = np.random.default_rng(0)
+    costs, values = random.lognormal([[8], [5]], [[1.1], [0.7]], (2, 24)).astype(np.int64) + 1
+    with Run() as run:
+        orders = front_decompositions(costs, values, int(costs.sum() // 2))
+        sized = {build_diagram([order], 1, run).states: order for order in orders}
+        assert 2 * min(sized) < max(sized)
+        pair = [sized[min(sized)], sized[max(sized)]]
+        assert (best_on_trial(pair, LEAST_WORK, run), best_on_trial(pair[::-1], LEAST_WORK, run)) == (0, 1)

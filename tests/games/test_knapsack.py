@@ -12,7 +12,8 @@ import knapshap as ks
 from knapshap.engine.building import build_diagram
 from knapshap.engine.indices import SHAPLEY
 from knapshap.engine.run import Run
-from knapshap.games.knapsack.decomposition import front_decompositions
+from knapshap.games.knapsack.decomposition import front_decompositions, outlook
+from knapshap.games.knapsack.fronts import BEST
 
 LARGER = knapsack_numbers(st.integers(12, 20))
 
@@ -55,6 +56,14 @@ def test_pruning_is_safe_in_every_order(seed, dearest, best, correlated):
     for order in front_decompositions(costs, values, budget):
         with Run() as run:
             bf.assert_close(build_diagram([order], 1, run).floats(SHAPLEY, run).values, expected)
+
+
+def test_bounds_do_not_wrap_when_far_more_agents_fit_in_a_cell_than_in_truth():
+    _, tables = outlook(np.full(3000, 1000), np.full(3000, 2**53), 100_000)
+    assert tables.min() >= 0
+    assert (np.diff(tables[::-1, :, BEST], axis=0) >= 0).all()
+    assert tables[0, -1, BEST] > 100 * 2**53
+    assert tables.max() <= 2**62
 
 
 @given(st.integers(0, 10**6), st.integers(40, 90))

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from .arrays import Exact, Ints
-from .decomposition import Decomposition, States
+from .decomposition import Decomposition
 from .diagram import CELL_BYTES, Diagram, state_bytes, sweep_work
 from .forecast import Forecast, cheapest
 from .growing import grow
@@ -42,7 +42,7 @@ def _build(
 ) -> Diagram | None:
     """Without a forecast, gives None as soon as the diagram proves not to be small."""
     depths, bytes_each = len(decomposition.order), state_bytes(decomposition.root)
-    layer, widths, arcs, gains = Layer.of(States.of_rows(decomposition.root)), [1], [], []
+    layer, widths, arcs, gains = Layer.first(decomposition.root), [1], [], []
     count, spent, charged, foreseen, state_work = 0, 0.0, 0.0, 0.0, sweep_work(1, depths)
     for depth in range(depths):
         width = layer.width

@@ -87,12 +87,12 @@ class Diagram(CurveForm):
         return [self._gains.unit * Fraction(number, denominator) for number in modular.combine(residues, primes)]
 
     def _sweep_floats(self, block: Floats, run: Run) -> Floats:
-        return self._sweep((sweep.forward, sweep.backward), self._words.counts, block, run)
+        return self._sweep((partial(sweep.forward, None), sweep.backward), self._words.counts, block, run)
 
     def _sweep_modulo(self, index: Index, denominator: int, lanes: int, prime: int, run: Run) -> Ints:
         """The shares times `denominator`, modulo the prime."""
         nodes, weights = modular.modular_rule(index, self.agents, prime)
-        passes = partial(sweep.forward_modulo, float(prime)), partial(sweep.backward_modulo, float(prime))
+        passes = partial(sweep.forward, float(prime)), partial(sweep.backward_modulo, float(prime))
         gains = (self._gains.counts % prime).astype(np.int32)
         out = np.hstack([self._sweep(passes, gains, block, run) for block in _blocks(nodes, lanes)])
         shares = (out[2 * self._layer_of, : len(nodes)].astype(np.int64) * weights % prime).sum(axis=1) % prime

@@ -13,13 +13,14 @@ import numpy as np
 
 from ..errors import TooBigError
 from .arrays import Floats
-from .decomposition import Decomposition, States
+from .decomposition import Decomposition
 from .diagram import CELL_BYTES, state_bytes, sweep_work
 from .growing import grow
 from .layers import Layer
 from .run import Run
+from .trials import LEAST_WORK, best_on_trial
 
-_ROUNDS = ((128, 5e6), (512, 2.5e7), (2048, 1.5e8), (8192, 2e9), (32768, math.inf))
+_ROUNDS = ((128, 5e6), (512, 2.5e7), (2048, 1.5e8), (8192, math.inf))
 """How many paths to follow, and the forecast work beyond which a closer look pays."""
 
 _QUICK_LOOK = 1.5e7
@@ -64,16 +65,19 @@ def cheapest(candidates: Sequence[Decomposition], run: Run) -> Forecast:
         run.report("choosing an order of the agents", number / len(_ROUNDS))
         forecasts: list[Forecast] = []
         for candidate in candidates:
-            rivals = [_RIVAL * forecast.work() for forecast in forecasts if not forecast.unseen]
-            forecasts.append(_follow(candidate, paths, enough, min([run.allowance / _LEAST_SHORTFALL, *rivals]), run))
+            beaten = [_RIVAL * forecast.work() for forecast in forecasts if not forecast.unseen]
+            forecasts.append(_follow(candidate, paths, enough, min([run.allowance / _LEAST_SHORTFALL, *beaten]), run))
         run.expect(_LEAST_SHORTFALL * min(forecast.work() for forecast in forecasts))
         run.require(min(forecast.memory() for forecast in forecasts), "its diagram")
         ranked = sorted(forecasts, key=lambda forecast: (forecast.unseen, forecast.work()))
         best = ranked[0]
         if not best.unseen:
+            ranked = [forecast for forecast in ranked if forecast.work() <= _RIVAL * best.work()]
             if best.work() < enough:
-                return best
-            ranked = [forecast for forecast in ranked if forecast.work() <= _RIVAL * best.work()][:3]
+                rivals = [forecast for forecast in ranked if not forecast.unseen]
+                if best.work() < LEAST_WORK or len(rivals) == 1:
+                    return best
+                return rivals[best_on_trial([rival.decomposition for rival in rivals], best.work(), run)]
         else:  # an order that grows early may still shrink early, so the game's first choice stays
             ranked = [best, next((each for each in [forecasts[0], *ranked] if each is not best), best)][: len(ranked)]
         candidates = [forecast.decomposition for forecast in forecasts if any(forecast is each for each in ranked)]
@@ -87,7 +91,7 @@ def _follow(decomposition: Decomposition, paths: int, enough: float, hopeless: f
     presence = np.concatenate([np.full(paths // 2, 0.5), random.random(paths // 2)])
     depths, root = len(decomposition.order), decomposition.root
     widths, sizes = np.ones((2, depths))
-    layer, at = Layer.of(States.of_rows(root)), np.zeros(paths, dtype=np.int64)
+    layer, at = Layer.first(root), np.zeros(paths, dtype=np.int64)
     count, work, spent, state_work = 0.0, 0.0, 0.0, sweep_work(1, depths)
     for depth in range(1, depths):
         memory = max(

@@ -6,7 +6,7 @@ import numpy as np
 
 from .arrays import Flags, Ints
 from .decomposition import States
-from .merging import BATCH, FIRST_STATE, PAGE_ROWS, merge_states
+from .merging import BATCH, FIRST_STATE, MATCH_COLUMNS, PAGE_ROWS, merge_states
 
 _PAGE_BYTES = 34 * 2**20
 """The C library gives a block this large back to the system when it is freed. Only the part written takes memory."""
@@ -24,10 +24,14 @@ class Layer(NamedTuple):
         return cls([states], states.width, states.size, spare)
 
     @classmethod
+    def first(cls, root: Ints) -> "Layer":
+        return cls([States(root, np.array([0, len(root)]))], 1, len(root))
+
+    @classmethod
     def merged(cls, states: States, hashes: Ints, arcs: Ints) -> "Layer":
         """The distinct ones among a few states. `arcs` gets each one's number."""
         words, starts = np.empty(len(states.words), states.words.dtype), np.zeros(len(arcs) + 1, np.int64)
-        table, matches = np.zeros((PAGE_ROWS, 1), np.int64), np.empty((BATCH, 3), np.int64)
+        table, matches = np.zeros((PAGE_ROWS, 1), np.int64), np.empty((BATCH, MATCH_COLUMNS), np.int64)
         width = merge_states(*states, hashes, _slots_for(len(arcs)), table, words, starts, 0, arcs, matches)
         return cls([States(words, starts[: width + 1])], width, starts.item(width))
 
@@ -44,7 +48,7 @@ class Successor:
         self._unread, self._spares = list(above.pages), [above.spare] if above.spare else []
         self._slots = _slots_for(2 * above.width)
         self._pages: list[States] = []
-        self._table, self._matches = np.zeros((PAGE_ROWS, 0), np.int64), np.empty((BATCH, 3), np.int64)
+        self._table, self._matches = np.zeros((PAGE_ROWS, 0), np.int64), np.empty((BATCH, MATCH_COLUMNS), np.int64)
         self._space = States(np.empty(0), np.empty(0))
         self._width = 0
 

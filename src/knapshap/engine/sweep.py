@@ -5,7 +5,7 @@ pair (skip, take) of states it leads to, numbered within the next layer, and `ga
 take arc. Each row of `cells`, `p` and `out` holds one number for each of WIDTH values of p, or of one
 if the arrays are flat.
 
-The modular kernels do the same sums modulo a prime below 2^26, where floats multiply exactly.
+For fractions the same sums are done modulo a prime below 2^26, where floats multiply exactly.
 """
 
 from typing import Any
@@ -33,8 +33,16 @@ def _fetch_ahead(arcs: Ints, state: int, cells: Floats, below: int) -> None:
     prefetch(address_of(cells) + row_bytes * (below + arcs[soon, 1]))
 
 
+@subkernel
+def _residue(lanes: Any, prime: float | None) -> Any:
+    """Whole numbers below 2^53, reduced to about ± prime / 2. With no prime, numbers stay as they are."""
+    if prime is None:
+        return lanes
+    return lanes - ((lanes * (1 / prime) + _ROUNDER) - _ROUNDER) * prime
+
+
 @kernel
-def forward(offsets: Ints, arcs: Ints, p: Floats, cells: Floats, first: int, last: int) -> None:
+def forward(prime: float | None, offsets: Ints, arcs: Ints, p: Floats, cells: Floats, first: int, last: int) -> None:
     """From each state's probability in layer `first`, fill in those of the layers up to `last`."""
     present = load(p, 0)
     absent, nothing = 1.0 - present, 0.0 * present
@@ -46,8 +54,8 @@ def forward(offsets: Ints, arcs: Ints, p: Floats, cells: Floats, first: int, las
             _fetch_ahead(arcs, state, cells, below)
             chance = flush(load(cells, state))
             skip, take = below + arcs[np.uint64(state), 0], below + arcs[np.uint64(state), 1]
-            store(cells, skip, load(cells, skip) + chance * absent)
-            store(cells, take, load(cells, take) + chance * present)
+            store(cells, skip, _residue(load(cells, skip) + chance * absent, prime))
+            store(cells, take, _residue(load(cells, take) + chance * present, prime))
 
 
 @kernel
@@ -76,28 +84,6 @@ def backward(
                 store(cells, state, flush(without * absent + (gain + after) * present))
             store(out, 2 * layer, load(out, 2 * layer) + marginal)
             store(out, 2 * layer + 1, load(out, 2 * layer + 1) + size)
-
-
-@subkernel
-def _residue(lanes: Any, prime: float) -> Any:
-    """Whole numbers below 2^53, reduced to about ± prime / 2."""
-    return lanes - ((lanes * (1 / prime) + _ROUNDER) - _ROUNDER) * prime
-
-
-@kernel
-def forward_modulo(prime: float, offsets: Ints, arcs: Ints, p: Floats, cells: Floats, first: int, last: int) -> None:
-    present = load(p, 0)
-    absent, nothing = 1.0 - present, 0.0 * present
-    for layer in range(first, last):
-        below = offsets[layer + 1]
-        for state in range(below, offsets[layer + 2]):
-            store(cells, state, nothing)
-        for state in range(offsets[layer], below):
-            _fetch_ahead(arcs, state, cells, below)
-            chance = load(cells, state)
-            skip, take = below + arcs[np.uint64(state), 0], below + arcs[np.uint64(state), 1]
-            store(cells, skip, _residue(load(cells, skip) + chance * absent, prime))
-            store(cells, take, _residue(load(cells, take) + chance * present, prime))
 
 
 @kernel

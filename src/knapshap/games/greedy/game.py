@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...engine.arrays import Exact, Floats, Ints
-from ...engine.enumeration import check_size, enumeration_work, tally
+from ...engine.enumeration import FEW_AGENTS, check_size, enumeration_work, tally
 from ...engine.forms import Additive, Form, Sum, Term
 from ...engine.indices import Index
 from ...engine.limits import SECOND
@@ -48,6 +48,7 @@ class GreedyKnapsackGame(SelectingGame):
         self._queue = sorted(queue, key=lambda agent: Fraction(costs[agent], values[agent]))
         self._whole_costs, self._room = whole_costs([costs[agent] for agent in self._queue], self._budget)
         self._whole_values = Scaled.of([values[agent] for agent in self._queue])
+        self._few = len(self._queue) <= FEW_AGENTS
 
     @property
     def costs(self) -> Floats:

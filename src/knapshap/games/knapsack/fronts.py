@@ -26,8 +26,11 @@ OVERFLOW: the first layer by which all agents from this one on, together, may ov
 
 
 @kernel
-def look_ahead(costs: Ints, values: Ints, shift: int, tables: Ints) -> None:
-    """Fill in the tables, from a last row of zeros upwards."""
+def look_ahead(costs: Ints, values: Ints, shift: int, most: int, tables: Ints) -> None:
+    """Fill in the tables, from a last row of zeros upwards.
+
+    No true selection is worth more than `most`. Entries stop there, since many more agents can fit in the table.
+    """
     for cell in range(tables.shape[1]):
         tables[-1, cell, OVERFLOW] = len(costs)
     for layer in range(len(costs) - 1, -1, -1):
@@ -35,10 +38,10 @@ def look_ahead(costs: Ints, values: Ints, shift: int, tables: Ints) -> None:
         later, row = tables[layer + 1], tables[layer]
         for cell in range(len(row)):
             fits = cell >= cost
-            row[cell, BEST] = max(later[cell, BEST], later[cell - cost, BEST] + value if fits else 0)
+            row[cell, BEST] = min(max(later[cell, BEST], later[cell - cost, BEST] + value if fits else 0), most)
             shed = value + (later[cell - cost, SHED_FIRST] if fits else 0)
-            row[cell, SHED_FIRST] = max(later[cell, SHED_FIRST], shed)
-            row[cell, SHED_LAST] = max(later[cell, SHED_LAST], value + later[cell, BEST])
+            row[cell, SHED_FIRST] = min(max(later[cell, SHED_FIRST], shed), most)
+            row[cell, SHED_LAST] = min(max(later[cell, SHED_LAST], value + later[cell, BEST]), most)
             left = cell - ((costs[layer] - 1) >> shift) - 1  # here the cost is rounded up, which is the safe side
             row[cell, OVERFLOW] = later[left, OVERFLOW] if left >= 0 else layer
 

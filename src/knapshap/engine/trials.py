@@ -1,0 +1,47 @@
+"""Tells apart orders whose forecasts are close, by building a small part of each one's diagram.
+
+In a wide layer random coalitions hardly ever meet, so all orders look alike. Here a few agents, the same in every
+order, are fixed as present or absent, and all coalitions of the others are followed.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .decomposition import Decomposition
+from .growing import grow
+from .layers import Layer
+from .run import Run
+
+LEAST_WORK = 1e8
+"""The forecast work from which trials pay."""
+
+_FEWEST_FIXED = 8
+
+
+def best_on_trial(rivals: Sequence[Decomposition], work: float, run: Run) -> int:
+    """The place of the rival whose trial takes the least work, or 0 if all take over a quarter of `work`."""
+    earliest = np.median([rival.order.argsort() for rival in rivals], axis=0).argsort(kind="stable")
+    count = _FEWEST_FIXED + int(math.log2(work / LEAST_WORK))
+    fixed = {agent: place % 2 for place, agent in enumerate(earliest[:count].tolist())}
+    best, least = 0, work / 4
+    for place, rival in enumerate(rivals):
+        rival.prepare_for(work)
+        if (taken := _trial(rival, fixed, least, run)) < least:
+            best, least = place, taken
+    return best
+
+
+def _trial(decomposition: Decomposition, fixed: dict[int, int], most: float, run: Run) -> float:
+    """`fixed` maps agents to 1 if they are present, and to 0 if not. Stops once the work is over `most`."""
+    layer, work = Layer.first(decomposition.root), 0.0
+    for depth, agent in enumerate(decomposition.order.tolist()):
+        work += decomposition.work(layer.width, layer.size)
+        if work > most:
+            break
+        run.check()
+        arcs, _, layer = grow(decomposition, depth, layer, run)
+        if agent in fixed:
+            layer = layer.select(np.bincount(arcs[fixed[agent] :: 2], minlength=layer.width) > 0)
+    return work
