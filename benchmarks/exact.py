@@ -87,7 +87,9 @@ def frontier(inputs: Inputs) -> None:
     """Exact Shapley values of larger knapsack games, within 60 s and 4 GB."""
     games = [inputs.election("Toulouse_2019", 30), inputs.election("Katedralna", 34)]
     games += [inputs.venture("venture-100", 100, 20), inputs.venture("venture-200", 200, 10)]
-    for given in [*games, inputs.venture("", 1000, 10), inputs.venture("", 2000, 10), inputs.election("Amsterdam", 41)]:
+    games += [inputs.venture("", agents, 10) for agents in (1000, 2000)]
+    games += [inputs.election(*named) for named in (("Amsterdam", 41), ("Nowa_Huta", 50), ("Wieliczka", 64))]
+    for given in games:
         start = time.perf_counter()
         try:
             print(f"{given.label}: {timed(lambda given=given: shares(given, time_limit=60, memory_limit='4GB'))}")

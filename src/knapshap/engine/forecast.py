@@ -94,9 +94,8 @@ def _follow(decomposition: Decomposition, paths: int, enough: float, hopeless: f
     layer, at = Layer.first(root), np.zeros(paths, dtype=np.int64)
     count, work, spent, state_work = 0.0, 0.0, 0.0, sweep_work(1, depths)
     for depth in range(1, depths):
-        memory = max(
-            root.itemsize * max(sizes[depth - 1] / 2, 6 * layer.size), (state_bytes(root) + CELL_BYTES) * count / 2
-        )
+        held = (state_bytes(root) + CELL_BYTES) * count
+        memory = max(root.itemsize * sizes[depth - 1] / 2, held / 2, layer.memory_to_select())
         if work > (enough if enough < hopeless and spent > _QUICK_LOOK else hopeless) or not run.fits(memory):
             return Forecast(decomposition, widths[:depth], sizes[:depth], depths - depth)
         spent += decomposition.work(layer.width, layer.size)

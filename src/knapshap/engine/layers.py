@@ -11,6 +11,9 @@ from .merging import BATCH, FIRST_STATE, MATCH_COLUMNS, PAGE_ROWS, merge_states
 _PAGE_BYTES = 34 * 2**20
 """The C library gives a block this large back to the system when it is freed. Only the part written takes memory."""
 
+_HUGE_PAGE = 2 * 2**20
+"""The system rounds that part up to this."""
+
 
 class Layer(NamedTuple):
     pages: list[States]
@@ -34,6 +37,10 @@ class Layer(NamedTuple):
         table, matches = np.zeros((PAGE_ROWS, 1), np.int64), np.empty((BATCH, MATCH_COLUMNS), np.int64)
         width = merge_states(*states, hashes, _slots_for(len(arcs)), table, words, starts, 0, arcs, matches)
         return cls([States(words, starts[: width + 1])], width, starts.item(width))
+
+    def memory_to_select(self) -> int:
+        """The bytes that it takes to grow this layer and `select` from the next."""
+        return 7 * self.size * self.pages[0].words.itemsize
 
     def select(self, chosen: Flags) -> "Layer":
         lengths = np.concatenate([np.diff(page.starts) for page in self.pages])
@@ -68,7 +75,8 @@ class Successor:
 
     def memory(self) -> int:
         pages = self._unread + self._pages
-        return self._slots.nbytes + sum(page.words.itemsize * page.size + page.starts.nbytes for page in pages)
+        written = sum(page.words.itemsize * page.size + page.starts.nbytes for page in pages)
+        return self._slots.nbytes + written + _HUGE_PAGE * max(len(pages) - 2, 0)
 
     def layer(self) -> Layer:
         size = sum(page.size for page in self._pages)

@@ -18,14 +18,15 @@ LEAST_WORK = 1e8
 """The forecast work from which trials pay."""
 
 _FEWEST_FIXED = 8
+_LONGEST_TRIAL = 2.5e8
 
 
 def best_on_trial(rivals: Sequence[Decomposition], work: float, run: Run) -> int:
-    """The place of the rival whose trial takes the least work, or 0 if all take over a quarter of `work`."""
+    """The place of the rival whose trial takes the least work, or 0 if none is short beside the forecast `work`."""
     earliest = np.median([rival.order.argsort() for rival in rivals], axis=0).argsort(kind="stable")
     count = _FEWEST_FIXED + int(math.log2(work / LEAST_WORK))
     fixed = {agent: place % 2 for place, agent in enumerate(earliest[:count].tolist())}
-    best, least = 0, work / 4
+    best, least = 0, min(work / 4, _LONGEST_TRIAL)
     for place, rival in enumerate(rivals):
         rival.prepare_for(work)
         if (taken := _trial(rival, fixed, least, run)) < least:
@@ -34,12 +35,12 @@ def best_on_trial(rivals: Sequence[Decomposition], work: float, run: Run) -> int
 
 
 def _trial(decomposition: Decomposition, fixed: dict[int, int], most: float, run: Run) -> float:
-    """`fixed` maps agents to 1 if they are present, and to 0 if not. Stops once the work is over `most`."""
+    """`fixed` maps agents to 1 if they are present, and to 0 if not. Infinite if the work is over `most`."""
     layer, work = Layer.first(decomposition.root), 0.0
     for depth, agent in enumerate(decomposition.order.tolist()):
         work += decomposition.work(layer.width, layer.size)
-        if work > most:
-            break
+        if work > most or not run.fits(layer.memory_to_select()):
+            return math.inf
         run.check()
         arcs, _, layer = grow(decomposition, depth, layer, run)
         if agent in fixed:
