@@ -81,3 +81,17 @@ def test_auto_samples_a_function_that_proves_slow(monkeypatch):
     game = ks.FunctionGame(agents=16, value=lambda members: calls.append(0) or len(members))
     result = ks.shapley(game, time_limit=30, tolerance=0.2)
     assert (result.method, len(calls) > 20_000) == ("sampling", True)
+
+
+@pytest.mark.parametrize(
+    ("function", "more"), [(ks.explain, [0]), (ks.to_shapiq, []), (ks.payouts, [100]), (ks.save_result, ["out.csv"])]
+)
+def test_a_list_in_place_of_a_game_or_a_result_is_refused(function, more):
+    with pytest.raises(ks.InputError, match=r"expected .*, not \[1\]"):
+        function([1], *more)
+
+
+@pytest.mark.parametrize("make", [ks.KnapsackGame, ks.GreedyKnapsackGame])
+def test_a_tiny_game_is_exact_under_a_short_time_limit(monkeypatch, make):
+    monkeypatch.setattr("knapshap.engine.clock.CLOCK.now", lambda: 0.0)
+    assert ks.shapley(make(costs=[3, 4, 5], values=[4, 5, 7], budget=8), time_limit=0.02).guarantee == "exact"

@@ -14,7 +14,7 @@ from .engine.indices import Binomial
 from .engine.run import Run
 from .errors import InputError, TooBigError
 from .exact import by_cheapest_form
-from .games.base import Game
+from .games.base import Game, check_game
 from .games.names import positions_of
 from .games.numbers import seed_from, shown
 from .text import printable
@@ -68,6 +68,7 @@ def explain(
     workers: int | None = None,
 ) -> Explanation:
     """How the agent's marginal contribution changes from an empty group to the full one. Print it, or `plot` it."""
+    check_game(game)
     if method not in ("auto", "exact", "sampling"):
         raise InputError(f"the method must be auto, exact or sampling, not {shown(method)}")
     with Run(time_limit=time_limit, memory_limit=memory_limit, workers=workers) as run:

@@ -8,7 +8,7 @@ from .engine.arrays import Flags, Floats
 from .engine.run import Run
 from .errors import InputError
 from .extras import optional
-from .games.base import Game
+from .games.base import Game, check_game
 from .games.function import FunctionGame
 from .games.numbers import shown
 
@@ -25,6 +25,7 @@ def from_shapiq(game: Any) -> Game:
 
 def to_shapiq(game: Game) -> Any:
     """A ``shapiq.Game`` with the same v(S), not normalised. Its players are the agents in input order."""
+    check_game(game)
 
     class Wrapped(optional("shapiq", "shapiq").Game):  # type: ignore[misc]
         def value_function(self, coalitions: Flags) -> Floats:

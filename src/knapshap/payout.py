@@ -10,7 +10,7 @@ from typing import Any
 from .engine.scaled import Scaled
 from .errors import InputError
 from .games.numbers import exact_number, shown
-from .result import ByName, Result
+from .result import ByName, Result, check_result
 
 TIE_RULE = "Spare cents go to the largest remainders; ties go to the larger share, then to the earlier row."
 
@@ -41,6 +41,7 @@ def payouts(result: Result, pot: float | Decimal) -> Payouts:
 
     Among equal remainders the larger share comes first, then the agent listed first.
     """
+    check_result(result)
     cents = pot_in_cents(pot)
     if len(result) and result.values.min() < 0:
         worst = int(result.values.argmin())

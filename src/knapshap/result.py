@@ -13,8 +13,10 @@ import numpy as np
 
 from .digits import ranking, share_cells
 from .engine.arrays import Flags, Floats, frozen, part_errors
+from .errors import InputError
 from .extras import optional
 from .games.names import unknown_name
+from .games.numbers import shown
 from .text import fraction_text, printable
 
 Guarantee = Literal["exact", "bound", "confidence"]
@@ -26,6 +28,11 @@ GUARANTEES = {
 RESULT_FORMAT, RESULT_VERSION = "knapshap-result", 1
 _NOTEBOOK_ROWS = 60
 _Selected = Flags | Callable[[], Flags | None] | None
+
+
+def check_result(result: Any) -> None:
+    if not isinstance(result, Result):
+        raise InputError(f"expected the result of a solver such as shapley, not {shown(result)}")
 
 
 class ByName(ABC):
@@ -164,13 +171,13 @@ class Result(ByName):
 
     def _repr_html_(self) -> str:
         """The largest shares. The two classes stop a notebook from typesetting a name that has dollar signs."""
-        shown = ranking(self.values)[:_NOTEBOOK_ROWS]
-        columns = {"name": [printable(self.names[at]) for at in shown]}
-        columns |= {label: [f"{number:,.12g}" for number in numbers[shown]] for label, numbers in self.inputs.items()}
-        columns |= share_cells(self.values[shown], self.errors[shown])
+        listed = ranking(self.values)[:_NOTEBOOK_ROWS]
+        columns = {"name": [printable(self.names[at]) for at in listed]}
+        columns |= {label: [f"{number:,.12g}" for number in numbers[listed]] for label, numbers in self.inputs.items()}
+        columns |= share_cells(self.values[listed], self.errors[listed])
         head = "".join(f"<th>{html.escape(printable(heading))}</th>" for heading in columns)
         rows = ("".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in zip(*columns.values(), strict=True))
-        more = f"; the largest {len(shown)} of {len(self):,}" if len(shown) < len(self) else ""
+        more = f"; the largest {len(listed)} of {len(self):,}" if len(listed) < len(self) else ""
         caption = html.escape(
             f"{self.index}, {self.method}, guarantee: {self.guarantee}; total {self.total:,.12g}{more}"
         )

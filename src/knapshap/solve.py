@@ -14,7 +14,7 @@ from .engine.limits import SECOND
 from .engine.run import Progress, Run
 from .errors import InputError, KnapshapWarning, StateExplosionError, TimeUpError, TooBigError
 from .exact import exact_result
-from .games.base import Game
+from .games.base import Game, check_game
 from .games.numbers import exact_number, seed_from, shown
 from .result import Result
 
@@ -119,8 +119,7 @@ def _solve_with_limits(game: Game, index: Index, options: dict[str, Any]) -> Res
     if not Options.__optional_keys__.issuperset(options):
         unknown = min(options.keys() - Options.__optional_keys__)
         raise TypeError(f"unknown option {unknown!r}; the options are {', '.join(Options.__annotations__)}")
-    if not isinstance(game, Game):
-        raise InputError(f"expected a game such as KnapsackGame, not {shown(game)}")
+    check_game(game)
     limits = {key: options.pop(key) for key in _RUN_OPTIONS if key in options}
     with Run(**limits) as run:
         return solve(game, index, run, **options)

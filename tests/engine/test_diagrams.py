@@ -82,8 +82,8 @@ def test_a_relay_finishes_in_order_and_survives_a_failure():
     finished = []
     with Run(workers=3) as run:
         with pytest.raises(ZeroDivisionError):
-            run.relay(lambda item: 1 / (item - 4), lambda *_: None, range(30))
-        run.relay(lambda item: time.sleep(item % 3 / 1000), lambda item, _: finished.append(item), range(30))
+            run.relay(lambda item: 1 / (item - 4), lambda _: None, range(30))
+        run.relay(lambda item: time.sleep(item % 3 / 1000) or item, finished.append, range(30))
     assert finished == list(range(30))
 
 

@@ -110,10 +110,20 @@ def test_what_is_unclear_is_refused(read, content, message):
     assert message in err
 
 
-def test_a_row_that_an_unquoted_comma_has_shifted_brings_a_warning(read):
-    done = read("name,cost,value,note\nAna,900,7,\nBo,1,200,30,\nCy,5,1,new\n")
-    assert "row 3: the row has more cells than the header" in done.err
-    assert "warning" not in read("name,cost,value\nAna,900,7\nBo,1,200,\nCy,5,1\n").err
+@pytest.mark.parametrize(
+    ("content", "row"),
+    [
+        ("name,cost,value,note/A,900,7,/B,1,200,30,/C,5,1,new", 3),
+        ("name,cost,value,note/A,1,200,5,/B,300,4,x", 2),
+        ("name,cost,value,note/A,1,200,5,/B,$2,300.50,4,", 2),
+        ("name,cost,value,/A,300,4,/B,1,200,5", 3),
+        ("name,cost,value/A,900,7,/B,1,200,", None),
+        ("name,cost,value,/A,900,7,a remark/B,1,200,", None),
+    ],
+)
+def test_a_row_that_an_unquoted_comma_may_have_shifted_brings_a_warning(read, content, row):
+    done = read(content.replace("/", "\n"))
+    assert (f"row {row}: the row has more cells" in done.err) if row else ("warning" not in done.err)
 
 
 def test_size_limits(read, monkeypatch, tmp_path):

@@ -20,7 +20,7 @@ def kernel(function: _Function) -> _Function:
     """Compile on first call, release the GIL, and cache on disk where a folder is writable.
 
     Kernels allocate nothing, so they do without Numba's reference counts, whose atomic updates threads fight over.
-    The cache does not notice edits to a callee in another file, so kernels that call each other share a file.
+    The cache does not notice edits to a callee in another file, so delete the ``*.nbi`` files after such an edit.
     """
     dispatcher = numba.njit(**_OPTIONS)(function)
     with suppress(RuntimeError):  # no folder is writable

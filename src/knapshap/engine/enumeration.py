@@ -62,10 +62,10 @@ def subset_sums(numbers: Ints, cap: Ints | None = None) -> Ints:
 
 
 def tally(agents: int, slabs: Iterable[Ints], unit: Exact, run: Run, slack: float = 0.0) -> SizeTotals:
-    """Add up a table that arrives in consecutive slabs, each a power of two long. All sums are exact.
+    """Add up a table that arrives in consecutive slabs, each a power of two long, or whole for FEW_AGENTS.
 
-    The table is read as a matrix whose column is the low agents' bits and whose row is the high agents'. Summing
-    rows of equal size serves the low agents, and summing columns of equal size the high ones.
+    All sums are exact. The table is read as a matrix whose column is the low agents' bits and whose row is the high
+    agents'. Summing rows of equal size serves the low agents, and summing columns of equal size the high ones.
     """
     if 0 < agents <= FEW_AGENTS:
         [table] = slabs

@@ -43,14 +43,14 @@ def _grow_in_pieces(decomposition: Decomposition, depth: int, layer: Layer, arcs
     if layer.width > _WIDEST:
         raise TooBigError(f"its diagram has a layer of over {_WIDEST:,} states")
     work = min(max(layer.size * decomposition.word_work / 32, _LEAST_PIECE), _LARGEST_PIECE)
-    gains, below, done = np.empty(layer.width, decomposition.root.dtype), Successor(layer), 0
+    gains, below = np.empty(layer.width, decomposition.root.dtype), Successor(layer)
 
-    def merge(piece: States, expanded: tuple[States, Ints, Ints]) -> None:
-        nonlocal done
-        children, hashes, gains[done : done + piece.width] = expanded
-        below.take(piece, children, hashes, arcs[2 * done :])
-        done += piece.width
-        run.require(below.memory() + run.workers * children.words.nbytes, "its diagram")
+    def merge(expanded: tuple[States, Ints, Ints]) -> None:
+        (children, hashes, gained), done = expanded, below.parents
+        gains[done : done + len(gained)] = gained
+        below.take(children, hashes, arcs[2 * done :])
+        each_task = 2 * (children.words.nbytes + children.starts.nbytes + hashes.nbytes)  # with its working space
+        run.require(below.memory() + run.workers * each_task, "its diagram")
 
     run.relay(partial(_expand, decomposition, depth), merge, list(_pieces(layer, work / decomposition.word_work)))
     return gains, below.layer()

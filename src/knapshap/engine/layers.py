@@ -1,5 +1,8 @@
 """The distinct states of one layer of a diagram, in pages, so that the next layer can move into its memory."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -15,16 +18,30 @@ _HUGE_PAGE = 2 * 2**20
 """The system rounds that part up to this."""
 
 
+@dataclass
+class _Space:
+    """Where a page lies. `touched` counts the bytes that any page has written here, which stay in memory."""
+
+    words: Ints
+    starts: Ints
+    touched: int = 0
+
+    def holds(self, *contents: States) -> bool:
+        size, width = sum(states.size for states in contents), sum(states.width for states in contents)
+        return size <= len(self.words) and width < len(self.starts)
+
+
 class Layer(NamedTuple):
     pages: list[States]
     width: int
     size: int
-    spare: States | None = None
-    """The space of a page that is no longer in use."""
+    spaces: Sequence[_Space] = ()
+    """Those of the pages, unless they are plain arrays."""
+    spares: Sequence[_Space] = ()
 
     @classmethod
-    def of(cls, states: States, spare: States | None = None) -> "Layer":
-        return cls([states], states.width, states.size, spare)
+    def of(cls, states: States, spares: Sequence[_Space] = ()) -> "Layer":
+        return cls([states], states.width, states.size, (), spares)
 
     @classmethod
     def first(cls, root: Ints) -> "Layer":
@@ -45,58 +62,61 @@ class Layer(NamedTuple):
     def select(self, chosen: Flags) -> "Layer":
         lengths = np.concatenate([np.diff(page.starts) for page in self.pages])
         words = np.concatenate([page.words[: page.size] for page in self.pages])[np.repeat(chosen, lengths)]
-        return Layer.of(States(words, np.concatenate([[0], np.cumsum(lengths[chosen])])), self.spare)
+        return Layer.of(
+            States(words, np.concatenate([[0], np.cumsum(lengths[chosen])])), [*self.spares, *self.spaces][:1]
+        )
 
 
 class Successor:
-    """The layer below `above`, which takes that layer's children piece by piece, and then its pages."""
+    """The layer below `above`, which takes that layer's children piece by piece, and then the spaces of its pages."""
 
     def __init__(self, above: Layer) -> None:
-        self._unread, self._spares = list(above.pages), [above.spare] if above.spare else []
         self._slots = _slots_for(2 * above.width)
-        self._pages: list[States] = []
         self._table, self._matches = np.zeros((PAGE_ROWS, 0), np.int64), np.empty((BATCH, MATCH_COLUMNS), np.int64)
-        self._space = States(np.empty(0), np.empty(0))
-        self._width = 0
+        self._pages: list[States] = []
+        self._spaces: list[_Space] = []
+        self._spares, self._known = list(above.spares), [*above.spares, *above.spaces]
+        self._plain_bytes = 0 if above.spaces else sum(map(_bytes_of, above.pages))
+        self._free_after = dict(zip(accumulate(page.width for page in above.pages), above.spaces, strict=False))
+        """Each space above, by the number of parents after which it is no longer read."""
+        self.parents = self._width = 0
 
-    def take(self, parents: States, children: States, hashes: Ints, arcs: Ints) -> None:
-        """`arcs` gets each child's number. Parents must come in order, and are overwritten some time later."""
-        if not self._pages or not _holds(self._space, self._pages[-1], children):
+    def take(self, children: States, hashes: Ints, arcs: Ints) -> None:
+        """The children of the next parents in order, two each. `arcs` gets their numbers."""
+        if not self._pages or not self._spaces[-1].holds(self._pages[-1], children):
             self._turn_page(children)
-        width = merge_states(
-            *children, hashes, self._slots, self._table, *self._space, self._width, arcs, self._matches
+        space = self._spaces[-1]
+        self._width = merge_states(
+            *children, hashes, self._slots, self._table, space.words, space.starts, self._width, arcs, self._matches
         )
-        on_page = width - self._table.item(FIRST_STATE, -1)
-        self._pages[-1], self._width = States(self._space.words, self._space.starts[: on_page + 1]), width
-        if parents.starts[-1] == self._unread[0].starts[-1]:
-            words, starts = self._unread.pop(0)
-            if words.nbytes >= _PAGE_BYTES and starts.base is not None:
-                self._spares.append(States(words, starts.base))
+        self._pages[-1] = States(space.words, space.starts[: self._width - self._table[FIRST_STATE, -1] + 1])
+        space.touched = max(space.touched, _bytes_of(self._pages[-1]) + _HUGE_PAGE)
+        self.parents += children.width // 2
+        if self.parents in self._free_after:
+            self._spares.append(self._free_after[self.parents])
 
     def memory(self) -> int:
-        pages = self._unread + self._pages
-        written = sum(page.words.itemsize * page.size + page.starts.nbytes for page in pages)
-        return self._slots.nbytes + written + _HUGE_PAGE * max(len(pages) - 2, 0)
+        return self._slots.nbytes + self._plain_bytes + sum(space.touched for space in self._known)
 
     def layer(self) -> Layer:
-        size = sum(page.size for page in self._pages)
-        return Layer(self._pages, self._width, size, self._spares[-1] if self._spares else None)
+        return Layer(self._pages, self._width, sum(page.size for page in self._pages), self._spaces, self._spares[-1:])
 
     def _turn_page(self, children: States) -> None:
-        if self._spares and _holds(self._spares[-1], children):
-            self._space = self._spares.pop()
+        if self._spares and self._spares[-1].holds(children):
+            space = self._spares.pop()
         else:
             words = np.empty(max(_PAGE_BYTES // children.words.itemsize, children.size), children.words.dtype)
-            self._space = States(words, np.empty(max(_PAGE_BYTES // 8, children.width + 1), np.int64))
-        self._space.starts[0] = 0
-        self._pages.append(States(self._space.words, self._space.starts[:1]))
+            space = _Space(words, np.empty(max(_PAGE_BYTES // 8, children.width + 1), np.int64))
+            self._known.append(space)
+        space.starts[0] = 0
+        self._spaces.append(space)
+        self._pages.append(States(space.words, space.starts[:1]))
         self._table = np.pad(self._table, ((0, 0), (0, 1)))
         self._table[FIRST_STATE, -1] = self._width
 
 
-def _holds(space: States, *contents: States) -> bool:
-    size, width = sum(states.size for states in contents), sum(states.width for states in contents)
-    return size <= len(space.words) and width <= space.width
+def _bytes_of(page: States) -> int:
+    return page.words.itemsize * page.size + page.starts.nbytes
 
 
 def _slots_for(children: int) -> Ints:

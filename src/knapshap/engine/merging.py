@@ -13,6 +13,7 @@ from .searching import last_within
 
 FIRST_STATE, _WORDS, _STARTS = range(3)
 PAGE_ROWS = 3
+_STATE, _ENTRY, _PAGE = range(3)
 BATCH, MATCH_COLUMNS = 64, 3
 
 _MIXER, _OTHER_MIXER = -0x61C8864680B583EB, 0x2545F4914F6CDD1D
@@ -50,8 +51,8 @@ def merge_states(
     `slots` is an open-addressing table. A used slot holds the high half of a hash and the state's number plus one.
     Equal hashes only nominate a match. The words are always compared, and a state that differs is kept as new.
 
-    Each step of a batch prefetches what the next reads. A row of `matches`, of which there are BATCH, has a state,
-    the address of its nominee's entry in the starts, and that of the nominee's page and then of its own words.
+    Each step of a batch prefetches what the next reads. A row of `matches`, of which there are BATCH, has a state
+    and two addresses: of its nominee's entry in the starts, and of the words of that one's page.
     """
     unsigned, last, word_bytes = np.uint64, pages.shape[1] - 1, words.itemsize
     pages[_WORDS, last], pages[_STARTS, last] = address_of(page), address_of(page_starts)
@@ -73,15 +74,19 @@ def merge_states(
                 home = unsigned(last if number >= before else last_within(firsts, 0, last, number))
                 entry = pages[_STARTS, home] + 8 * (number - firsts[home])
                 prefetch(entry)
-                matches[found, 0], matches[found, 1], matches[found, 2] = state, entry, pages[_WORDS, home]
+                matches[found, _STATE], matches[found, _ENTRY], matches[found, _PAGE] = (
+                    state,
+                    entry,
+                    pages[_WORDS, home],
+                )
                 found += 1
             arcs[unsigned(state)] = number
+        for match in range(found):  # the nominee's first byte and its last
+            prefetch(matches[match, _PAGE] + word_bytes * read_at(matches[match, _ENTRY]))
+            prefetch(matches[match, _PAGE] + word_bytes * read_at(matches[match, _ENTRY] + 8) - 1)
         for match in range(found):
-            prefetch(matches[match, 2] + word_bytes * read_at(matches[match, 1] + 8) - 1)
-            matches[match, 2] += word_bytes * read_at(matches[match, 1])
-            prefetch(matches[match, 2])
-        for match in range(found):
-            state, entry, nominee = matches[match, 0], matches[match, 1], matches[match, 2]
+            state, entry = matches[match, _STATE], matches[match, _ENTRY]
+            nominee = matches[match, _PAGE] + word_bytes * read_at(entry)
             first, length = starts[unsigned(state)], read_at(entry + 8) - read_at(entry)
             own = address_of(words) + word_bytes * first
             if first + length != starts[unsigned(state + 1)] or not same_bytes(nominee, own, word_bytes * length):

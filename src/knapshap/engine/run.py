@@ -86,9 +86,9 @@ class Run(Limits):
         yield from self._in_order(lambda item: pool.submit(task, item), items, workers + (workers >= self.workers))
 
     def relay(
-        self, start: Callable[[_Item], _Output], finish: Callable[[_Item, _Output], None], items: Sequence[_Item]
+        self, start: Callable[[_Item], _Output], finish: Callable[[_Output], None], items: Sequence[_Item]
     ) -> None:
-        """Start the items on all threads, and finish them one by one in their order, each on its own thread.
+        """Start the items on all threads, and finish them one by one in their order, each where it was started.
 
         A task draws its item only once it runs, so it never waits for one that was cancelled.
         """
@@ -101,7 +101,7 @@ class Run(Limits):
             try:
                 output = start(items[number])
                 turns[number].wait()
-                finish(items[number], output)
+                finish(output)
             finally:
                 turns[number].wait()
                 turns[number + 1].set()

@@ -20,7 +20,7 @@ from ..engine.sampling.contract import Sampler, ValueSampler
 from ..engine.scaled import Scaled
 from ..errors import InputError
 from .names import positions_of
-from .numbers import exact_number
+from .numbers import exact_number, shown
 
 
 class Game(ABC):
@@ -169,6 +169,11 @@ class SelectingGame(Game):
 
     @abstractmethod
     def _selection(self, run: Run) -> Ints: ...
+
+
+def check_game(game: Any) -> None:
+    if not isinstance(game, Game):
+        raise InputError(f"expected a game such as KnapsackGame, not {shown(game)}")
 
 
 def _sum_of(terms: list[tuple[Exact, Game]]) -> Game:

@@ -19,7 +19,7 @@ LARGEST = 10**200
 """Numbers stay far enough below the largest float for sums and squares of shares not to overflow on the way."""
 
 _MOST_PLACES = 1000
-_FEW = 100
+_SHORT_LIST = 100
 
 
 def exact_number(number: Any, what: str) -> Exact:
@@ -157,7 +157,7 @@ def _checked(check: Callable[[Any, str], Exact], number: Any, what: str, names: 
 
 def _few_whole_numbers(numbers: Any, signed: bool) -> list[Exact] | None:
     """A new list, if the numbers are valid integers that floats hold, and too few to be worth NumPy's while."""
-    if not 0 < len(numbers) <= _FEW or not (isinstance(numbers, list) or numbers.dtype.kind in "iu"):
+    if not 0 < len(numbers) <= _SHORT_LIST or not (isinstance(numbers, list) or numbers.dtype.kind in "iu"):
         return None
     listed: list[Exact] = list(numbers) if isinstance(numbers, list) else numbers.tolist()
     is_whole = set(map(type, listed)) == {int} and (-(2**53) if signed else -1) < min(listed) and max(listed) < 2**53

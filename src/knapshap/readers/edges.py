@@ -119,9 +119,7 @@ def _bare_table(source: Source, headings: set[str]) -> Table | None:
     if len(first) not in (2, 3) or not (any(map(is_numeral, first)) or others.intersection(first[:2])):
         return None
     source.note("there is no header, so the columns are taken as source, target and perhaps weight")
-    return table_of(
-        source, chain([(0, [*_ENDS, "weight"][: len(first)])], rest), headings, points_are_decimal=delimiter in ", "
-    )
+    return table_of(source, chain([(0, [*_ENDS, "weight"][: len(first)])], rest), headings, delimiter)
 
 
 def _dimacs(source: Source, weighted: bool) -> Edges:

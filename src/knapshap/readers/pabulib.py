@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -85,7 +86,7 @@ def _table(source: Source, sections: dict[str, _Section], title: str, key: str) 
     if title not in sections or not sections[title].text.strip("; \t\n"):
         raise source.error(f"the {title} section is missing or empty")
     rows = split_rows(source, sections[title].text, ";", sections[title].first_line)
-    return with_rows(table_of(source, rows, {key}, points_are_decimal=True))
+    return with_rows(replace(table_of(source, rows, {key}), points_are_decimal=True))
 
 
 def _names(projects: Table, heading: str | None, ids: list[str]) -> list[str]:

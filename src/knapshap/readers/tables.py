@@ -1,5 +1,6 @@
 """The one table reader: from a file in any supported form to a `Table`."""
 
+import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from itertools import chain, islice
@@ -15,6 +16,7 @@ from .workbooks import is_workbook, read_sheets
 
 Rows = Iterable[tuple[int, Sequence[Cell]]]
 _HEADER_WITHIN = 50
+_THOUSANDS = re.compile(r"(?:^|,)[^\w,]?[1-9][0-9]{0,2},[0-9]{3}(?![0-9])")
 _QUOTE = "put quotation marks around any cell that contains the delimiter"
 
 
@@ -37,7 +39,7 @@ def _table_in(source: Source, keys: Collection[str]) -> Table:
     if source.reading.sheet is not None:
         raise source.error("--sheet is for workbooks, and this is a text file")
     delimiter, text = find_delimiter(source, source.text)
-    return table_of(source, split_rows(source, text, delimiter), keys, points_are_decimal=delimiter == ",")
+    return table_of(source, split_rows(source, text, delimiter), keys, delimiter)
 
 
 def _best_sheet(source: Source, keys: Collection[str]) -> Table:
@@ -54,7 +56,8 @@ def _best_sheet(source: Source, keys: Collection[str]) -> Table:
     return table_of(replace(source, name=f"{source.name}, sheet {shown(names[0])}"), sheets[names[0]], keys)
 
 
-def table_of(source: Source, rows: Rows, keys: Collection[str], *, points_are_decimal: bool = False) -> Table:
+def table_of(source: Source, rows: Rows, keys: Collection[str], delimiter: str = "") -> Table:
+    """A `delimiter` that is a comma or a space makes every point a decimal mark."""
     filled = (row for row in rows if any(map(cell_text, row[1])))
     top = list(islice(filled, _HEADER_WITHIN))
     if not top:
@@ -72,7 +75,7 @@ def table_of(source: Source, rows: Rows, keys: Collection[str], *, points_are_de
     if at:
         source.note(f"the header is in row {header_line}; what stands above it is left out")
     width = len(header)
-    table = Table(source, header, header_line, [], [], points_are_decimal)
+    table = Table(source, header, header_line, [], [], points_are_decimal=delimiter in (",", " "))
     overlong: list[int] = []
     for line, cells in chain(top[at + 1 :], filled):
         if len(cells) != width:
@@ -85,23 +88,31 @@ def table_of(source: Source, rows: Rows, keys: Collection[str], *, points_are_de
             cells = [*cells[:width], *[""] * (width - len(cells))]
         table.rows.append(cells)  # type: ignore[arg-type]
         table.lines.append(line)
-    _check_shifts(table, overlong)
+    if delimiter == ",":
+        _check_shifts(table, overlong)
     return table
 
 
 def _check_shifts(table: Table, overlong: list[int]) -> None:
     """An unquoted ``1,200`` moves the rest of its row along, and if the row ends in empty cells, only those overflow.
 
-    The sign of it is a row that is longer than others, and filled further than the least filled of them.
+    Some programs end every row with a comma, and some people write beside a table. There it takes more evidence.
     """
-    if not 0 < len(overlong) < len(table.rows):
-        return
-    ends = [max(at for at, cell in enumerate(row) if cell_text(cell)) for row in table.rows]
-    least = min(ends[row] for row in set(range(len(ends))).difference(overlong))
-    if (row := next((row for row in overlong if ends[row] > least), None)) is not None:
-        table.source.warn(
-            f"the row has more cells than the header, so they may have shifted; {_QUOTE}", table.lines[row]
-        )
+    named = max(at for at, heading in enumerate(table.header) if heading) + 1
+    beside = [] if named == len(table.header) else [at for at, row in enumerate(table.rows) if any(row[named:])]
+
+    def has_thousands(row: int) -> bool:
+        return bool(_THOUSANDS.search(",".join(map(cell_text, table.rows[row]))))
+
+    suspects = []
+    for rows, need_evidence in ((overlong, False), (beside, True)):
+        if len(rows) == len(table.rows):
+            suspects += rows if all(map(has_thousands, rows)) else []
+        else:
+            suspects += filter(has_thousands, rows) if need_evidence else rows
+    if suspects:
+        cause = f"the row has more cells than there are headings, so they may have shifted; {_QUOTE}"
+        table.source.warn(cause, table.lines[min(suspects)])
 
 
 def header_score(cells: Sequence[Cell], keys: Collection[str]) -> tuple[bool, int]:

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..extras import optional
 from ..files import write_atomically
 from ..payout import TIE_RULE, payouts
-from ..result import RESULT_FORMAT, RESULT_VERSION, Result
+from ..result import RESULT_FORMAT, RESULT_VERSION, Result, check_result
 from ..text import fraction_text, plain_number, spreadsheet_safe
 from .report import Report
 from .workbook import write_workbook
@@ -22,6 +22,7 @@ from .workbook import write_workbook
 
 def save_result(result: Result, path: str | os.PathLike[str], *, pot: float | Decimal | None = None) -> None:
     """Write a ``.csv``, ``.json`` or ``.xlsx`` file, with payouts if there is a pot. `load_result` reads the JSON."""
+    check_result(result)
     save_report(Report(result, None if pot is None else payouts(result, pot)), path, file_format(path))
 
 

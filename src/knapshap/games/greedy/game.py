@@ -92,7 +92,7 @@ class GreedyKnapsackGame(SelectingGame):
         return self._beside_free(build_diagram([states], unit, run, slack))
 
     def _enumerated(self, run: Run, exact: bool) -> Form:
-        check_size(len(self._queue), self._enumeration_work(), run)
+        check_size(len(self._queue), 0 if self._few else self._enumeration_work(), run)
         values, unit, slack = self._whole_values if exact else self._whole_values.in_words()
         return self._beside_free(tally(len(self._queue), self._slabs(values), unit, run, slack))
 

@@ -78,7 +78,7 @@ def expand_fronts(
     out_starts[0] = 0
     for child in range(2 * len(gains)):
         source, first, stop = stay, unsigned(starts[child >> 1] - offset), unsigned(starts[(child >> 1) + 1] - offset)
-        if child & 1:
+        if child & 1:  # its points are merged into the free end of `out`, and pruned from there
             source, merged = out, end + two * (stop - first)
             first, stop = _merge(stay, moved, first, stop, out, merged), merged
         best = gains[child >> 1] = source[first + one]
@@ -124,7 +124,8 @@ def _spend(words: Ints, first: int, cost: int, value: int, listed: Ints, sums: I
             else:
                 low, high = places[cell], places[cell + unsigned(1)]
                 room = sums[unsigned(last_within(sums, low, high - low + 1, room))]
-        out[2 * point], out[2 * point + 1] = room | (left >> 63), words[unsigned(first + 2 * point + 1)] + value
+        out[2 * point] = room if left >= 0 else -1
+        out[2 * point + 1] = words[unsigned(first + 2 * point + 1)] + value
 
 
 @subkernel

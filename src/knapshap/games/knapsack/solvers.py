@@ -44,7 +44,8 @@ def diagram(contest: Contest, run: Run, exact: bool) -> Form:
     else:
         candidates = pareto_decompositions(contest.costs, values, contest.budgets)
     built = build_diagram(candidates, unit, run, slack)
-    contest.total = contest.total if slack else built.total()
+    if not slack:  # v(N) comes for free
+        contest.total = built.total()
     return built
 
 
@@ -53,7 +54,8 @@ def enumerated(contest: Contest, run: Run, exact: bool) -> Form:
     values, unit, slack = scaled
     if agents <= enumeration.FEW_AGENTS and values.dtype != object:
         form, best = linear_form(0, scaled, contest.costs, contest.budgets, run)
-        contest.total = contest.total if slack else best
+        if not slack:
+            contest.total = best
         return form
     enumeration.check_size(agents, best_subset.best_subset_work(agents), run)
     low = best_subset.BLOCK_BITS

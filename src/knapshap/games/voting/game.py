@@ -96,6 +96,7 @@ class WeightedVotingGame(Game):
         if self._few:
             from ...engine.linear_games import linear_form
 
+            # Winning is worth 1, and having at least the need is having at most its negative.
             form, _ = linear_form(1, Scaled(np.zeros(voters, np.int64), 1), -self._votes, -self._needs, run)
             return placed(form, self._voters, len(self))
         check_size(voters, self._enumeration_work(), run)
