@@ -35,19 +35,14 @@ def start_up(inputs: Inputs) -> None:
         )
 
     given = inputs.venture("", 24, 20)
-    for label, options in {
-        "8 agents": [],
-        "24 agents": [],
-        "sampled": ["--method", "sampling", "--tolerance", ".1"],
-    }.items():
-        with tempfile.TemporaryDirectory() as cache:
-            arguments = [*_EXAMPLE, *options]
-            if label == "24 agents":
-                arguments[1:] = (
-                    _saved(given.costs, given.values, Path(cache, "game.csv")),
-                    "--budget",
-                    str(given.budget),
-                )
+    with tempfile.TemporaryDirectory() as folder:
+        larger = _saved(given.costs, given.values, Path(folder, "game.csv"))
+        for label, arguments in {
+            "8 agents": _EXAMPLE,
+            "24 agents": ["knapsack", larger, "--budget", str(given.budget)],
+            "sampled": [*_EXAMPLE, "--method", "sampling", "--tolerance", ".1"],
+        }.items():
+            cache = tempfile.mkdtemp(dir=folder)
             start = time.perf_counter()
             run(*arguments, cache=cache)
             first = time.perf_counter() - start

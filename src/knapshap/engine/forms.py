@@ -155,6 +155,11 @@ class Sum(Form):
         return Curves(marginals, noise)
 
 
+def own_values(agents: list[int], values: Sequence[Exact]) -> Term:
+    """The term for agents who add their own value to every coalition. `values` has those of the whole game."""
+    return Term(np.array(agents, np.int64), Additive([values[agent] for agent in agents]))
+
+
 def placed(form: Form, positions: Ints, agents: int) -> Form:
     """The form in a game of `agents`, in which its own stand at these rising positions and all others get 0."""
     return form if len(positions) == agents else Sum(agents, [Term(positions, form)])

@@ -45,7 +45,7 @@ class Layer(NamedTuple):
 
     @classmethod
     def first(cls, root: Ints) -> "Layer":
-        return cls([States(root, np.array([0, len(root)]))], 1, len(root))
+        return cls.of(States.of_rows(root))
 
     @classmethod
     def merged(cls, states: States, hashes: Ints, arcs: Ints) -> "Layer":

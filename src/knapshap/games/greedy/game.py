@@ -8,7 +8,7 @@ import numpy as np
 
 from ...engine.arrays import Exact, Floats, Ints
 from ...engine.enumeration import FEW_AGENTS, check_size, enumeration_work, tally
-from ...engine.forms import Additive, Form, Sum, Term
+from ...engine.forms import Additive, Form, Sum, Term, own_values
 from ...engine.indices import Index
 from ...engine.limits import SECOND
 from ...engine.run import Run
@@ -126,7 +126,7 @@ class GreedyKnapsackGame(SelectingGame):
         return Controlled(GreedySampler(*numbers), [(1, fractional, fractional.shares)])
 
     def _beside_free(self, queued: Form) -> Form:
-        free = Term(np.array(self._free, dtype=np.int64), Additive([self._values.exact[agent] for agent in self._free]))
+        free = own_values(self._free, self._values.exact)
         return Sum(len(self), [free, Term(np.array(self._queue, dtype=np.int64), queued)])
 
     def _marginal_range(self) -> tuple[Floats, Floats]:

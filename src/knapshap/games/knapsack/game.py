@@ -7,7 +7,7 @@ import numpy as np
 
 from ...engine.arrays import Exact, Floats, Ints
 from ...engine.enumeration import FEW_AGENTS
-from ...engine.forms import Additive, Form, Sum, Term
+from ...engine.forms import Form, Sum, Term, own_values
 from ...engine.indices import Index
 from ...engine.limits import SECOND
 from ...engine.run import Run
@@ -98,11 +98,7 @@ class KnapsackGame(SelectingGame):
     def _beside_unopposed(self, contested: Form | None) -> Form:
         if contested and len(self._contest) == len(self):
             return contested
-        terms = [
-            Term(
-                np.array(self._unopposed, np.int64), Additive([self._values.exact[agent] for agent in self._unopposed])
-            )
-        ]
+        terms = [own_values(self._unopposed, self._values.exact)]
         return Sum(len(self), [*terms, Term(self._contest.agents, contested)] if contested else terms)
 
     def _sampler(self, index: Index, run: Run) -> Sampler:

@@ -112,11 +112,12 @@ class _Distribution(CurveForm):
         longest = max(quotas.ravel().tolist())
         work = self._node_work(longest)
         run.spend(work * len(chances))
-        run.require(8 * longest, _WHAT)
-        swings, step = partial(self._swings, longest, Spares()), max(1, int(_WORK_PER_TASK / work))
-        if step >= len(chances) and work < _WORK_PER_TASK:
+        swings = partial(self._swings, longest, Spares())
+        if work * len(chances) <= _WORK_PER_TASK:  # too little to be worth handing out
+            run.require(8 * longest, _WHAT)
             found = swings((chances, quotas), run)
         else:
+            step = max(1, int(_WORK_PER_TASK / work))
             tasks = [(chances[at : at + step], quotas[at : at + step]) for at in range(0, len(chances), step)]
             workers = run.workers_for(8 * longest, _WHAT)
             found = np.concatenate(run.gather("counting coalitions", swings, tasks, workers, work > _LONG_WORK))
