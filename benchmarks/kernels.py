@@ -9,14 +9,15 @@ import numba
 import numpy as np
 
 import knapshap as ks
-from knapshap.engine import best_subset, sweep
-from knapshap.engine.building import build_diagram
-from knapshap.engine.diagram import CELL_BYTES, state_bytes
+from knapshap.engine.compiler.lanes import WIDTH
+from knapshap.engine.diagrams import sweep
+from knapshap.engine.diagrams.building import build_diagram
+from knapshap.engine.diagrams.diagram import LANE_BYTES, state_bytes
+from knapshap.engine.enumeration import best_subset
 from knapshap.engine.indices import SHAPLEY, nodes_needed
-from knapshap.engine.lanes import WIDTH
-from knapshap.engine.run import Run
+from knapshap.engine.runtime.run import Run
 from knapshap.games.knapsack import prefixes
-from knapshap.games.knapsack.decomposition import front_decompositions
+from knapshap.games.knapsack.one_budget import front_decompositions
 from knapshap.games.voting import counting
 
 from .harness import timed
@@ -84,6 +85,6 @@ def _rates(given: Knapsack, workers: int | None) -> tuple[float, float]:
     swept = (
         diagram.states
         * -(-nodes_needed(len(costs)) // WIDTH)
-        * (4 * WIDTH * CELL_BYTES + 8 + state_bytes(np.empty(0, np.int32)))
+        * (4 * WIDTH * LANE_BYTES + 8 + state_bytes(np.empty(0, np.int32)))
     )
     return diagram.states / np.median(builds), swept / np.median(sweeps)

@@ -45,8 +45,10 @@ def test_command_examples(command, shown, knapshap, tmp_path):
 @pytest.mark.parametrize(
     "file", [file for file in SOURCE.rglob("*.py") if ">>>" in file.read_text()], ids=lambda file: file.stem
 )
-def test_docstring_examples(file):
+@pytest.mark.filterwarnings("default")
+def test_docstring_examples(file, tmp_path, monkeypatch):
     module = importlib.import_module(".".join(file.relative_to(SOURCE.parent).with_suffix("").parts))
+    monkeypatch.chdir(tmp_path)
     assert doctest.testmod(module).failed == 0
 
 

@@ -2,11 +2,28 @@
 
 
 class KnapshapError(Exception):
-    """Base class of every error that knapshap raises on purpose."""
+    """The base class of every error that knapshap raises on purpose.
+
+    Examples
+    --------
+    >>> import knapshap as ks
+    >>> issubclass(ks.InputError, ks.KnapshapError), issubclass(ks.LimitError, ks.KnapshapError)
+    (True, True)
+    """
 
 
 class InputError(KnapshapError, ValueError):
-    """A game, a file or an option is not valid. The message names the cause."""
+    """A game, a file or an option is not valid. The message names the cause.
+
+    It is also a `ValueError`. The command line ends with status 2.
+
+    Examples
+    --------
+    >>> import knapshap as ks
+    >>> ks.TopKGame(values=[8, 4], k=-1)
+    Traceback (most recent call last):
+    knapshap.errors.InputError: k must not be negative, but is -1
+    """
 
 
 class AgentError(InputError):
@@ -36,11 +53,27 @@ class MissingExtraError(KnapshapError, ImportError):
 
 
 class LimitError(KnapshapError):
-    """The time or memory limit does not allow an answer."""
+    """The time or memory limit does not allow an answer.
+
+    The command line ends with status 3.
+
+    Examples
+    --------
+    >>> import knapshap as ks
+    >>> try:
+    ...     ks.shapley(ks.FunctionGame(agents=40, value=len), method="enumeration")
+    ... except ks.LimitError:
+    ...     print("too many coalitions")
+    too many coalitions
+    """
 
 
 class TimeUpError(LimitError):
     """The time limit has passed."""
+
+
+class ExecutorLostError(LimitError):
+    """The executor has broken down or been closed. Sampling then returns its estimate so far."""
 
 
 class TooBigError(LimitError):
@@ -52,4 +85,15 @@ class StateExplosionError(TooBigError):
 
 
 class KnapshapWarning(UserWarning):
-    """There is an answer, but something about it or about the input deserves a look."""
+    """There is an answer, but something about it or about the input deserves a look.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import knapshap as ks
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always", ks.KnapshapWarning)
+    ...     game = ks.WeightedVotingGame(weights=[2, 1], quota=5)
+    >>> print(caught[0].message)
+    no coalition can win, so every share is 0: the quota of 5 is above the total weight of 3
+    """

@@ -9,11 +9,11 @@ from hypothesis import given, strategies as st
 from specimens import knapsack_numbers
 
 import knapshap as ks
-from knapshap.engine.building import build_diagram
+from knapshap.engine.diagrams.building import build_diagram
 from knapshap.engine.indices import SHAPLEY
-from knapshap.engine.run import Run
-from knapshap.games.knapsack.decomposition import front_decompositions, outlook
-from knapshap.games.knapsack.fronts import BEST
+from knapshap.engine.runtime.run import Run
+from knapshap.games.knapsack.bounds import BEST, SuffixBounds
+from knapshap.games.knapsack.one_budget import front_decompositions
 
 LARGER = knapsack_numbers(st.integers(12, 20))
 
@@ -59,7 +59,7 @@ def test_pruning_is_safe_in_every_order(seed, dearest, best, correlated):
 
 
 def test_bounds_do_not_wrap_when_far_more_agents_fit_in_a_cell_than_in_truth():
-    _, tables = outlook(np.full(3000, 1000), np.full(3000, 2**53), 100_000)
+    tables = SuffixBounds.of(np.full(3000, 1000), np.full(3000, 2**53), 100_000).by_layer()
     assert tables.min() >= 0
     assert (np.diff(tables[::-1, :, BEST], axis=0) >= 0).all()
     assert tables[0, -1, BEST] > 100 * 2**53

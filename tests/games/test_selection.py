@@ -6,7 +6,7 @@ from hypothesis import given, settings, strategies as st
 
 import knapshap as ks
 from knapshap.engine.indices import SHAPLEY
-from knapshap.engine.run import Run
+from knapshap.engine.runtime.run import Run
 
 
 def random_game(kind, agents, k, seed):

@@ -8,7 +8,7 @@ from saved_forms import ods, text, xlsx
 from test_game_file import VERSION_1
 from test_networks import EDGE_FILES
 from test_other_formats import OR_LIBRARY, PISINGER, election
-from test_tables import TEAM
+from test_spreadsheets import TEAM
 
 import knapshap as ks
 from knapshap.cli import commands

@@ -18,7 +18,7 @@ from saved_forms import text
 from specimens import knapsacks
 
 import knapshap as ks
-from knapshap.digits import uncertain
+from knapshap.results.digits import uncertain
 
 TEAM = "name,cost,value\nAna,3,4\nBo,4,5\nCy,5,7\n"
 TRICKY = ["=1+1", "[red]x[/]", "$\\frac{$", "<b>x</b>&", "\x1b[31mred", "a;=2", "<r>x</r>", "http://localhost/"]

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..errors import InputError
-from ..extras import optional
+from ..support.extras import optional
 
 _CONNECT_SECONDS = 10
 

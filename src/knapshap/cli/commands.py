@@ -66,7 +66,7 @@ def top_k(source: "Source", k: Count, name: NameColumn = None, value: ValueColum
     from ..readers.agents import read_agents
 
     agents = read_agents(source, {"value": value}, name)
-    with agents.table.blame():
+    with agents.table.locating_errors():
         return TopKGame(values=agents.numbers["value"], k=k, names=agents.names)
 
 

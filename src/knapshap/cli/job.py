@@ -7,20 +7,22 @@ from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
 from typing import Any
 
-from ..engine.clock import CLOCK
 from ..engine.indices import BANZHAF, SHAPLEY, Index
-from ..engine.run import Run
+from ..engine.runtime.clock import CLOCK
+from ..engine.runtime.run import Run
 from ..errors import InputError, KnapshapError, KnapshapWarning, LimitError
-from ..explanation import Explanation, explain_within
 from ..games.base import Game
-from ..games.names import unknown_name
-from ..games.numbers import shown
-from ..payout import payouts, pot_in_cents
+from ..inputs.names import unknown_name
+from ..inputs.numbers import shown
 from ..readers.numerals import lone_number
 from ..readers.source import Reading, Source
 from ..reports.report import Report
-from ..result import Result
-from ..solve import semivalue_index, solve
+from ..results.explanation import Explanation
+from ..results.payout import payouts, pot_in_cents
+from ..results.result import Result
+from ..solvers.curves import explain_within
+from ..solvers.dispatch import solve
+from ..solvers.semivalues import semivalue_index
 from .cluster import connected
 from .options import Parsing, Showing, Solving
 from .outputs import check_outputs, hand_out
@@ -122,10 +124,11 @@ class Job:
         return {"command": self.command, "file": self.file, "options": options, "sha256": reading.opened}
 
     def _explain(self, game: Game, name: Hashable, result: Result, terminal: Terminal) -> Explanation | None:
-        """It has the limits anew. If they allow no curve, the shares are still worth having."""
+        """The curve gets the full time and memory limits again. If they allow none, the shares are still shown."""
         try:
             with self._limits(terminal) as run:
-                method = "exact" if result.guarantee == "exact" else "sampling"
+                is_exact, asked = result.guarantee == "exact", self.solving.method
+                method = "sampling" if not is_exact else "auto" if asked == "auto" else "exact"
                 return explain_within(game, name, method, self.solving.seed, run)
         except LimitError as error:
             terminal.say(f"warning: there is no explanation: {error}")

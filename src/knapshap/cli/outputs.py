@@ -9,8 +9,8 @@ from pathlib import Path
 from ..errors import InputError
 from ..reports.charts import chart_format, plot
 from ..reports.data import csv_text, file_format, json_text, save_report
+from ..reports.listing import table_lines
 from ..reports.report import Report
-from ..reports.table import table_lines
 from .options import Showing
 from .terminal import Terminal, output_width, write_out
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Self, TextIO
 
-from ..text import printable
+from ..support.text import printable
 
 if TYPE_CHECKING:
     from rich.progress import Progress

@@ -1,6 +1,6 @@
 """Array types and the few array helpers that the whole package shares."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, TypeVar
 
@@ -18,6 +18,8 @@ INT_LIMIT = 2**62
 """Kernels add two numbers below this without wrapping."""
 
 _LINE_BYTES = 64
+"""The cache line of x86-64 and of most ARM processors."""
+
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
 
@@ -28,20 +30,21 @@ def frozen(array: _Array) -> _Array:
 
 
 def aligned_rows(count: int, length: int, dtype: Any) -> NDArray[Any]:
-    """Rows of at least this length, each starting on a cache line."""
+    """An uninitialised matrix of `count` rows, each at least this long and starting on a cache line."""
     width = -(-length * np.dtype(dtype).itemsize // _LINE_BYTES) * _LINE_BYTES
     space = np.empty(count * width + _LINE_BYTES, dtype=np.uint8)
     first = -space.ctypes.data % _LINE_BYTES
     return np.asarray(space[first : first + count * width].view(dtype).reshape(count, -1))
 
 
-class Spares:
-    """Arrays that tasks hand back for the next to use. Fresh pages can cost more than the work done in them."""
+class BufferPool:
+    """Scratch arrays that tasks hand back for reuse, since touching fresh memory can cost more than the work in it."""
 
     def __init__(self) -> None:
         self._arrays: list[NDArray[Any]] = []
 
     def borrow(self, make: Callable[[], NDArray[Any]]) -> NDArray[Any]:
+        """An array that was handed back, with whatever it holds, or else a new one from `make`."""
         try:
             return self._arrays.pop()
         except IndexError:
@@ -51,7 +54,15 @@ class Spares:
         self._arrays.append(array)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Spares, ()
+        """A copy that is sent to another process starts empty."""
+        return BufferPool, ()
+
+
+def membership(members: Sequence[int], agents: int) -> Flags:
+    """A flag for each of so many agents, which is set at the positions in `members`."""
+    present = np.zeros(agents, dtype=bool)
+    present[members] = True
+    return present
 
 
 def part_errors(values: Floats, errors: Floats, sum_error: float) -> Floats:
@@ -61,5 +72,5 @@ def part_errors(values: Floats, errors: Floats, sum_error: float) -> Floats:
 
 
 def relative(numbers: Ints) -> Floats:
-    """Whole numbers of any length as floats, in proportion."""
+    """Whole numbers of any length, divided by the largest in size, as floats."""
     return np.asarray(numbers / max(1, int(np.abs(numbers).max(initial=0))), dtype=float)

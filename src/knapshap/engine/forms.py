@@ -11,13 +11,13 @@ import numpy as np
 
 from .arrays import Exact, Floats, Ints
 from .indices import QUADRATURE_ERROR, Binomial, Index
-from .run import Run
+from .runtime.run import Run
 
 EPSILON = 2.0**-53
 """The relative error of one floating-point operation."""
 
 _FLUSHED = 1e-140
-"""More than all the probability that kernels drop as negligible."""
+"""Kernels drop probabilities below 1e-150, and do so fewer than 1e10 times, so they lose less than this in all."""
 
 
 class Shares(NamedTuple):
@@ -90,12 +90,13 @@ class Additive(Form):
 class SizeTotals(Form):
     """Lemma 1: for each agent and coalition size, the sum of its marginal contributions, in whole units.
 
-    `totals` has shape (agents or kinds of agent, sizes). `slack` is how far the values behind it were rounded.
+    `totals` has a row for each agent or symmetry class, and a column for each size. `rounding` bounds the error of
+    the values behind it.
     """
 
     totals: Ints
     unit: Exact
-    slack: float = 0.0
+    rounding: float = 0.0
 
     def fractions(self, index: Index, run: Run) -> list[Fraction]:
         numerators, denominator = self._ratios(index)
@@ -103,9 +104,10 @@ class SizeTotals(Form):
 
     def floats(self, index: Index, run: Run) -> Shares:
         numerators, denominator = self._ratios(index)
-        return Shares(np.array([numerator / denominator for numerator in numerators]), self.slack)
+        return Shares(np.array([numerator / denominator for numerator in numerators]), self.rounding)
 
     def _ratios(self, index: Index) -> tuple[list[int], int]:
+        """The shares as numerators over one denominator."""
         weights, denominator = index.whole_weights(self.totals.shape[1])
         factor, divisor = self.unit.as_integer_ratio()
         return [factor * sum(map(mul, row, weights)) for row in self.totals.tolist()], divisor * denominator
@@ -125,7 +127,7 @@ class Sum(Form):
 
     agents: int
     terms: Iterable[Term]
-    """A generator keeps only one in memory at a time, and makes the form good for one use."""
+    """If this is a generator, only one term is in memory at a time, and the form can be used only once."""
 
     def fractions(self, index: Index, run: Run) -> list[Fraction]:
         shares = [Fraction(0)] * self.agents

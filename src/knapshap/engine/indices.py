@@ -9,16 +9,18 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .arrays import Floats, frozen
+from .chances import log_beta_binomial, log_binomial, running_sums
 
 QUADRATURE_ERROR = 1e-21
 """The most that a rule from `Index.rule` can be off, as a fraction of the largest marginal contribution."""
 
 _REMEMBERED_AGENTS = 64
+"""Whole weights are cached up to this many agents, which covers enumeration and takes a few kilobytes."""
 
 
 class Index(ABC):
@@ -32,7 +34,7 @@ class Index(ABC):
         return None
 
     def parameters(self) -> dict[str, float]:
-        """As `semivalue` takes them, unless the name says it all."""
+        """The arguments with which `semivalue` gives this index. An index with a name of its own has none."""
         return {}
 
     @abstractmethod
@@ -40,16 +42,17 @@ class Index(ABC):
         """Nodes and weights that average m(p) in a game of this many agents."""
 
     @abstractmethod
-    def odds(self, present: Any, absent: Any, number: Any = Fraction) -> tuple[Any, Any]:
-        """The odds for and against one more agent being present, given how many were seen present and absent.
+    def odds(self, present: int, absent: int) -> tuple[Fraction, Fraction]:
+        """The odds for and against one more agent being present, given how many were seen present and absent."""
 
-        Parameters are converted by `number`, so that this serves fractions and float arrays alike.
-        """
+    @abstractmethod
+    def log_count_chances(self, present: ArrayLike, absent: ArrayLike) -> Floats:
+        """The logarithm of the probability that exactly `present` of `present + absent` given agents are present."""
 
     def chance(self, present: int, absent: int) -> Fraction:
         """The probability that some given agents are all present and some others all absent."""
         first, second = self.odds(0, 0)
-        step = self.odds(1, 0)[0] - first  # by how much an agent seen raises the odds of its like
+        step = self.odds(1, 0)[0] - first  # Each agent seen present raises the odds for the next by this much.
 
         def rising(start: Fraction, count: int) -> Fraction:
             whole = (start.numerator + seen * step.numerator * start.denominator for seen in range(count))
@@ -68,22 +71,17 @@ class Index(ABC):
     def fewer_than(self, count: int, agents: int) -> Floats:
         """For each number of others from 0 to `agents` − 1, the chance that fewer than `count` of them are present.
 
-        Each other agent takes away the chance that it is the count-th present. Summing those from the far end keeps
-        the digits of a small chance.
+        Going from j − 1 others to j loses the chance that the j-th is the `count`-th one present. Those losses are
+        summed from the far end, which keeps the digits of a small chance.
         """
         chances = np.ones(agents)
         if count < agents:
-            first = np.log(self._ratio(np.arange(count), 0, 0)).sum()
-            absent = np.arange(agents - count - 1, dtype=np.longdouble)
-            steps = np.log((count + absent) / (absent + 1) * self._ratio(count, absent, 1))
-            taken = np.exp(first + np.concatenate([[0], np.cumsum(steps)]))
-            chances[count - 1 :] = self.size_weights(agents)[:count].sum()
-            chances[count - 1 : -1] += np.cumsum(taken[::-1])[::-1]
+            absent = np.arange(agents - count)
+            losses = np.exp(self.log_count_chances(count, absent)) * (count / (count + absent))
+            fewer = np.arange(count)
+            chances[count:] = np.exp(self.log_count_chances(fewer, agents - 1 - fewer)).sum()
+            chances[count:-1] += running_sums(losses[:0:-1])[::-1] if len(losses) > 1 else 0
         return chances
-
-    def _ratio(self, present: Any, absent: Any, outcome: int) -> Any:
-        odds = self.odds(np.longdouble(1) * present, absent, float)
-        return odds[outcome] / (odds[0] + odds[1])
 
     def whole_weights(self, agents: int) -> tuple[tuple[int, ...], int]:
         """`coalition_weights` as numerators over one denominator."""
@@ -100,11 +98,8 @@ class Index(ABC):
 
     def size_weights(self, agents: int) -> Floats:
         """For each size, the probability that so many of the other agents are present."""
-        size = np.arange(agents - 1, dtype=np.longdouble)
-        present, absent = self.odds(size, agents - 2 - size, float)
-        logs = np.concatenate([[0], np.cumsum(np.log((agents - 1 - size) / (size + 1) * present / absent))])
-        weights = np.exp(logs - logs.max())
-        return np.asarray(weights / weights.sum(), dtype=float)
+        sizes = np.arange(agents)
+        return np.exp(self.log_count_chances(sizes, agents - 1 - sizes))
 
 
 @dataclass(frozen=True)
@@ -121,8 +116,11 @@ class Beta(Index):
     def rule(self, agents: int) -> tuple[Floats, Floats]:
         return _gauss_rule(float(self.present), float(self.absent), nodes_needed(agents))
 
-    def odds(self, present: Any, absent: Any, number: Any = Fraction) -> tuple[Any, Any]:
-        return number(self.present) + present, number(self.absent) + absent
+    def odds(self, present: int, absent: int) -> tuple[Fraction, Fraction]:
+        return self.present + present, self.absent + absent
+
+    def log_count_chances(self, present: ArrayLike, absent: ArrayLike) -> Floats:
+        return log_beta_binomial(present, absent, float(self.present), float(self.absent))
 
 
 @dataclass(frozen=True)
@@ -142,11 +140,22 @@ class Binomial(Index):
     def rule(self, agents: int) -> tuple[Floats, Floats]:
         return np.array([float(self.p)]), np.ones(1)
 
-    def odds(self, present: Any, absent: Any, number: Any = Fraction) -> tuple[Any, Any]:
-        return number(self.p) + 0 * present, number(1 - self.p) + 0 * absent
+    def odds(self, present: int, absent: int) -> tuple[Fraction, Fraction]:
+        return self.p, 1 - self.p
+
+    def log_count_chances(self, present: ArrayLike, absent: ArrayLike) -> Floats:
+        return log_binomial(present, absent, float(self.p), float(1 - self.p))
 
 
 class _Uniform(Beta):
+    """The Shapley value's distribution, under which every number of agents present is equally likely."""
+
+    def log_count_chances(self, present: ArrayLike, absent: ArrayLike) -> Floats:
+        return np.asarray(-np.log1p(np.add(present, absent)))
+
+    def size_weights(self, agents: int) -> Floats:
+        return np.full(agents, 1 / agents)
+
     def chance(self, present: int, absent: int) -> Fraction:
         return Fraction(1, (present + absent + 1) * math.comb(present + absent, present))
 
@@ -184,7 +193,7 @@ def _gauss_rule(a: float, b: float, count: int) -> tuple[Floats, Floats]:
     diagonal, beside = odd + np.concatenate([[0], even]), np.sqrt(odd[:-1] * even)
     if count < 500:
         nodes, vectors = np.linalg.eigh(np.diag(diagonal) + np.diag(beside, -1))
-    else:  # worth the time that SciPy takes to load
+    else:  # From here the dense solver takes longer than SciPy takes to load.
         from scipy.linalg import eigh_tridiagonal
 
         nodes, vectors = eigh_tridiagonal(diagonal, beside)

@@ -11,15 +11,21 @@ from .arrays import INT_LIMIT, Exact, Floats, Ints
 
 
 class Scaled(NamedTuple):
-    """Numbers as whole multiples of one unit. `slack` bounds their total rounding error, and is 0 if there is none."""
+    """Numbers as whole multiples of one unit.
+
+    `rounding` bounds their total rounding error, and is 0 if there is none.
+    """
 
     counts: Ints
     unit: Exact
-    slack: float = 0.0
+    rounding: float = 0.0
 
     @classmethod
     def of(cls, numbers: Sequence[Exact]) -> "Scaled":
-        """Exactly these numbers, in the largest unit that divides them all. In int64 if even their sum is safe."""
+        """Exactly these numbers, in the largest unit that divides them all.
+
+        The counts are int64 if their sum is safe.
+        """
         counts: Any = numbers
         denominator = 1
         if set(map(type, numbers)) - {int}:
@@ -32,15 +38,15 @@ class Scaled(NamedTuple):
 
     @classmethod
     def of_floats(cls, numbers: Floats) -> "Scaled":
-        """Close to these numbers, quickly. The slack also covers the gap between a float and its decimal form."""
+        """These floats to 58 bits, quickly. The rounding also covers the gap between a float and its decimal form."""
         largest = float(np.abs(numbers).max(initial=0))
         if largest < 2**53 and (numbers == np.rint(numbers)).all():
             return cls(numbers.astype(np.int64), 1)
         shift = 58 - math.frexp(largest)[1]
         return cls(np.ldexp(numbers, shift).astype(np.int64), Fraction(2) ** -shift, 2 * math.ulp(largest))
 
-    def in_words(self, terms: int | None = None) -> "Scaled":
-        """The same in int64, rounded to 61 bits if need be, where no sum has more than `terms` of the numbers."""
+    def in_int64(self, terms: int | None = None) -> "Scaled":
+        """The same numbers in int64, rounded if need be so that any sum of `terms` of them has at most 61 bits."""
         if self.counts.dtype != object:
             return self
         terms = min(terms or len(self.counts), len(self.counts))

@@ -1,38 +1,95 @@
 """The paper's algorithmic representation: a game given by the algorithm that computes v(S)."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ..engine.arrays import Exact
-from ..engine.forms import Form
-from ..engine.run import Run
+import numpy as np
+
+from ..engine.arrays import Exact, Ints
+from ..engine.forms import Form, Sum, Term
+from ..engine.runtime.run import Run
 from ..errors import InputError
+from ..inputs.alignment import check_aligned
+from ..inputs.decompositions import check_decomposition
+from ..inputs.names import agent_names
+from ..inputs.numbers import Number, as_list, exact_number, shown, whole_number
 from .base import Game
-from .checking import check_decomposition
-from .names import agent_names
-from .numbers import as_list, exact_number, shown, whole_number
 from .sums import SumGame
 
+if TYPE_CHECKING:
+    from ..engine.diagrams.diagram import Diagram
+
+
 _MOST_STATES = 1_000_000
+"""Python takes about a second for each agent at this many states, which is when a user should hear of it."""
 
 
 @dataclass(frozen=True, slots=True)
 class Emit:
-    """What an update returns to add `value` to v(S) there and then, so that `state` need not remember it."""
+    """What an update returns to add a value to v(S) at once, so that the state need not remember it.
+
+    v(S) is the sum of the emitted values and of ``final(state)``. Emitting a running total, in place of carrying it in
+    the state, often leaves far fewer states.
+
+    Parameters
+    ----------
+    state : hashable
+        The next state.
+    value : number
+        What to add to v(S).
+
+    See Also
+    --------
+    AlgorithmicGame : The game whose updates may return this.
+
+    Examples
+    --------
+    >>> first_two = AlgorithmicGame(agents=[9, 7, 4], initial=0, update=lambda n, w: Emit(n + 1, w) if n < 2 else n)
+    >>> first_two.value([0, 1, 2])
+    16.0
+    """
 
     state: Hashable
-    value: Any
+    value: Number
 
 
 class AlgorithmicGame(Game):
-    """Definition 1: v(S) is ``final(state)``, after ``state = update(state, agent)`` for each member of S.
+    """A game given by the algorithm that computes v(S), one member at a time.
 
-    `agents` holds what `update` gets for each agent. Members are always passed in that order; say
-    ``order_specific=True`` if that matters, so that `check` does not object. States are any hashable values, and
-    the work is one `update` per distinct state and agent. An update may return an `Emit`.
+    For a coalition with the members a, b, ..., z in input order::
 
+        v(S) = final(update(... update(update(initial, a), b) ..., z))
+
+    Exact shares take one `update` for each agent and distinct state, however many coalitions there are.
+
+    Parameters
+    ----------
+    agents : iterable
+        What `update` gets for each agent.
+    initial : hashable
+        The state of the empty coalition.
+    update : callable
+        ``update(state, agent)`` returns the next state, which is hashable, or an `Emit`.
+    final : callable, optional
+        ``final(state)`` returns a number. Leave it out if all value is emitted.
+    names : iterable of hashable, optional
+        The agents' names. By default agents go by their positions, from 0. A repeated name is numbered.
+    order_specific : bool, default False
+        Whether the algorithm relies on getting the members in input order. It only stops `check` from objecting.
+    max_states : int, default 1000000
+        How many distinct states to allow before giving up on an exact answer.
+
+    References
+    ----------
+    Bhagat, Kim, Muthukrishnan and Weinsberg, The Shapley Value in Knapsack Budgeted Games, arXiv:1409.5200, Definition
+    1 and Theorem 5.
+
+    Examples
+    --------
     >>> vote = AlgorithmicGame(agents=[4, 3, 2], initial=0, update=lambda s, w: min(5, s + w), final=lambda s: s >= 5)
     >>> vote.value([1, 2])
     1.0
@@ -41,31 +98,46 @@ class AlgorithmicGame(Game):
     def __init__(
         self,
         *,
-        agents: Any,
+        agents: Iterable[Any],
         initial: Hashable,
-        update: Callable[[Any, Any], Any],
-        final: Callable[[Any], Any] | None = None,
-        names: Any = None,
+        update: Callable[[Any, Any], Hashable],
+        final: Callable[[Any], Number] | None = None,
+        names: Iterable[Hashable] | None = None,
         order_specific: bool = False,
         max_states: int = _MOST_STATES,
     ) -> None:
         self._agents = as_list(agents, "the agents")
-        self._names = agent_names(names, len(self._agents))
+        self._names = agent_names(names, len(self._agents), agents)
         if not callable(update) or not (final is None or callable(final)):
             raise InputError("update and final must be functions")
         self._initial = _hashable(initial, "the initial state is")
         self._update, self._final, self._emits = update, final, False
         self._order_specific, self._max_states = order_specific, whole_number(max_states, "max_states")
 
-    def check(self, value: Callable[[list[Any]], Any] | None = None, *, max_size: int = 8) -> None:
-        """Raise `InputError`, with an example, if the decomposition is wrong.
+    def check(self, value: Callable[[list[Any]], Number] | None = None, *, max_size: int = 8) -> None:
+        """Test the algorithm against your own v(S), and against itself with the members in other orders.
 
-        `value` is your own v(S), as a function of a list of items of `agents`. It is compared on coalitions of up
-        to `max_size` members. Unless the game is order-specific, other orders must give the same values too.
+        Parameters
+        ----------
+        value : callable, optional
+            Your own v(S), as a function of a list of items of `agents`.
+        max_size : int, default 8
+            The largest coalitions on which `value` is called.
+
+        Raises
+        ------
+        InputError
+            With an example, if the algorithm disagrees with `value`, or if the order matters and the game is not
+            order-specific.
+
+        Examples
+        --------
+        >>> AlgorithmicGame(agents=[4, 3, 2], initial=0, update=max, final=float).check(lambda s: max(s, default=0))
         """
-        check_decomposition(self, self._agents, self._run, self._order_specific, value, max_size)
+        check_decomposition(self._names, self._agents, self._run, self._order_specific, value, max_size)
 
     def _take(self, state: Any, agent: int) -> tuple[Hashable, Exact]:
+        """The state after the agent joins, and the value that it emits."""
         after = self._update(state, self._agents[agent])
         if type(after) is Emit:
             self._emits = True
@@ -89,22 +161,58 @@ class AlgorithmicGame(Game):
         return self._run(members)
 
     def _form(self, run: Run, exact: bool) -> Form:
-        from ..engine.python_diagram import python_diagram
+        inner, positions = self._states_diagram(run)
+        return Sum(len(self), [Term(positions, inner)] if inner else [])
 
-        form = python_diagram(len(self), self._initial, self._take, self._finish, self._max_states, run)
+    def _diagram(self, groups: Ints, run: Run) -> Diagram:
+        """The algorithm is only known to be right in input order, so other groups need every coalition's value."""
+        from ..engine.diagrams.grouping import keeps_together, with_all_agents
+
+        if not keeps_together(np.arange(len(self)), groups):
+            return super()._diagram(groups, run)
+        return with_all_agents(*self._states_diagram(run), [0] * len(self), groups)
+
+    def _states_diagram(self, run: Run) -> tuple[Diagram | None, Ints]:
+        from ..engine.diagrams.python_states import python_diagram
+
+        found = python_diagram(len(self), self._initial, self._take, self._finish, self._max_states, run)
         if self._final is None and self._agents and not self._emits:
             raise InputError("there is no final function and update never returns an Emit, so nothing has any value")
-        return form
+        return found
 
 
 class PerElementGame(SumGame):
-    """Definition 2: v(S) is the total weight of the elements that S selects, each decided by its own small algorithm.
+    """A game that adds up the weights of elements, each of which is decided by its own small algorithm.
 
-    For element e the state starts at ``initial(e)``, becomes ``update(e, state, agent)`` for each member, and
-    ``final(e, state)`` tells whether e is selected. `initial` may also be one state for all. The other arguments
-    are those of `AlgorithmicGame`.
+    ::
 
-    >>> cover = PerElementGame(agents=["ab", "bc"], elements="a b c".split(), weights=[1, 2, 4], initial=False,
+        v(S) = Σ weight(e) · final(e, the state of e after all members of S),  over all elements e
+
+    Parameters
+    ----------
+    agents : iterable
+        What `update` gets for each agent.
+    elements : iterable
+        What the three functions get for each element.
+    weights : iterable of numbers
+        Each element's weight.
+    initial : hashable or callable
+        The first state of every element, or a function that gives it for an element.
+    update : callable
+        ``update(element, state, agent)`` returns the element's next state.
+    final : callable
+        ``final(element, state)`` tells whether the element is selected.
+    names, order_specific, max_states
+        As for `AlgorithmicGame`.
+
+    References
+    ----------
+    Bhagat, Kim, Muthukrishnan and Weinsberg, The Shapley Value in Knapsack Budgeted Games, arXiv:1409.5200, Definition
+    2.
+
+    Examples
+    --------
+    >>> cover = PerElementGame(agents=["ab", "bc"], elements=["a", "b", "c"], weights=[1, 2, 4], initial=False,
     ...                        update=lambda e, seen, agent: seen or e in agent, final=lambda e, seen: seen)
     >>> cover.value([1])
     6.0
@@ -113,23 +221,24 @@ class PerElementGame(SumGame):
     def __init__(
         self,
         *,
-        agents: Any,
-        elements: Any,
-        weights: Any,
+        agents: Iterable[Any],
+        elements: Iterable[Any],
+        weights: Iterable[Number],
         initial: Hashable | Callable[[Any], Hashable],
-        update: Callable[[Any, Any, Any], Any],
-        final: Callable[[Any, Any], Any],
-        names: Any = None,
+        update: Callable[[Any, Any, Any], Hashable],
+        final: Callable[[Any, Any], Number],
+        names: Iterable[Hashable] | None = None,
         order_specific: bool = False,
         max_states: int = _MOST_STATES,
     ) -> None:
         self._agents, self._order_specific = as_list(agents, "the agents"), order_specific
+        check_aligned(elements, (weights,))
         elements, weights = as_list(elements, "the elements"), as_list(weights, "the weights")
         if len(elements) != len(weights):
             raise InputError(f"there are {len(weights)} weights for {len(elements)} elements")
         if not callable(update) or not callable(final):
             raise InputError("update and final must be functions")
-        names = agent_names(names, len(self._agents))
+        named = agent_names(names, len(self._agents), agents)
         self._elements = [
             (
                 exact_number(weight, f"the weight of element {shown(element)}"),
@@ -138,21 +247,41 @@ class PerElementGame(SumGame):
                     initial=initial(element) if callable(initial) else initial,
                     update=partial(update, element),
                     final=partial(final, element),
-                    names=names,
+                    names=named,
                     max_states=max_states,
                 ),
             )
             for element, weight in zip(elements, weights, strict=True)
         ]
-        super().__init__(self._elements, names)
+        super().__init__(self._elements, named)
 
-    def check(self, value: Callable[[list[Any]], Any] | None = None, *, max_size: int = 8) -> None:
-        """As `AlgorithmicGame.check`."""
+    def check(self, value: Callable[[list[Any]], Number] | None = None, *, max_size: int = 8) -> None:
+        """Test the algorithm against your own v(S), and against itself with the members in other orders.
+
+        Parameters
+        ----------
+        value : callable, optional
+            Your own v(S), as a function of a list of items of `agents`.
+        max_size : int, default 8
+            The largest coalitions on which `value` is called.
+
+        Raises
+        ------
+        InputError
+            With an example, if the algorithm disagrees with `value`, or if the order matters and the game is not
+            order-specific.
+
+        Examples
+        --------
+        >>> cover = PerElementGame(agents=["ab", "bc"], elements=["a", "b", "c"], weights=[1, 1, 1], initial=False,
+        ...                        update=lambda e, seen, agent: seen or e in agent, final=lambda e, seen: seen)
+        >>> cover.check(lambda members: len(set("".join(members))))
+        """
 
         def run(members: Sequence[int]) -> Exact:
             return sum(weight * game._run(members) for weight, game in self._elements)
 
-        check_decomposition(self, self._agents, run, self._order_specific, value, max_size)
+        check_decomposition(self._names, self._agents, run, self._order_specific, value, max_size)
 
 
 def _hashable(state: Any, source: str) -> Hashable:

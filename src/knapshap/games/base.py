@@ -1,42 +1,56 @@
-"""What every game is, and what it may offer the solver."""
+"""What every game is, and the mathematics that it offers the solvers."""
+
+from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import count
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..engine.arrays import Exact, Flags, Floats, Ints
-from ..engine.enumeration import each_coalition, enumeration_work, tally
+from ..engine.enumeration.tally import each_coalition, enumeration_work, tally
 from ..engine.forms import Form
 from ..engine.indices import Index
-from ..engine.limits import SECOND
-from ..engine.run import Run
+from ..engine.runtime.run import Run
 from ..engine.sampling.contract import Sampler, ValueSampler
 from ..engine.scaled import Scaled
+from ..engine.workload import Workload
 from ..errors import InputError
-from .names import positions_of
-from .numbers import exact_number, shown
+from ..inputs.names import positions_of
+from ..inputs.numbers import Number, exact_number, shown
+
+if TYPE_CHECKING:
+    from ..engine.diagrams.diagram import Diagram
 
 
 class Game(ABC):
-    """A cooperative game: a value v(S) for every coalition S of its agents. Games are immutable.
+    """A cooperative game: a value v(S) for every coalition S of its agents N.
 
-    The methods that start with an underscore are the internal contract with `knapshap.solve`. They speak of agents
-    by position. Their `exact` argument asks for a form with no rounded input, to take fractions from.
+    This is the base of all games, and is not made directly. Games are immutable. They can be added, subtracted and
+    scaled, as in (v + 2w)(S) = v(S) + 2 w(S). Agents are matched by name, and add nothing to a game that they are not
+    in. A scaled game can be solved by every method that its game can, and keeps `best_selection` if that has one.
+
+    Attributes
+    ----------
+    names : sequence of hashable
+        The agents' names in input order.
+
+    References
+    ----------
+    Shapley, A Value for n-Person Games, Contributions to the Theory of Games II, 1953.
+
+    Examples
+    --------
+    >>> import knapshap as ks
+    >>> best = ks.TopKGame(values=[9, 7], k=1, names=["a", "b"])
+    >>> (2 * best + ks.TopKGame(values=[1], k=1, names=["c"])).value(["b", "c"])
+    15.0
     """
 
     _names: Sequence[Hashable]
-    _closed_form = False
-    """Whether `_form` is a formula, which treats equal agents alike and needs no help with fractions."""
-    _few = False
-    """Whether the game is so small that `_enumerated` is always its quickest form."""
-    _patience = 60 * SECOND
-    """How much work `auto` spends on an exact answer. It is less for a game that samples quickly."""
 
     @property
     def names(self) -> Sequence[Hashable]:
@@ -44,33 +58,50 @@ class Game(ABC):
         return self._names
 
     def value(self, coalition: Iterable[Hashable]) -> float:
-        """v(S) for the agents with these names, computed straight from the game's definition."""
+        """Compute v(S) straight from the game's definition.
+
+        Parameters
+        ----------
+        coalition : iterable of hashable
+            The names of the members of S.
+
+        Returns
+        -------
+        float
+            The value of that coalition.
+
+        Examples
+        --------
+        >>> import knapshap as ks
+        >>> ks.TopKGame(values=[9, 7, 4], k=1).value([1, 2])
+        7.0
+        """
         with Run() as run:
             return float(self._value(positions_of(coalition, self._positions), run))
 
-    def __add__(self, other: "Game") -> "Game":
+    def __add__(self, other: Game) -> Game:
         """The game v + w. Agents are matched by name, and add nothing to a game that they are not in."""
         return _sum_of([(1, self), (1, other)]) if isinstance(other, Game) else NotImplemented
 
-    def __radd__(self, other: int) -> "Game":
-        """Lets `sum` start from 0."""
+    def __radd__(self, other: int) -> Game:
+        """Let the built-in `sum` start from 0."""
         return self if isinstance(other, int) and other == 0 else NotImplemented
 
-    def __mul__(self, factor: float | Fraction) -> "Game":
+    def __mul__(self, factor: Number) -> Game:
         return _sum_of([(exact_number(factor, "a game's factor"), self)])
 
     __rmul__ = __mul__
-    __array_ufunc__ = None  # so that a NumPy number times a game is a game
+    __array_ufunc__ = None  # This makes a NumPy number times a game a game, and not an array.
 
-    def __truediv__(self, divisor: float | Fraction) -> "Game":
+    def __truediv__(self, divisor: Number) -> Game:
         if not (exact := exact_number(divisor, "a game's divisor")):
             raise InputError("a game cannot be divided by 0")
         return self * (1 / Fraction(exact))
 
-    def __neg__(self) -> "Game":
+    def __neg__(self) -> Game:
         return self * -1
 
-    def __sub__(self, other: "Game") -> "Game":
+    def __sub__(self, other: Game) -> Game:
         return self + -other if isinstance(other, Game) else NotImplemented
 
     def __len__(self) -> int:
@@ -79,7 +110,7 @@ class Game(ABC):
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {len(self)} agents>"
 
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: object) -> None:
         if not name.startswith("_"):
             raise AttributeError(f"a game cannot be changed; make a new {type(self).__name__} instead")
         super().__setattr__(name, value)
@@ -88,101 +119,92 @@ class Game(ABC):
     def _positions(self) -> dict[Hashable, int]:
         return {name: position for position, name in enumerate(self._names)}
 
-    def _present(self, members: Sequence[int]) -> Flags:
-        present = np.zeros(len(self), dtype=bool)
-        present[members] = True
-        return present
+    # The rest is the contract with the solvers, which speak of agents by position. A game must write `_value` and
+    # `_form`. The others follow from `_value`, and a game overrides them where it knows a faster way.
 
     @abstractmethod
     def _value(self, members: Sequence[int], run: Run) -> Exact:
-        """v(S) for these positions, which rise."""
-
-    @abstractmethod
-    def _form(self, run: Run, exact: bool) -> Form:
-        """The game's fastest exact form."""
-
-    def _enumerated(self, run: Run, exact: bool) -> Form:
-        """The form that comes from the value of every coalition."""
-        values = Scaled.of(each_coalition(len(self), lambda members: self._value(members, run), run))
-        return tally(len(self), [values.counts], values.unit, run)
-
-    def _enumeration_work(self) -> float:
-        """The work of `_enumerated`, which may be infinite."""
-        return enumeration_work(len(self), 1000 * len(self))
-
-    def _sampler(self, index: Index, run: Run) -> Sampler:
-        """The fastest way to sample. It may leave out agents whose `_marginal_range` is a single number."""
-        return ValueSampler(len(self), self._evaluate, self._evaluation_work())
+        """v(S), where `members` lists the positions in S in rising order."""
 
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
-        """v(S) for each row of a boolean matrix."""
+        """v(S) for each row of a boolean matrix that has a column for each agent."""
         values = []
         for row in coalitions:
             run.check()
             values.append(float(self._value(np.flatnonzero(row).tolist(), run)))
         return np.array(values)
 
-    def _evaluation_work(self) -> float:
-        """The work of one row of `_evaluate`. Python runs on one core, so its time counts double."""
-        return 6000 + 600 * len(self)
-
-    def _rounded(self, epsilon: Exact, index: Index, run: Run) -> tuple["Game", Floats, tuple[Floats, Floats]]:
-        """An easier game, how far each of its shares can be from this game's, and bounds on this game's shares."""
-        raise InputError(f"the rounding method is for knapsack games, not for a {type(self).__name__}")
-
-    def _data(self) -> dict[str, Any]:
-        """The constructor's arguments as lists, dicts and exact numbers, if the game is plain data."""
-        raise InputError(f"a {type(self).__name__} holds Python functions, so it cannot be saved")
-
     def _total(self, run: Run) -> float:
         """v(N) − v(∅)."""
         return float(self._value(range(len(self)), run) - self._value([], run))
 
-    def _kinds(self) -> Ints | None:
-        """A label from 0 for each agent, equal only for agents that are interchangeable. None if none are known."""
+    def _symmetry_classes(self) -> Ints | None:
+        """A label from 0 for each agent, equal only for agents that are interchangeable. None if that is unknown."""
         return None
 
     def _marginal_range(self) -> tuple[Floats, Floats] | None:
-        """The least and the most that each agent can add to any coalition, if known."""
+        """The least and the most that each agent can add to any coalition. None if that is unknown."""
         return None
 
-    def _columns(self) -> dict[str, Floats]:
-        """The agents' own numbers, by heading, to show beside their shares."""
-        return {}
+    @abstractmethod
+    def _form(self, run: Run, exact: bool) -> Form:
+        """The form that gives exact shares fastest. With `exact`, no input may be rounded, as fractions are wanted."""
 
-    def _limits(self) -> dict[str, Any]:
-        """The budget, quota or k, as plain data."""
-        return {}
+    def _enumerated(self, run: Run, exact: bool) -> Form:
+        """The form that comes from the value of every coalition. `exact` is as for `_form`."""
+        values = Scaled.of(each_coalition(len(self), lambda members: self._value(members, run), run))
+        return tally(len(self), [values.counts], values.unit, run)
 
-    def _selection(self, run: Run) -> Ints | None:
-        """The positions of agents who together make up v(N), in games that select some."""
-        return None
+    def _diagram(self, groups: Ints, run: Run) -> Diagram:
+        """An exact diagram with a layer for every agent, in which agents with equal `groups` labels are adjacent."""
+        from ..engine.diagrams.grouping import table_diagram
+
+        return table_diagram(lambda members: self._value(members, run), groups, run)
+
+    def _sampler(self, index: Index, run: Run) -> Sampler:
+        """The fastest way to sample. It may leave out agents whose `_marginal_range` is a single number."""
+        return ValueSampler(len(self), self._evaluate, self._workload().evaluation)
+
+    def _workload(self) -> Workload:
+        """What the methods above cost, which decides the method that is tried first and for how long.
+
+        The default is for a `_value` written in Python: some microseconds a call, and about one for each agent.
+        """
+        return Workload(enumeration=enumeration_work(len(self), 1000 * len(self)), evaluation=6000 + 600 * len(self))
 
 
 class SelectingGame(Game):
-    """A game whose v(S) comes from some of the members of S."""
+    """A game whose v(S) is the worth of a selection from the members of S."""
 
     def best_selection(self) -> tuple[Hashable, ...]:
-        """The names of one selection that reaches v(N), in input order. Other selections may tie with it."""
+        """Find one selection that reaches v(N). Other selections may tie with it.
+
+        Returns
+        -------
+        tuple of hashable
+            The names of the selected agents, in input order.
+
+        Examples
+        --------
+        >>> import knapshap as ks
+        >>> ks.TopKGame(values=[4, 9, 7], k=2, names=["a", "b", "c"]).best_selection()
+        ('b', 'c')
+        """
         with Run() as run:
             return tuple(self._names[position] for position in sorted(self._selection(run).tolist()))
 
     @abstractmethod
-    def _selection(self, run: Run) -> Ints: ...
+    def _selection(self, run: Run) -> Ints:
+        """The positions of the agents in one selection that reaches v(N)."""
 
 
-def check_game(game: Any) -> None:
+def check_game(game: object) -> None:
+    """Raise `InputError` unless this is a game."""
     if not isinstance(game, Game):
         raise InputError(f"expected a game such as KnapsackGame, not {shown(game)}")
 
 
 def _sum_of(terms: list[tuple[Exact, Game]]) -> Game:
-    from .sums import SumGame  # which is itself a Game
+    from .sums import sum_of  # That module needs this one.
 
-    return SumGame(terms)
-
-
-def kinds_of(descriptions: Iterable[Hashable]) -> Ints:
-    """Labels that are equal where the descriptions are."""
-    labels: defaultdict[Hashable, int] = defaultdict(count().__next__)
-    return np.fromiter(map(labels.__getitem__, descriptions), np.int64)
+    return sum_of(terms)

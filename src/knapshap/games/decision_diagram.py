@@ -1,38 +1,63 @@
 """A game given as an algebraic decision diagram."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..engine.arrays import Exact, Ints
-from ..engine.decomposition import RowDecomposition
+from ..engine.diagrams.decomposition import RowDecomposition
 from ..engine.forms import Form, Sum, Term
-from ..engine.run import Run
+from ..engine.runtime.run import Run
 from ..engine.scaled import Scaled
 from ..errors import InputError
-from .base import Game
-from .names import listed_agents, positions_of
-from .numbers import exact_number, shown
+from ..inputs.names import listed_agents, positions_of
+from ..inputs.numbers import Number, exact_number, shown
+from .interfaces import Savable
+
+if TYPE_CHECKING:
+    from ..engine.diagrams.diagram import Diagram
+
 
 _LEAF = -1
 
 
-class DecisionDiagramGame(Game):
-    """v(S) is the number reached from `root`, by following ``present`` at each node whose agent is in S.
+class DecisionDiagramGame(Savable):
+    """A game given as an algebraic decision diagram.
 
-    `nodes` maps labels to numbers, or to dicts with the keys ``agent``, ``present`` and ``absent``. All paths must
-    meet the agents in one order, each at most once, and may skip any.
+    v(S) is the number reached from the root, by following ``present`` at each node whose agent is in S, and ``absent``
+    at the others. All paths must meet the agents in one order, each at most once, and may skip any.
 
+    Parameters
+    ----------
+    agents : int or iterable of hashable
+        The agents' names, which must differ, or how many agents there are.
+    nodes : dict
+        From each node's label to a number, or to a dict with the keys ``agent``, ``present`` and ``absent``.
+    root : hashable
+        The label of the first node.
+
+    References
+    ----------
+    Aadithya, Michalak and Jennings, Representation of Coalitional Games with Algebraic Decision Diagrams, AAMAS 2011.
+
+    Examples
+    --------
     >>> nodes = {"top": {"agent": "a", "present": "high", "absent": "low"}, "high": 5, "low": 1}
     >>> DecisionDiagramGame(agents=["a", "b"], nodes=nodes, root="top").value(["a"])
     5.0
-
-    Aadithya, Michalak and Jennings, Representation of Coalitional Games with Algebraic Decision Diagrams, AAMAS 2011.
     """
 
-    def __init__(self, *, agents: Any, nodes: Mapping[Hashable, Any], root: Hashable) -> None:
+    def __init__(
+        self,
+        *,
+        agents: int | Iterable[Hashable],
+        nodes: Mapping[Hashable, Number | Mapping[str, Hashable]],
+        root: Hashable,
+    ) -> None:
         self._names = listed_agents(agents)
         if not isinstance(nodes, Mapping):
             raise InputError(f"the nodes must be a dict by label, not {shown(nodes)}")
@@ -45,21 +70,22 @@ class DecisionDiagramGame(Game):
 
         self._root, self._tests = numbered(root), []
         self._leaves: list[Exact] = []
-        for label, node in nodes.items():
+        for label, given in nodes.items():
             try:
-                if not isinstance(node, Mapping):
+                if not isinstance(given, Mapping):
                     self._tests.append((_LEAF, numbers[label], numbers[label]))
-                elif node.keys() != {"agent", "present", "absent"}:
+                elif given.keys() != {"agent", "present", "absent"}:
                     raise InputError("a node is a number, or has the keys agent, present and absent")
                 else:
-                    [agent] = positions_of([node["agent"]], self._positions)
-                    self._tests.append((agent, numbered(node["absent"]), numbered(node["present"])))
-                self._leaves.append(0 if isinstance(node, Mapping) else exact_number(node, "its value"))
+                    [agent] = positions_of([given["agent"]], self._positions)
+                    self._tests.append((agent, numbered(given["absent"]), numbered(given["present"])))
+                self._leaves.append(0 if isinstance(given, Mapping) else exact_number(given, "its value"))
             except InputError as error:
                 raise InputError(f"node {shown(label)}: {error}") from None
         inner = {node: children for node, (agent, *children) in enumerate(self._tests) if agent != _LEAF}
         for node in _sorted(inner, list(nodes), "the diagram has a cycle through the nodes"):
-            self._leaves[node] = self._leaves[self._tests[node][1]]  # the value reached if all later agents are absent
+            # An inner node gets the value that is reached from it if all later agents are absent.
+            self._leaves[node] = self._leaves[self._tests[node][1]]
         later: dict[int, list[int]] = {}
         for node, children in inner.items():
             later.setdefault(self._tests[node][0], []).extend(
@@ -74,13 +100,23 @@ class DecisionDiagramGame(Game):
         return self._leaves[node]
 
     def _form(self, run: Run, exact: bool) -> Form:
-        from ..engine.building import build_diagram
+        return Sum(len(self), [Term(np.array(self._order), self._tested_diagram(run))] if self._order else [])
 
-        if not self._order:
-            return Sum(len(self), [])
+    def _diagram(self, groups: Ints, run: Run) -> Diagram:
+        """The nodes fix the order of the agents, so groups that it splits need every coalition's value."""
+        from ..engine.diagrams.grouping import keeps_together, with_all_agents
+
+        order = np.array(self._order, np.int64)
+        if not keeps_together(order, groups):
+            return super()._diagram(groups, run)
+        return with_all_agents(self._tested_diagram(run) if self._order else None, order, [0] * len(self), groups)
+
+    def _tested_diagram(self, run: Run) -> Diagram:
+        """The layered diagram of the agents that some node tests, numbered by their place in the order."""
+        from ..engine.diagrams.building import build_diagram
+
         gains = Scaled.of([self._leaves[present] - self._leaves[absent] for _, absent, present in self._tests])
-        walk = _Nodes(self._order, self._root, np.array(self._tests), gains.counts)
-        return Sum(len(self), [Term(np.array(self._order), build_diagram([walk], gains.unit, run))])
+        return build_diagram([_Nodes(self._order, self._root, np.array(self._tests), gains.counts)], gains.unit, run)
 
     def _data(self) -> dict[str, Any]:
         nodes = {
@@ -93,7 +129,7 @@ class DecisionDiagramGame(Game):
 
 
 def _sorted(after: Mapping[int, Sequence[int]], labels: Sequence[Hashable], complaint: str) -> list[int]:
-    """Each number stands after all that it maps to."""
+    """Sort numbers so that each stands after all that it maps to. A cycle is an error that starts with `complaint`."""
     try:
         return list(TopologicalSorter(after).static_order())
     except CycleError as error:

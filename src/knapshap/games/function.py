@@ -1,43 +1,69 @@
 """A game given as a plain function of the coalition."""
 
+from __future__ import annotations
+
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from itertools import compress
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..engine.arrays import Exact, Flags, Floats
-from ..engine.enumeration import check_size, each_coalition, enumeration_work
+from ..engine.arrays import Exact, Flags, Floats, membership
+from ..engine.enumeration.tally import check_size, each_coalition, enumeration_work
 from ..engine.forms import Form
-from ..engine.limits import SECOND
-from ..engine.run import Run
+from ..engine.runtime.limits import SECOND
+from ..engine.runtime.run import Run
+from ..engine.workload import Workload
 from ..errors import AgentError, InputError
+from ..inputs.names import listed_agents
+from ..inputs.numbers import Number, Numbers, exact_number, shown
 from .base import Game
-from .names import listed_agents
-from .numbers import Numbers, exact_number, shown
 from .tabular import checked_table, table_form
 
 _BATCH = 1024
+"""The most coalitions in one call of a batched function, which spreads a call's overhead well enough."""
 
 
 class FunctionGame(Game):
-    """v(S) is ``value(S)``, where S is a frozenset of names. `agents` lists the names, or says how many there are.
+    """A game given as a plain function of the coalition, so that v(S) is ``value(S)``.
 
-    With ``batched=True`` the function gets a boolean matrix, a row per coalition and a column per agent, and returns
-    a value for each row. Either way it must give the same value every time, and it is called from one thread only.
+    Exact shares take all 2^n values. Beyond about 22 agents the shares are sampled.
 
+    Parameters
+    ----------
+    agents : int or iterable of hashable
+        The agents' names, which must differ, or how many agents there are.
+    value : callable
+        It gets a frozenset of names and returns a number. It must give the same value every time. It is called from one
+        thread only, unless an executor is used.
+    batched : bool, default False
+        If true, `value` gets a boolean matrix with a row for each coalition and a column for each agent, and returns a
+        number for each row.
+
+    See Also
+    --------
+    AlgorithmicGame : Exact for far more agents, if v(S) can be computed one member at a time.
+
+    Examples
+    --------
     >>> FunctionGame(agents=["a", "b", "c"], value=lambda members: len(members) ** 2).value(["a", "c"])
     4.0
     """
 
-    _patience = 20 * SECOND
-
-    def __init__(self, *, agents: Any, value: Callable[[Any], Any], batched: bool = False) -> None:
+    def __init__(
+        self,
+        *,
+        agents: int | Iterable[Hashable],
+        value: Callable[[frozenset[Any]], Number] | Callable[[Flags], ArrayLike],
+        batched: bool = False,
+    ) -> None:
         if not callable(value):
             raise InputError(f"value must be a function of the coalition, not {shown(value)}")
         self._names = listed_agents(agents)
-        self._function, self._batched = value, batched
+        self._function: Callable[[Any], Any] = value
+        self._batched = batched
         self._slice = 16
         self._table: Numbers | None = None
 
@@ -45,7 +71,10 @@ class FunctionGame(Game):
         return self._function(frozenset([self._names[member] for member in members]))
 
     def _call_batch(self, coalitions: Flags, run: Run) -> Any:
-        """In slices that double while the function is quick, so that limits and Ctrl-C act soon if it is slow."""
+        """Call the batched function on slices of the rows.
+
+        A slice doubles while a call takes under 0.2 s, so that limits and Ctrl-C act soon even if the function is slow.
+        """
         parts, first = [], 0
         while first < len(coalitions):
             run.check()
@@ -60,12 +89,14 @@ class FunctionGame(Game):
         return np.concatenate(parts).ravel()
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
-        value = self._call_batch(self._present(members)[None, :], run)[0] if self._batched else self._call(members)
+        value = (
+            self._call_batch(membership(members, len(self))[None, :], run)[0] if self._batched else self._call(members)
+        )
         return exact_number(value, f"the value of {shown([self._names[member] for member in members])}")
 
     def _form(self, run: Run, exact: bool) -> Form:
-        check_size(len(self), self._enumeration_work(), run)
-        if self._table is None:  # kept, since a user's function can be dear
+        check_size(len(self), self._workload().enumeration, run)
+        if self._table is None:  # The table is kept, since a user's function can be dear.
             values = self._batches(run) if self._batched else each_coalition(len(self), self._call, run)
             self._table = checked_table(values, self._names)
         return table_form(len(self), self._table, run, exact)
@@ -90,9 +121,6 @@ class FunctionGame(Game):
                 f"coalition {shown(list(compress(self._names, coalitions[error.position])))}: {error.cause}"
             ) from None
 
-    def _evaluation_work(self) -> float:
-        return 300 + 20 * len(self) if self._batched else 4000 + 200 * len(self)
-
     def _batches(self, run: Run) -> Any:
         size, parts = 2 ** len(self), []
         run.require(40 * size, f"a table of its 2^{len(self)} coalitions")
@@ -103,5 +131,7 @@ class FunctionGame(Game):
             run.report("evaluating coalitions", first / size)
         return np.concatenate(parts)
 
-    def _enumeration_work(self) -> float:
-        return enumeration_work(len(self), 300 if self._batched else 4000)
+    def _workload(self) -> Workload:
+        """These are the costs of a trivial function. The patience allows 22 agents, or 25 in batches."""
+        each, per_agent = (300, 20) if self._batched else (4000, 200)
+        return Workload(enumeration_work(len(self), each), each + per_agent * len(self), patience=20 * SECOND)

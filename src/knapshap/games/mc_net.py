@@ -1,6 +1,8 @@
 """Corollary 2: marginal-contribution nets."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,11 +10,12 @@ import numpy as np
 from ..engine.arrays import Exact, Flags, Floats
 from ..engine.forms import Form
 from ..engine.pivots import Pivots
-from ..engine.run import Run
+from ..engine.runtime.run import Run
+from ..engine.workload import Workload
 from ..errors import InputError
-from .base import Game
-from .names import listed_agents, positions_of
-from .numbers import as_list, exact_number, shown
+from ..inputs.names import listed_agents, positions_of
+from ..inputs.numbers import Number, as_list, exact_number, shown
+from .interfaces import Savable
 
 
 class _Rule(NamedTuple):
@@ -21,19 +24,35 @@ class _Rule(NamedTuple):
     value: Exact
 
 
-class MCNetGame(Game):
-    """v(S) is the total value of the rules that S satisfies, by holding all `present` agents and no `absent` one.
+class MCNetGame(Savable):
+    """A marginal-contribution net: a game given by rules, each of which pays the coalitions that satisfy it.
 
-    A rule is a dict with those two keys, each optional, and `value`. A rule with no present agents holds for the
-    empty coalition too, so v(∅) need not be 0.
+    ::
 
+        v(S) = Σ value(r),  over the rules r with present(r) ⊆ S and no agent of absent(r) in S
+
+    A rule with no present agents holds for the empty coalition too, so v(∅) need not be 0.
+
+    Parameters
+    ----------
+    agents : int or iterable of hashable
+        The agents' names, which must differ, or how many agents there are.
+    rules : iterable of dict
+        Each has a ``value``, and may have lists of names under ``present`` and ``absent``.
+
+    References
+    ----------
+    Ieong and Shoham, Marginal Contribution Nets, EC 2005.
+
+    Examples
+    --------
     >>> MCNetGame(agents=["a", "b"], rules=[{"present": ["a"], "absent": ["b"], "value": 5}]).value(["a"])
     5.0
-
-    Ieong and Shoham, Marginal Contribution Nets, EC 2005.
     """
 
-    def __init__(self, *, agents: Any, rules: Iterable[Mapping[str, Any]]) -> None:
+    def __init__(
+        self, *, agents: int | Iterable[Hashable], rules: Iterable[Mapping[str, Number | Iterable[Hashable]]]
+    ) -> None:
         self._names = listed_agents(agents)
         self._rules = []
         for number, rule in enumerate(as_list(rules, "the rules"), 1):
@@ -76,8 +95,8 @@ class MCNetGame(Game):
             values += float(value) * (coalitions[:, present].all(axis=1) & ~coalitions[:, absent].any(axis=1))
         return values
 
-    def _evaluation_work(self) -> float:
-        return 200 + 10 * len(self) + 100 * len(self._rules)
+    def _workload(self) -> Workload:
+        return super()._workload()._replace(evaluation=200 + 10 * len(self) + 100 * len(self._rules))
 
     def _marginal_range(self) -> tuple[Floats, Floats]:
         bounds = [0.0] * len(self), [0.0] * len(self)

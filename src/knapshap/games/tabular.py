@@ -7,22 +7,23 @@ from typing import Any, Literal
 import numpy as np
 
 from ..engine.arrays import Exact, Flags, Floats
-from ..engine.enumeration import tally
+from ..engine.enumeration.tally import enumeration_work, tally
 from ..engine.forms import Form
-from ..engine.run import Run
+from ..engine.runtime.run import Run
 from ..engine.scaled import Scaled
+from ..engine.workload import Workload
 from ..errors import AgentError, InputError
-from .base import Game
-from .names import listed_agents, positions_of, unknown_name
-from .numbers import Numbers, as_list, as_sequence, shown
+from ..inputs.names import listed_agents, positions_of, unknown_name
+from ..inputs.numbers import Numbers, as_list, as_sequence, shown
+from .interfaces import Savable
 from .sums import SumGame
 
 
 def table_form(agents: int, table: Numbers, run: Run, exact: bool) -> Form:
-    counts, unit, slack = (
+    counts, unit, rounding = (
         Scaled.of(table.exact) if exact or not table.floats_suffice else Scaled.of_floats(table.floats)
     )
-    return tally(agents, [counts], unit, run, slack)
+    return tally(agents, [counts], unit, run, rounding)
 
 
 def members_of(mask: int, names: Sequence[Hashable]) -> list[Hashable]:
@@ -37,7 +38,7 @@ def checked_table(values: Any, names: Sequence[Hashable]) -> Numbers:
         raise InputError(f"coalition {shown(members_of(error.position, names))}: {error.cause}") from None
 
 
-class TableGame(Game):
+class TableGame(Savable):
     """A game that lists the value of every coalition. Only the empty one may be left out, and is then worth 0.
 
     `values` is a dict from tuples or frozensets of names to numbers, or a vector. A vector needs its `order`:
@@ -106,8 +107,8 @@ class TableGame(Game):
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
         return self._table.floats[coalitions @ (1 << np.arange(len(self)))]
 
-    def _evaluation_work(self) -> float:
-        return 200 + 10 * len(self)
+    def _workload(self) -> Workload:
+        return Workload(enumeration_work(len(self), 5), evaluation=200 + 10 * len(self), enumerate_first=True)
 
     def _data(self) -> dict[str, Any]:
         return {"agents": list(self._names), "order": "binary", "values": self._table.exact}
@@ -139,7 +140,8 @@ class MultiIssueGame(SumGame):
                         raise InputError(unknown_name(name, names))
             except InputError as error:
                 raise InputError(f"issue {number}: {error}") from None
+        self._tables = tables
         super().__init__([(1, table) for table in tables], names)
 
     def _data(self) -> dict[str, Any]:
-        return {"agents": list(self._names), "issues": [table._data() for _, table in self._terms]}
+        return {"agents": list(self._names), "issues": [table._data() for table in self._tables]}

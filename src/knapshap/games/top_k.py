@@ -1,59 +1,93 @@
 """Corollary 4: the game in which only the k best members count."""
 
+from __future__ import annotations
+
 import heapq
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from fractions import Fraction
-from typing import Any
+from collections.abc import Hashable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..engine.arrays import Exact, Flags, Floats, Ints
-from ..engine.forms import EPSILON, Form, Shares
-from ..engine.indices import Index
-from ..engine.run import Run
-from .base import SelectingGame, kinds_of
-from .names import agent_names
-from .numbers import Numbers, as_sequence, check_aligned, whole_number
+from ..engine.enumeration.symmetry import classes_of
+from ..engine.forms import Form
+from ..engine.ranking import Ranking
+from ..engine.runtime.run import Run
+from ..engine.workload import Workload
+from ..inputs.names import agent_names
+from ..inputs.numbers import Number, Numbers, as_sequence, whole_number
+from .base import SelectingGame
+from .interfaces import Described, Savable
+from .knapsack.game import KnapsackGame
+
+if TYPE_CHECKING:
+    from ..engine.diagrams.diagram import Diagram
 
 
-class TopKGame(SelectingGame):
-    """v(S) is the total of the k largest positive values in S.
+class TopKGame(SelectingGame, Described, Savable):
+    """The game in which only the k best members of a coalition count.
 
+    ::
+
+        v(S) = the sum of the k largest positive values in S
+
+    Its shares have a formula, so they are exact for millions of agents.
+
+    Parameters
+    ----------
+    values : iterable of numbers
+        Each agent's value.
+    k : int
+        How many members count.
+    names : iterable of hashable, optional
+        The agents' names. By default agents go by their positions, from 0. A repeated name is numbered.
+
+    References
+    ----------
+    Bhagat, Kim, Muthukrishnan and Weinsberg, The Shapley Value in Knapsack Budgeted Games, arXiv:1409.5200, Corollary
+    4.
+
+    Examples
+    --------
     >>> TopKGame(values=[9, 7, 4], k=2).value([0, 1, 2])
     16.0
     """
 
-    _closed_form = True
-
-    def __init__(self, *, values: Any, k: int, names: Any = None) -> None:
-        check_aligned(values, names)
-        values = as_sequence(values, "the values")
-        self._names = agent_names(names, len(values))
-        self._values = Numbers(values, "value", self._names)
+    def __init__(self, *, values: Iterable[Number], k: int, names: Iterable[Hashable] | None = None) -> None:
+        listed = as_sequence(values, "the values")
+        self._names = agent_names(names, len(listed), values)
+        self._values = Numbers(listed, "value", self._names)
         self._k = whole_number(k, "k")
 
     @property
     def values(self) -> Floats:
+        """Each agent's value."""
         return self._values.floats
 
     @property
     def k(self) -> int:
+        """How many members count."""
         return self._k
 
     def _selection(self, run: Run) -> Ints:
         """Ties go to the earlier agent."""
-        best = np.argsort(-self.values, kind="stable")[: self._k]
-        return np.sort(best[self.values[best] > 0])
+        best = self._falling()[: self._k].tolist()
+        return np.array(sorted(agent for agent in best if self._values.at(agent) > 0), np.int64)
+
+    def _falling(self) -> Ints:
+        """The positions by falling value. Values that are too close for floats are compared exactly."""
+        values = self.values if self._values.floats_suffice else np.array(self._values.exact, dtype=object)
+        return np.argsort(-values, kind="stable")
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
-        if self._values.floats_suffice and len(members) > 2 * self._k + 1000:  # spares making every value exact
+        # Making a value exact takes microseconds, so among many members the floats pick the best ones first.
+        if self._values.floats_suffice and len(members) > 2 * self._k + 1000:
             members = np.array(members)[np.argpartition(-self.values[members], self._k)[: self._k]].tolist()
         best = heapq.nlargest(self._k, map(self._values.at, members))
         return sum(value for value in best if value > 0)
 
     def _total(self, run: Run) -> float:
+        """With very many agents the floats are added up, since making them exact would take longer than the shares."""
         if len(self) < 10_000 or not self._k:
             return super()._total(run)
         first = max(len(self) - self._k, 0)
@@ -63,15 +97,18 @@ class TopKGame(SelectingGame):
         return Ranking(self._values, min(self._k, len(self)))
 
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
-        falling = np.argsort(-self.values)
+        falling = self._falling()
         present = coalitions[:, falling]
         return np.asarray((present & (present.cumsum(axis=1) <= self._k)) @ np.maximum(self.values[falling], 0))
 
-    def _evaluation_work(self) -> float:
-        return 200 + 20 * len(self)
+    def _diagram(self, groups: Ints, run: Run) -> Diagram:
+        return KnapsackGame(costs=[1] * len(self), values=self._values.exact, budget=self._k)._diagram(groups, run)
 
-    def _kinds(self) -> Ints:
-        return kinds_of(self._values.exact)
+    def _workload(self) -> Workload:
+        return super()._workload()._replace(evaluation=200 + 20 * len(self), has_formula=True)
+
+    def _symmetry_classes(self) -> Ints:
+        return classes_of(self._values.exact)
 
     def _marginal_range(self) -> tuple[Floats, Floats]:
         most = np.maximum(self.values, 0) if self._k else np.zeros(len(self))
@@ -85,50 +122,3 @@ class TopKGame(SelectingGame):
 
     def _data(self) -> dict[str, Any]:
         return {"names": list(self._names), "values": self._values.exact, "k": self._k}
-
-
-@dataclass(frozen=True)
-class Ranking(Form):
-    """The closed form. With values in falling order, the game is the sum over j of (w_j − w_(j+1)) times the game
-    min(k, how many of the first j are present). In that game each of those j adds 1 when fewer than k others are."""
-
-    values: Numbers
-    k: int
-
-    def floats(self, index: Index, run: Run) -> Shares:
-        values, agents = self.values.floats, len(self.values)
-        if not self.k:
-            return Shares(np.zeros(agents), 0.0)
-        rising = np.argsort(values)
-        ranked = values[rising]
-        gaps = np.diff(np.maximum(ranked, 0, out=ranked), prepend=0)
-        chances = index.fewer_than(self.k, agents)[::-1]
-        top_group = np.searchsorted(ranked, ranked[-1]) if self.values.floats_suffice else -1
-        shares = np.empty(agents)
-        shares[rising] = np.cumsum(np.multiply(gaps, chances, out=gaps), out=gaps)
-        # A value's distance from its decimal form counts as often as the agent does; the rest is the sum's rounding.
-        return Shares(shares, EPSILON * (2 * ranked[-1] * chances[top_group] + math.sqrt(agents) * gaps[-1]))
-
-    def fractions(self, index: Index, run: Run) -> list[Fraction]:
-        values = [max(value, 0) for value in self.values.exact]
-        falling = sorted(range(len(values)), key=values.__getitem__, reverse=True)
-        chances, chance = [], Fraction(self.k > 0)
-        kth = index.chance(self.k, 0)  # the chance that the next other agent is the k-th present
-        for others in range(len(values)):
-            run.check()
-            chances.append(chance)
-            if self.k and (absent := others + 1 - self.k) >= 0:
-                chance -= kth
-                odds = index.odds(self.k, absent)
-                kth *= Fraction(others + 1, absent + 1) * odds[1] / sum(odds)
-                run.hold(chance.denominator.bit_length() / 2)
-                run.require(0, "its fractions")
-        shares, share = [Fraction(0)] * len(values), Fraction(0)
-        below: Exact = 0
-        for agent, chance in zip(reversed(falling), reversed(chances), strict=True):
-            run.check()
-            shares[agent] = share = share + (values[agent] - below) * chance
-            below = values[agent]
-            run.hold(share.denominator.bit_length() / 2)
-            run.require(0, "its fractions")
-        return shares

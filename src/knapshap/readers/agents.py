@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from ..errors import InputError
-from ..games.numbers import shown
+from ..inputs.numbers import shown
 from .columns import Agents, Roles, expected_headings, find_columns, name_column
 from .pabulib import is_pabulib
 from .source import Source
-from .tables import read_table
+from .spreadsheets import read_table
 from .totals import without_footer, without_totals
 from .workbooks import is_workbook
 

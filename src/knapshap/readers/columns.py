@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from .spreadsheets import is_numeral
 from .table import Number, Table, cell_text, heading_key
-from .tables import is_numeral
 
 NAMES = (
     *("name", "names", "agent", "player", "player name", "member", "project", "project name", "partner", "employee"),

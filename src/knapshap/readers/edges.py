@@ -7,12 +7,12 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from ..errors import EdgeError, InputError
-from ..games.numbers import shown
+from ..inputs.numbers import shown
 from .delimited import find_delimiter, split_rows
 from .numerals import lone_number
 from .source import Source
+from .spreadsheets import is_numeral, read_table, table_of
 from .table import Table, cell_text, heading_key
-from .tables import is_numeral, read_table, table_of
 from .totals import is_total_label
 from .workbooks import is_workbook
 
@@ -33,7 +33,7 @@ class Edges(NamedTuple):
     """All nodes, if the file lists them."""
 
     @contextmanager
-    def blame(self) -> Iterator[None]:
+    def locating_errors(self) -> Iterator[None]:
         """Put the file, and the row if one edge is at fault, in front of a game's complaints."""
         try:
             yield

@@ -9,22 +9,23 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..files import write_atomically
 from ..games.base import Game
 from ..games.decision_diagram import DecisionDiagramGame
 from ..games.graphs.distances import ClosenessGame, RadiusGame
 from ..games.graphs.neighborhoods import InducedSubgraphGame, InfluenceGame, NeighborsGame, ReachGame
 from ..games.greedy.game import GreedyKnapsackGame
+from ..games.interfaces import Savable
 from ..games.knapsack.game import KnapsackGame
 from ..games.mc_net import MCNetGame
-from ..games.names import listed_agents, positions_of
-from ..games.numbers import as_list, exact_number, shown
 from ..games.selection.coverage import CoverageGame
 from ..games.selection.independent_set import IndependentSetGame
-from ..games.sums import SumGame
+from ..games.sums import SumGame, sum_of
 from ..games.tabular import MultiIssueGame, TableGame
 from ..games.top_k import TopKGame
 from ..games.voting.game import WeightedVotingGame
+from ..inputs.names import listed_agents, positions_of
+from ..inputs.numbers import as_list, exact_number, shown
+from ..support.files import write_atomically
 from .json_data import read_json
 from .source import Source
 
@@ -73,6 +74,8 @@ def _encoded(thing: Any) -> Any:
     if not isinstance(thing, Game):
         raise InputError(f"{shown(thing)} cannot be saved as a game")
     _check_names(thing.names)
+    if not isinstance(thing, Savable):
+        raise InputError(f"a {type(thing).__name__} holds Python functions, so it cannot be saved")
     data = thing._data()
     return {"game": kind, **{"agents" if key == "names" else key: value for key, value in data.items()}}
 
@@ -146,8 +149,8 @@ def _sum(fields: dict[str, Any]) -> Game:
     entries = [_fields(term, "a term", ["game"], ["factor"]) for term in as_list(fields["terms"], "the terms")]
     terms = [(exact_number(entry.get("factor", 1), "a factor"), _game(entry["game"])) for entry in entries]
     if "agents" not in fields:
-        return SumGame(terms)
+        return sum_of(terms)
     names = listed_agents(fields["agents"])
-    game = SumGame(terms, names)
+    game = sum_of(terms, names)
     positions_of(game.names, dict.fromkeys(names, 0))
     return game

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..errors import InputError
-from ..games.numbers import shown
+from ..inputs.numbers import shown
 from .numerals import lone_number
 from .source import Source
 

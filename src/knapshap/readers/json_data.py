@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..games.numbers import shown
+from ..inputs.numbers import shown
 from .numerals import MOST_DIGITS, MOST_EXPONENT
 from .source import Source
 

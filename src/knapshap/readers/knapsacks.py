@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from ..errors import InputError
-from ..games.numbers import non_negative
+from ..inputs.numbers import non_negative
 from .agents import read_agents, split_limits
 from .instances import is_instance, read_instance
 from .pabulib import is_pabulib, read_election
@@ -51,7 +51,7 @@ def read_knapsack(
     costs, budget = agents.limited(limits, "cost")
     if isinstance(budget, dict) and not several:
         raise InputError("the greedy game has one budget; give it as --budget NUMBER")
-    with agents.table.blame():
+    with agents.table.locating_errors():
         return make(costs=costs, values=agents.numbers["value"], budget=budget, names=agents.names)
 
 

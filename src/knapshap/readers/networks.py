@@ -8,15 +8,15 @@ from ..errors import InputError
 from ..games.base import Game
 from ..games.graphs.distances import ClosenessGame, RadiusGame
 from ..games.graphs.neighborhoods import GraphGame, InducedSubgraphGame, InfluenceGame, NeighborsGame, ReachGame
-from ..games.names import agent_names
-from ..games.numbers import Numbers, non_negative, shown
 from ..games.selection.coverage import CoverageGame
 from ..games.selection.independent_set import IndependentSetGame
+from ..inputs.names import agent_names
+from ..inputs.numbers import Numbers, non_negative, shown
 from .agents import read_agents
 from .columns import NAMES, name_column
 from .edges import read_edges
 from .source import Source
-from .tables import read_table
+from .spreadsheets import read_table
 from .totals import is_total_label
 
 _ITEMS = {"item", "items", "element", "customer", "covers", "skill", "topic", "target"}
@@ -71,9 +71,9 @@ def read_independent_set(
     edges = read_edges(
         Source.open(edges_path, replace(source.reading, sheet=edges_sheet)), ends, weighted=False, may_be_empty=True
     )
-    with agents.table.blame():
+    with agents.table.locating_errors():
         values = Numbers(agents.numbers["value"], "value", agents.names).exact
-    with edges.blame():
+    with edges.locating_errors():
         return IndependentSetGame(edges.edges, values=values, k=k, names=agent_names(agents.names, len(values)))
 
 
@@ -97,7 +97,7 @@ def read_graph_game(
     edges = read_edges(source, ends, weight, weighted=weighted and not unweighted)
     if own in ("distance", "threshold"):
         given[own] = non_negative(source.reading.number(given[own], f"--{own}"), f"--{own}")
-    with edges.blame():
+    with edges.locating_errors():
         game: GraphGame = make(edges.edges, names=edges.nodes, **given)
     if game._graph.repeats:
         source.note(f"{game._graph.repeats:,} edges join a pair that is already joined, and count once")

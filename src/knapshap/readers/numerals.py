@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ..errors import InputError
-from ..games.numbers import shown
+from ..inputs.numbers import shown
 
 MOST_DIGITS = 100
 MOST_EXPONENT = 400

@@ -7,13 +7,13 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ..errors import InputError
-from ..games.numbers import shown
+from ..inputs.numbers import shown
 from .columns import Agents
 from .delimited import split_rows
 from .numerals import lone_number
 from .source import Source
+from .spreadsheets import table_of, with_rows
 from .table import Number, Table, cell_text, heading_key
-from .tables import table_of, with_rows
 
 _SECTION = re.compile(r'^[ \t"]*(META|PROJECTS|VOTES)[ \t";]*$', re.MULTILINE | re.IGNORECASE)
 _UNBUILDABLE = 999_999_999

@@ -8,7 +8,7 @@ from typing import Any, get_args
 
 import numpy as np
 
-from ..result import RESULT_FORMAT, RESULT_VERSION, Guarantee, Result
+from ..results.result import RESULT_FORMAT, RESULT_VERSION, Guarantee, Result
 from .json_data import read_json
 from .source import Source
 

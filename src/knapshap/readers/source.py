@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 
-from ..engine.memory import format_size
+from ..engine.runtime.memory import format_size
 from ..errors import InputError, KnapshapWarning
 from .encodings import certain_encoding, likely_code_page, patched_utf8
 from .numerals import lone_number

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from ..errors import AgentError, InputError
-from ..games.numbers import shown
+from ..inputs.numbers import shown
 from .encodings import certain_encoding
 from .numerals import Numeral, parse_numeral
 from .source import Source
@@ -76,7 +76,7 @@ class Table:
         return [column.numbers(next(iter(marks)) if len(marks) == 1 else None) for column in parsed]
 
     @contextmanager
-    def blame(self) -> Iterator[None]:
+    def locating_errors(self) -> Iterator[None]:
         """Put the file, and the row if one agent is at fault, in front of a game's complaints."""
         try:
             yield

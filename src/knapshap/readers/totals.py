@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import accumulate
 
 from ..errors import InputError
-from ..games.numbers import shown
+from ..inputs.numbers import shown
 from .numerals import parse_numeral
 from .table import Cell, Number, Table, cell_text, heading_key
 

@@ -17,7 +17,7 @@ def read_voters(
     requested, texts = split_limits(quotas, "--quota", "weight", weight)
     agents = read_agents(source, requested, name)
     weights, quota = agents.limited({role: _quota(text, source) for role, text in texts.items()}, "weight")
-    with agents.table.blame():
+    with agents.table.locating_errors():
         game = WeightedVotingGame(weights=weights, quota=quota, names=agents.names, min_members=min_members)
     needs = zip(game._weights.items(), game._quotas, strict=True)
     shown = [

@@ -8,8 +8,8 @@ import sys
 import zipfile
 from typing import Any
 
-from ..engine.memory import format_size
-from ..games.numbers import shown
+from ..engine.runtime.memory import format_size
+from ..inputs.numbers import shown
 from . import workbook_process
 from .source import Source
 

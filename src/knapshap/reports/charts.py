@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..digits import ranking, share_cells
 from ..errors import InputError, KnapshapWarning
-from ..explanation import Explanation
-from ..extras import optional
-from ..files import write_atomically
-from ..result import GUARANTEES, Result
-from ..text import printable, shortened
+from ..results.digits import ranking, share_cells
+from ..results.explanation import Explanation
+from ..results.result import GUARANTEES, Result
+from ..support.extras import optional
+from ..support.files import write_atomically
+from ..support.text import printable, shortened
 
 _SELECTED, _RESERVE, _INK = "#1f6fb2", "#f0a04b", "#222222"
 _MOST_BARS, _BARS_IN_A_PANEL = 240, 80

@@ -11,13 +11,13 @@ import numpy as np
 
 from .. import __version__
 from ..errors import InputError
-from ..extras import optional
-from ..files import write_atomically
-from ..payout import TIE_RULE, payouts
-from ..result import RESULT_FORMAT, RESULT_VERSION, Result, check_result
-from ..text import fraction_text, plain_number, spreadsheet_safe
+from ..results.payout import TIE_RULE, payouts
+from ..results.result import RESULT_FORMAT, RESULT_VERSION, Result, check_result
+from ..support.extras import optional
+from ..support.files import write_atomically
+from ..support.text import fraction_text, plain_number, spreadsheet_safe
 from .report import Report
-from .workbook import write_workbook
+from .xlsx import write_workbook
 
 
 def save_result(result: Result, path: str | os.PathLike[str], *, pot: float | Decimal | None = None) -> None:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..engine.arrays import Floats
-from ..explanation import Explanation
-from ..payout import Payouts
-from ..result import Result
+from ..results.explanation import Explanation
+from ..results.payout import Payouts
+from ..results.result import Result
 
 
 @dataclass(frozen=True)

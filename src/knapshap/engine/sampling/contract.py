@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
-from ..run import Run
+from ..runtime.run import Run
 
 MOST_TABLES = 7
 """Slots 0 and 1 are to work in; the rest are for saving."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..indices import Index
-from ..run import Run
+from ..runtime.run import Run
 from .contract import MOST_TABLES, Sampler, Walk
 from .orders import lay_out
 
@@ -117,4 +117,4 @@ def leaner(first: Sampler, second: Sampler, index: Index, run: Run) -> Sampler:
         estimates, unit = (sums / design.branches[:, None]).sum(axis=1), np.abs(sums).max() or 1.0
         return float(unit * (estimates / unit).std(axis=0).max() * np.sqrt(work.sum()))
 
-    return run.patiently(lambda: first if (plain := effort(first)) == np.inf or plain <= effort(second) else second)
+    return run.interruptibly(lambda: first if (plain := effort(first)) == np.inf or plain <= effort(second) else second)

@@ -7,16 +7,17 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...errors import TimeUpError
+from ...errors import ExecutorLostError, TimeUpError
 from ..arrays import Floats, Ints, part_errors
 from ..indices import SHAPLEY, Index
-from ..limits import SECOND
-from ..run import Run
+from ..runtime.limits import SECOND
+from ..runtime.run import Run
 from .contract import Sampler
 from .rounds import Rounds
 from .stage import Plan, Stage
 
-Ending = Literal["tolerance", "effort", "time limit", "interrupt"]
+Ending = Literal["tolerance", "effort", "time limit", "interrupt", "executor"]
+_STOPS: dict[type, Ending] = {KeyboardInterrupt: "interrupt", TimeUpError: "time limit", ExecutorLostError: "executor"}
 
 _FEWEST_ROUNDS, _ROUNDS_TO_STOP, _ROUNDS_WANTED = 3, 32, 250
 _MOST_WORK = 75 * SECOND
@@ -63,10 +64,10 @@ def estimate(sampler: Sampler, index: Index, target: Target, seed: int, run: Run
     sampling = _Sampling(sampler, index, target, seed, run)
     try:
         ending = sampling.go()
-    except (KeyboardInterrupt, TimeUpError) as stop:
+    except (KeyboardInterrupt, TimeUpError, ExecutorLostError) as stop:
         if sampling.best is None:
             raise
-        ending = "time limit" if isinstance(stop, TimeUpError) else "interrupt"
+        ending = _STOPS[type(stop)]
     assert sampling.best is not None
     return sampling.best._replace(ending=ending)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..compiling import kernel
+from ..compiler.kernels import kernel
 from .contract import Walk
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..indices import Index
-from ..run import Run
+from ..runtime.run import Run
 from .contract import Sampler
 from .design import Design
 from .orders import add_exposure

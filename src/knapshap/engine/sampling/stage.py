@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..clock import CLOCK
+from ..runtime.clock import CLOCK
 from .design import Design
 
 with CLOCK:

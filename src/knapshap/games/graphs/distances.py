@@ -11,10 +11,10 @@ import numpy as np
 from ...engine.arrays import Exact, Ints
 from ...engine.forms import Form, Sum, Term
 from ...engine.pivots import Pivots
-from ...engine.run import Run
+from ...engine.ranking import Ranking
+from ...engine.runtime.run import Run
 from ...errors import InputError
-from ..numbers import Numbers, non_negative, shown
-from ..top_k import Ranking
+from ...inputs.numbers import Numbers, non_negative, shown
 from .neighborhoods import GraphGame
 
 DECAYS: dict[str, Callable[[Any], Any]] = {

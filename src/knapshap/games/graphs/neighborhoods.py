@@ -12,23 +12,24 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Exact, Floats
+from ...engine.arrays import Exact, Floats, membership
 from ...engine.forms import Form, Sum, Term
 from ...engine.pivots import Pivots
-from ...engine.run import Run
-from ..base import Game
-from ..numbers import non_negative, whole_number
+from ...engine.runtime.run import Run
+from ...engine.workload import Workload
+from ...inputs.graph import Graph
+from ...inputs.numbers import non_negative, whole_number
+from ..interfaces import Savable
 from ..voting.game import WeightedVotingGame
-from .graph import Graph
 
 
-class GraphGame(Game):
+class GraphGame(Savable):
     def __init__(self, graph: Any, names: Any, weight: str | None) -> None:
         self._graph = Graph(graph, names, weight)
         self._names = self._graph.names
 
-    def _evaluation_work(self) -> float:
-        return 40_000 + 200 * (len(self) + len(self._graph.pairs))
+    def _workload(self) -> Workload:
+        return super()._workload()._replace(evaluation=40_000 + 200 * (len(self) + len(self._graph.pairs)))
 
     def _data(self) -> dict[str, Any]:
         return self._graph.data()
@@ -46,7 +47,7 @@ class InducedSubgraphGame(GraphGame):
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
         counts, unit, _ = self._graph.lengths
-        return unit * int(counts[self._present(members)[self._graph.pairs].all(axis=1)].sum())
+        return unit * int(counts[membership(members, len(self))[self._graph.pairs].all(axis=1)].sum())
 
     def _form(self, run: Run, exact: bool) -> Form:
         graph, (tails, _, edges) = self._graph, self._graph.arcs
@@ -77,7 +78,7 @@ class NeighborsGame(GraphGame):
         self._needs = np.minimum(np.array(self._k, dtype=float), self._degrees + 1).astype(np.int64)
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
-        present, (tails, heads, _) = self._present(members), self._graph.arcs
+        present, (tails, heads, _) = membership(members, len(self)), self._graph.arcs
         return int((present | (np.bincount(tails, present[heads], len(self)) >= self._needs)).sum())
 
     def _form(self, run: Run, exact: bool) -> Form:
@@ -130,7 +131,7 @@ class InfluenceGame(GraphGame):
         ]
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
-        present, (tails, heads, edges) = self._present(members), self._graph.arcs
+        present, (tails, heads, edges) = membership(members, len(self)), self._graph.arcs
         counts, unit, _ = self._graph.lengths
         felt = np.zeros(len(self), dtype=counts.dtype)
         np.add.at(felt, tails[present[heads]], counts[edges[present[heads]]])

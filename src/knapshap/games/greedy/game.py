@@ -1,68 +1,106 @@
 """Theorem 4: the knapsack game whose selection is made by the greedy heuristic."""
 
-from collections.abc import Iterator, Sequence
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...engine.arrays import Exact, Floats, Ints
-from ...engine.enumeration import FEW_AGENTS, check_size, enumeration_work, tally
+from ...engine.enumeration.tally import FEW_AGENTS, check_size, enumeration_work, tally
 from ...engine.forms import Additive, Form, Sum, Term, own_values
 from ...engine.indices import Index
-from ...engine.limits import SECOND
-from ...engine.run import Run
+from ...engine.runtime.limits import SECOND
+from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Controlled, Sampler
 from ...engine.scaled import Scaled
+from ...engine.workload import Workload
+from ...inputs.names import agent_names
+from ...inputs.numbers import Number, Numbers, as_sequence, non_negative
 from ..base import SelectingGame
-from ..knapsack.contest import whole_costs
-from ..names import agent_names
-from ..numbers import Numbers, as_sequence, check_aligned, non_negative
+from ..interfaces import Described, Savable
+from ..knapsack.presolve import whole_costs
+
+if TYPE_CHECKING:
+    from ...engine.diagrams.diagram import Diagram
+
 
 _SLAB_AGENTS = 17
+"""The rooms and totals of 2^17 coalitions take 2 MB, which stays in the cache."""
 
 
-class GreedyKnapsackGame(SelectingGame):
-    """v(S) is what the paper's Algorithm 1 makes of S.
+class GreedyKnapsackGame(SelectingGame, Described, Savable):
+    """The knapsack game in which the selection is made by the greedy heuristic, the paper's Algorithm 1.
 
-    It takes members by falling value per cost, ties in input order, and stops at the first that does not fit. If the
-    best single member is worth more than those, it takes that one alone. Agents that cost more than the budget are
-    left out first, and free agents always add their value. An agent can do harm, so a share can be negative.
+    The heuristic takes members by falling value per cost, ties in input order, and stops at the first that does not
+    fit. If the best single member is worth more than those, it takes that one alone::
 
+        v(S) = max(value of the greedy prefix of S, largest single value in S)
+
+    Agents that cost more than the budget are left out first, and free agents always add their value. An agent can do
+    harm, so a share can be negative.
+
+    Parameters
+    ----------
+    costs, values : iterable of numbers
+        Each agent's cost and value. Neither may be negative.
+    budget : number
+        The most that a selection may cost.
+    names : iterable of hashable, optional
+        The agents' names. By default agents go by their positions, from 0. A repeated name is numbered.
+
+    References
+    ----------
+    Bhagat, Kim, Muthukrishnan and Weinsberg, The Shapley Value in Knapsack Budgeted Games, arXiv:1409.5200, Theorem 4.
+
+    Examples
+    --------
     >>> GreedyKnapsackGame(costs=[1, 5, 5], values=[3, 10, 10], budget=10).value([0, 1, 2])
     13.0
     """
 
-    _patience = 3 * SECOND
-
-    def __init__(self, *, costs: Any, values: Any, budget: Any, names: Any = None) -> None:
-        check_aligned(costs, values, names)
-        values = as_sequence(values, "the values")
-        self._names = agent_names(names, len(values))
-        self._values = Numbers(values, "value", self._names, signed=False)
+    def __init__(
+        self,
+        *,
+        costs: Iterable[Number],
+        values: Iterable[Number],
+        budget: Number,
+        names: Iterable[Hashable] | None = None,
+    ) -> None:
+        listed = as_sequence(values, "the values")
+        self._names = agent_names(names, len(listed), values, costs)
+        self._values = Numbers(listed, "value", self._names, signed=False)
         self._costs = Numbers(costs, "cost", self._names, signed=False)
         self._budget = non_negative(budget, "the budget")
-        costs, values = self._costs.exact, self._values.exact
+        self._presolve(self._costs.exact, self._values.exact)
+
+    def _presolve(self, costs: list[Exact], values: list[Exact]) -> None:
+        """Set the free agents aside, and queue the others that can matter in the order in which they are taken."""
         self._free = [agent for agent, cost in enumerate(costs) if not cost]
         queue = [agent for agent, cost in enumerate(costs) if 0 < cost <= self._budget and values[agent]]
         self._queue = sorted(queue, key=lambda agent: Fraction(costs[agent], values[agent]))
         self._whole_costs, self._room = whole_costs([costs[agent] for agent in self._queue], self._budget)
         self._whole_values = Scaled.of([values[agent] for agent in self._queue])
-        self._few = len(self._queue) <= FEW_AGENTS
 
     @property
     def costs(self) -> Floats:
+        """Each agent's cost."""
         return self._costs.floats
 
     @property
     def values(self) -> Floats:
+        """Each agent's value."""
         return self._values.floats
 
     @property
     def budget(self) -> float:
+        """The most that a selection may cost."""
         return float(self._budget)
 
     def _select(self, members: Sequence[int]) -> list[int]:
+        """The positions that the paper's Algorithm 1 selects from these."""
         present, costs, values = set(members), self._costs.exact, self._values.exact
         queue = [agent for agent in self._queue if agent in present]
         taken, room = [], self._budget
@@ -82,22 +120,32 @@ class GreedyKnapsackGame(SelectingGame):
         return sum(self._values.exact[agent] for agent in self._select(members))
 
     def _form(self, run: Run, exact: bool) -> Form:
-        from ...engine.building import build_diagram
+        return self._beside_free(self._queue_diagram(run, exact) if self._queue else Additive([]))
+
+    def _queue_diagram(self, run: Run, exact: bool) -> Diagram:
+        from ...engine.diagrams.building import build_diagram
         from .states import GreedyStates
 
-        if not self._queue:
-            return self._beside_free(Additive([]))
-        values, unit, slack = self._whole_values if exact else self._whole_values.in_words()
-        states = GreedyStates(self._whole_costs, values, self._room)
-        return self._beside_free(build_diagram([states], unit, run, slack))
+        values, unit, rounding = self._whole_values if exact else self._whole_values.in_int64()
+        return build_diagram([GreedyStates(self._whole_costs, values, self._room)], unit, run, rounding)
+
+    def _diagram(self, groups: Ints, run: Run) -> Diagram:
+        """The heuristic's states hold only in the order of its queue, so other groups need every coalition's value."""
+        from ...engine.diagrams.grouping import keeps_together, with_all_agents
+
+        queue = np.array(self._queue, np.int64)
+        if not keeps_together(queue, groups):
+            return super()._diagram(groups, run)
+        amounts = [0 if cost else value for cost, value in zip(self._costs.exact, self._values.exact, strict=True)]
+        return with_all_agents(self._queue_diagram(run, True) if self._queue else None, queue, amounts, groups)
 
     def _enumerated(self, run: Run, exact: bool) -> Form:
-        check_size(len(self._queue), 0 if self._few else self._enumeration_work(), run)
-        values, unit, slack = self._whole_values if exact else self._whole_values.in_words()
-        return self._beside_free(tally(len(self._queue), self._slabs(values), unit, run, slack))
+        check_size(len(self._queue), self._workload().enumeration, run)
+        values, unit, rounding = self._whole_values if exact else self._whole_values.in_int64()
+        return self._beside_free(tally(len(self._queue), self._slabs(values), unit, run, rounding))
 
     def _slabs(self, values: Ints) -> Iterator[Ints]:
-        """The heuristic run on all coalitions at once. A room of −1 means that it has stopped."""
+        """Run the heuristic on all coalitions at once, and yield their values. A room of −1 means it has stopped."""
 
         def join(agent: int, room: Ints, total: Ints) -> tuple[Ints, Ints]:
             room, value = np.maximum(room - self._whole_costs[agent], -1), values[agent : agent + 1]
@@ -114,8 +162,14 @@ class GreedyKnapsackGame(SelectingGame):
                     room, total = join(agent, room, total)
             yield total
 
-    def _enumeration_work(self) -> float:
-        return enumeration_work(len(self._queue), 30)
+    def _workload(self) -> Workload:
+        """NumPy takes about 30 ns a coalition. The patience is about what sampling takes at the default tolerance."""
+        return Workload(
+            enumeration=enumeration_work(len(self._queue), 30),
+            evaluation=super()._workload().evaluation,
+            patience=3 * SECOND,
+            enumerate_first=len(self._queue) <= FEW_AGENTS,
+        )
 
     def _sampler(self, index: Index, run: Run) -> Sampler:
         from ..knapsack.fractional import FractionalSampler
@@ -130,7 +184,7 @@ class GreedyKnapsackGame(SelectingGame):
         return Sum(len(self), [free, Term(np.array(self._queue, dtype=np.int64), queued)])
 
     def _marginal_range(self) -> tuple[Floats, Floats]:
-        """Joining the queue can push out agents worth less per cost, and with them the one that stopped it."""
+        """A newcomer can do harm, by stopping the heuristic early. It never loses more than one agent's value."""
         least, most = np.zeros((2, len(self)))
         least[self._free] = most[self._free] = self.values[self._free]
         most[self._queue] = self.values[self._queue]

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ...engine.arrays import Floats, Ints
-from ...engine.compiling import kernel
-from ...engine.run import Run
+from ...engine.compiler.kernels import kernel
+from ...engine.compiler.searching import last_within
+from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Sampler, Walk
-from ...engine.searching import last_within
 
 
 class GreedySampler(Sampler):

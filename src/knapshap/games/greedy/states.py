@@ -5,7 +5,7 @@ from itertools import accumulate
 import numpy as np
 
 from ...engine.arrays import Ints
-from ...engine.decomposition import RowDecomposition
+from ...engine.diagrams.decomposition import RowDecomposition
 
 _STOPPED = -1
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ...engine.arrays import Floats, Ints, relative
-from ...engine.compiling import for_dtype, kernel
-from ...engine.run import Run
+from ...engine.compiler.kernels import for_dtype, kernel
+from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Walk
 
 _PRICE_STEPS = 100
@@ -38,7 +38,7 @@ def best_selection(costs: Ints, values: Ints, budgets: Ints, run: Run) -> Ints:
     path, chosen = np.zeros((2, len(order) + 1), dtype=np.int64)
     agents = costs[order], costs[order] @ prices, values[order], worths[order]
     search = for_dtype(best_above, values.dtype)
-    run.patiently(lambda: search(*agents, prices, budgets.copy(), 0, 0.0, path, chosen, run.halted))
+    run.interruptibly(lambda: search(*agents, prices, budgets.copy(), 0, 0.0, path, chosen, run.halted))
     return np.sort(order[chosen[1 : chosen[0] + 1]])
 
 

@@ -8,14 +8,14 @@ true game is left to sample. Costs are put on a grid. Both halves use the same g
 import numpy as np
 
 from ...engine.arrays import Floats, Ints
-from ...engine.compiling import kernel
-from ...engine.diagram import Diagram, sweep_work
+from ...engine.compiler.kernels import kernel
+from ...engine.compiler.searching import last_within
+from ...engine.diagrams.diagram import Diagram, sweep_work
 from ...engine.indices import Index
-from ...engine.limits import SECOND
-from ...engine.run import Run
+from ...engine.runtime.limits import SECOND
+from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Sampler, Walk
 from ...engine.scaled import Scaled
-from ...engine.searching import last_within
 
 _CELLS_PER_AGENT = 64
 _FEWEST_CELLS, _MOST_CELLS = 16, 4096

@@ -1,135 +1,185 @@
 """The knapsack budgeted game."""
 
-from collections.abc import Sequence
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...engine.arrays import Exact, Floats, Ints
-from ...engine.enumeration import FEW_AGENTS
+from ...engine.arrays import Exact, Floats, Ints, membership
+from ...engine.enumeration.symmetry import classes_of
+from ...engine.enumeration.tally import FEW_AGENTS, best_subset_work
 from ...engine.forms import Form, Sum, Term, own_values
 from ...engine.indices import Index
-from ...engine.limits import SECOND
-from ...engine.run import Run
+from ...engine.runtime.limits import SECOND
+from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Sampler
-from ..base import Game, SelectingGame, kinds_of
-from ..criteria import as_data, as_limits, as_matrix, read_criteria
-from ..names import agent_names
-from ..numbers import Numbers, as_sequence, check_aligned, non_negative
-from .contest import sort_out
+from ...engine.workload import Workload
+from ...inputs.criteria import as_data, as_limits, as_matrix, read_criteria
+from ...inputs.names import agent_names
+from ...inputs.numbers import Number, Numbers, as_sequence, non_negative
+from ..base import SelectingGame
+from ..interfaces import Described, Roundable, Rounded, Savable
+from .presolve import presolve
 from .rounding import round_values, share_bounds, value_ceiling
 
+if TYPE_CHECKING:
+    from ...engine.diagrams.diagram import Diagram
 
-class KnapsackGame(SelectingGame):
-    """v(S) is the largest total value of members of S whose costs together stay within the budget.
 
+class KnapsackGame(SelectingGame, Described, Savable, Roundable):
+    """The game in which a coalition is worth the best selection of its members that fits the budget.
+
+    ::
+
+        v(S) = max { Σ value(i) over T : T ⊆ S, and Σ cost(i) over T ≤ budget }
+
+    With several budgets, a selection must fit each of them.
+
+    Parameters
+    ----------
+    costs : iterable of numbers, or dict or data frame of columns, or matrix
+        Each agent's cost, which is not negative. For several budgets, give a column for each budget's label, or a row
+        for each agent.
+    values : iterable of numbers
+        Each agent's value. An agent whose value is not positive is never selected.
+    budget : number, or dict or list of numbers
+        The most that a selection may cost. For several budgets, give one for each label or column of `costs`.
+    names : iterable of hashable, optional
+        The agents' names. By default agents go by their positions, from 0. A repeated name is numbered.
+
+    References
+    ----------
+    Bhagat, Kim, Muthukrishnan and Weinsberg, The Shapley Value in Knapsack Budgeted Games, arXiv:1409.5200, Section 3.
+
+    Examples
+    --------
     >>> game = KnapsackGame(costs=[3, 4, 5], values=[4, 5, 7], budget=8, names=["Ana", "Bo", "Cy"])
     >>> game.value(["Ana", "Bo"]), game.best_selection()
     (9.0, ('Ana', 'Cy'))
-
-    For several budgets, `costs` maps each budget's label to a column (a data frame will do) and `budget` maps the
-    labels to their amounts. A matrix with a row per agent and a list of budgets work too.
-
-    Bhagat, Kim, Muthukrishnan and Weinsberg, The Shapley Value in Knapsack Budgeted Games, Section 3.
+    >>> costs = {"money": [3, 4, 5], "hours": [9, 1, 2]}
+    >>> KnapsackGame(costs=costs, values=[4, 5, 7], budget={"money": 8, "hours": 10}).best_selection()
+    (0, 1)
     """
 
-    def __init__(self, *, costs: Any, values: Any, budget: Any, names: Any = None) -> None:
-        check_aligned(costs, values, names)
-        values = as_sequence(values, "the values")
-        self._names = agent_names(names, len(values))
-        self._values = Numbers(values, "value", self._names)
+    def __init__(
+        self,
+        *,
+        costs: Iterable[Number] | Iterable[Iterable[Number]] | Mapping[str, Iterable[Number]],
+        values: Iterable[Number],
+        budget: Number | Iterable[Number] | Mapping[str, Number],
+        names: Iterable[Hashable] | None = None,
+    ) -> None:
+        listed = as_sequence(values, "the values")
+        self._names = agent_names(names, len(listed), values, costs)
+        self._values = Numbers(listed, "value", self._names)
         self._costs, limits = read_criteria(costs, budget, "cost", "budget", self._names)
         self._budgets = [non_negative(limit, "the budget") for limit in limits]
         rows = [column.exact for column in self._costs.values()]
-        self._unopposed, self._contest = sort_out(rows, self._budgets, self._values.exact)
-        self._patience = (1.5 if len(self._contest.budgets) == 1 else 10) * SECOND
-        self._few = len(self._contest) <= FEW_AGENTS
+        self._fixed, self._presolved = presolve(rows, self._budgets, self._values.exact)
 
     @property
     def costs(self) -> Floats:
-        """One per agent, or with several budgets a row per agent."""
+        """Each agent's cost, or with several budgets a row of costs for each agent."""
         return as_matrix(self._costs)
 
     @property
     def values(self) -> Floats:
+        """Each agent's value."""
         return self._values.floats
 
     @property
     def budget(self) -> float | tuple[float, ...]:
+        """The budget, or a tuple of them in the order of the columns of `costs`."""
         return as_limits(self._budgets)
 
     def _selection(self, run: Run) -> Ints:
         from . import solvers
 
-        chosen = self._contest.agents[
-            solvers.best_selection(self._contest, np.ones(len(self._contest), dtype=bool), run)
+        chosen = self._presolved.agents[
+            solvers.best_selection(self._presolved, np.ones(len(self._presolved), dtype=bool), run)
         ]
-        return np.union1d(np.array(self._unopposed, np.int64), chosen)
+        return np.union1d(np.array(self._fixed, np.int64), chosen)
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
         from . import solvers
 
         if not members:
             return 0
-        present = self._present(members)
-        certain = sum(self._values.exact[agent] for agent in self._unopposed if present[agent])
-        return certain + solvers.best_value(self._contest, present[self._contest.agents], run)
+        present = membership(members, len(self))
+        certain = sum(self._values.exact[agent] for agent in self._fixed if present[agent])
+        return certain + solvers.best_value(self._presolved, present[self._presolved.agents], run)
 
     def _total(self, run: Run) -> float:
         from . import solvers
 
-        return float(sum([self._values.exact[agent] for agent in self._unopposed]) + solvers.total(self._contest, run))
+        return float(sum([self._values.exact[agent] for agent in self._fixed]) + solvers.total(self._presolved, run))
 
     def _form(self, run: Run, exact: bool) -> Form:
         from . import solvers
 
-        return self._beside_unopposed(solvers.diagram(self._contest, run, exact) if self._contest else None)
+        return self._with_fixed(solvers.diagram(self._presolved, run, exact) if self._presolved else None)
 
     def _enumerated(self, run: Run, exact: bool) -> Form:
         from . import solvers
 
-        return self._beside_unopposed(solvers.enumerated(self._contest, run, exact) if self._contest else None)
+        return self._with_fixed(solvers.enumerated(self._presolved, run, exact) if self._presolved else None)
 
-    def _enumeration_work(self) -> float:
-        from ...engine.best_subset import best_subset_work
+    def _diagram(self, groups: Ints, run: Run) -> Diagram:
+        from ...engine.diagrams.grouping import with_all_agents
+        from . import solvers
 
-        return best_subset_work(len(self._contest))
+        agents, fixed = self._presolved.agents, set(self._fixed)
+        inner = solvers.diagram(self._presolved, run, True, groups[agents]) if self._presolved else None
+        amounts = [value * (agent in fixed) for agent, value in enumerate(self._values.exact)]
+        return with_all_agents(inner, agents, amounts, groups)
 
-    def _beside_unopposed(self, contested: Form | None) -> Form:
-        if contested and len(self._contest) == len(self):
-            return contested
-        terms = [own_values(self._unopposed, self._values.exact)]
-        return Sum(len(self), [*terms, Term(self._contest.agents, contested)] if contested else terms)
+    def _workload(self) -> Workload:
+        """The patience is about what sampling takes at the default tolerance: a second, or ten with several budgets."""
+        return Workload(
+            enumeration=best_subset_work(len(self._presolved)),
+            evaluation=super()._workload().evaluation,
+            patience=(1.5 if len(self._presolved.budgets) == 1 else 10) * SECOND,
+            enumerate_first=len(self._presolved) <= FEW_AGENTS,
+        )
+
+    def _with_fixed(self, free: Form | None) -> Form:
+        """The form of the whole game, given that of the presolved problem."""
+        if free and len(self._presolved) == len(self):
+            return free
+        terms = [own_values(self._fixed, self._values.exact)]
+        return Sum(len(self), [*terms, Term(self._presolved.agents, free)] if free else terms)
 
     def _sampler(self, index: Index, run: Run) -> Sampler:
-        from .sampler import contest_sampler
+        from .sampler import knapsack_sampler
 
-        return contest_sampler(self._contest, index, run)
+        return knapsack_sampler(self._presolved, index, run)
 
-    def _rounded(self, epsilon: Exact, index: Index, run: Run) -> tuple[Game, Floats, tuple[Floats, Floats]]:
-        agents, data, errors = self._contest.agents, self._data(), np.zeros(len(self))
+    def _rounded(self, epsilon: Exact, index: Index, run: Run) -> Rounded:
+        agents, data, errors = self._presolved.agents, self._data(), np.zeros(len(self))
         least, most = self._marginal_range()
-        if self._contest:
+        if self._presolved:
             values, *costs = ([column.exact[at] for at in agents] for column in (self._values, *self._costs.values()))
             allowed = epsilon * value_ceiling(values, costs, self._budgets)
-            rounded, errors[agents] = round_values(self._contest, allowed)
+            rounded, errors[agents] = round_values(self._presolved, allowed)
             for agent, value in zip(agents, rounded, strict=True):
                 data["values"][agent] = value
-            least[agents], most[agents] = self.values[agents] * share_bounds(self._contest, index, run)
-        return KnapsackGame(**data), errors, (least, most)
+            least[agents], most[agents] = self.values[agents] * share_bounds(self._presolved, index, run)
+        return Rounded(KnapsackGame(**data), errors, least, most)
 
     def _data(self) -> dict[str, Any]:
         costs, budget = as_data(self._costs, self._budgets, "cost")
         return {"names": list(self._names), "costs": costs, "values": list(self._values.exact), "budget": budget}
 
-    def _kinds(self) -> Ints:
-        return kinds_of(zip(self._values.exact, *(column.exact for column in self._costs.values()), strict=True))
+    def _symmetry_classes(self) -> Ints:
+        return classes_of(zip(self._values.exact, *(column.exact for column in self._costs.values()), strict=True))
 
     def _marginal_range(self) -> tuple[Floats, Floats]:
         least, most = np.zeros((2, len(self)))
-        if self._unopposed:
-            least[self._unopposed] = most[self._unopposed] = self.values[self._unopposed]
-        most[self._contest.agents] = self.values[self._contest.agents]
+        if self._fixed:
+            least[self._fixed] = most[self._fixed] = self.values[self._fixed]
+        most[self._presolved.agents] = self.values[self._presolved.agents]
         return least, most
 
     def _limits(self) -> dict[str, Any]:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...engine.arrays import Ints
-from ...engine.compiling import for_dtype
-from ...engine.run import Run
+from ...engine.compiler.kernels import for_dtype
+from ...engine.runtime.run import Run
 from .prefixes import merge_front
 
 _SETTLE_FROM = 40

@@ -8,9 +8,9 @@ last time. Slots 0 and 1 of `tables` take turns to hold V.
 import numpy as np
 
 from ...engine.arrays import Floats, Ints
-from ...engine.compiling import kernel, subkernel
+from ...engine.compiler.kernels import kernel, subkernel
+from ...engine.compiler.searching import last_within
 from ...engine.sampling.contract import Walk
-from ...engine.searching import last_within
 
 POINT_WORK, CELL_WORK, _LOOKUP_WORK = 8.0, 0.13, 10.0
 LINE_CELLS = 16

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...engine.arrays import Exact, Floats
 from ...engine.indices import Index
-from ...engine.run import Run
-from .contest import Contest
+from ...engine.runtime.run import Run
+from .presolve import Presolved
 
 
 def value_ceiling(values: Sequence[Exact], costs: Sequence[Sequence[Exact]], budgets: Sequence[Exact]) -> Exact:
@@ -22,14 +22,14 @@ def value_ceiling(values: Sequence[Exact], costs: Sequence[Sequence[Exact]], bud
     return math.ceil(min(ceilings)) if all(value.denominator == 1 for value in values) else min(ceilings)
 
 
-def round_values(contest: Contest, allowed: Exact) -> tuple[list[Exact], float]:
+def round_values(presolved: Presolved, allowed: Exact) -> tuple[list[Exact], float]:
     """The values rounded down to multiples of `allowed` / k, and the most value that any selection loses by it.
 
     k is the most agents that fit together, so the loss is below `allowed`. By Lemma 2 it bounds every share's error.
     """
-    values = [count * contest.values.unit for count in contest.values.counts.tolist()]
-    budgets = list(zip(contest.costs.T.tolist(), contest.budgets.tolist(), strict=True))
-    most = contest.most_together()
+    values = [count * presolved.values.unit for count in presolved.values.counts.tolist()]
+    budgets = list(zip(presolved.costs.T.tolist(), presolved.budgets.tolist(), strict=True))
+    most = presolved.most_together()
     step = Fraction(allowed, most)
     remainders = [value % step for value in values]
     losses = [sum(sorted(remainders)[-most:]), *(_fractional_optimum(remainders, *budget) for budget in budgets)]
@@ -46,17 +46,17 @@ def _fractional_optimum(values: Sequence[Fraction], costs: Sequence[int], room: 
     return total
 
 
-def share_bounds(contest: Contest, index: Index, run: Run) -> Floats:
+def share_bounds(presolved: Presolved, index: Index, run: Run) -> Floats:
     """Two rows: the least and the most that each share can be, as parts of the agent's own value.
 
     An agent adds all its value to a coalition so small that even the dearest agents leave it room. It adds nothing
     to one that has more agents at least as cheap and as good than fit beside it: one of those could take its place.
     """
-    costs, values, agents = contest.costs, contest.values.counts, len(contest)
+    costs, values, agents = presolved.costs, presolved.values.counts, len(presolved)
     dearest_first = np.cumsum(np.sort(costs, axis=0)[::-1], axis=0, dtype=object)
     small_enough = np.cumsum(index.size_weights(agents))
     bounds = np.ones((2, agents))
-    for agent, rooms in enumerate(contest.budgets - costs):
+    for agent, rooms in enumerate(presolved.budgets - costs):
         run.check()
         others = min(
             int(np.searchsorted(sums, room, "right")) for sums, room in zip(dearest_first.T, rooms, strict=True)

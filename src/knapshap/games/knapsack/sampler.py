@@ -4,32 +4,34 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...engine.arrays import Exact, Floats, Ints, Spares, aligned_rows
-from ...engine.building import build_diagram
+from ...engine.arrays import BufferPool, Exact, Floats, Ints, aligned_rows
+from ...engine.diagrams.building import build_diagram
 from ...engine.indices import Index
-from ...engine.run import Run
+from ...engine.runtime.run import Run
 from ...engine.sampling.contract import MOST_TABLES, Controlled, Sampler, Walk
 from ...engine.sampling.design import leaner
 from ...errors import TooBigError
 from . import branching, optimum, prefixes, solvers
-from .contest import Contest
-from .decomposition import front_decompositions
 from .fractional import FractionalSampler
+from .one_budget import front_decompositions
+from .presolve import Presolved
 
 _MOST_CELLS = 2**25
 _SMALL_TABLE = 5000
 _CORE_AGENTS, _CORE_AMONG, _CORE_WORK = 22, range(28, 300), 1e8
 
 
-def contest_sampler(contest: Contest, index: Index, run: Run) -> Sampler:
-    values, unit, _ = contest.values_in_words()
-    if len(contest.budgets) > 1:
-        return _SeveralBudgets(contest, values, float(unit))
-    costs, budget = contest.costs[:, 0].copy(), int(contest.budgets[0])
-    sampler = _OneBudget(contest.agents, costs, values, float(unit), budget, solvers.total(contest, run) // unit, run)
-    fractional = FractionalSampler(contest.agents, costs, values * float(unit), budget, index, run)
+def knapsack_sampler(presolved: Presolved, index: Index, run: Run) -> Sampler:
+    values, unit, _ = presolved.values_in_int64()
+    if len(presolved.budgets) > 1:
+        return _SeveralBudgets(presolved, values, float(unit))
+    costs, budget = presolved.costs[:, 0].copy(), int(presolved.budgets[0])
+    sampler = _OneBudget(
+        presolved.agents, costs, values, float(unit), budget, solvers.total(presolved, run) // unit, run
+    )
+    fractional = FractionalSampler(presolved.agents, costs, values * float(unit), budget, index, run)
     controlled = Controlled(sampler, [(1, fractional, fractional.shares)])
-    if len(contest) in _CORE_AMONG:
+    if len(presolved) in _CORE_AMONG:
         core = np.argsort(-values / costs, kind="stable")[:_CORE_AGENTS]
         if sum(costs[core].tolist()) > budget:
             with suppress(TooBigError), run.attempt(_CORE_WORK):
@@ -69,21 +71,21 @@ class _OneBudget(Sampler):
             self._dense = prefixes.CELL_WORK * cells < prefixes.POINT_WORK * points * (len(costs) / len(some)) ** 1.5
         self._length = cells if self._dense else 1024
         self.memory = 4 * MOST_TABLES * self._length
-        self._spares = Spares()
+        self._buffers = BufferPool()
 
     def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> None:
         game = self._costs, self._values, self._budget
         bests = np.empty(MOST_TABLES, dtype=np.int64)
         if self._dense:
-            tables = self._spares.borrow(lambda: aligned_rows(MOST_TABLES, self._length, np.int32))
+            tables = self._buffers.borrow(lambda: aligned_rows(MOST_TABLES, self._length, np.int32))
             prefixes.walk_tables(walk, *game, self._by_cost, tables, bests, sums, work, run.halted)
         else:
-            tables = self._spares.borrow(lambda: np.empty((MOST_TABLES, self._length, 2), dtype=np.int64))
+            tables = self._buffers.borrow(lambda: np.empty((MOST_TABLES, self._length, 2), dtype=np.int64))
             while not prefixes.walk_fronts(walk, *game, tables, bests, sums, work, run.halted):
                 sums[:], work[:], length = 0, 0, 4 * tables.shape[1]
                 run.require(run.workers * MOST_TABLES * 8 * length, "the best selections of its coalitions")
                 tables = np.empty((MOST_TABLES, length, 2), dtype=np.int64)
-        self._spares.give_back(tables)
+        self._buffers.give_back(tables)
         sums *= self._unit
 
 
@@ -92,11 +94,11 @@ class _SeveralBudgets(Sampler):
 
     all_absent = False
 
-    def __init__(self, contest: Contest, values: Ints, unit: float) -> None:
-        self._prices = branching.budget_prices(contest.costs, values.astype(float), contest.budgets)
-        queue = np.argsort(-values / (contest.costs @ self._prices), kind="stable")
-        self.positions, self._costs, self._values = contest.agents[queue], contest.costs[queue], values[queue]
-        self._budgets, self._unit = contest.budgets, unit
+    def __init__(self, presolved: Presolved, values: Ints, unit: float) -> None:
+        self._prices = branching.budget_prices(presolved.costs, values.astype(float), presolved.budgets)
+        queue = np.argsort(-values / (presolved.costs @ self._prices), kind="stable")
+        self.positions, self._costs, self._values = presolved.agents[queue], presolved.costs[queue], values[queue]
+        self._budgets, self._unit = presolved.budgets, unit
 
     def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> None:
         agents = self._costs, self._costs @ self._prices, self._values, self._values.astype(float)

@@ -1,28 +1,41 @@
-"""Theorem 2 with several budgets: a state is the set of packings that no other is sure to match.
+"""Theorem 2 with several budgets: a state is the set of packings that no other packing dominates.
 
 Each point is (value, room in each budget), with values less the best. Points stand in falling lexicographic order,
-which makes equal sets equal runs of words and puts a point after any that dominates it.
+which makes equal sets equal sequences and puts a point after any that dominates it.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ...engine.arrays import Ints
-from ...engine.compiling import for_dtype, kernel
-from ...engine.decomposition import Decomposition, States
-from .decomposition import orders, outlook
-from .fronts import BEST, COLUMNS, SHED_FIRST
+from ...engine.compiler.kernels import for_dtype, kernel
+from ...engine.diagrams.decomposition import Decomposition, Expansion, States
+from .bounds import BEST, COLUMNS, SHED_FIRST, SuffixBounds
+from .orders import candidate_orders
 
 
-def pareto_decompositions(costs: Ints, values: Ints, budgets: Ints) -> Iterator[Decomposition]:
+def pareto_decompositions(costs: Ints, values: Ints, budgets: Ints, groups: Ints | None) -> Iterator[Decomposition]:
+    """Yield a decomposition for each order worth trying. An agent's size is the sum of its parts of the budgets."""
     sizes = (costs / budgets).sum(axis=1)
-    return (_ParetoSets(order, costs, values, budgets) for order in orders(sizes, values))
+    return (_ParetoSets(order, costs, values, budgets) for order in candidate_orders(sizes, values, groups))
+
+
+class _Later(NamedTuple):
+    """What the agents after a layer can do. The first axis of each array is the budget."""
+
+    usable: Ints
+    """The most room that they can use."""
+    shifts: Ints
+    tables: Ints
+    """One layer of the `SuffixBounds` of each budget, with the shape (budgets, buckets, COLUMNS)."""
 
 
 class _ParetoSets(Decomposition):
     fanout = 3
-    word_work = 60.0
+    entry_work = 60.0
+    """Sorting and comparing points takes about four times as long as merging fronts."""
 
     def __init__(self, order: Ints, costs: Ints, values: Ints, budgets: Ints) -> None:
         self.order, self.root = order, np.array([0, *budgets.tolist()], dtype=values.dtype)
@@ -30,63 +43,51 @@ class _ParetoSets(Decomposition):
         self._changes = np.column_stack([values, -costs.astype(values.dtype)])
         later = costs.sum(axis=0, dtype=object) - np.cumsum(costs, axis=0, dtype=object)
         self._usable = np.minimum(later, budgets).astype(values.dtype)
-        outlooks = [
-            outlook(column.copy(), values, int(budget)) for column, budget in zip(costs.T, budgets, strict=True)
-        ]
-        self._shifts = np.array([shift for shift, _ in outlooks])
-        cells = max(tables.shape[1] for _, tables in outlooks)
-        self._tables = np.zeros((len(order) + 1, len(budgets), cells, COLUMNS), dtype=values.dtype)
-        for budget, (_, tables) in enumerate(outlooks):
-            self._tables[:, budget, : tables.shape[1]] = tables
+        bounds = [SuffixBounds.of(costs[:, at].copy(), values, budget) for at, budget in enumerate(budgets.tolist())]
+        self._shifts = np.array([each.shift for each in bounds])
+        buckets = max(each.stride for each in bounds) // COLUMNS
+        self._tables = np.zeros((len(order) + 1, len(budgets), buckets, COLUMNS), dtype=values.dtype)
+        for budget, each in enumerate(bounds):
+            self._tables[:, budget, : each.stride // COLUMNS] = each.by_layer()
 
     def work(self, width: float, size: float) -> float:
-        """Each point is compared with the others of its state."""
+        """The work grows with the length of a state, since each point is compared with the others in it."""
         return super().work(width, size) * (1 + size / max(width, 1) / len(self.root) / 30)
 
-    def expand(self, layer: int, states: States) -> tuple[States, Ints]:
-        children, gains = self.space_for(states)
-        later = self._usable[layer], self._shifts, self._tables[layer + 1]
-        for_dtype(_expand_sets, gains.dtype)(*states, self._changes[layer], *later, *children, gains)
-        return children, gains
+    def expand(self, layer: int, states: States) -> Expansion:
+        expansion, later = self.space_for(states), _Later(self._usable[layer], self._shifts, self._tables[layer + 1])
+        for_dtype(_expand_sets, self.root.dtype)(states, self._changes[layer], later, expansion)
+        return expansion
 
 
 @kernel
-def _expand_sets(
-    words: Ints,
-    starts: Ints,
-    change: Ints,
-    usable: Ints,
-    shifts: Ints,
-    tables: Ints,
-    out: Ints,
-    out_starts: Ints,
-    gains: Ints,
-) -> None:
-    """`change` is what taking the agent adds to a point. `tables[budget]` describes the later agents."""
+def _expand_sets(states: States, change: Ints, later: _Later, expansion: Expansion) -> None:
+    """Write each state without and with the agent to `expansion`. `change` is what the agent adds to a point."""
+    (entries, starts), (usable, shifts, tables), ((out, out_starts), gains) = states, later, expansion
     size = len(change)
     end = out_starts[0] = 0
     for child in range(2 * len(gains)):
         first = end
         for point in range(starts[child >> 1], starts[(child >> 1) + 1], size):
             for taken in range(1 + (child & 1)):
-                out[end] = words[point] + taken * change[0]
+                out[end] = entries[point] + taken * change[0]
                 fits = True
-                for word in range(1, size):
-                    out[end + word] = min(words[point + word] + taken * change[word], usable[word - 1])
-                    fits &= out[end + word] >= 0
+                for entry in range(1, size):
+                    out[end + entry] = min(entries[point + entry] + taken * change[entry], usable[entry - 1])
+                    fits &= out[end + entry] >= 0
                 at = end
-                while fits and at > first:  # insertion sort; the points are nearly in order already
-                    word = 0
-                    while word < size - 1 and out[at + word] == out[at - size + word]:
-                        word += 1
-                    if out[at + word] <= out[at - size + word]:
+                while fits and at > first:  # Insertion sort suits points that are nearly in order already.
+                    entry = 0
+                    while entry < size - 1 and out[at + entry] == out[at - size + entry]:
+                        entry += 1
+                    if out[at + entry] <= out[at - size + entry]:
                         break
-                    for word in range(size):
-                        out[at + word], out[at - size + word] = out[at - size + word], out[at + word]
+                    for entry in range(size):
+                        out[at + entry], out[at - size + entry] = out[at - size + entry], out[at + entry]
                     at -= size
                 end += size if fits else 0
 
-        # A point goes if no later agents can lift it to the best value, or if a kept point could follow any
+        # A point is dropped if no later agents can lift it to the best value, or if a kept point could follow any
         # selection that it makes, shed agents to make up for each shortfall in room, and still be as good.
         merged, best = end, out[first]
         gains[child >> 1] = best
@@ -108,7 +109,7 @@ def _expand_sets(
                 rival -= size
             if needed:
                 out[end] = worth
-                for word in range(1, size):
-                    out[end + word] = out[point + word]
+                for entry in range(1, size):
+                    out[end + entry] = out[point + entry]
                 end += size
         out_starts[child + 1] = end

@@ -1,31 +1,60 @@
 """A user's own budgeted game."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
 from ...engine.arrays import Exact, Flags, Floats, Ints
-from ...engine.enumeration import check_size, enumeration_work, tally
+from ...engine.enumeration.tally import check_size, enumeration_work, tally
 from ...engine.forms import Form
-from ...engine.run import Run
+from ...engine.runtime.run import Run
 from ...engine.scaled import Scaled
+from ...engine.workload import Workload
 from ...errors import InputError, TooBigError
+from ...inputs.names import listed_agents
+from ...inputs.numbers import Number, Numbers, exact_number, non_negative, shown, whole_number
 from ..base import SelectingGame
-from ..names import listed_agents
-from ..numbers import Numbers, exact_number, non_negative, shown, whole_number
+from ..interfaces import Described
 
 _MOST_SELECTIONS = 2**22
+"""Even a trivial function takes about half a minute to value this many selections."""
+
 _SELECTION_BYTES = 300
+"""CPython's memory for a selection's tuple, its worth and their places in two lists."""
 
 
-class BudgetedGame(SelectingGame):
-    """v(S) is the largest ``value(T)`` over the subsets T of S that the budget allows.
+class BudgetedGame(SelectingGame, Described):
+    """A budgeted game with your own worth of a selection.
 
-    The budget is at most `k` members, or `costs` within `budget`, or both. `value` gets a frozenset of names, and may
-    return None to rule that selection out. It is called once for each selection within the budget.
+    ::
 
+        v(S) = max { value(T) : T ⊆ S, |T| ≤ k, and Σ cost(i) over T ≤ budget }
+
+    Parameters
+    ----------
+    agents : int or iterable of hashable
+        The agents' names, which must differ, or how many agents there are.
+    value : callable
+        It gets a frozenset of names and returns a number, or None to rule that selection out. It is called once for
+        each selection within the budget. The empty selection is always allowed.
+    k : int, optional
+        The most members in a selection.
+    costs : iterable of numbers, optional
+        Each agent's cost, which is not negative.
+    budget : number, optional
+        The most that a selection may cost. It goes with `costs`.
+
+    References
+    ----------
+    Bhagat, Kim, Muthukrishnan and Weinsberg, The Shapley Value in Knapsack Budgeted Games, arXiv:1409.5200.
+
+    Examples
+    --------
     >>> pairs = BudgetedGame(agents=[2, 3, 5], value=lambda chosen: sum(chosen) if sum(chosen) % 2 else None, k=2)
     >>> pairs.value([2, 3, 5])
     7.0
@@ -34,13 +63,13 @@ class BudgetedGame(SelectingGame):
     def __init__(
         self,
         *,
-        agents: Any,
-        value: Callable[[frozenset[Any]], Any],
+        agents: int | Iterable[Hashable],
+        value: Callable[[frozenset[Any]], Number | None],
         k: int | None = None,
-        costs: Any = None,
-        budget: Any = None,
+        costs: Iterable[Number] | None = None,
+        budget: Number | None = None,
     ) -> None:
-        self._names = listed_agents(agents)
+        self._names = listed_agents(agents, costs)
         if not callable(value):
             raise InputError(f"value must be a function of the selection, not {shown(value)}")
         if (costs is None) != (budget is None):
@@ -67,10 +96,10 @@ class BudgetedGame(SelectingGame):
         return (None if chosen else 0) if worth is None else exact_number(worth, f"the value of {shown(set(names))}")
 
     def _ranking(self, run: Run) -> list[tuple[Exact, tuple[int, ...]]]:
-        """The selections by falling worth, down to the empty one. Kept, since a user's function can be dear."""
+        """The selections by falling worth, down to the empty one. They are kept, since the function can be dear."""
         if self._ranked is None:
-            cheap = int((np.cumsum(sorted(self._costs, reverse=True)) <= self._budget).sum())  # so many always fit
-            if sum(math.comb(len(self), size) for size in range(min(self._k, cheap, 64) + 1)) > _MOST_SELECTIONS:
+            always_fit = sum(total <= self._budget for total in accumulate(sorted(self._costs, reverse=True)))
+            if sum(math.comb(len(self), size) for size in range(min(self._k, always_fit, 64) + 1)) > _MOST_SELECTIONS:
                 raise TooBigError(f"its budget allows over {_MOST_SELECTIONS:,} selections, and each must be valued")
             listed = []
             for chosen in self._within_budget(range(len(self)), run):
@@ -96,7 +125,7 @@ class BudgetedGame(SelectingGame):
         return next(worth for worth, chosen in self._ranking(run) if present.issuperset(chosen))
 
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
-        """Goes down the ranking, a slice at a time, until every coalition holds a selection."""
+        """Go down the ranking, a slice at a time, until every coalition holds a selection."""
         ranked, values, open_rows = self._ranking(run), np.zeros(len(coalitions)), np.arange(len(coalitions))
         if not hasattr(self, "_members"):
             longest = max(len(chosen) for _, chosen in ranked)
@@ -112,16 +141,13 @@ class BudgetedGame(SelectingGame):
             open_rows, first = open_rows[~done], first + step
         return values
 
-    def _evaluation_work(self) -> float:
-        return 1000 + 20 * len(self) + len(self._ranked or ())
-
     def _form(self, run: Run, exact: bool) -> Form:
-        from ...engine.best_subset import BLOCK_BITS, best_subset_slabs, sparse_block
+        from ...engine.enumeration.best_subset import BLOCK_BITS, best_subset_slabs, sparse_block
 
-        check_size(len(self), self._enumeration_work(), run)
+        check_size(len(self), self._workload().enumeration, run)
         ranked = self._ranking(run)
         scaled = Scaled.of([worth - ranked[-1][0] for worth, _ in ranked])
-        counts, unit, slack = scaled if exact else scaled.in_words(1)
+        counts, unit, rounding = scaled if exact else scaled.in_int64(1)
         masks = np.array([sum(1 << agent for agent in chosen) for _, chosen in ranked])
         order = np.argsort(masks)
         masks, counts, size = masks[order], counts[order], 2 ** min(len(self), BLOCK_BITS)
@@ -130,12 +156,13 @@ class BudgetedGame(SelectingGame):
             first, end = np.searchsorted(masks, [high * size, (high + 1) * size])
             return sparse_block(size, masks[first:end] % size, counts[first:end]) if first < end else None
 
-        return tally(len(self), best_subset_slabs(len(self), worths, int(counts.max()), run), unit, run, slack)
+        return tally(len(self), best_subset_slabs(len(self), worths, int(counts.max()), run), unit, run, rounding)
 
     _enumerated = _form
 
-    def _enumeration_work(self) -> float:
-        return enumeration_work(len(self), 6)
+    def _workload(self) -> Workload:
+        """A coalition's value is found by going down the ranking, at about a nanosecond a selection."""
+        return Workload(enumeration_work(len(self), 6), evaluation=1000 + 20 * len(self) + len(self._ranked or ()))
 
     def _limits(self) -> dict[str, Any]:
         return {"k": self._k} if self._k < len(self) else {}

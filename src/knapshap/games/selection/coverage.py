@@ -1,48 +1,74 @@
 """The paper's set problem: the most items that k agents cover."""
 
-from collections.abc import Hashable, Mapping
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...engine.arrays import Floats, Ints
-from ...engine.enumeration import subsets_by_size
+from ...engine.enumeration.symmetry import classes_of
+from ...engine.enumeration.tally import subsets_by_size
 from ...engine.forms import Form
 from ...engine.pivots import Pivots
-from ...engine.run import Run
+from ...engine.ranking import Ranking
+from ...engine.runtime.run import Run
 from ...engine.scaled import Scaled
 from ...errors import AgentError, InputError
-from ..base import kinds_of
-from ..names import agent_names
-from ..numbers import Numbers, as_list, shown, whole_number
-from ..top_k import Ranking
+from ...inputs.names import agent_names
+from ...inputs.numbers import Numbers, as_list, shown, whole_number
 from .claims import ClaimsGame
 
 if TYPE_CHECKING:
-    from ...engine.best_subset import Worths
+    from ...engine.enumeration.best_subset import Worths
 
 
 class CoverageGame(ClaimsGame):
-    """v(S) is the most distinct items in the sets of at most k members of S.
+    """The game in which a coalition is worth the most items that k of its members can cover.
 
-    `sets` maps each name to its items, or lists each agent's items. A row of True and False marks items by position.
+    ::
 
+        v(S) = max { the size of the union of the sets of T : T ⊆ S and |T| ≤ k }
+
+    Parameters
+    ----------
+    sets : dict or iterable of iterables
+        Each agent's items, by name or in order. Items are any hashable values. A row of True and False marks items by
+        position.
+    k : int
+        The most members in a selection.
+    names : iterable of hashable, optional
+        The agents' names, unless `sets` is a dict. By default agents go by their positions, from 0.
+
+    References
+    ----------
+    Bhagat, Kim, Muthukrishnan and Weinsberg, The Shapley Value in Knapsack Budgeted Games, arXiv:1409.5200.
+
+    Examples
+    --------
     >>> CoverageGame(sets={"Ana": ["x", "y"], "Bo": ["y", "z"], "Cy": ["w"]}, k=2).value(["Ana", "Bo", "Cy"])
     3.0
     """
 
-    def __init__(self, *, sets: Any, k: int, names: Any = None) -> None:
+    def __init__(
+        self,
+        *,
+        sets: Mapping[Any, Iterable[Hashable]] | Iterable[Iterable[Hashable]],
+        k: int,
+        names: Iterable[Hashable] | None = None,
+    ) -> None:
         if isinstance(sets, Mapping):
             if names is not None:
                 raise InputError("a dict of sets brings its own names")
             names, sets = list(sets), list(sets.values())
         if hasattr(sets, "columns"):
             raise InputError("the sets must be a dict or a list, not a data frame; group its items by name first")
-        sets = as_list(sets, "the sets")
-        self._names = agent_names(names, len(sets))
+        listed = as_list(sets, "the sets")
+        self._names = agent_names(names, len(listed), sets)
         numbers: dict[Hashable, int] = {}
         self._sets = []
-        for agent, items in enumerate(sets):
+        for agent, items in enumerate(listed):
             try:
                 if isinstance(items, str | bytes):
                     raise TypeError
@@ -58,8 +84,11 @@ class CoverageGame(ClaimsGame):
         super().__init__(self._sets, self._sets, Scaled(np.ones(len(numbers), np.int64), 1), whole_number(k, "k"))
 
     def _unlimited(self, run: Run, exact: bool) -> Form | None:
-        """With no limit, an agent brings an item in when no other that has it is present. With no overlap, or with
-        one pick, only the sizes of the sets matter."""
+        """Find a formula, where k is 1 or plays no part, or where the sets do not overlap.
+
+        With no limit, an agent brings an item in when no other agent that has it is present. With one pick, or with no
+        overlap, only the sizes of the sets matter.
+        """
         sizes, items = list(map(len, self._wanted)), np.array([item for items in self._wanted for item in items])
         holders = np.bincount(items)
         if self._k >= min(len(sizes), len(holders)):
@@ -67,8 +96,8 @@ class CoverageGame(ClaimsGame):
             return Pivots(len(sizes), who, items, np.outer(holders - 1, [0, 1, 0]), np.ones(len(who)))
         return Ranking(Numbers(sizes, "size", sizes), self._k) if self._k == 1 or holders.max() == 1 else None
 
-    def _worths(self, prices: Ints) -> "Worths":
-        from ...engine.best_subset import BLOCK_BITS, sparse_block
+    def _worths(self, prices: Ints) -> Worths:
+        from ...engine.enumeration.best_subset import BLOCK_BITS, sparse_block
 
         flags = np.zeros((len(self._wanted), 64 * (len(prices) // 64 + 1)), dtype=bool)
         for agent, items in enumerate(self._wanted):
@@ -92,11 +121,11 @@ class CoverageGame(ClaimsGame):
 
         return worths
 
-    def _rivals(self) -> list[int]:
-        return kinds_of(map(tuple, self._wanted)).tolist()  # type: ignore[no-any-return]
+    def _cliques(self) -> list[int]:
+        return classes_of(map(tuple, self._wanted)).tolist()  # type: ignore[no-any-return]
 
-    def _kinds(self) -> Ints:
-        return kinds_of(map(tuple, self._sets))
+    def _symmetry_classes(self) -> Ints:
+        return classes_of(map(tuple, self._sets))
 
     def _columns(self) -> dict[str, Floats]:
         return {"items": np.array(list(map(len, self._sets)), dtype=float)}

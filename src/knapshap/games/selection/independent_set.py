@@ -1,50 +1,80 @@
 """The paper's graph problem: the most valuable k nodes of which no two are joined."""
 
-from collections.abc import Iterator
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...engine.arrays import Floats, Ints
-from ...engine.enumeration import subset_sums, subsets_by_size
+from ...engine.enumeration.symmetry import classes_of
+from ...engine.enumeration.tally import subset_sums, subsets_by_size
 from ...engine.forms import Form, Sum, Term
-from ...engine.run import Run
+from ...engine.ranking import Ranking
+from ...engine.runtime.run import Run
 from ...engine.scaled import Scaled
 from ...errors import InputError
-from ..base import kinds_of
-from ..graphs.graph import Graph
-from ..numbers import Numbers, shown, whole_number
-from ..top_k import Ranking
+from ...inputs.graph import Graph, GraphLike
+from ...inputs.numbers import Number, Numbers, shown, whole_number
 from .claims import ClaimsGame
 
 if TYPE_CHECKING:
-    from ...engine.best_subset import Worths
+    from ...engine.enumeration.best_subset import Worths
 
 _SMALL_PART = 22
+"""A component of up to 22 nodes is enumerated in some 20 ms, which its diagram, built in Python, seldom beats."""
 
 
 class IndependentSetGame(ClaimsGame):
-    """v(S) is the largest total value of at most k members of S with no edge between them.
+    """The game in which a coalition is worth its most valuable k members of which no two are in conflict.
 
-    `graph` is a NetworkX graph or a list of edges. `values` is a dict by node, a list in the order of `names`, one
-    number for all, or the name of a NetworkX node attribute.
+    ::
 
+        v(S) = max { Σ value(i) over T : T ⊆ S, |T| ≤ k, and no edge joins two members of T }
+
+    Parameters
+    ----------
+    graph : networkx.Graph, data frame or iterable of pairs
+        The conflicts, as edges between agents.
+    values : dict, iterable of numbers, number or str
+        Each node's value: by name, in the order of `names`, one for all, or as the name of a NetworkX node attribute.
+    k : int
+        The most members in a selection.
+    names : iterable of hashable, optional
+        All nodes in order. By default they are those of the NetworkX graph, or else those of `values`.
+
+    References
+    ----------
+    Bhagat, Kim, Muthukrishnan and Weinsberg, The Shapley Value in Knapsack Budgeted Games, arXiv:1409.5200.
+
+    Examples
+    --------
     >>> IndependentSetGame([("a", "b"), ("b", "c")], values={"a": 2, "b": 3, "c": 2}, k=2).value(["a", "b", "c"])
     4.0
     """
 
-    def __init__(self, graph: Any, *, values: Any, k: int, names: Any = None) -> None:
+    def __init__(
+        self,
+        graph: GraphLike,
+        *,
+        values: Number | str | Iterable[Number] | Mapping[Any, Number],
+        k: int,
+        names: int | Iterable[Hashable] | None = None,
+    ) -> None:
+        given: Any = list(values) if isinstance(values, Iterator) else values
         if isinstance(values, str) and hasattr(graph, "nodes"):
-            values = dict(graph.nodes(data=values))
-        if names is None and not hasattr(graph, "nodes") and np.iterable(values):
-            names = list(values.keys()) if hasattr(values, "keys") else len(list(values))
+            given = dict(graph.nodes(data=values))
+        if names is None and not hasattr(graph, "nodes") and np.iterable(given):
+            names = list(given.keys()) if hasattr(given, "keys") else len(list(given))
         self._graph = Graph(graph, names)
         self._names = self._graph.names
-        self._values = Numbers(self._graph.per_node(values, "value"), "value", self._names)
+        self._values = Numbers(self._graph.per_node(given, "value"), "value", self._names)
         for node in self._graph.pairs[self._graph.pairs[:, 0] == self._graph.pairs[:, 1], 0][:1].tolist():
             raise InputError(f"node {shown(self._names[node])} has an edge to itself")
         useful = {
-            node: thing for thing, node in enumerate(node for node, value in enumerate(self._values.exact) if value > 0)
+            node: element
+            for element, node in enumerate(node for node, value in enumerate(self._values.exact) if value > 0)
         }
         wanted = [[useful[node]] if node in useful else [] for node in range(len(self))]
         claimed = [
@@ -57,6 +87,7 @@ class IndependentSetGame(ClaimsGame):
 
     @property
     def values(self) -> Floats:
+        """Each node's value."""
         return self._values.floats
 
     def _unlimited(self, run: Run, exact: bool) -> Form | None:
@@ -64,7 +95,7 @@ class IndependentSetGame(ClaimsGame):
         values = [self._values.exact[node] for node in self._active]
         if self._k == 1 or max(map(len, self._claimed)) == 1:
             return Ranking(Numbers(values, "value", values), min(self._k, len(values)))
-        if self._k >= len(set(self._rivals())) and len(parts := list(self._components())) > 1:
+        if self._k >= len(set(self._cliques())) and len(parts := list(self._components())) > 1:
             return Sum(len(values), (Term(np.array(part), self._part_form(part, run, exact)) for part in parts))
         return None
 
@@ -83,8 +114,8 @@ class IndependentSetGame(ClaimsGame):
         )
         return game._enumerated(run, exact) if 1 < len(part) <= _SMALL_PART else game._form(run, exact)
 
-    def _worths(self, prices: Ints) -> "Worths":
-        from ...engine.best_subset import BLOCK_BITS, sparse_block
+    def _worths(self, prices: Ints) -> Worths:
+        from ...engine.enumeration.best_subset import BLOCK_BITS, sparse_block
 
         around = [sum(1 << other for other in others) ^ 1 << node for node, others in enumerate(self._claimed)]
         low = min(len(around), BLOCK_BITS)
@@ -108,8 +139,8 @@ class IndependentSetGame(ClaimsGame):
 
         return worths
 
-    def _rivals(self) -> list[int]:
-        """Cliques, grown greedily."""
+    def _cliques(self) -> list[int]:
+        """Cover the nodes with cliques, each grown greedily from a node of low degree."""
         labels = [-1] * len(self._claimed)
         for node in sorted(range(len(labels)), key=lambda node: len(self._claimed[node])):
             joined_to_all = set(self._claimed[node]) if labels[node] < 0 else set()
@@ -119,12 +150,15 @@ class IndependentSetGame(ClaimsGame):
                     joined_to_all &= set(self._claimed[other])
         return labels
 
-    def _kinds(self) -> Ints:
-        """Twins have the same value and neighbours, counting themselves or not. No node has twins of both sorts."""
+    def _symmetry_classes(self) -> Ints:
+        """Nodes of equal value are interchangeable if they have the same open or the same closed neighbourhood.
+
+        No node has twins of both sorts, so closed neighbourhoods are compared only where there is no open twin.
+        """
         apart = [(value, frozenset(self._graph.around(node)[0])) for node, value in enumerate(self._values.exact)]
-        open_kinds = kinds_of(apart)
-        alone = np.bincount(open_kinds)[open_kinds] == 1
-        return kinds_of(
+        open_twins = classes_of(apart)
+        alone = np.bincount(open_twins)[open_twins] == 1
+        return classes_of(
             (alone[node], value, others | {node} if alone[node] else others)
             for node, (value, others) in enumerate(apart)
         )

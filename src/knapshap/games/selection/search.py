@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...engine.arrays import Exact, Floats, Ints
-from ...engine.compiling import for_dtype, kernel
-from ...engine.run import Run
+from ...engine.compiler.kernels import for_dtype, kernel
+from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Sampler, Walk
 from ...engine.scaled import Scaled
 
@@ -22,17 +22,17 @@ class Search(Sampler):
         wanted: list[list[int]],
         claimed: list[list[int]],
         prices: Scaled,
-        rivals: list[int],
+        cliques: list[int],
         k: int,
     ) -> None:
         self.positions, self._prices, self._k = positions, prices, min(k, len(positions))
-        self._lists = (*_packed(wanted), *_packed(claimed), np.array(rivals, dtype=np.int64))
+        self._lists = (*_packed(wanted), *_packed(claimed), np.array(cliques, dtype=np.int64))
 
     def _space(self, dtype: Any) -> tuple[Ints, ...]:
         """As `_best_above` unpacks it."""
-        levels, agents, things = self._k + 1, len(self.positions), len(self._prices.counts)
+        levels, agents, elements = self._k + 1, len(self.positions), len(self._prices.counts)
         counters = (
-            np.zeros(shape, dtype=np.int64) for shape in ((levels, agents), (3, levels), things, things + agents)
+            np.zeros(shape, dtype=np.int64) for shape in ((levels, agents), (3, levels), elements, elements + agents)
         )
         return *counters, np.zeros((levels, agents + 2), dtype=dtype)
 
@@ -44,11 +44,13 @@ class Search(Sampler):
             return 0, agents
         space[0][0, : len(agents)] = agents
         chosen, search = np.zeros(self._k + 1, dtype=np.int64), for_dtype(_best_above, prices.dtype)
-        pay, _ = run.patiently(lambda: search(self._lists, prices, len(agents), self._k, 0, space, chosen, run.halted))
+        pay, _ = run.interruptibly(
+            lambda: search(self._lists, prices, len(agents), self._k, 0, space, chosen, run.halted)
+        )
         return unit * int(pay), np.sort(self.positions[chosen[1 : chosen[0] + 1]])
 
     def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> None:
-        prices, unit, _ = self._prices.in_words()
+        prices, unit, _ = self._prices.in_int64()
         chosen = np.zeros(self._k + 1, dtype=np.int64)
         _walk_claims(walk, self._lists, prices, self._k, self._space(np.int64), chosen, sums, work, run.halted)
         sums *= float(unit)
@@ -71,18 +73,18 @@ def _best_above(
 ) -> tuple[int, int]:
     """The most that `picks` of the first `count` agents in `candidates[0]` are paid, or `best` if that is more.
 
-    Also returns the steps taken. `chosen` gets a count and then the agents. `claims` counts the claims on each thing,
-    and may start with some. Each level holds its candidates by falling pay; since pay only falls as things are taken,
-    the next few of them that are not rivals bound what a branch can add. So does the price of all they want.
+    Also returns the steps taken. `chosen` gets a count and then the agents. `claims` counts the claims on each element,
+    and may start with some. Each level holds its candidates by falling pay; since pay only falls as elements are taken,
+    the next few of them that are not cliques bound what a branch can add. So does the price of all they want.
     """
-    wanted_from, wanted, claimed_from, claimed, rivals = lists
+    wanted_from, wanted, claimed_from, claimed, cliques = lists
     candidates, counters, claims, seen, pays = space
     counts, cursors, path = counters[0], counters[1], counters[2]
     so_far, on_offer = pays.shape[1] - 1, pays.shape[1] - 2
     level, source, first, steps, stamp = 0, 0, 0, 0, 0
     pays[0, so_far], entering = 0, True
-    for thing in range(len(seen)):
-        seen[thing] = 0
+    for element in range(len(seen)):
+        seen[element] = 0
     while level >= 0 and not halted[0]:
         if entering:
             if pays[level, so_far] > best:
@@ -93,11 +95,11 @@ def _best_above(
             counts[level] = cursors[level] = pays[level, on_offer] = 0
             for agent in candidates[source, first : count if level < picks else first]:
                 pay = 0
-                for thing in wanted[wanted_from[agent] : wanted_from[agent + 1]]:
-                    if claims[thing] == 0:
-                        pay += prices[thing]
-                        pays[level, on_offer] += prices[thing] if seen[thing] != stamp else 0
-                        seen[thing] = stamp
+                for element in wanted[wanted_from[agent] : wanted_from[agent + 1]]:
+                    if claims[element] == 0:
+                        pay += prices[element]
+                        pays[level, on_offer] += prices[element] if seen[element] != stamp else 0
+                        seen[element] = stamp
                 steps += 4 + wanted_from[agent + 1] - wanted_from[agent]
                 at = counts[level]
                 while pay > 0 and at > 0 and pays[level, at - 1] < pay:
@@ -109,7 +111,7 @@ def _best_above(
         stamp += 1
         bound, left = 0, picks - level
         for at in range(cursors[level], counts[level]):
-            label = len(claims) + rivals[candidates[level, at]]
+            label = len(claims) + cliques[candidates[level, at]]
             if seen[label] != stamp:
                 seen[label], bound, left = stamp, bound + pays[level, at], left - 1
                 if left == 0:
@@ -123,8 +125,8 @@ def _best_above(
         level += 1 if entering else -1
         if level >= 0:
             agent = path[level - entering]
-            for thing in claimed[claimed_from[agent] : claimed_from[agent + 1]]:
-                claims[thing] += 1 if entering else -1
+            for element in claimed[claimed_from[agent] : claimed_from[agent + 1]]:
+                claims[element] += 1 if entering else -1
     return best, steps
 
 
@@ -152,15 +154,15 @@ def _walk_claims(
             # The first size with any weight has no optimum to start from, so it is solved without the newcomer too.
             for joined in range(weights[size] > 0, 2 if weights[size + 1] > 0 else 0):
                 head_start = 0
-                for thing in wanted[wanted_from[newcomer] : wanted_from[newcomer + 1]]:
-                    head_start += joined * prices[thing]
-                for thing in claimed[claimed_from[newcomer] : claimed_from[newcomer + 1]]:
-                    claims[thing] = joined
+                for element in wanted[wanted_from[newcomer] : wanted_from[newcomer + 1]]:
+                    head_start += joined * prices[element]
+                for element in claimed[claimed_from[newcomer] : claimed_from[newcomer + 1]]:
+                    claims[element] = joined
                 for place in range(size):
                     candidates[0, place] = order[place]
                 found, steps = _best_above(lists, prices, size, k - joined, best - head_start, space, chosen, halted)
-                for thing in claimed[claimed_from[newcomer] : claimed_from[newcomer + 1]]:
-                    claims[thing] = 0
+                for element in claimed[claimed_from[newcomer] : claimed_from[newcomer + 1]]:
+                    claims[element] = 0
                 sums[band, newcomer] += joined * (found + head_start - best) * (weights[size + 1] - weights[size])
                 work[band] += 2 * steps + size + len(claims) / 4
                 best = found + head_start

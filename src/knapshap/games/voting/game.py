@@ -1,45 +1,83 @@
 """Corollary 1: weighted voting games, with one majority or several at once."""
 
+from __future__ import annotations
+
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...engine.arrays import INT_LIMIT, Exact, Floats, Ints
-from ...engine.enumeration import FEW_AGENTS, check_size, enumeration_work, subset_sums, tally
+from ...engine.enumeration.symmetry import classes_of
+from ...engine.enumeration.tally import FEW_AGENTS, check_size, enumeration_work, subset_sums, tally
 from ...engine.forms import Form, Sum, placed
 from ...engine.indices import Index
-from ...engine.run import Run
+from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Sampler
 from ...engine.scaled import Scaled
+from ...engine.workload import Workload
 from ...errors import InputError, KnapshapWarning
-from ..base import Game, kinds_of
-from ..criteria import agent_count, as_data, as_limits, as_matrix, read_criteria
-from ..names import agent_names
-from ..numbers import non_negative, shown, whole_number
+from ...inputs.criteria import agent_count, as_data, as_limits, as_matrix, read_criteria
+from ...inputs.names import agent_names
+from ...inputs.numbers import Number, non_negative, shown, whole_number
+from ..interfaces import Described, Savable
+
+if TYPE_CHECKING:
+    from ...engine.diagrams.diagram import Diagram
+
 
 _DECIMAL = r"\s*([0-9]{1,50}(?:\.[0-9]{1,50})?)\s*"
+
 _SLAB_AGENTS = 18
+"""The weights of 2^18 coalitions take 2 MB, which stays in the cache."""
 
 
-class WeightedVotingGame(Game):
-    """v(S) is 1 if the weight of S is at least the quota, and 0 if not.
+class WeightedVotingGame(Described, Savable):
+    """The game in which a coalition wins if its weight reaches the quota.
 
-    `quota` is a number, or a part of the total weight written as ``"65%"`` or ``"2/3"``. By default it is a strict
-    majority. For a double majority, `weights` and `quota` map the same labels to columns and to quotas, and all must
-    be reached. `min_members` also asks for so many voters.
+    ::
 
+        v(S) = 1 if Σ weight(i) over S ≥ quota, and 0 if not
+
+    Its Shapley value is the Shapley–Shubik power index. With several majorities, a coalition must reach all quotas.
+
+    Parameters
+    ----------
+    weights : iterable of numbers, or dict or data frame of columns, or matrix
+        Each voter's weight, which is not negative. For several majorities, give a column for each majority's label, or
+        a row for each voter.
+    quota : number or str, or dict or list of them, optional
+        A weight, or a part of the total weight written as ``"65%"`` or ``"2/3"``. The default is a strict majority.
+    names : iterable of hashable, optional
+        The agents' names. By default agents go by their positions, from 0. A repeated name is numbered.
+    min_members : int, default 0
+        The fewest voters that can win.
+
+    References
+    ----------
+    Shapley and Shubik, A Method for Evaluating the Distribution of Power in a Committee System, American Political
+    Science Review 48, 1954.
+
+    Examples
+    --------
     >>> WeightedVotingGame(weights=[4, 3, 2], quota="2/3").value([0, 2])
     1.0
     """
 
-    def __init__(self, *, weights: Any, quota: Any = None, names: Any = None, min_members: int = 0) -> None:
-        weights = list(weights) if hasattr(weights, "__next__") else weights
-        self._names = agent_names(names, agent_count(weights, "weight"))
-        self._weights, quotas = read_criteria(weights, quota, "weight", "quota", self._names)
+    def __init__(
+        self,
+        *,
+        weights: Iterable[Number] | Iterable[Iterable[Number]] | Mapping[str, Iterable[Number]],
+        quota: Number | str | Iterable[Number | str] | Mapping[str, Number | str | None] | None = None,
+        names: Iterable[Hashable] | None = None,
+        min_members: int = 0,
+    ) -> None:
+        columns = list(weights) if hasattr(weights, "__next__") else weights
+        self._names = agent_names(names, agent_count(columns, "weight"), columns)
+        self._weights, quotas = read_criteria(columns, quota, "weight", "quota", self._names)
         self._min_members = whole_number(min_members, "min_members")
         self._quotas, rules = [], []
         for (label, column), given in zip(self._weights.items(), quotas, strict=True):
@@ -57,21 +95,21 @@ class WeightedVotingGame(Game):
         if self._min_members > len(self):
             _warn(f"{self._min_members} members are needed, but there are only {len(self)}")
         rules += [([1] * len(self), self._min_members)] if self._min_members else []
-        self._voters, self._votes, self._needs = _contest(rules, len(self))
-        self._few = 0 < len(self._voters) <= FEW_AGENTS and self._votes.dtype != object
+        self._voters, self._votes, self._needs = _presolve(rules, len(self))
 
     @property
     def weights(self) -> Floats:
-        """One per voter, or with several majorities a row per voter."""
+        """Each voter's weight, or with several majorities a row of weights for each voter."""
         return as_matrix(self._weights)
 
     @property
     def quota(self) -> float | tuple[float, ...]:
-        """As a weight, however it was given."""
+        """The weight needed to win, however it was given, or a tuple with that of each majority."""
         return as_limits(self._quotas)
 
     @property
     def min_members(self) -> int:
+        """The fewest voters that can win."""
         return self._min_members
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
@@ -85,7 +123,7 @@ class WeightedVotingGame(Game):
         return float(len(self._voters) > 0)
 
     def _form(self, run: Run, exact: bool) -> Form:
-        from .forms import voting_form
+        from .distribution import voting_form
 
         if not len(self._voters):
             return Sum(len(self), [])
@@ -93,32 +131,38 @@ class WeightedVotingGame(Game):
 
     def _enumerated(self, run: Run, exact: bool) -> Form:
         voters = len(self._voters)
-        if self._few:
-            from ...engine.linear_games import linear_form
-
-            # Winning is worth 1, and having at least the need is having at most its negative.
-            form, _ = linear_form(1, Scaled(np.zeros(voters, np.int64), 1), -self._votes, -self._needs, run)
-            return placed(form, self._voters, len(self))
-        check_size(voters, self._enumeration_work(), run)
+        check_size(voters, self._workload().enumeration, run)
         low = subset_sums(self._votes[:_SLAB_AGENTS]).T.copy()
         needs = self._needs - subset_sums(self._votes[_SLAB_AGENTS:])
         slabs = ((low >= need[:, None]).all(axis=0).view(np.int8) for need in needs)
         return placed(tally(voters, slabs, 1, run), self._voters, len(self))
 
-    def _enumeration_work(self) -> float:
-        return enumeration_work(len(self._voters), 5)
+    def _diagram(self, groups: Ints, run: Run) -> Diagram:
+        from ...engine.diagrams.grouping import with_all_agents
+        from .states import needs_diagram
+
+        inner = needs_diagram(self._votes, self._needs, run, groups[self._voters]) if len(self._voters) else None
+        return with_all_agents(inner, self._voters, [0] * len(self), groups)
+
+    def _workload(self) -> Workload:
+        """NumPy takes about 5 ns a coalition to compare the weights and add up the table."""
+        return Workload(
+            enumeration=enumeration_work(len(self._voters), 5),
+            evaluation=6000 + 600 * len(self),
+            enumerate_first=0 < len(self._voters) <= FEW_AGENTS and self._votes.dtype != object,
+        )
 
     def _sampler(self, index: Index, run: Run) -> Sampler:
         from .sampler import VotingSampler
 
         return VotingSampler(self._voters, self._votes, self._needs)
 
-    def _kinds(self) -> Ints:
+    def _symmetry_classes(self) -> Ints:
         if self._votes.shape == (len(self), 1):
-            return kinds_of(self._votes.ravel().tolist())
+            return classes_of(self._votes.ravel().tolist())
         votes = np.zeros((len(self._needs), len(self)), dtype=self._votes.dtype)
         votes[:, self._voters] = self._votes.T
-        return kinds_of(zip(*votes.tolist(), [0] * len(self), strict=True))
+        return classes_of(zip(*votes.tolist(), [0] * len(self), strict=True))
 
     def _marginal_range(self) -> tuple[Floats, Floats]:
         least, most = np.zeros((2, len(self)))
@@ -137,10 +181,11 @@ class WeightedVotingGame(Game):
         return {"names": list(self._names), "weights": weights, "quota": quota, "min_members": self._min_members}
 
 
-def _contest(rules: list[tuple[list[int], int]], agents: int) -> tuple[Ints, Ints, Ints]:
-    """Those who have a say, their votes with a column for each majority that binds, and the votes needed.
+def _presolve(rules: list[tuple[list[int], int]], agents: int) -> tuple[Ints, Ints, Ints]:
+    """The voters who can matter, their votes with a column for each majority that binds, and the votes needed.
 
-    A rule is everybody's votes and the need. If the outcome is the same for every coalition, nobody has a say.
+    Each rule is one majority: everybody's votes, and how many are needed. Votes above the need are cut down to it. If
+    the outcome is the same for every coalition, no voter is left.
     """
     if any(need > sum(counts) for counts, need in rules):
         rules = []
@@ -159,7 +204,7 @@ def _contest(rules: list[tuple[list[int], int]], agents: int) -> tuple[Ints, Int
 
 
 def _quota(given: Any, total: int, unit: Exact) -> Exact:
-    """`total` is the whole weight in units."""
+    """The quota as a weight. `total` is the weight of all voters, as a multiple of `unit`."""
     if given is None:
         least = total * unit.numerator // 2 + 1
         return least if unit.denominator == 1 else Fraction(least, unit.denominator)

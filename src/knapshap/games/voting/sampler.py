@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...engine.arrays import Floats, Ints
-from ...engine.compiling import for_dtype, kernel
-from ...engine.run import Run
+from ...engine.compiler.kernels import for_dtype, kernel
+from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Sampler, Walk
 
 

@@ -1,0 +1,40 @@
+# The public API. Editors and type checkers read this list, and `__init__.py` loads its names on first use.
+
+from .errors import (
+    InputError as InputError,
+    KnapshapError as KnapshapError,
+    KnapshapWarning as KnapshapWarning,
+    LimitError as LimitError,
+)
+from .games.algorithmic import AlgorithmicGame as AlgorithmicGame, Emit as Emit, PerElementGame as PerElementGame
+from .games.base import Game as Game
+from .games.decision_diagram import DecisionDiagramGame as DecisionDiagramGame
+from .games.function import FunctionGame as FunctionGame
+from .games.graphs.distances import ClosenessGame as ClosenessGame, RadiusGame as RadiusGame
+from .games.graphs.neighborhoods import (
+    InducedSubgraphGame as InducedSubgraphGame,
+    InfluenceGame as InfluenceGame,
+    NeighborsGame as NeighborsGame,
+    ReachGame as ReachGame,
+)
+from .games.greedy.game import GreedyKnapsackGame as GreedyKnapsackGame
+from .games.knapsack.game import KnapsackGame as KnapsackGame
+from .games.mc_net import MCNetGame as MCNetGame
+from .games.selection.budgeted import BudgetedGame as BudgetedGame
+from .games.selection.coverage import CoverageGame as CoverageGame
+from .games.selection.independent_set import IndependentSetGame as IndependentSetGame
+from .games.shapiq_games import from_shapiq as from_shapiq, to_shapiq as to_shapiq
+from .games.tabular import MultiIssueGame as MultiIssueGame, TableGame as TableGame
+from .games.top_k import TopKGame as TopKGame
+from .games.voting.game import WeightedVotingGame as WeightedVotingGame
+from .readers.game_file import load_game as load_game, save_game as save_game
+from .readers.result_file import load_result as load_result
+from .reports.charts import plot as plot
+from .reports.data import save_result as save_result
+from .results.explanation import Explanation as Explanation
+from .results.payout import Payouts as Payouts, payouts as payouts
+from .results.result import Result as Result
+from .solvers.curves import explain as explain
+from .solvers.semivalues import banzhaf as banzhaf, semivalue as semivalue, shapley as shapley
+
+__version__: str

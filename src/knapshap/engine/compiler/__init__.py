@@ -1,0 +1,1 @@
+"""Turns Python functions into Numba kernels. These modules import Numba, so import them as late as possible."""

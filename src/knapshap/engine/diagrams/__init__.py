@@ -1,0 +1,1 @@
+"""Layered decision diagrams: building one from a game's states, and sweeping it for every agent's share."""

@@ -1,0 +1,1 @@
+"""Exact shares from the value of every coalition."""

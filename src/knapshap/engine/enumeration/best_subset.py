@@ -1,0 +1,116 @@
+"""Enumerates a budgeted game, in which v(S) is the worth of the best allowed subset of S."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Ints
+from ..compiler.kernels import for_dtype, kernel
+from ..runtime.run import Run
+
+BLOCK_BITS = 16
+"""A block holds the subsets of the first 16 agents, which at eight bytes each fit in the second-level cache."""
+
+_SLAB_BYTES = 2**30
+"""The most memory for the table: a quarter of the default limit."""
+
+_GROUP_BITS = 5
+"""A task combines 2^5 blocks, which together fit in the last-level cache."""
+
+Worths = Callable[[int], Ints | None]
+"""A function that values one block of selections.
+
+Its argument is a bit mask of the agents from BLOCK_BITS on. It returns the worth of those agents together with each
+subset of the earlier agents, with 0 for a selection that is not allowed. It may return None if none is allowed.
+"""
+
+
+@kernel
+def _raise_to(target: Ints, source: Ints) -> None:
+    """Raise each entry of `target` to at least that of `source`, which is as long."""
+    for entry in range(len(target)):
+        target[entry] = max(target[entry], source[entry])
+
+
+@kernel
+def subset_maximum(table: Ints) -> None:
+    """Raise each entry of `table`, of length 2^n, to the largest entry of its subsets, one agent at a time."""
+    half = 1
+    while half < min(len(table), 16):  # Runs shorter than a vector are not worth a vector loop.
+        for entry in range(len(table)):
+            table[np.uint64(entry)] = max(table[np.uint64(entry)], table[np.uint64(entry & ~half)])
+        half *= 2
+    while half < len(table):
+        for first in range(0, len(table), 2 * half):
+            without, with_agent = table[first : first + half], table[first + half : first + 2 * half]
+            for entry in range(half):
+                with_agent[entry] = max(with_agent[entry], without[entry])
+        half *= 2
+
+
+@kernel
+def _subset_maximum_of_rows(blocks: Ints, first: int, stride: int, count: int) -> None:
+    """Take the subset maximum in place over `count` rows of the matrix `blocks`, `stride` apart from row `first`."""
+    half = 1
+    while half < count:
+        for member in range(count):
+            if member & half:
+                with_agent, without = blocks[first + stride * member], blocks[first + stride * (member - half)]
+                for entry in range(len(without)):
+                    with_agent[entry] = max(with_agent[entry], without[entry])
+        half *= 2
+
+
+def sparse_block(size: int, masks: Ints, worths: Ints) -> Ints:
+    """A block for `Worths` in which only these subsets are allowed."""
+    block = np.zeros(size, dtype=worths.dtype)
+    block[masks] = worths
+    return block
+
+
+def best_subset_slabs(agents: int, worths: Worths, largest: int, run: Run) -> Iterator[Ints]:
+    """Yield the game's table in consecutive slabs. `largest` bounds the worths, and so sets the width of an entry.
+
+    Where memory is short, a slab holds the coalitions with one set of the last agents, and the subsets of that set
+    are valued again for each slab.
+    """
+    dtype = _narrowest(largest)
+    entry_bytes = 64 if dtype.kind == "O" else dtype.itemsize
+    low = slab_bits = min(agents, BLOCK_BITS)
+    run.require(4 * entry_bytes << low, "a table of its coalitions")
+    while slab_bits < agents and (size := 2 * entry_bytes << slab_bits) <= _SLAB_BYTES and run.fits(1.5 * size):
+        slab_bits += 1
+    blocks = np.empty((2 ** (slab_bits - low), 2**low), dtype=dtype)
+    group = min(len(blocks), 2**_GROUP_BITS)
+    workers = min(run.workers, len(blocks) // group)
+
+    def fill(fixed: int, first: int) -> None:
+        """Value a group of blocks, given the mask of the last agents, and take the subset maximum within each."""
+        for row in range(first, first + group):
+            run.check()
+            blocks[row] = 0
+            found = [worths(part * len(blocks) + row) for part in range(fixed + 1) if part & fixed == part]
+            if found := [worth for worth in found if worth is not None]:
+                for worth in found:
+                    for_dtype(_raise_to, dtype)(blocks[row], np.asarray(worth, dtype=dtype))
+                for_dtype(subset_maximum, dtype)(blocks[row])
+
+    def spread_rows(bit: int, first: int) -> None:
+        """Take the subset maximum across blocks, for the _GROUP_BITS agents from this bit of the block's number on."""
+        run.check()
+        for_dtype(_subset_maximum_of_rows, dtype)(blocks, first, 2**bit, min(2**_GROUP_BITS, len(blocks) >> bit))
+
+    for fixed in range(2 ** (agents - slab_bits)):
+        list(run.map(partial(fill, fixed), range(0, len(blocks), group), workers))
+        for bit in range(0, slab_bits - low, _GROUP_BITS):
+            firsts = [row for row in range(len(blocks)) if not row >> bit & (2**_GROUP_BITS - 1)]
+            list(run.map(partial(spread_rows, bit), firsts, workers))
+        yield blocks.ravel()
+
+
+def _narrowest(largest: int) -> np.dtype[Any]:
+    return np.dtype(
+        next((kind for kind in (np.int8, np.int16, np.int32, np.int64) if largest < np.iinfo(kind).max), object)
+    )

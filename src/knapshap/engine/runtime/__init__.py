@@ -1,0 +1,1 @@
+"""What one computation runs within: its limits, its clock, and its threads or executor."""

@@ -1,0 +1,20 @@
+"""What a game tells the solvers about the cost of its methods."""
+
+from typing import NamedTuple
+
+from .runtime.limits import SECOND
+
+
+class Workload(NamedTuple):
+    """Estimates of work, in the units of `SECOND`. They choose among methods, and never change what a method gives."""
+
+    enumeration: float
+    """The work of enumerating all coalitions, which is infinite if there are too many."""
+    evaluation: float
+    """The work of finding v(S) for one coalition of a batch."""
+    patience: float = 60 * SECOND
+    """The work that `auto` spends on an exact answer. The default is about what sampling through v(S) would take."""
+    enumerate_first: bool = False
+    """Whether the game is so small that enumerating it is quicker than setting up its own form."""
+    has_formula: bool = False
+    """Whether the game's own form is a formula, which treats equal agents alike and gives fractions at any size."""

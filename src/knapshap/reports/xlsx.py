@@ -1,0 +1,48 @@
+"""Writes a result's columns and summary as the two sheets of an xlsx file."""
+
+import io
+from typing import Any, BinaryIO
+
+from ..errors import InputError
+from ..support.extras import optional
+from ..support.text import printable
+
+_MOST_SHEET_ROWS = 2**20 - 1
+_NUMBER_FORMATS = {"payout": "#,##0.00", "payout_error": "#,##0.00", "percent": "0.00"}
+
+
+def write_workbook(columns: dict[str, list[Any]], summary: dict[str, Any], file: BinaryIO) -> None:
+    """Text goes in by `write_string`, which never makes a formula or a link of it."""
+    if len(columns["name"]) > _MOST_SHEET_ROWS:
+        raise InputError(f"a sheet holds {_MOST_SHEET_ROWS:,} agents; write CSV or JSON instead")
+    packed = io.BytesIO()
+    with optional("xlsxwriter", "XlsxWriter").Workbook(packed, {"in_memory": True}) as book:
+        bold, sheet = book.add_format({"bold": True}), book.add_worksheet("shares")
+        styles = {heading: book.add_format({"num_format": style}) for heading, style in _NUMBER_FORMATS.items()}
+        for column, (heading, cells) in enumerate(columns.items()):
+            _write_text(sheet, 0, column, printable(heading))
+            widest = max(len(str(cell)) for cell in [heading, *cells[:1000]])
+            sheet.set_column(column, column, min(widest + 3, 60 if heading == "name" else 16))
+            for row, cell in enumerate(cells, 1):
+                if heading == "name" or isinstance(cell, str):
+                    _write_text(sheet, row, column, printable(cell))
+                elif cell is not None:
+                    sheet.write_number(row, column, float(cell), styles.get(heading))
+        sheet.set_row(0, None, bold)
+        sheet.freeze_panes(1, 1)
+        about = book.add_worksheet("about")
+        about.set_column(0, 1, 24)
+        for part, settings in summary.pop("settings").items():
+            summary |= {f"{part}: {key}": value for key, value in settings.items()}
+        for row, (key, value) in enumerate(summary.items()):
+            about.write_string(row, 0, key, bold)
+            _write_text(about, row, 1, printable(value))
+    file.write(packed.getvalue())
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
+    """XlsxWriter takes a string in ``<r>`` tags for its own markup; in two runs it is escaped like any other."""
+    if text.startswith("<r>") and text.endswith("</r>"):
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+    else:
+        sheet.write_string(row, column, text)

@@ -1,0 +1,1 @@
+"""What solvers hand out: shares, explanations and payouts."""

@@ -1,0 +1,29 @@
+"""A result as an HTML table, for notebooks."""
+
+import html
+from typing import TYPE_CHECKING
+
+from ..support.text import printable
+from .digits import ranking, share_cells
+
+if TYPE_CHECKING:
+    from .result import Result
+
+_MOST_ROWS = 60
+"""pandas shows as many rows by default."""
+
+
+def notebook_table(result: "Result") -> str:
+    """The largest shares. The two CSS classes stop a notebook from typesetting a name that has dollar signs."""
+    listed = ranking(result.values)[:_MOST_ROWS]
+    columns = {"name": [printable(result.names[at]) for at in listed]}
+    columns |= {label: [f"{number:,.12g}" for number in numbers[listed]] for label, numbers in result.inputs.items()}
+    columns |= share_cells(result.values[listed], result.errors[listed])
+    head = "".join(f"<th>{html.escape(printable(heading))}</th>" for heading in columns)
+    rows = ("".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in zip(*columns.values(), strict=True))
+    more = f"; the largest {len(listed)} of {len(result):,}" if len(listed) < len(result) else ""
+    caption = html.escape(
+        f"{result.index}, {result.method}, guarantee: {result.guarantee}; total {result.total:,.12g}{more}"
+    )
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    return f'<table class="tex2jax_ignore mathjax_ignore"><caption>{caption}</caption><tr>{head}</tr>{body}</table>'

@@ -1,0 +1,88 @@
+"""Checks a solver's options, and hands the game to the method that they ask for."""
+
+from functools import partial
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from ..engine.arrays import Flags
+from ..engine.indices import Index
+from ..engine.runtime.run import Run
+from ..errors import InputError, TooBigError
+from ..games.base import Game, SelectingGame
+from ..games.interfaces import Described
+from ..inputs.numbers import check_between, exact_number, seed_from, shown
+from ..results.result import Result
+from .choice import DEFAULT_TOLERANCE, exact_else_sampled
+from .exact import exact_result
+from .rounding import rounded_result
+from .sampling import sampled_result
+
+Method = Literal["auto", "exact", "enumeration", "rounding", "sampling"]
+
+_METHODS = get_args(Method)
+_ADVICE = {
+    "sampling": "Round the costs or the values to fewer digits, or raise the memory limit.",
+    "exact": "Try the sampling method, which gives error bars, or raise the memory limit.",
+    "enumeration": "Try the auto method.",
+    "rounding": "Try a larger epsilon, or the sampling method.",
+}
+
+
+def solve(
+    game: Game,
+    index: Index,
+    run: Run,
+    *,
+    method: Method = "auto",
+    normalize: bool = False,
+    rational: bool = False,
+    epsilon: float | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
+    rng: int | np.random.Generator | None = 0,
+) -> Result:
+    """The shares under any index, within the limits of `run`. The options are those of `shapley`."""
+    _check_combination(method, normalize, rational, epsilon)
+    tolerance = float(check_between(tolerance, "the tolerance", 1e-9, 1))
+    epsilon = check_between(0.1 if epsilon is None else epsilon, "epsilon", 1e-12, 1e6)
+    seed = seed_from(rng)
+    options: dict[str, Any] = {**index.parameters(), "method": method, "rational": bool(rational)}
+    options |= {"epsilon": float(epsilon)} if method == "rounding" else {"tolerance": tolerance, "seed": seed}
+    options |= run.settings()
+
+    method = "exact" if method == "auto" and rational else method
+    exact = partial(exact_result, game, index, run, normalize=normalize, rational=rational)
+    sampled = partial(sampled_result, game, index, tolerance, seed, normalize, run)
+    try:
+        if method == "auto":
+            result = exact_else_sampled(game, exact, sampled, tolerance, run)
+        elif method == "sampling":
+            result = sampled()
+        elif method == "rounding":
+            result = rounded_result(game, index, exact_number(epsilon, "epsilon"), normalize, run)
+        else:
+            result = exact(method=method)
+    except TooBigError as error:
+        last = "sampling" if method == "auto" else method
+        raise TooBigError(f"this game is too big for the {last} method: {error}. {_ADVICE[last]}") from None
+    columns, limits = (game._columns(), game._limits()) if isinstance(game, Described) else ({}, {})
+    selected = partial(_selected, game, options.get("memory_limit")) if isinstance(game, SelectingGame) else None
+    result._describe(columns, {"game": limits, "solver": options}, selected)
+    return result
+
+
+def _check_combination(method: str, normalize: object, rational: object, epsilon: object) -> None:
+    if method not in _METHODS:
+        raise InputError(f"the method must be one of {', '.join(_METHODS)}, not {shown(method)}")
+    if not (isinstance(normalize, bool | np.bool_) and isinstance(rational, bool | np.bool_)):
+        raise InputError("normalize and rational must be True or False")
+    if epsilon is not None and method != "rounding":
+        raise InputError("epsilon belongs to the rounding method; ask for that method too")
+    if rational and method in ("rounding", "sampling"):
+        raise InputError(f"exact fractions cannot come from the {method} method")
+
+
+def _selected(game: SelectingGame, memory_limit: int | None) -> Flags:
+    """Flag the agents of one best selection. It needs no time limit, since finding v(N) took as long."""
+    with Run(memory_limit=memory_limit) as run:
+        return np.isin(np.arange(len(game)), game._selection(run))

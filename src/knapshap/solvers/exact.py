@@ -1,0 +1,118 @@
+"""Exact shares: from the game's own form, or by enumeration where that is cheaper."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from ..engine.arrays import Floats
+from ..engine.enumeration.symmetry import few_classes, totals_by_class
+from ..engine.forms import Form
+from ..engine.indices import Index
+from ..engine.runtime.limits import SECOND
+from ..engine.runtime.run import Run
+from ..errors import InputError, TooBigError
+from ..games.base import Game
+from ..results.result import Result
+
+_Answer = TypeVar("_Answer")
+
+EXACT_WITHIN = 1e-10
+"""The promise of the `exact` guarantee, as a part of the largest share."""
+
+_SMALLEST = 1e-280
+"""Shares below this are about to lose digits to underflow."""
+
+_LONGEST_FALLBACK = 200 * SECOND
+"""The longest enumeration that is started without being asked for. It allows 32 agents where kernels do the work."""
+
+FormMaker = Callable[[Run, bool], Form]
+"""A game's `_form` or its `_enumerated`."""
+
+
+def exact_result(
+    game: Game, index: Index, run: Run, *, method: str = "exact", normalize: bool = False, rational: bool = False
+) -> Result:
+    """The exact shares, within the work that the run allows. `method` is ``exact`` or ``enumeration``."""
+    shares = exact_shares(game, index, run, method, normalize, rational)
+    return Result(
+        names=game.names,
+        values=np.asarray(shares, dtype=float),
+        errors=np.zeros(len(game)),
+        total=game._total(run),
+        index=index.name,
+        method=method,
+        guarantee="exact",
+        normalized=normalize,
+        fractions=tuple(shares) if rational else None,
+    )
+
+
+def exact_shares(
+    game: Game, index: Index, run: Run, method: str = "exact", normalize: bool = False, rational: bool = False
+) -> Floats | list[Fraction]:
+    """The shares of `exact_result` alone, which spares finding v(N)."""
+    use = partial(_shares, game, index=index, normalize=normalize, rational=rational, run=run)
+    return by_cheapest_form(game, use, run, enumerate_only=method == "enumeration")
+
+
+def by_cheapest_form(
+    game: Game, use: Callable[[FormMaker], _Answer], run: Run, enumerate_only: bool = False
+) -> _Answer:
+    """Apply `use` to the game's own form, or to its enumeration if the own form needs over half as much work."""
+    workload, allowance = game._workload(), run.allowance
+    if not (enumerate_only or workload.enumerate_first):
+        try:
+            with run.attempt(min(allowance, workload.enumeration / 2)):
+                return use(game._form)
+        except TooBigError:
+            if workload.enumeration > min(allowance, _LONGEST_FALLBACK):
+                raise
+    with run.attempt(allowance):
+        return use(game._enumerated)
+
+
+def _shares(
+    game: Game, make_form: FormMaker, index: Index, normalize: bool, rational: bool, run: Run
+) -> Floats | list[Fraction]:
+    """The shares as floats, or as fractions if those are asked for or rounding would spoil the floats.
+
+    Rounding spoils them when all shares are tiny beside the values that they are differences of. For example, among
+    200 equal agents of whom one fits, each has a Banzhaf value of 2^−199.
+    """
+    if not rational:
+        with run.attempt(run.allowance):
+            values, noise = make_form(run, False).floats(index, run)
+        largest = np.maximum.reduce(np.abs(values), initial=0)
+        if normalize:  # The sum carries the noise of all the shares, and is small if their signs differ.
+            largest = min(largest, abs(values.sum()) / math.sqrt(len(values) or 1))
+        if largest > _SMALLEST and noise <= EXACT_WITHIN * largest:
+            values = _without_visible_noise(game, values) if noise else values
+            return values / values.sum() if normalize else values
+    shares = _fractions(game, make_form, index, run)
+    total = sum(shares) if normalize else 1
+    if not total:
+        raise InputError("the shares add up to 0, so they cannot be normalised")
+    return [share / total for share in shares] if normalize else shares
+
+
+def _fractions(game: Game, make_form: FormMaker, index: Index, run: Run) -> list[Fraction]:
+    classes = game._symmetry_classes() if make_form == game._form and not game._workload().has_formula else None
+    if classes is not None and few_classes(classes):
+        shares = totals_by_class(classes, lambda members: game._value(members, run), run).fractions(index, run)
+        return [shares[label] for label in classes]
+    return make_form(run, True).fractions(index, run)
+
+
+def _without_visible_noise(game: Game, values: Floats) -> Floats:
+    """Give interchangeable agents the same share to the last bit, and keep each share within its possible range."""
+    classes = None if game._workload().has_formula else game._symmetry_classes()
+    if classes is not None and len(counts := np.bincount(classes)) < len(classes):
+        one_of_each = np.empty(len(counts))
+        one_of_each[classes] = values
+        values = (one_of_each + np.bincount(classes, values - one_of_each[classes]) / counts)[classes]
+    bounds = game._marginal_range()
+    return values if bounds is None else np.minimum(np.maximum(values, bounds[0]), bounds[1])
