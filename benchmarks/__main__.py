@@ -4,11 +4,13 @@ import platform
 import warnings
 from pathlib import Path
 
-from . import command, exact, kernels, networks, sampling, voting
+from . import command, exact, kernels, networks, orders, release, sampling, voting
 from .inputs import Inputs
 
 JOBS = {
     "knapsack": exact.knapsack_beside_peers,
+    "release": release.exact_beside_release,
+    "orders": orders.agent_orders,
     "frontier": exact.frontier,
     "kernels": kernels.kernels,
     "paper": exact.paper,

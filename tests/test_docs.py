@@ -3,9 +3,11 @@
 import ast
 import doctest
 import importlib
+import inspect
 import re
 import shlex
 import shutil
+import typing
 from pathlib import Path
 
 import pytest
@@ -68,6 +70,36 @@ def test_every_public_name_and_flag_is_in_the_manual(knapshap):
     for command in re.findall(r"^  ([a-z-]+)  ", knapshap("--help").out.split("Commands:")[1], re.MULTILINE):
         for flag in re.findall(r"^  (--[a-z-]+)", knapshap(f"{command} --help").out, re.MULTILINE):
             assert f"`{flag}" in (ROOT / "docs" / "command-line.md").read_text()
+
+
+def public_things():
+    for name in ks.__all__:
+        yield name, (thing := getattr(ks, name))
+        if inspect.isclass(thing) and not issubclass(thing, Exception):
+            methods = inspect.getmembers(thing, inspect.isfunction)
+            yield from ((f"{name}.{key}", method) for key, method in methods if not key.startswith("_"))
+
+
+@pytest.mark.parametrize(
+    ("name", "thing"), list(public_things()), ids=lambda part: part if isinstance(part, str) else ""
+)
+def test_public_docstrings_have_their_sections_and_signatures_their_types(name, thing):
+    text = inspect.getdoc(thing)
+    assert "Examples\n--------\n>>>" in text
+    if inspect.isclass(thing) and issubclass(thing, Exception):
+        return
+    listed = {
+        word for line in re.findall(r"^(\w+(?:, \w+)*)(?: : .*)?$", text, re.MULTILINE) for word in line.split(", ")
+    }
+    signature = inspect.signature(thing)
+    for parameter in signature.parameters.values():
+        if parameter.name != "self" and not parameter.name.startswith("_"):
+            assert parameter.name in listed
+            assert parameter.kind != parameter.VAR_KEYWORD
+            assert parameter.annotation not in (parameter.empty, typing.Any, "Any")
+    if inspect.isfunction(thing) and signature.return_annotation not in (None, "None"):
+        assert "Returns\n-------" in text
+        assert signature.return_annotation not in (typing.Any, "Any")
 
 
 def test_imports_point_down_the_table_of_layers():

@@ -32,10 +32,16 @@ def test_shares_add_up_to_the_best_selection(numbers):
 
 @given(LARGER)
 def test_a_twin_gets_the_same_share_and_null_players_get_none(numbers):
+    """The diagram is asked directly, since the solver would even out twins and clip the shares to their range."""
     costs, values, budget = numbers.values()
-    found = shares(costs=[*costs, costs[0], budget + 1, 0, 0], values=[*values, values[0], 5, 0, -3], budget=budget)
+    game = ks.KnapsackGame(
+        costs=[*costs, costs[0], budget + 1, 0, 0], values=[*values, values[0], 5, 0, -3], budget=budget
+    )
+    with Run() as run:
+        found = game._form(run, True).fractions(SHAPLEY, run)
     assert found[-4] == found[0]
-    assert list(found[-3:]) == [0, 0, 0]
+    assert found[-3:] == [0, 0, 0]
+    assert float(sum(found)) == game.value(game.best_selection())
 
 
 @given(LARGER, st.randoms(), st.sampled_from([Fraction(1, 1000), 7]))

@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import brute_force as bf
 import networkx as nx
 import numpy as np
@@ -53,3 +55,13 @@ def test_an_own_budgeted_game_of_many_agents_is_sampled():
     own = ks.shapley(ks.BudgetedGame(agents=40, value=sum, k=2), tolerance=0.2)
     assert own.guarantee == "confidence"
     assert (np.abs(own.values - ks.shapley(ks.TopKGame(values=range(40), k=2)).values) <= own.errors).all()
+
+
+def test_huge_costs_do_not_wrap_when_selections_are_counted():
+    game = ks.BudgetedGame(agents=30, value=len, costs=[10**18] * 30, budget=2 * 10**18)
+    assert (game.value(game.names), len(game.best_selection())) == (2, 2)
+
+
+def test_top_k_tells_apart_values_that_floats_cannot():
+    assert ks.TopKGame(values=[2**53, 2**53 + 1], k=1).best_selection() == (1,)
+    assert ks.TopKGame(values=[0, Fraction(1, 10**400)], k=2).best_selection() == (1,)

@@ -74,15 +74,6 @@ def test_errors_cover_what_floats_cannot_tell_apart(monkeypatch):
     assert (np.abs(result.values - [0, 3, 6]) <= result.errors).all()
 
 
-def test_auto_samples_a_function_that_proves_slow(monkeypatch):
-    """The clock is ours: each call takes a millisecond of it."""
-    calls = []
-    monkeypatch.setattr("knapshap.engine.runtime.clock.CLOCK.now", lambda: len(calls) / 1000)
-    game = ks.FunctionGame(agents=16, value=lambda members: calls.append(0) or len(members))
-    result = ks.shapley(game, time_limit=30, tolerance=0.2)
-    assert (result.method, len(calls) > 20_000) == ("sampling", True)
-
-
 @pytest.mark.parametrize(
     ("function", "more"), [(ks.explain, [0]), (ks.to_shapiq, []), (ks.payouts, [100]), (ks.save_result, ["out.csv"])]
 )

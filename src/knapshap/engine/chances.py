@@ -15,15 +15,6 @@ _SERIES_FROM = 16
 """From here on, five terms of Stirling's series are right to the last bit."""
 
 
-def chance_error(trials: ArrayLike) -> Floats:
-    """A bound on the relative error of any probability here that does not underflow.
-
-    Its logarithm is made of terms up to 745 in size, and of deviations from the mean of up to 20 √n, each of which is
-    rounded a few times.
-    """
-    return np.asarray(2.0**-53 * (3000 + 60 * np.sqrt(trials)))
-
-
 def log_binomial(successes: ArrayLike, failures: ArrayLike, p: ArrayLike, q: ArrayLike) -> Floats:
     """The logarithm of C(s + f, s) p^s q^f, where q = 1 − p is given apart so that it keeps its digits."""
     s, f = np.asarray(successes, float), np.asarray(failures, float)

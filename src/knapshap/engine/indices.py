@@ -49,6 +49,14 @@ class Index(ABC):
     def log_count_chances(self, present: ArrayLike, absent: ArrayLike) -> Floats:
         """The logarithm of the probability that exactly `present` of `present + absent` given agents are present."""
 
+    def chance_error(self, agents: ArrayLike) -> Floats:
+        """A bound on the relative error of any probability from `log_count_chances` that does not underflow.
+
+        Its logarithm is made of terms up to 745 in size, and of deviations from a mean of up to 20 √n, each of which
+        is rounded a few times. A Beta distribution's parameters count towards n.
+        """
+        return np.asarray(2.0**-53 * (3000 + 60 * np.sqrt(np.add(agents, float(sum(self.odds(0, 0)))))))
+
     def chance(self, present: int, absent: int) -> Fraction:
         """The probability that some given agents are all present and some others all absent."""
         first, second = self.odds(0, 0)

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from .arrays import Exact, Floats, Ints
-from .chances import chance_error, log_choose
+from .chances import log_choose
 from .forms import EPSILON, Form, Shares
 from .indices import Index
 from .runtime.run import Run
@@ -59,7 +59,7 @@ class Pivots(Form):
         # Of all the ways for so many of the agents seen to be present, those count that leave the named ones absent.
         good_ways, all_ways = log_choose(absent, seen - among), log_choose(seen, seen - among)
         chances = np.exp(index.log_count_chances(present, absent) + good_ways - all_ways)
-        errors = chance_error(seen) + 4 * EPSILON * (good_ways + all_ways)
+        errors = index.chance_error(seen) + 4 * EPSILON * (good_ways + all_ways)
         short = np.flatnonzero(seen <= _MOST_SEEN_EXACTLY)
         chances[short] = [_nearest_chance(index, *shape) for shape in self.shapes[short].tolist()]
         errors[short] = 4 * EPSILON

@@ -9,7 +9,6 @@ from typing import Protocol
 import numpy as np
 
 from .arrays import Exact, Floats
-from .chances import chance_error
 from .forms import EPSILON, Form, Shares
 from .indices import Index
 from .runtime.run import Run
@@ -52,7 +51,7 @@ class Ranking(Form):
         # The noise has three parts: a float's distance from the decimal that it stands for, weighted by the chance
         # that the agent counts; the rounding of the running sum; and the error of the chances themselves.
         noise = EPSILON * (2 * ranked[-1] * chances[top_group] + math.sqrt(agents) * gaps[-1])
-        return Shares(shares, noise + chance_error(agents) * gaps[-1])
+        return Shares(shares, noise + float(index.chance_error(agents)) * gaps[-1])
 
     def fractions(self, index: Index, run: Run) -> list[Fraction]:
         values = [max(value, 0) for value in self.values.exact]

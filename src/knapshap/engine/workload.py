@@ -18,3 +18,8 @@ class Workload(NamedTuple):
     """Whether the game is so small that enumerating it is quicker than setting up its own form."""
     has_formula: bool = False
     """Whether the game's own form is a formula, which treats equal agents alike and gives fractions at any size."""
+
+
+def python_evaluation_work(agents: int) -> float:
+    """The work of one v(S) that is written in Python: some microseconds a call, and under one for each agent."""
+    return 6000 + 600 * agents

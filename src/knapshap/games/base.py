@@ -17,7 +17,7 @@ from ..engine.indices import Index
 from ..engine.runtime.run import Run
 from ..engine.sampling.contract import Sampler, ValueSampler
 from ..engine.scaled import Scaled
-from ..engine.workload import Workload
+from ..engine.workload import Workload, python_evaluation_work
 from ..errors import InputError
 from ..inputs.names import positions_of
 from ..inputs.numbers import Number, exact_number, shown
@@ -166,11 +166,10 @@ class Game(ABC):
         return ValueSampler(len(self), self._evaluate, self._workload().evaluation)
 
     def _workload(self) -> Workload:
-        """What the methods above cost, which decides the method that is tried first and for how long.
-
-        The default is for a `_value` written in Python: some microseconds a call, and about one for each agent.
-        """
-        return Workload(enumeration=enumeration_work(len(self), 1000 * len(self)), evaluation=6000 + 600 * len(self))
+        """What the methods above cost, which decides the method that is tried first and for how long."""
+        return Workload(
+            enumeration=enumeration_work(len(self), 1000 * len(self)), evaluation=python_evaluation_work(len(self))
+        )
 
 
 class SelectingGame(Game):

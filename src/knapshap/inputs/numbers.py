@@ -122,7 +122,9 @@ class Numbers:
             self.floats_suffice = False
             self.exact = [_checked(check, number, what, names, at) for at, number in enumerate(numbers)]
             plain = np.array([float(number) for number in self.exact])
-        elif len(plain) and not (-float(LARGEST) if signed else 0) <= plain.min() <= plain.max() < float(LARGEST):
+        least, most = np.minimum.reduce(plain, initial=0), np.maximum.reduce(plain, initial=0)
+        self._largest = max(most, -least)
+        if self.floats_suffice and not ((signed or least >= 0) and self._largest < float(LARGEST)):
             for at in np.flatnonzero(~(np.abs(plain) < float(LARGEST)) | (plain < 0)).tolist():
                 _checked(check, plain[at], what, names, at)
         self.floats: Floats = frozen(plain)
@@ -138,9 +140,8 @@ class Numbers:
     def exact(self) -> list[Exact]:
         """All the numbers as integers and fractions."""
         listed = self.floats.tolist()
-        whole: list[Exact] = list(map(int, listed))
-        if whole == listed and max(map(abs, listed), default=0) < 2**53:
-            return whole
+        if self._largest < 2**53 and (whole := self.floats.astype(np.int64).tolist()) == listed:
+            return list(whole)
         return list(map(_decimal_form, listed))
 
     def at(self, position: int) -> Exact:
@@ -163,14 +164,16 @@ def _plain_floats(numbers: Any) -> Floats | None:
     """The numbers as a new float array, if that loses nothing."""
     if isinstance(numbers, list):
         types = set(map(type, numbers))
-        if not types <= {int, float, bool, np.float64} or (
-            int in types and any(type(number) is int and abs(number) >= 2**53 for number in numbers)
-        ):
+        if not types <= {int, float, bool, np.float64} or (int in types and not max(map(abs, numbers)) < 2**53):
             return None
     elif numbers.ndim != 1 or numbers.dtype.kind not in "biuf" or numbers.itemsize > 8:
         return None
     elif numbers.dtype.kind == "f" and numbers.itemsize < 8:
         numbers = numbers.astype(str)
-    elif numbers.dtype.kind in "iu" and len(numbers) and max(int(numbers.max()), -int(numbers.min())) >= 2**53:
+    elif (
+        numbers.dtype.kind in "iu"
+        and len(numbers)
+        and max(int(np.maximum.reduce(numbers)), -int(np.minimum.reduce(numbers))) >= 2**53
+    ):
         return None
     return np.array(numbers, dtype=float)

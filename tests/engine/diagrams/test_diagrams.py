@@ -48,6 +48,7 @@ def test_pieces_and_pages_give_the_same_diagram(problem, workers, page_bytes):
 @given(problems())
 def test_states_with_equal_hashes_are_never_confused(monkeypatch, problem):
     monkeypatch.setattr("knapshap.engine.diagrams.growing.hash_states", lambda states, hashes: hashes.fill(7 << 40))
+    monkeypatch.setattr("knapshap.engine.diagrams.growing._LEAST_PIECE", 15)  # Narrow layers hash inside a kernel.
     with Run() as run:
         assert diagram_of(problem, run).fractions(SHAPLEY, run) == defined_shares(*problem)
 
@@ -103,9 +104,9 @@ def test_a_pipeline_finishes_in_order_and_survives_a_failure():
 
 def test_a_trial_picks_the_order_with_the_far_smaller_diagram():
     random = np.random.default_rng(0)
-    costs, values = random.lognormal([[8], [5]], [[1.1], [0.7]], (2, 24)).astype(np.int64) + 1
+    costs, values = random.integers(1, 1000, (2, 60))
     with Run() as run:
-        orders = front_decompositions(costs, values, int(costs.sum() // 2))
+        orders = front_decompositions(costs, values, 1500)
         sized = {build_diagram([order], 1, run).states: order for order in orders}
         assert 2 * min(sized) < max(sized)
         pair = [sized[min(sized)], sized[max(sized)]]

@@ -33,7 +33,8 @@ class States(NamedTuple):
     @property
     def size(self) -> int:
         """How many entries they have together."""
-        return int(self.starts.item(-1) - self.starts.item(0))
+        size: int = self.starts.item(-1) - self.starts.item(0)
+        return size
 
     def rows(self) -> Ints:
         """States of equal length as a matrix with one in each row."""

@@ -11,7 +11,7 @@ from ..arrays import Ints
 from ..runtime.run import Run
 from .decomposition import Decomposition, States
 from .layers import Layer, LayerBuilder
-from .merging import hash_states
+from .merging import hash_states, merge_few
 
 _LEAST_PIECE, _LARGEST_PIECE = 1e6, 4e6
 """The work of one task: a millisecond repays handing it to a thread, and four keep its children in the cache."""
@@ -30,8 +30,8 @@ def grow(decomposition: Decomposition, depth: int, layer: Layer, run: Run) -> tu
     arcs = np.empty(2 * layer.width, np.int32)
     if layer.size * decomposition.entry_work > 2 * _LEAST_PIECE or len(layer.pages) > 1:
         return arcs, *_grow_in_pieces(decomposition, depth, layer, arcs, run)
-    children, hashes, gains = _expand(decomposition, depth, layer.pages[0])
-    return arcs, gains, Layer.merged(children, hashes, arcs)
+    children, gains = decomposition.expand(depth, layer.pages[0])
+    return arcs, gains, Layer.of(merge_few(children, arcs))
 
 
 def _expand(decomposition: Decomposition, depth: int, states: States) -> tuple[States, Ints, Ints]:

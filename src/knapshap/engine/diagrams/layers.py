@@ -51,13 +51,6 @@ class Layer(NamedTuple):
         """The layer that has only the root."""
         return cls.of(States.of_rows(root))
 
-    @classmethod
-    def merged(cls, states: States, hashes: Ints, numbers: Ints) -> "Layer":
-        """The layer of the distinct ones among a few states. `numbers` gets the number of each state in it."""
-        page = States(np.empty(len(states.entries), states.entries.dtype), np.zeros(len(numbers) + 1, np.int64))
-        width = merge_states(states, hashes, StateTable.for_children(len(numbers), 1), page, 0, numbers)
-        return cls([States(page.entries, page.starts[: width + 1])], width, page.starts.item(width))
-
     def memory_to_select(self) -> int:
         """The bytes that it takes to grow this layer and `select` from the next: itself, and thrice that two times."""
         return 7 * self.size * self.pages[0].entries.itemsize
@@ -77,7 +70,7 @@ class LayerBuilder:
     """
 
     def __init__(self, above: Layer) -> None:
-        self._table = StateTable.for_children(2 * above.width, 0)
+        self._table = StateTable.for_children(2 * above.width)
         self._pages: list[States] = []
         self._buffers: list[_Buffer] = []
         self._spares, self._resident = list(above.spares), [*above.spares, *above.buffers]

@@ -36,10 +36,34 @@ class StateTable(NamedTuple):
     """Scratch space with a row for each state of a batch whose hash was found in the table."""
 
     @classmethod
-    def for_children(cls, children: int, pages: int) -> "StateTable":
-        """An empty table. About half of all children are new, so it is seldom over half full, and never over 4/5."""
+    def for_children(cls, children: int) -> "StateTable":
+        """An empty table with no pages. About half of all children are new, so it is seldom over half full."""
         slots = np.zeros(5 * children // 4 + min(children, 2**16) + 1, np.int64)
-        return cls(slots, np.zeros((3, pages), np.int64), np.empty((_BATCH, 3), np.int64))
+        return cls(slots, np.zeros((3, 0), np.int64), np.empty((_BATCH, 3), np.int64))
+
+
+def merge_few(states: States, numbers: Ints) -> States:
+    """The distinct ones among states that fit in one page. `numbers` gets the number of each state among them."""
+    entries, starts = np.empty(len(states.entries), states.entries.dtype), np.zeros(len(numbers) + 1, np.int64)
+    scratch = np.zeros(3 + 3 * _BATCH + 4 * len(numbers), np.int64)
+    return States(
+        entries, starts[: 1 + _hash_and_merge(states.entries, states.starts, entries, starts, numbers, scratch)]
+    )
+
+
+@kernel
+def _hash_and_merge(
+    entries: Ints, starts: Ints, page_entries: Ints, page_starts: Ints, numbers: Ints, scratch: Ints
+) -> int:
+    """Do `merge_few` in one call on plain arrays, since in a narrow layer the calls cost more than the work.
+
+    The hashes and the table are laid out in `scratch`, which starts at zero.
+    """
+    states, pages, candidates = States(entries, starts), scratch[:3], scratch[3 : 3 + 3 * _BATCH]
+    hashes, slots = scratch[3 + 3 * _BATCH :][: len(numbers)], scratch[3 + 3 * _BATCH + len(numbers) :]
+    hash_states(states, hashes)
+    table = StateTable(slots, pages.reshape(3, 1), candidates.reshape(_BATCH, 3))
+    return merge_states(states, hashes, table, States(page_entries, page_starts), 0, numbers)
 
 
 @kernel

@@ -16,7 +16,7 @@ from ...engine.runtime.limits import SECOND
 from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Controlled, Sampler
 from ...engine.scaled import Scaled
-from ...engine.workload import Workload
+from ...engine.workload import Workload, python_evaluation_work
 from ...inputs.names import agent_names
 from ...inputs.numbers import Number, Numbers, as_sequence, non_negative
 from ..base import SelectingGame
@@ -166,7 +166,7 @@ class GreedyKnapsackGame(SelectingGame, Described, Savable):
         """NumPy takes about 30 ns a coalition. The patience is about what sampling takes at the default tolerance."""
         return Workload(
             enumeration=enumeration_work(len(self._queue), 30),
-            evaluation=super()._workload().evaluation,
+            evaluation=python_evaluation_work(len(self)),
             patience=3 * SECOND,
             enumerate_first=len(self._queue) <= FEW_AGENTS,
         )

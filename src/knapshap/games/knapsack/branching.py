@@ -148,7 +148,7 @@ def walk_searches(
                     sizes[count], values[count], worths[count] = all_sizes[agent], all_values[agent], all_worths[agent]
                     count += 1
             # The first size with any weight has no optimum to start from, so it is solved without the newcomer too.
-            for joined in range(weights[size] > 0, 2):
+            for joined in range(int(weights[size] > 0), 2):
                 head_start = joined * all_values[order[size]]
                 for budget in range(len(rooms)):
                     rooms[budget] = budgets[budget] - joined * all_costs[order[size], budget]

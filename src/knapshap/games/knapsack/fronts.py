@@ -6,8 +6,6 @@ the agents seen so far: the budget it leaves, and its value less that of the bes
 Positions in arrays are unsigned, which spares Numba's test for negative ones.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ...engine.arrays import Ints
@@ -17,13 +15,8 @@ from ...engine.diagrams.decomposition import Expansion, States
 from .bounds import BEST, COLUMNS, OVERFLOW, SHED_LAST, SuffixBounds
 from .rooms import FIRST_BUCKET, FLOOR, PLACE, SHIFT, TOP, RoomIndex
 
-
-class Item(NamedTuple):
-    """The agent of one layer. The agents from layer `later` on are still to come after it."""
-
-    cost: int
-    value: int
-    later: int
+Item = tuple[int, int, int]
+"""The cost and the value of a layer's agent, and the first layer that is still to come after it."""
 
 
 @kernel
@@ -35,12 +28,12 @@ def expand_fronts(
     `scratch` has two rows, each with as many entries as the fronts, and is overwritten.
     """
     (tables, row, shift), ((out, out_starts), gains), starts = bounds, expansion, fronts.starts
-    unsigned = np.uint64
-    best_at, overflow_at = unsigned(item.later * row + BEST), unsigned(item.later * row + OVERFLOW)
+    (cost, value, later), unsigned = item, np.uint64
+    best_at, overflow_at = unsigned(later * row + BEST), unsigned(later * row + OVERFLOW)
     one, two, columns, end = unsigned(1), unsigned(2), unsigned(COLUMNS), unsigned(0)
     stay, moved, offset = scratch[0], scratch[1], starts[0]
     for taken in range(2):
-        _spend(fronts, taken * item.cost, taken * item.value, rooms, item.later, scratch[taken])
+        _spend(fronts, taken * cost, taken * value, rooms, later, scratch[taken])
     out_starts[0] = 0
     for child in range(2 * len(gains)):
         source, first, stop = stay, unsigned(starts[child >> 1] - offset), unsigned(starts[(child >> 1) + 1] - offset)

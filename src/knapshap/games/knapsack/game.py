@@ -15,7 +15,7 @@ from ...engine.indices import Index
 from ...engine.runtime.limits import SECOND
 from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Sampler
-from ...engine.workload import Workload
+from ...engine.workload import Workload, python_evaluation_work
 from ...inputs.criteria import as_data, as_limits, as_matrix, read_criteria
 from ...inputs.names import agent_names
 from ...inputs.numbers import Number, Numbers, as_sequence, non_negative
@@ -139,7 +139,7 @@ class KnapsackGame(SelectingGame, Described, Savable, Roundable):
         """The patience is about what sampling takes at the default tolerance: a second, or ten with several budgets."""
         return Workload(
             enumeration=best_subset_work(len(self._presolved)),
-            evaluation=super()._workload().evaluation,
+            evaluation=python_evaluation_work(len(self)),
             patience=(1.5 if len(self._presolved.budgets) == 1 else 10) * SECOND,
             enumerate_first=len(self._presolved) <= FEW_AGENTS,
         )

@@ -8,7 +8,7 @@ from ...engine.arrays import Ints
 from ...engine.compiler.kernels import for_dtype
 from ...engine.diagrams.decomposition import Decomposition, Expansion, States
 from .bounds import SuffixBounds
-from .fronts import Item, expand_fronts
+from .fronts import expand_fronts
 from .orders import candidate_orders
 from .rooms import RoomIndex
 
@@ -21,7 +21,7 @@ _WORK_PER_SUM = 5000
 
 def front_decompositions(costs: Ints, values: Ints, budget: int, groups: Ints | None = None) -> Iterator[Decomposition]:
     """Yield a decomposition for each order that is worth trying. Costs are positive and within the budget."""
-    return (_Fronts(order, costs, values, budget) for order in candidate_orders(costs, values, groups))
+    return (_Fronts(order, costs, values, budget) for order in candidate_orders(costs, values, budget, groups))
 
 
 class _Fronts(Decomposition):
@@ -32,7 +32,7 @@ class _Fronts(Decomposition):
         self.order, self.root = order, np.array([budget, 0], dtype=np.int32 if fits_int32 else values.dtype)
         self._costs, self._budget, values = costs[order], budget, values[order].astype(self.root.dtype)
         self._bounds = SuffixBounds.of(self._costs, values, budget)
-        self._items = list(map(Item, self._costs.tolist(), values.tolist(), range(1, len(order) + 1)))
+        self._items = list(zip(self._costs.tolist(), values.tolist(), range(1, len(order) + 1), strict=True))
         self._expand = for_dtype(expand_fronts, self.root.dtype)
         self.prepare_for(0)
 
@@ -42,6 +42,7 @@ class _Fronts(Decomposition):
         self._rooms = RoomIndex.of(self._costs, self._budget, longest, dtype)
 
     def expand(self, layer: int, states: States) -> Expansion:
-        expansion, scratch = self.space_for(states), np.empty((2, states.size), self.root.dtype)
+        expansion = self.space_for(states)
+        scratch = np.empty((2, len(expansion.children.entries) // self.fanout), self.root.dtype)
         self._expand(states, self._items[layer], self._bounds, self._rooms, scratch, expansion)
         return expansion

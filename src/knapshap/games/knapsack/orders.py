@@ -4,19 +4,32 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...engine.arrays import Ints, relative
+from ...engine.arrays import Floats, Ints, relative
 from ...engine.diagrams.grouping import grouped
 
-_ORDERS = ((1, 1), (-0.5, 0.5), (-1, 0), (-1, -1), (-2, 0), (0, 0))
-_HEAD = 0.62
-_MANY_AGENTS = 41
+_EXPONENTS = ((1, 1), (-0.5, 0.5), (-2, 0))
+"""For each (a, b), agents go by falling value / cost^a, and the later half among themselves by value / cost^b.
+
+Value per cost wins where few agents fit, since later agents then rarely matter. The others put dear agents first, and
+win where many fit, since cheap late agents can use little of a front. The benchmark job ``orders`` shows on generated
+games what each is worth. It also shows that the exact place where the later agents start matters little.
+"""
+
+_FEW_FIT = 0.15
+"""Value per cost is the better first guess if the budget covers less than this part of all costs (job ``orders``)."""
 
 
-def candidate_orders(costs: Ints, values: Ints, groups: Ints | None) -> Iterator[Ints]:
+def candidate_orders(costs: Ints, values: Ints, budget: float, groups: Ints | None) -> Iterator[Ints]:
     """Yield the orders, the best first guess first, each with the groups kept together."""
     sizes, worths = costs.astype(float), relative(values) if values.dtype == object else values.astype(float)
-    for head, tail in _ORDERS if len(costs) >= _MANY_AGENTS else (_ORDERS[1], _ORDERS[0], *_ORDERS[2:]):
-        order = np.lexsort((worths, sizes, worths / sizes**head))[::-1].copy()
-        last = order[int(_HEAD * len(order)) :]
-        last[:] = last[(-worths / sizes**tail)[last].argsort(kind="stable")]
-        yield grouped(order, groups)
+    by_density, dear_first, *others = _EXPONENTS
+    first_two = (by_density, dear_first) if budget < _FEW_FIT * sizes.sum() else (dear_first, by_density)
+    return (grouped(order_by(sizes, worths, exponents, len(costs) // 2), groups) for exponents in (*first_two, *others))
+
+
+def order_by(costs: Floats, values: Floats, exponents: tuple[float, float], earlier: int) -> Ints:
+    """The order that one pair of exponents describes, if the later agents start at position `earlier`."""
+    order = np.lexsort((values, costs, values / costs ** exponents[0]))[::-1].copy()
+    later = order[earlier:]
+    later[:] = later[(-values / costs ** exponents[1])[later].argsort(kind="stable")]
+    return order

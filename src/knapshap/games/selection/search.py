@@ -152,7 +152,7 @@ def _walk_claims(
             band += size == bands[band + 1]
             newcomer = order[size]
             # The first size with any weight has no optimum to start from, so it is solved without the newcomer too.
-            for joined in range(weights[size] > 0, 2 if weights[size + 1] > 0 else 0):
+            for joined in range(int(weights[size] > 0), 2 if weights[size + 1] > 0 else 0):
                 head_start = 0
                 for element in wanted[wanted_from[newcomer] : wanted_from[newcomer + 1]]:
                     head_start += joined * prices[element]

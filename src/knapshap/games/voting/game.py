@@ -18,7 +18,7 @@ from ...engine.indices import Index
 from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Sampler
 from ...engine.scaled import Scaled
-from ...engine.workload import Workload
+from ...engine.workload import Workload, python_evaluation_work
 from ...errors import InputError, KnapshapWarning
 from ...inputs.criteria import agent_count, as_data, as_limits, as_matrix, read_criteria
 from ...inputs.names import agent_names
@@ -148,7 +148,7 @@ class WeightedVotingGame(Described, Savable):
         """NumPy takes about 5 ns a coalition to compare the weights and add up the table."""
         return Workload(
             enumeration=enumeration_work(len(self._voters), 5),
-            evaluation=6000 + 600 * len(self),
+            evaluation=python_evaluation_work(len(self)),
             enumerate_first=0 < len(self._voters) <= FEW_AGENTS and self._votes.dtype != object,
         )
 

@@ -1,0 +1,85 @@
+"""The kernel cache, on a copy of the package in processes of its own."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import knapshap
+
+# A kernel of our own, which inlines a function and a constant from other files.
+KERNEL = """
+from .engine.compiler.kernels import kernel
+from .engine.compiler.lanes import flush, load, store
+
+@kernel
+def flush_first(numbers):
+    store(numbers, 0, flush(load(numbers, 0)))
+"""
+PROGRAM = """
+import numpy as np
+from knapshap.engine.runtime.clock import CLOCK
+compiled = []
+CLOCK.on_compile = lambda: compiled.append(True)
+from knapshap.probe import flush_first
+numbers = np.array([0.25])
+flush_first(numbers)
+print(numbers[0], "compiled" if compiled else "loaded")
+"""
+
+
+@pytest.fixture
+def package(tmp_path):
+    copy = shutil.copytree(Path(knapshap.__file__).parent, tmp_path / "knapshap", ignore=lambda *_: ["__pycache__"])
+    (copy / "probe.py").write_text(KERNEL)
+    return copy
+
+
+def run(package, before="", **settings):
+    environment = {key: value for key, value in os.environ.items() if not key.startswith("NUMBA_")}
+    environment |= {"PYTHONPATH": str(package.parent), "PYTHONDONTWRITEBYTECODE": "1", **settings}
+    done = subprocess.run([sys.executable, "-c", before + PROGRAM], env=environment, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout.strip()
+
+
+def test_an_edit_to_any_file_is_noticed_and_old_code_is_deleted(package):
+    assert (run(package), run(package)) == ("0.25 compiled", "0.25 loaded")
+    lanes = package / "engine" / "compiler" / "lanes.py"
+    lanes.write_text(lanes.read_text().replace("_NEGLIGIBLE = 1e-150", "_NEGLIGIBLE = 0.5"))
+    assert (run(package), run(package)) == ("0.0 compiled", "0.0 loaded")
+    assert len(list(package.rglob("*.kernel"))) == 1
+    assert run(package, NUMBA_BOUNDSCHECK="1") == "0.0 compiled"
+
+
+def test_a_damaged_cache_costs_only_a_compilation(package):
+    run(package)
+    [file] = package.rglob("*.kernel")
+    whole = file.read_bytes()
+    for damaged in (b"", whole[: len(whole) // 2], whole[:2000] + bytes([whole[2000] ^ 1]) + whole[2001:]):
+        file.write_bytes(damaged)
+        assert run(package) == "0.25 compiled"
+    assert run(package) == "0.25 loaded"
+    file.unlink()
+    file.mkdir()  # This cannot be written even by root.
+    assert run(package) == "0.25 compiled"
+
+
+def test_a_full_disk_costs_only_a_compilation(package):
+    full = "import os\ndef fail(_): raise OSError(28, 'No space left on device')\nos.fsync = fail\n"
+    assert run(package, full) == "0.25 compiled"
+    assert not [*package.rglob("*.kernel"), *package.rglob("*.part")]
+
+
+def test_kernels_work_without_any_of_numbas_internals(package):
+    internals = package / "engine" / "compiler" / "internals.py"
+    internals.write_text(internals.read_text().replace('f"numba.core.{module}"', 'f"numba.gone.{module}"'))
+    assert (run(package), run(package)) == ("0.25 compiled", "0.25 compiled")
+
+
+def test_kernels_run_as_plain_python_for_debugging(package):
+    assert run(package, NUMBA_DISABLE_JIT="1") == "0.25 loaded"
+    assert not list(package.rglob("*.kernel"))
