@@ -70,7 +70,7 @@ def test_sizes(text, size):
 @pytest.mark.parametrize(("available", "limit"), [(20e9, 4e9), (3e9, 1.5e9)])
 def test_the_default_limit_is_4_gb_or_half_of_what_is_available(monkeypatch, available, limit):
     monkeypatch.setattr("psutil.virtual_memory", lambda: type("Memory", (), {"available": available}))
-    monkeypatch.setattr(memory, "_CONTAINER_LIMITS", ())
+    monkeypatch.setattr(memory, "memory_left", lambda own: 1e18)
     assert memory.default_limit() == limit
 
 

@@ -19,6 +19,11 @@ class WorkClock:
         with self._lock:
             return (self._paused_at if self._pauses else time.monotonic()) - self._skipped
 
+    def skip(self, seconds: float) -> None:
+        """Take back time that has passed, as when a cluster's workers spent it on compiling."""
+        with self._lock:
+            self._skipped += seconds
+
     def __enter__(self) -> None:
         """Pause. Pauses may nest, and overlap between threads."""
         with self._lock:

@@ -1,13 +1,17 @@
-"""Sends tasks to an executor: one of `concurrent.futures`, or a Dask client."""
+"""Sends tasks to an executor of `concurrent.futures`, and makes sure that its workers run this very code."""
 
 import pickle
-import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future
+from contextlib import contextmanager
+from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, Protocol
 
-from ...errors import InputError
+from ...errors import ExecutorLostError, InputError, KnapshapError
+from ...support.sources import source_digest
+
+OTHER_CODE = "runs other knapshap code than this process; install the same knapshap on every worker, and restart them"
 
 
 class Executor(Protocol):
@@ -18,36 +22,69 @@ class Executor(Protocol):
 
 
 class Remote:
+    """One computation's use of an executor. Every failure of the executor itself becomes `ExecutorLostError`."""
+
     def __init__(self, executor: Any) -> None:
         if not callable(getattr(executor, "submit", None)):
             raise InputError(f"the executor must be a Dask client or a concurrent.futures executor, not {executor!r}")
-        self._client = executor if hasattr(executor, "get_executor") else None
-        self._executor = executor.get_executor(pure=False) if self._client else executor
+        self._executor = executor
 
     def threads(self) -> int | None:
-        return (sum(self._client.nthreads().values()) or None) if self._client else None
+        """How many tasks the executor can run at once, if it says so."""
+        return None
 
-    def submitter(self, task: Callable[..., Any]) -> Callable[[Any], Future[Any]]:
-        """A function that starts `task` on one item.
+    def submitter(self, task: Callable[[Any], Any]) -> Callable[[Any], Future[Any]]:
+        """A function that starts `task` on one item."""
+        packed, digest = pack(task), source_digest()
 
-        A Dask cluster gets the task once, as the result of a task of its own. The scheduler can then make it again
-        if the workers that held it are lost, which it cannot do for scattered data.
-        """
+        def submit(item: Any) -> Future[Any]:
+            with reporting_loss():
+                future: Future[Any] = self._executor.submit(_call, digest, packed, item)
+            return future
+
+        return submit
+
+    def result(self, future: Future[Any]) -> Any:
+        """The result of a finished task. An error that the task itself raised is passed on as it is."""
         try:
-            packed: Any = __import__("cloudpickle" if find_spec("cloudpickle") else "pickle").dumps(task)
-        except (pickle.PicklingError, AttributeError, TypeError) as error:
-            raise InputError(f"the game cannot be sent to the executor, since it cannot be pickled: {error}") from None
-        if self._client:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Sending large graph")
-                packed = self._client.submit(pickle.loads, packed, pure=False)
-        return lambda item: self._executor.submit(_call, packed, item)
+            return future.result()
+        except Exception as error:
+            if isinstance(error, BrokenExecutor | CancelledError) or type(error).__module__.startswith("distributed"):
+                raise lost(error) from None
+            raise
+
+    def check(self, time_is_up: bool) -> None:
+        """Raise if the tasks under way can never finish. This is called often while they run."""
+
+    def close(self) -> None:
+        """End the computation's use of the executor, which itself stays open."""
 
 
-def _call(task: Any, item: Any) -> Any:
-    return (pickle.loads(task) if isinstance(task, bytes) else task)(item)
+def pack(task: Any) -> bytes:
+    """The task as bytes. Cloudpickle, if it is installed, can also pack lambdas and local functions."""
+    try:
+        return bytes(import_module("cloudpickle" if find_spec("cloudpickle") else "pickle").dumps(task))
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        raise InputError(f"the game cannot be sent to the executor, since it cannot be pickled: {error}") from None
 
 
-def is_breakdown(error: BaseException) -> bool:
-    """Whether an error comes from the executor itself, and not from the task."""
-    return isinstance(error, BrokenExecutor | CancelledError) or type(error).__module__.startswith("distributed")
+@contextmanager
+def reporting_loss() -> Iterator[None]:
+    """A context for calls to the executor. A closed one raises errors of many kinds, even `AttributeError`."""
+    try:
+        yield
+    except KnapshapError:
+        raise
+    except Exception as error:
+        raise lost(error) from None
+
+
+def lost(error: BaseException) -> ExecutorLostError:
+    cause = str(error).partition("\n")[0][:200]
+    return ExecutorLostError(f"the executor broke down: {type(error).__name__}{': ' if cause else ''}{cause}")
+
+
+def _call(digest: str | None, packed: bytes, item: Any) -> Any:
+    if source_digest() != digest:
+        raise InputError(f"a worker of the executor {OTHER_CODE}")
+    return pickle.loads(packed)(item)

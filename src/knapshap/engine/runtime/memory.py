@@ -1,15 +1,14 @@
 """Memory sizes: reading them, writing them, and the default limit."""
 
 import re
-from contextlib import suppress
 from numbers import Real
-from pathlib import Path
 
 from ...errors import InputError
+from .cgroups import memory_left
 
 DEFAULT_LIMIT = 4 * 10**9
+"""This is half the memory of a small laptop."""
 _POWERS = {"": 0, "k": 1, "m": 2, "g": 3, "t": 4}
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def parse_size(size: float | str) -> int:
@@ -35,11 +34,8 @@ def format_size(size: float) -> str:
 
 
 def default_limit() -> int:
-    """4 GB, or half of what the machine or its container has available if that is less."""
+    """4 GB, or half of what the machine, the container or the batch job has available if that is less."""
     import psutil
 
-    available = int(psutil.virtual_memory().available)
-    for path in _CONTAINER_LIMITS:
-        with suppress(OSError, ValueError):
-            available = min(available, int(Path(path).read_text()) - psutil.Process().memory_info().rss)
-    return min(DEFAULT_LIMIT, available // 2)
+    available = min(psutil.virtual_memory().available, memory_left(psutil.Process().memory_info().rss))
+    return int(min(DEFAULT_LIMIT, max(available, 0) // 2))

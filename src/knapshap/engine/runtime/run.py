@@ -1,5 +1,6 @@
 """One computation's threads and progress."""
 
+import math
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -11,8 +12,9 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from ...errors import ExecutorLostError, InputError, TimeUpError
-from .executors import Remote, is_breakdown
+from ...errors import InputError, TimeUpError
+from .cgroups import cpu_quota
+from .executors import Remote
 from .limits import Limits
 
 _Item = TypeVar("_Item")
@@ -39,11 +41,12 @@ class Run(Limits):
             raise InputError(f"workers must be a whole number from 1, not {workers!r}")
         self._workers = workers
         self._progress = progress
-        self._remote = None if executor is None else Remote(executor)
+        self._remote = None if executor is None else _remote(executor, timed=self.time_limit is not None)
         self._pool: ThreadPoolExecutor | None = None
 
     @cached_property
     def workers(self) -> int:
+        """The number of threads. A user may ask for up to four a core, for a v(S) that waits on input or output."""
         return min(int(self._workers), 4 * _cores()) if self._workers else _cores()
 
     def __enter__(self) -> Self:
@@ -53,8 +56,11 @@ class Run(Limits):
         self.halted[0] = 1
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
+        if self._remote:
+            self._remote.close()
 
     def report(self, doing: str, fraction: float) -> None:
+        """Tell the user's progress function what is being done, and what fraction of it is finished."""
         if self._progress:
             self._progress(doing, fraction)
 
@@ -90,7 +96,7 @@ class Run(Limits):
     ) -> None:
         """Start the items on all threads, and finish them one by one in their order, each where it was started.
 
-        A task draws its item only once it runs, so it never waits for one that was cancelled.
+        A task takes the next item only when it starts to run, so it never waits for the turn of a cancelled task.
         """
         turns = [Event() for _ in range(len(items) + 1)]
         turns[0].set()
@@ -115,13 +121,9 @@ class Run(Limits):
         if self._remote is None:
             yield from self.map(lambda item: task(item, self), items, workers, watched)
             return
-        try:
-            submit = self._remote.submitter(partial(_run_afresh, task, self._given["memory_limit"]))
-            yield from self._in_order(submit, items, 3 * (self._remote.threads() or self.workers))
-        except Exception as error:
-            if is_breakdown(error):
-                raise ExecutorLostError(f"the executor broke down: {type(error).__name__}: {error}") from None
-            raise
+        submit = self._remote.submitter(partial(_run_afresh, task, self._given["memory_limit"]))
+        # Each thread has two tasks waiting behind the one that it runs, which hides the scheduler's latency.
+        yield from self._in_order(submit, items, 3 * (self._remote.threads() or self.workers), self._remote)
 
     def gather(
         self,
@@ -131,7 +133,7 @@ class Run(Limits):
         workers: int,
         watched: bool = False,
     ) -> list[_Output]:
-        """All results of `distribute`, with a report on each."""
+        """All results of `distribute`. Progress is reported as each one arrives."""
         outputs = []
         for output in self.distribute(task, items, min(workers, len(items)), watched):
             outputs.append(output)
@@ -139,29 +141,52 @@ class Run(Limits):
         return outputs
 
     def _in_order(
-        self, submit: Callable[[_Item], Future[_Output]], items: Iterable[_Item], most: int
+        self,
+        submit: Callable[[_Item], Future[_Output]],
+        items: Iterable[_Item],
+        most: int,
+        remote: Remote | None = None,
     ) -> Iterator[_Output]:
+        """The results in the items' order, with at most `most` tasks submitted and not yet taken."""
         pending: deque[Future[_Output]] = deque()
         try:
             for item in items:
-                self.check()
+                self._check_with(remote)
                 pending.append(submit(item))
                 if len(pending) >= most:
-                    yield self._wait(pending.popleft())
+                    yield self._take_first(pending, remote)
             while pending:
-                yield self._wait(pending.popleft())
+                yield self._take_first(pending, remote)
         finally:
             for future in pending:
                 future.cancel()
 
-    def _wait(self, future: Future[_Output]) -> _Output:
+    def _take_first(self, pending: deque[Future[_Output]], remote: Remote | None) -> _Output:
+        """Wait for the oldest task, and look at the limits ten times a second meanwhile."""
         try:
-            while not future.done() and not wait([future], timeout=0.1).done:
-                self.check()
-        except TimeUpError:  # only a portion of the time may be up, so later searches get a flag of their own
+            while not pending[0].done() and not wait([pending[0]], timeout=0.1).done:
+                self._check_with(remote)
+        except TimeUpError:
+            # This stops the searches under way. Only one attempt's time may be up, so later ones get a fresh flag.
             self.halted[0], self.halted = 1, np.zeros(1, dtype=np.int64)
             raise
-        return future.result()
+        future = pending.popleft()
+        if remote and self.seconds_left() < 0:
+            remote.check(time_is_up=True)  # The workers' compile time must be off the clock before the caller looks.
+        return remote.result(future) if remote else future.result()
+
+    def _check_with(self, remote: Remote | None) -> None:
+        if remote:
+            remote.check(time_is_up=self.seconds_left() < 0)
+        self.check()
+
+
+def _remote(executor: Any, timed: bool) -> Remote:
+    if not hasattr(executor, "get_executor"):
+        return Remote(executor)
+    from .dask_client import DaskRemote
+
+    return DaskRemote(executor, timed)
 
 
 def _run_afresh(task: Callable[[_Item, Run], _Output], memory_limit: float | None, item: _Item) -> _Output:
@@ -170,4 +195,6 @@ def _run_afresh(task: Callable[[_Item, Run], _Output], memory_limit: float | Non
 
 
 def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may run on, or fewer if a CPU quota allows it less time than they have."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return math.ceil(min(cores, cpu_quota()))

@@ -1,0 +1,203 @@
+"""Sends tasks to a Dask cluster, and watches its workers: which code they run, and whether any are left."""
+
+import asyncio
+import math
+import os
+import pickle
+import socket
+import time
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Future, InvalidStateError
+from contextlib import suppress
+from functools import lru_cache
+from threading import Event, Thread
+from typing import Any
+
+from ...errors import ExecutorLostError, InputError
+from ...support.sources import source_digest
+from .clock import CLOCK
+from .executors import OTHER_CODE, Remote, lost, pack, reporting_loss
+
+_POLL_SECONDS = 1.0
+"""Dask's workers send heartbeats about this often, so asking the scheduler at this rate adds little to its load."""
+_GRACE_SECONDS = 10.0
+"""A cluster may be without workers for this long, which gives Dask the time to restart a worker's process."""
+_ANSWER_SECONDS = 2.0
+"""Once time is up, the workers get this long to say how much of it went on compiling."""
+
+
+class DaskRemote(Remote):
+    """A Dask client. A thread of its own polls the cluster, so that a silent scheduler never holds up a time limit."""
+
+    def __init__(self, client: Any, timed: bool) -> None:
+        """With `timed`, the time that workers spend on compiling is taken off the clock."""
+        super().__init__(client)
+        self._client, self._timed = client, timed
+        self._watcher: Thread | None = None
+        self._wake, self._polled, self._closed = Event(), Event(), Event()
+        self._loss: ExecutorLostError | None = None
+        self._compiled: dict[str, float] = {}
+        self._compiled_at = time.monotonic()
+
+    def threads(self) -> int | None:
+        with reporting_loss():
+            return sum(self._client.nthreads().values()) or None
+
+    def submitter(self, task: Callable[[Any], Any]) -> Callable[[Any], Future[Any]]:
+        """A function that starts `task` on one item.
+
+        The cluster gets the task once, as the result of a task of its own. The scheduler can then make it again if the
+        workers that held it are lost, which it cannot do for scattered data. It travels as bytes, which a worker
+        unpickles only once it has shown that it runs the same code.
+        """
+        self.check(False)
+        packed, guarded = pack(task), _guard(source_digest())
+        with reporting_loss(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            if self._watcher is None:
+                with CLOCK:  # A worker imports knapshap on this first call, which is no part of the work.
+                    self._ask_workers()
+                self._watcher = Thread(target=self._watch, name="knapshap cluster", daemon=True)
+                self._watcher.start()
+            shared = self._client.submit(bytes, packed, pure=False)
+
+        def submit(item: Any) -> Future[Any]:
+            with reporting_loss():
+                theirs, ours = self._client.submit(guarded, "run_task", shared, pack(item), pure=False), Future[Any]()
+                self._client.loop.add_callback(_relay, theirs, ours)
+            ours.add_done_callback(lambda _: self._withdraw(theirs) if ours.cancelled() else None)
+            return ours
+
+        return submit
+
+    def result(self, future: Future[Any]) -> Any:
+        try:
+            fault, output = super().result(future)
+        except Exception:
+            self.check(False)  # A closing client fails its futures with errors of any kind.
+            raise
+        if fault:
+            raise InputError(f"a Dask worker {fault}")
+        return output
+
+    def _withdraw(self, future: Any) -> None:
+        """Cancel a task that is no longer wanted. If the cluster has gone meanwhile, there is nothing to cancel."""
+        if self._client.status == "running":
+            with suppress(Exception):
+                future.cancel()
+
+    def check(self, time_is_up: bool) -> None:
+        if self._client.status != "running":
+            raise ExecutorLostError("the Dask cluster is closed, or its scheduler cannot be reached")
+        if time_is_up:
+            self._polled.clear()
+            self._wake.set()
+            self._polled.wait(_ANSWER_SECONDS)
+        if self._loss:
+            raise self._loss
+
+    def close(self) -> None:
+        self._closed.set()
+        self._wake.set()
+
+    def _watch(self) -> None:
+        """Poll the cluster until the computation ends or the cluster is lost."""
+        last_seen, ever_seen = time.monotonic(), bool(self._compiled)
+        while not self._loss and not self._closed.is_set():
+            try:
+                if self._client.nthreads():
+                    last_seen, ever_seen = time.monotonic(), True
+                elif time.monotonic() > last_seen + (_GRACE_SECONDS if ever_seen else self._first_wait()):
+                    self._loss = ExecutorLostError("the Dask cluster has no workers left")
+                if self._timed:
+                    self._credit_compiling()
+            except InputError:  # A worker with other code has joined, and its first task will report that.
+                pass
+            except Exception as error:
+                self._loss = lost(error)
+            self._polled.set()
+            self._wake.wait(_POLL_SECONDS)
+            self._wake.clear()
+
+    def _first_wait(self) -> float:
+        """A cluster that has asked for workers, or adapts to its load, may take any time to get its first."""
+        cluster = self._client.cluster
+        return math.inf if getattr(cluster, "plan", None) or getattr(cluster, "_adaptive", None) else _GRACE_SECONDS
+
+    def _credit_compiling(self) -> None:
+        """Take off the clock the longest time that any worker has spent on compiling since the last poll."""
+        before, since = self._compiled, self._compiled_at
+        self._ask_workers()
+        longest = max((seconds - before.get(worker, 0) for worker, seconds in self._compiled.items()), default=0)
+        CLOCK.skip(max(0, min(longest, self._compiled_at - since)))
+
+    def _ask_workers(self) -> None:
+        """Refuse workers with other code, and record how long each has spent on compiling."""
+        answers = self._client.run(_guard(source_digest()), "compile_seconds", _process(), on_error="ignore")
+        for worker, (fault, _) in answers.items():
+            if fault:
+                raise InputError(f"the Dask worker {worker} {fault}")
+        self._compiled = {worker: seconds for worker, (_, seconds) in answers.items()}
+        self._compiled_at = time.monotonic()
+
+
+async def _relay(theirs: Any, ours: Future[Any]) -> None:
+    """Pass a Dask future's outcome on to a standard one. Dask's own adapter never answers if fetching it fails."""
+    with suppress(InvalidStateError):  # The standard future may have been cancelled.
+        try:
+            result = await theirs
+        except asyncio.CancelledError as error:
+            ours.set_exception(lost(error))
+        except Exception as error:
+            ours.set_exception(error)
+        else:
+            ours.set_result(result)
+
+
+def _guard(digest: str | None) -> Callable[..., tuple[str, Any]]:
+    """A function for workers, which calls the named function of this module if the worker has the same sources.
+
+    It returns a fault, which is empty if there is none, and the result. Being local, it is pickled by value, and it
+    refers to no object of knapshap. So it also runs on a worker that has another knapshap, or none.
+    """
+    module, other_code = __name__, OTHER_CODE
+
+    def knapshap_task(function: str, *arguments: Any) -> tuple[str, Any]:
+        from importlib import import_module
+        from importlib.util import find_spec
+
+        if find_spec("knapshap") is None:
+            return "has no knapshap; install the same knapshap on every worker", None
+        try:
+            if import_module("knapshap.support.sources").source_digest() != digest:
+                return other_code, None
+            call = getattr(import_module(module), function)
+        except ImportError as error:
+            is_ours = (error.name or "").startswith("knapshap")
+            return other_code if is_ours else f"cannot import knapshap: {error}", None
+        return "", call(*arguments)
+
+    return knapshap_task
+
+
+def run_task(packed: bytes, item: bytes) -> Any:
+    """Run the task on one item. Workers call this through the guard."""
+    return _unpacked(packed)(pickle.loads(item))
+
+
+def compile_seconds(client_process: tuple[str, int]) -> float:
+    """How long this worker's clock has stood still. A worker in the client's process has paused its clock already."""
+    return 0.0 if client_process == _process() else time.monotonic() - CLOCK.now()
+
+
+@lru_cache(maxsize=1)
+def _unpacked(packed: bytes) -> Any:
+    try:
+        return pickle.loads(packed)
+    except ImportError as error:
+        raise InputError(f"a Dask worker lacks a module that the game needs: {error}") from None
+
+
+def _process() -> tuple[str, int]:
+    return socket.gethostname(), os.getpid()
