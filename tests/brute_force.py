@@ -96,9 +96,10 @@ def voting(weight_rows, quotas, min_members=0):
     return v
 
 
-def graph_game(kind, nodes, edges, limits):
+def graph_game(kind, nodes, edges, limits, directed=False):
     """`edges` maps pairs to weights, and `limits` has each node's k, distance or threshold."""
-    arcs = {pair: exact(weight) for (a, b), weight in edges.items() for pair in ((a, b), (b, a)) if a != b}
+    arcs = {(a, b): exact(weight) for (a, b), weight in edges.items() if a != b}
+    arcs |= {} if directed else {(b, a): weight for (a, b), weight in arcs.items()}
 
     def v(members):
         if kind == "induced":

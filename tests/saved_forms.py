@@ -76,6 +76,10 @@ TABLE_FORMS = {
     "case and spaces": lambda rows: text([[f" {cell.upper()} " for cell in rows[0]], *rows[1:]], number=" {} ".format),
     "title and empty rows": lambda rows: text([["Budget round, 2031"], [], ["", ""], *rows[:2], ["", ""], *rows[2:]]),
     "extra columns": lambda rows: text([["", *rows[0], "remark"], *(["", *row, "fine; or, not"] for row in rows[1:])]),
+    "markdown fence": lambda rows: f"Here is the table:\n\n```csv\n{text(rows)}```\nAnything else, or not?\n",
+    "markdown table": lambda rows: text(
+        ([" ", *row, " "] for row in [rows[0], [":---"] * len(rows[0]), *rows[1:]]), "|"
+    ),
     "xlsx": lambda rows: xlsx(data=rows),
     "xlsx with a title and a cover": lambda rows: xlsx(cover=[["Read the next sheet"]], data=[["Plan"], [], *rows]),
     "ods": ods,

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import brute_force as bf
+import networkx as nx
 from hypothesis import strategies as st
 
 import knapshap as ks
@@ -116,6 +117,7 @@ def tables(draw):
     binary = sorted(values, key=lambda members: sum(2**member for member in members))
     games = [
         ks.TableGame(values=values, agents=count),
+        ks.TableGame(values={"+".join(map(str, members)): value for members, value in values.items()}, agents=count),
         ks.TableGame(values=list(values.values()), order="size"),
         ks.TableGame(values=[values[members] for members in binary], order="binary"),
     ]
@@ -200,9 +202,11 @@ def coverage(draw):
     return Specimen(ks.CoverageGame(sets=sets, k=k), v)
 
 
-def edges(draw, count, weights, loops=True):
+def edges(draw, count, weights, loops=True, directed=False):
     """A dict from pairs of nodes to weights."""
-    pairs = [(first, second) for first in range(count) for second in range(first + (not loops), count)]
+    pairs = [
+        (first, second) for first in range(count) for second in range(0 if directed else first + (not loops), count)
+    ]
     chosen = draw(st.lists(st.sampled_from(pairs), unique=True, max_size=12)) if pairs else []
     return dict(zip(chosen, numbers(draw, weights, len(chosen)), strict=True))
 
@@ -236,9 +240,10 @@ def budgeted(draw):
 
 
 @st.composite
-def graphs(draw, kind):
+def graphs(draw, kind, directed=False):
     count = draw(SIZES)
-    joined = edges(draw, count, VALUES if kind == "induced" else st.sampled_from([SMALL, TENTHS, st.floats(0, 1)]))
+    weights = VALUES if kind == "induced" else st.sampled_from([SMALL, TENTHS, st.floats(0, 1)])
+    joined = edges(draw, count, weights, directed=directed)
     limits = numbers(draw, st.just(st.integers(0, 3) if kind == "neighbors" else TENTHS), count)
     given = [(*edge, weight) for edge, weight in joined.items()]
     game, options = {
@@ -250,7 +255,10 @@ def graphs(draw, kind):
         "influence": (ks.InfluenceGame, {"threshold": dict(enumerate(limits))}),
     }[kind]
     repeated = [(second, first, weight) for first, second, weight in given[:2]]
-    return Specimen(game(given + repeated, names=count, **options), bf.graph_game(kind, count, joined, limits))
+    graph = (
+        nx.DiGraph([(*edge, {"weight": weight}) for edge, weight in joined.items()]) if directed else given + repeated
+    )
+    return Specimen(game(graph, names=count, **options), bf.graph_game(kind, count, joined, limits, directed))
 
 
 @st.composite
@@ -271,11 +279,13 @@ def decision_diagrams(draw):
     return Specimen(ks.DecisionDiagramGame(agents=count, nodes=nodes, root=len(nodes) - 1), v)
 
 
+GRAPH_GAMES = ("induced", "reach", "neighbors", "radius", "closeness", "influence")
 PLAIN_GAMES = {
     "coverage": coverage(),
     "independent set": independent_sets(),
     "decision diagram": decision_diagrams(),
-    **{kind: graphs(kind) for kind in ("induced", "reach", "neighbors", "radius", "closeness", "influence")},
+    **{kind: graphs(kind) for kind in GRAPH_GAMES},
+    **{f"directed {kind}": graphs(kind, directed=True) for kind in GRAPH_GAMES},
     "knapsack": knapsacks(),
     "several budgets": several_budgets(),
     "greedy": greedy(),

@@ -1,3 +1,4 @@
+import json
 import math
 from fractions import Fraction
 
@@ -29,6 +30,34 @@ def test_a_hub_with_thousands_of_neighbours():
     )
 
 
+def test_a_group_reaches_what_it_points_to():
+    fan = nx.DiGraph([("hub", "a"), ("hub", "b")])
+    assert dict(ks.shapley(ks.ReachGame(fan))) == pytest.approx({"hub": 2, "a": 0.5, "b": 0.5})
+    assert dict(ks.shapley(ks.ReachGame(fan.reverse()))) == pytest.approx({"hub": 1 / 3, "a": 4 / 3, "b": 4 / 3})
+
+
+def test_a_conflict_has_no_direction(tmp_path):
+    game = ks.IndependentSetGame(nx.DiGraph([("a", "b"), ("b", "a"), ("c", "b")]), values=1, k=3)
+    assert [game.value(pair) for pair in (["a", "b"], ["b", "c"], ["a", "c"])] == [1, 1, 2]
+    ks.save_game(game, tmp_path / "game.json")
+    assert "directed" not in json.loads((tmp_path / "game.json").read_text())
+
+
+def test_only_a_directed_game_is_saved_with_the_field(tmp_path):
+    def fields(graph):
+        ks.save_game(ks.ReachGame(graph), tmp_path / "game.json")
+        return json.loads((tmp_path / "game.json").read_text())
+
+    plain = {"version": 1, "game": "reach", "agents": ["b", "a"], "graph": [["b", "a"]]}
+    assert fields(nx.Graph([("b", "a")])) == plain
+    assert fields(nx.DiGraph([("b", "a")])) == plain | {"directed": True}
+
+
+def test_saved_edges_are_never_taken_for_a_matrix(tmp_path):
+    ks.save_game(ks.InducedSubgraphGame([(0, 0, 1), (0, 1, 1), (1, 1, 1)]), tmp_path / "game.json")
+    assert ks.load_game(tmp_path / "game.json").value([0, 1]) == 3
+
+
 def test_an_own_decay():
     graph = nx.path_graph(9)
     near = ks.ClosenessGame(graph, decay=lambda distance: distance <= 2)
@@ -40,7 +69,7 @@ def test_an_own_decay():
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: ks.ReachGame(nx.DiGraph([(1, 2)])), "undirected"),
+        (lambda: ks.ReachGame(nx.MultiGraph([(1, 2)])), "no parallel edges"),
         (lambda: ks.ReachGame([(1, 2), (2, 3)], names=[1, 2]), "edge 2: no agent is named 3"),
         (lambda: ks.ReachGame(["ab"]), "edge 1: an edge is two names"),
         (lambda: ks.RadiusGame([(1, 2, -1)], distance=1), "edge 1: the distance must not be negative"),

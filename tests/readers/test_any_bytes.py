@@ -5,10 +5,14 @@ import json
 import pytest
 from hypothesis import given, settings, strategies as st
 from saved_forms import ods, text, xlsx
+from test_coalition_tables import PATHS, TABLE
 from test_game_file import VERSION_1
+from test_graph_files import ARROWS, WEIGHTED
+from test_layout import TWO_TABLES
 from test_networks import EDGE_FILES
-from test_other_formats import OR_LIBRARY, PISINGER, election
+from test_other_formats import COVERING, JOOKEN, MKNAP2_FILE, OR_LIBRARY, PISINGER, election
 from test_spreadsheets import TEAM
+from test_workbooks import ODS_FAULTS, formulas, repacked
 
 import knapshap as ks
 from knapshap.cli import commands
@@ -16,7 +20,7 @@ from knapshap.readers.source import Source
 
 pytestmark = pytest.mark.filterwarnings("ignore::knapshap.KnapshapWarning")
 
-TABLES = [text([*TEAM, ["Total", 4565.75, 2278.5]]), text(TEAM, ";")]
+TABLES = [text([*TEAM, ["Total", 4565.75, 2278.5]]), text(TEAM, ";"), TWO_TABLES, f"```\n{text(TEAM)}```\n"]
 GAME_FILES = [f'{{"agents": ["a", "b"], {fields}}}' for fields, _ in VERSION_1]
 READERS = {
     "table": (lambda source: commands.knapsack(source, ["3400"]), TABLES),
@@ -24,12 +28,19 @@ READERS = {
     "top-k": (lambda source: commands.top_k(source, 2), TABLES),
     "voting": (commands.voting, [table.replace("cost", "weight") for table in TABLES]),
     "pabulib": (commands.knapsack, [election(kind) for kind in ("approval", "ordinal", "scoring")]),
-    "instance": (lambda source: commands.knapsack(source, problem=1), [PISINGER, OR_LIBRARY]),
-    "coverage": (lambda source: commands.coverage(source, 2), ["name,item\na,x\na,y\nb,\n"]),
+    "instance": (lambda source: commands.knapsack(source, problem=1), [PISINGER, OR_LIBRARY, JOOKEN, MKNAP2_FILE]),
+    "coverage": (lambda source: commands.coverage(source, 2), ["name,item\na,x\na,y\nb,\n", COVERING]),
+    "coalitions": (commands.table, [TABLE, PATHS]),
+    "dividends": (lambda source: commands.table(source, dividends=True), [TABLE, PATHS]),
     "edges": (lambda source: commands.graph(source, "closeness"), [*EDGE_FILES.values()]),
+    **{
+        kind: (lambda source: commands.graph(source, "closeness", directed=True), [content])
+        for kind, content in (WEIGHTED | {f"{kind} arcs": content for kind, content in ARROWS.items()}).items()
+    },
     "json": (commands.solve, GAME_FILES),
 }
 SCRAPS = [*'\n\r\t ,;."-%€(){}[]:0', "1e400", "-1", "nan", "9" * 30, "Total", "VOTES\n", "\0", "٣", "²", "\ufeff"]
+SCRAPS += [*"#*<>+", "```\n"]
 
 
 @st.composite
@@ -64,6 +75,15 @@ def test_text_readers(reader, data):
 @settings(max_examples=settings().max_examples // 2)
 def test_workbooks(data):
     game_or_error(READERS["table"][0], data)
+
+
+MARKUP = {"xl/worksheets/sheet1.xml": formulas("=2+2"), "xl/workbook.xml": formulas("=2+2"), "content.xml": ODS_FAULTS}
+
+
+@given(st.sampled_from(list(MARKUP)), st.data())
+@settings(max_examples=settings().max_examples // 2)
+def test_the_xml_inside_workbooks(part, data):
+    game_or_error(READERS["table"][0], repacked(MARKUP[part], part, lambda xml: data.draw(damaged([xml]))))
 
 
 JSON = st.recursive(

@@ -23,6 +23,7 @@ VERSION_1 = [
     ('"game": "independent-set", "graph": [["a", "b"]], "values": [4, 2], "k": 2', [3, 1]),
     ('"game": "induced", "graph": [["a", "b", 4], ["a", "a", 1]]', [3, 2]),
     ('"game": "reach", "graph": [["a", "b"]]', [1, 1]),
+    ('"game": "reach", "graph": [["a", "b"]], "directed": true', [1.5, 0.5]),
     ('"game": "neighbors", "graph": [["a", "b"]], "k": [2, 1]', [1.5, 0.5]),
     ('"game": "radius", "graph": [["a", "b", 2]], "distance": {"a": 1, "b": 2}', [1.5, 0.5]),
     ('"game": "closeness", "graph": [["a", "b", 2]], "decay": "exponential"', [1, 1]),

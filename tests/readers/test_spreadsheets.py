@@ -127,7 +127,7 @@ def test_a_row_that_an_unquoted_comma_may_have_shifted_brings_a_warning(read, co
 
 
 def test_size_limits(read, monkeypatch, tmp_path):
-    monkeypatch.setattr("knapshap.readers.workbooks.MOST_UNPACKED_BYTES", 10**6)
+    monkeypatch.setattr("knapshap.readers.workbooks.sheets.MOST_UNPACKED_BYTES", 10**6)
     with zipfile.ZipFile(tmp_path / "big.zip", "w", zipfile.ZIP_DEFLATED) as packed:
         packed.writestr("xl/worksheets/sheet1.xml", " " * 2 * 10**6)
     assert "unpacks to 2 MB, past the limit of 1 MB" in read((tmp_path / "big.zip").read_bytes()).err

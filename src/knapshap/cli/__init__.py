@@ -4,7 +4,7 @@ import gc
 
 
 def main() -> None:
-    gc.set_threshold(200_000)  # imports and big tables make many objects and next to no cycles
+    gc.set_threshold(200_000)  # Python's default is 700, but imports and big tables make next to no cycles.
     try:
         from . import commands  # noqa: F401  (importing them registers them)
         from .app import app
@@ -13,4 +13,4 @@ def main() -> None:
     except KeyboardInterrupt:
         raise SystemExit(130) from None
     finally:
-        gc.freeze()  # spares a last pass over everything as Python exits
+        gc.freeze()  # This spares the garbage collector's last pass as Python exits.

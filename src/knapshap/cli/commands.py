@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Option
 
 from .app import command
-from .options import CostColumn, Count, NameColumn, Problem, SourceColumn, TargetColumn, ValueColumn
+from .options import CostColumn, Count, IgnoreRules, NameColumn, Problem, SourceColumn, TargetColumn, ValueColumn
 
 if TYPE_CHECKING:
     from ..games.base import Game
@@ -23,16 +23,26 @@ def knapsack(
     cost: CostColumn = None,
     value: ValueColumn = None,
     problem: Problem = None,
+    ignore_rules: IgnoreRules = False,
 ) -> "Game":
     """Share the value of the best selection within a budget.
 
     FILE is a table (CSV, TSV, xlsx, ods) with a name, a cost and a value for each agent; a Pabulib election; or a
-    Pisinger, kplib or OR-Library instance.
+    Pisinger, kplib, Jooken or OR-Library instance.
     """
     from ..games.knapsack.game import KnapsackGame
     from ..readers.knapsacks import read_knapsack
 
-    return read_knapsack(source, KnapsackGame, budget or [], name=name, cost=cost, value=value, problem=problem)
+    return read_knapsack(
+        source,
+        KnapsackGame,
+        budget or [],
+        name=name,
+        cost=cost,
+        value=value,
+        problem=problem,
+        ignore_rules=ignore_rules,
+    )
 
 
 @command
@@ -43,6 +53,7 @@ def greedy(
     cost: CostColumn = None,
     value: ValueColumn = None,
     problem: Problem = None,
+    ignore_rules: IgnoreRules = False,
 ) -> "Game":
     """Share the value of a selection made by value per cost.
 
@@ -52,7 +63,15 @@ def greedy(
     from ..readers.knapsacks import read_knapsack
 
     return read_knapsack(
-        source, GreedyKnapsackGame, budget or [], name=name, cost=cost, value=value, problem=problem, several=False
+        source,
+        GreedyKnapsackGame,
+        budget or [],
+        name=name,
+        cost=cost,
+        value=value,
+        problem=problem,
+        ignore_rules=ignore_rules,
+        several=False,
     )
 
 
@@ -94,6 +113,26 @@ def voting(
 
 
 @command
+def table(
+    source: "Source",
+    dividends: Annotated[
+        bool,
+        Option("--dividends", help="Add each row's value to every coalition that contains it. Rows may be missing."),
+    ] = False,
+    name: Annotated[str | None, Option("--name", metavar="COLUMN", help="The column with the coalitions.")] = None,
+    value: ValueColumn = None,
+) -> "Game":
+    """Share a value that is given coalition by coalition.
+
+    FILE is a table with a coalition and its value in each row. Members are separated by + , ; or >, perhaps in braces.
+    For marketing paths and their conversions, give --dividends.
+    """
+    from ..readers.coalition_tables import read_coalitions
+
+    return read_coalitions(source, dividends, name, value)
+
+
+@command
 def solve(source: "Source") -> "Game":
     """Solve any game that is saved as JSON.
 
@@ -113,7 +152,7 @@ def coverage(
 ) -> "Game":
     """Share the most items that K agents can cover.
 
-    FILE is a table with a row for each name and item.
+    FILE is a table with a row for each name and item, or an OR-Library set covering file.
     """
     from ..readers.networks import read_coverage
 
@@ -123,7 +162,7 @@ def coverage(
 @command
 def independent_set(
     source: "Source",
-    edges: Annotated[str, Option(metavar="FILE", help="The pairs that conflict: an edge list or a DIMACS file.")],
+    edges: Annotated[str, Option(metavar="FILE", help="The pairs that conflict, in any format of graph.")],
     k: Count,
     edges_sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet with the edges, as for --sheet.")] = None,
     name: NameColumn = None,
@@ -156,13 +195,17 @@ def graph(
     source_column: SourceColumn = None,
     target_column: TargetColumn = None,
     weight: Annotated[
-        str | None, Option(metavar="COLUMN", help="The column with the edges' weights or lengths.")
+        str | None, Option(metavar="COLUMN", help="The column or attribute with the edges' weights or lengths.")
     ] = None,
     unweighted: Annotated[bool, Option("--unweighted", help="Count every edge as 1.")] = False,
+    directed: Annotated[
+        bool, Option("--directed", help="Follow the arrows: a group reaches what it points to.")
+    ] = False,
 ) -> "Game":
     """Rank the nodes of a network.
 
-    FILE is an undirected edge list (source, target, perhaps weight) or a DIMACS file. A group of nodes is worth:
+    FILE is an edge list (source, target, perhaps weight), or a DIMACS, Matrix Market, KONECT, Pajek, GML or GraphML
+    file. A group of nodes is worth:
 
     \b
     induced    the weight of the edges inside it
@@ -175,4 +218,4 @@ def graph(
     from ..readers.networks import read_graph_game
 
     options = {"k": k, "distance": distance, "decay": decay, "threshold": threshold}
-    return read_graph_game(source, game, options, (source_column, target_column), weight, unweighted)
+    return read_graph_game(source, game, options, (source_column, target_column), weight, unweighted, directed)

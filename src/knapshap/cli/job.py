@@ -72,7 +72,7 @@ class Job:
             game = self.read(source, **self.arguments)
             check_outputs(showing, reading.opened)
             explained = None if showing.explain is None else _named(game, showing.explain)
-            for note in dict.fromkeys(notes):  # held back until now, so that bad input gets its one message alone
+            for note in dict.fromkeys(notes):  # Notes wait until here, so that bad input gets only its one message.
                 terminal.say(note)
             options = {
                 key: getattr(solving, key) for key in ("method", "normalize", "rational", "epsilon", "tolerance")

@@ -6,12 +6,16 @@ from typing import Annotated, Literal
 from typer import Argument, Option
 
 File = Annotated[str, Argument(metavar="FILE", help="The file to read, or - for standard input.", show_default=False)]
-NameColumn = Annotated[str | None, Option("--name", metavar="COLUMN", help="The column with the agents' names.")]
+NameColumn = Annotated[
+    str | None,
+    Option("--name", metavar="COLUMN", help="The column with the agents' names, or several, as in first+last."),
+]
 CostColumn = Annotated[str | None, Option("--cost", metavar="COLUMN", help="The column with the costs.")]
 ValueColumn = Annotated[str | None, Option("--value", metavar="COLUMN", help="The column with the values.")]
 SourceColumn = Annotated[str | None, Option("--source", metavar="COLUMN", help="The column with each edge's one end.")]
 TargetColumn = Annotated[str | None, Option("--target", metavar="COLUMN", help="The column with its other end.")]
 Problem = Annotated[int | None, Option("--problem", metavar="N", min=1, help="Which problem of a benchmark file.")]
+IgnoreRules = Annotated[bool, Option("--ignore-rules", help="Leave out a Pabulib file's rules, such as its threshold.")]
 Count = Annotated[int, Option("--k", metavar="K", min=0, help="How many agents can be used.")]
 
 

@@ -14,7 +14,9 @@ if TYPE_CHECKING:
     from rich.progress import Progress
 
 _PROGRESS_AFTER = 0.5
+"""These seconds pass before a progress bar appears, so that a quick command never flickers."""
 _PIPED_WIDTH = 140
+"""A pipe has no width, so tables are laid out for a wide window."""
 
 
 class Terminal:
@@ -80,5 +82,5 @@ def _write(stream: TextIO | None, pieces: Iterable[str]) -> None:
         stream.writelines(pieces)
         stream.flush()
     except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # or Python tries again as it exits
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # Otherwise Python tries again as it exits.
         raise

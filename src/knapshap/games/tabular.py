@@ -1,8 +1,10 @@
 """Games given coalition by coalition: as a table, or as Corollary 3's sum of small tables."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import combinations, count
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -13,13 +15,18 @@ from ..engine.runtime.run import Run
 from ..engine.scaled import Scaled
 from ..engine.workload import Workload
 from ..errors import AgentError, InputError
+from ..inputs.coalitions import by_coalition, labelled_values, named_coalitions, warn_of_unread_labels
 from ..inputs.names import listed_agents, positions_of, unknown_name
-from ..inputs.numbers import Numbers, as_list, as_sequence, shown
+from ..inputs.numbers import Number, Numbers, as_list, as_sequence, shown
 from .interfaces import Savable
 from .sums import SumGame
 
+if TYPE_CHECKING:
+    import pandas
+
 
 def table_form(agents: int, table: Numbers, run: Run, exact: bool) -> Form:
+    """The form of a game whose values are listed in binary order."""
     counts, unit, rounding = (
         Scaled.of(table.exact) if exact or not table.floats_suffice else Scaled.of_floats(table.floats)
     )
@@ -27,11 +34,12 @@ def table_form(agents: int, table: Numbers, run: Run, exact: bool) -> Form:
 
 
 def members_of(mask: int, names: Sequence[Hashable]) -> list[Hashable]:
+    """The names of the agents whose bits are set."""
     return [name for bit, name in enumerate(names) if mask >> bit & 1]
 
 
 def checked_table(values: Any, names: Sequence[Hashable]) -> Numbers:
-    """The values of all coalitions, in binary order."""
+    """Check the values of all coalitions, which are in binary order. An error names the coalition at fault."""
     try:
         return Numbers(values, "value", range(len(values)))
     except AgentError as error:
@@ -39,29 +47,61 @@ def checked_table(values: Any, names: Sequence[Hashable]) -> Numbers:
 
 
 class TableGame(Savable):
-    """A game that lists the value of every coalition. Only the empty one may be left out, and is then worth 0.
+    """A game that lists the value of every coalition.
 
-    `values` is a dict from tuples or frozensets of names to numbers, or a vector. A vector needs its `order`:
-    ``"binary"`` (∅, 1, 2, 12, 3, 13, 23, 123) or ``"size"`` (∅, 1, 2, 3, 12, 13, 23, 123, as in R's CoopGame).
+    ::
 
-    >>> TableGame(values={("a",): 1, ("b",): 2, ("a", "b"): 4}).value(["a", "b"])
+        v(S) = values[S]
+
+    Only the empty coalition may be left out, and is then worth 0.
+
+    Parameters
+    ----------
+    values : dict, pandas.Series, data frame or iterable of numbers
+        The values by coalition, or as a vector. A coalition is a tuple or frozenset of names, or a text such as
+        ``"a+b"`` or ``"{a, b}"``. A Series has the coalitions as its index, and a data frame as a column.
+    agents : int or iterable of hashable, optional
+        The agents' names in order. By default they stand in order of first appearance, or go by position.
+    order : {"binary", "size"}, optional
+        The order of a vector, which must be stated: ∅, 1, 2, 12, 3, 13, 23, 123, or ∅, 1, 2, 3, 12, 13, 23, 123 as in
+        R's CoopGame.
+
+    References
+    ----------
+    Shapley, A Value for n-Person Games, Contributions to the Theory of Games II, 1953.
+
+    Examples
+    --------
+    >>> TableGame(values={"a": 1, "b": 2, "a+b": 4}).value(["a", "b"])
     4.0
     >>> TableGame(values=[0, 0, 0, 60, 48, 36, 72], order="size", agents=["x", "y", "z"]).value(["x", "z"])
     48.0
     """
 
-    def __init__(self, *, values: Any, agents: Any = None, order: Literal["binary", "size"] | None = None) -> None:
-        if isinstance(values, Mapping):
-            if order is not None:
-                raise InputError("a dict of coalitions has no order; leave that argument out")
-            table = self._from_pairs(list(values.items()), agents)
+    def __init__(
+        self,
+        *,
+        values: Mapping[Any, Number] | Iterable[Number] | pandas.DataFrame,
+        agents: int | Iterable[Hashable] | None = None,
+        order: Literal["binary", "size"] | None = None,
+    ) -> None:
+        if isinstance(values, Mapping) and order is not None:
+            raise InputError("a dict of coalitions has no order; leave that argument out")
+        names = None if agents is None else listed_agents(agents)
+        if (pairs := labelled_values(values)) is None:
+            table = self._from_vector(as_sequence(values, "the values"), names, order)
         else:
-            table = self._from_vector(as_sequence(values, "the values"), agents, order)
+            try:
+                table = self._from_pairs(named_coalitions(pairs, names or ()), names)
+            except InputError as error:
+                if order is None:
+                    raise
+                table = self._from_vector([value for _, value in pairs], names, order)
+                warn_of_unread_labels(error, order)
         self._table = checked_table(table, self._names)
 
     def _from_pairs(self, pairs: list[tuple[Any, Any]], agents: Any) -> list[Any]:
-        pairs = [(key if isinstance(key, tuple | frozenset) else (key,), value) for key, value in pairs]
-        if agents is None:  # the order within a frozenset changes from run to run
+        if agents is None:  # A frozenset is sorted, since its own order changes from run to run.
             ordered = (sorted(key, key=repr) if isinstance(key, frozenset) else key for key, _ in pairs)
             agents = list(dict.fromkeys(name for key in ordered for name in key))
         self._names = listed_agents(agents)
@@ -74,9 +114,8 @@ class TableGame(Savable):
         table.setdefault(0, 0)
         if len(table) < 1 << len(self):
             missing = members_of(next(mask for mask in count() if mask not in table), self._names)
-            raise InputError(
-                f"coalition {shown(missing)} has no value; every coalition of the {len(self)} agents needs one"
-            )
+            agents = f"the {len(self)} agents {shown(list(self._names))}"
+            raise InputError(f"coalition {shown(missing)} has no value; every coalition of {agents} needs one")
         return [table[mask] for mask in range(len(table))]
 
     def _from_vector(self, vector: Any, agents: Any, order: str | None) -> Any:
@@ -108,6 +147,7 @@ class TableGame(Savable):
         return self._table.floats[coalitions @ (1 << np.arange(len(self)))]
 
     def _workload(self) -> Workload:
+        """The values are at hand, so each is estimated at the few nanoseconds of an array lookup."""
         return Workload(enumeration_work(len(self), 5), evaluation=200 + 10 * len(self), enumerate_first=True)
 
     def _data(self) -> dict[str, Any]:
@@ -115,26 +155,37 @@ class TableGame(Savable):
 
 
 class MultiIssueGame(SumGame):
-    """v(S) is the sum over issues of the issue's value for those members of S whom it concerns.
+    """A sum of small tables, each about some of the agents.
 
-    Each issue is a `TableGame`, or a dict of coalitions from which one is made.
+    ::
 
-    >>> issues = [{("a",): 1}, {("b",): 0, ("c",): 0, ("b", "c"): 5}]
-    >>> MultiIssueGame(agents=["a", "b", "c"], issues=issues).value(["b", "c"])
-    5.0
+        v(S) = Σ v_t(S ∩ C_t),  over the issues t, where issue t concerns the agents C_t
 
+    Parameters
+    ----------
+    agents : int or iterable of hashable
+        The agents' names, which must differ, or how many agents there are.
+    issues : iterable of TableGame or dict
+        The table of each issue, or the values by coalition from which a `TableGame` is made.
+
+    References
+    ----------
     Conitzer and Sandholm, Computing Shapley Values, Manipulating Value Division Schemes, and Checking Core Membership
     in Multi-Issue Domains, AAAI 2004.
+
+    Examples
+    --------
+    >>> issues = [{"a": 1}, {"b": 0, "c": 0, "b+c": 5}]
+    >>> MultiIssueGame(agents=["a", "b", "c"], issues=issues).value(["b", "c"])
+    5.0
     """
 
-    def __init__(self, *, agents: Any, issues: Iterable[TableGame | Mapping[Any, Any]]) -> None:
+    def __init__(self, *, agents: int | Iterable[Hashable], issues: Iterable[TableGame | Mapping[Any, Number]]) -> None:
         names, tables = listed_agents(agents), []
         known = set(names)
         for number, issue in enumerate(as_list(issues, "the issues"), 1):
             try:
-                if not isinstance(issue, TableGame | Mapping):
-                    raise InputError(f"expected a TableGame or a dict of coalitions, not {shown(issue)}")
-                tables.append(issue if isinstance(issue, TableGame) else TableGame(values=issue))
+                tables.append(issue if isinstance(issue, TableGame) else _issue_table(issue, known))
                 for name in tables[-1].names:
                     if name not in known:
                         raise InputError(unknown_name(name, names))
@@ -145,3 +196,9 @@ class MultiIssueGame(SumGame):
 
     def _data(self) -> dict[str, Any]:
         return {"agents": list(self._names), "issues": [table._data() for table in self._tables]}
+
+
+def _issue_table(issue: Any, agents: set[Hashable]) -> TableGame:
+    if (pairs := labelled_values(issue)) is None:
+        raise InputError(f"expected a TableGame or a dict of coalitions, not {shown(issue)}")
+    return TableGame(values=by_coalition(named_coalitions(pairs, agents)))

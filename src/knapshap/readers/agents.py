@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 from ..errors import InputError
 from ..inputs.numbers import shown
-from .columns import Agents, Roles, expected_headings, find_columns, name_column
-from .pabulib import is_pabulib
+from .columns import NAMES, USUAL, Agents, Roles, find_columns, name_column, needed_headings
+from .naming import name_headings, suggest_names, with_joined_names
 from .source import Source
 from .spreadsheets import read_table
+from .table import is_fault
 from .totals import without_footer, without_totals
-from .workbooks import is_workbook
 
 
 def split_limits(options: Sequence[str], option: str, role: str, column: str | None) -> tuple[Roles, dict[str, str]]:
-    """Options such as ``--budget 9`` or ``--budget money=9 --budget hours=4``: the columns wanted, and their limits."""
+    """The columns and limits that options such as ``--budget 9`` or ``--budget money=9 --budget hours=4`` ask for."""
     if len(options) <= 1 and not any("=" in text for text in options):
         return {role: column}, dict.fromkeys([role], options[0]) if options else {}
     pairs = [text.rpartition("=") for text in options]
@@ -25,9 +25,9 @@ def split_limits(options: Sequence[str], option: str, role: str, column: str | N
 
 def read_agents(source: Source, requested: Roles, name: str | None) -> Agents:
     """One agent per row, with a number for each role. An agent with no name goes by its row."""
-    if not is_workbook(source) and is_pabulib(source):
-        raise source.error("this is a Pabulib election, which only the knapsack and greedy commands read")
-    table = read_table(source, expected_headings(requested, name))
+    usual = [heading for role in requested for heading in USUAL.get(role, ())]
+    table = read_table(source, needed_headings(requested), [*NAMES, *usual, "weight", *name_headings(name)])
+    table = with_joined_names(table, name)
     columns = find_columns(table, requested)
     names_at = name_column(table, name, list(columns.values()))
     used = list(columns.values())
@@ -39,4 +39,11 @@ def read_agents(source: Source, requested: Roles, name: str | None) -> Agents:
     table.source.note(
         f"{len(names):,} agents; " + ", ".join(f"{role} from {heading}" for role, heading in mapping.items())
     )
-    return Agents(table, [name or f"row {line}" for name, line in zip(names, table.lines, strict=True)], numbers)
+    if faulty := [line for text, line in zip(names, table.lines, strict=True) if is_fault(text)]:
+        table.source.warn("the name is an error or an uncalculated formula, so the agent goes by its row", faulty[0])
+    elif "+" not in (name or ""):
+        suggest_names(table, names_at)
+    names = [
+        text if text and not is_fault(text) else f"row {line}" for text, line in zip(names, table.lines, strict=True)
+    ]
+    return Agents(table, names, columns, numbers)

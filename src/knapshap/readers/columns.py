@@ -3,15 +3,18 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from .spreadsheets import is_numeral
-from .table import Number, Table, cell_text, heading_key
+from ..inputs.headings import heading_key
+from .naming import wordy_columns
+from .table import Number, Table, cell_text
 
 NAMES = (
     *("name", "names", "agent", "player", "player name", "member", "project", "project name", "partner", "employee"),
     *("person", "party", "voter", "country", "state", "shareholder", "document", "title", "node", "label", "item"),
     "id",
 )
-"""In order of preference. Unlike the choice of a column of numbers, this one cannot change a share."""
+"""The headings of names, in order of preference. A guess will do here, since it cannot change a share."""
+
+HOLDERS = {"holder", "shareholder", "stockholder", "owner", "investor"}
 
 USUAL = {
     "cost": {"cost", "costs", "price", "salary", "size", "length", "wage"},
@@ -25,9 +28,9 @@ Roles = Mapping[str, str | None]
 """The columns to read: from a role to the heading asked for, if any. A role ``=money`` is a column that has a limit."""
 
 
-def expected_headings(requested: Roles, name: str | None) -> set[str]:
-    usual = [heading for role in requested for heading in USUAL.get(role, ())]
-    return {*NAMES, *_WEIGHT, *usual, *filter(None, [name, *requested.values()])}
+def needed_headings(requested: Roles) -> list[set[str]]:
+    """For each role, the headings that its column may have."""
+    return [USUAL[role] | _WEIGHT if heading is None else {heading} for role, heading in requested.items()]
 
 
 def find_columns(table: Table, requested: Roles) -> dict[str, int]:
@@ -52,19 +55,14 @@ def find_columns(table: Table, requested: Roles) -> dict[str, int]:
 
 
 def name_column(table: Table, heading: str | None, taken: list[int], *, distinct: bool = True) -> int | None:
-    """The one asked for, or one with a usual heading, or else the first that holds words.
+    """The column of names: the one asked for, or one with a usual heading, or else the first that holds words.
 
     A column whose entries mostly repeat, such as a country beside a candidate, comes last.
     """
     if heading is not None:
         return table.named(heading, "--name")
     usual = [column for name in NAMES for column in table.matching({name})]
-    wordy = (
-        column
-        for column in range(min(len(table.header), 100))
-        if any(text and not is_numeral(text) for text in (cell_text(row[column]) for row in table.rows[:20]))
-    )
-    options = [column for column in dict.fromkeys([*usual, *wordy]) if column not in taken]
+    options = [column for column in dict.fromkeys([*usual, *wordy_columns(table)]) if column not in taken]
 
     def repeats(column: int) -> bool:
         texts = [cell_text(row[column]) for row in table.rows[:200]]
@@ -74,8 +72,11 @@ def name_column(table: Table, heading: str | None, taken: list[int], *, distinct
 
 
 class Agents(NamedTuple):
+    """A table with a row for each agent: their names, and for each role its column and its numbers."""
+
     table: Table
     names: list[str]
+    columns: dict[str, int]
     numbers: dict[str, list[Number]]
 
     def limited(self, limits: Mapping[str, Any], role: str) -> tuple[Any, Any]:

@@ -11,7 +11,9 @@ from .source import Source
 
 _DELIMITERS = "\t;,|"
 _SAMPLE_ROWS = 100
+"""The delimiter is judged by this many rows, which is twice as many as may stand above a header."""
 MOST_CELL_LENGTH = 10**7
+"""The csv module stops at 131,072 characters, which a cell that holds a document can exceed."""
 
 
 def split_rows(
@@ -62,11 +64,11 @@ def find_delimiter(source: Source, text: str) -> tuple[str, str]:
 
 
 def _fitness(sample: str, delimiter: str) -> tuple[int, bool]:
-    """How many rows it cuts to the most common width, given that one of them has words enough to be a header."""
+    """Score a delimiter by how many rows it cuts to the most common width, provided that one could be a header."""
     rows = list(islice(filter(any, csv.reader(io.StringIO(sample), delimiter=delimiter)), _SAMPLE_ROWS))
     widths = Counter(len(row) for row in rows if len(row) > 1)
     if not any(sum(not re.search(r"\d", cell) for cell in row) > 1 or _is_wordy(row) for row in rows):
-        if len(widths) == 1 and len(rows) == widths.total():  # numbers alone, as in a list of edges
+        if len(widths) == 1 and len(rows) == widths.total():  # The rows hold only numbers, as a list of edges does.
             return 1, False
         return 0, delimiter not in sample and delimiter in ",;"
     return max(widths.values(), default=0), False

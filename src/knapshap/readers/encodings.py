@@ -14,13 +14,14 @@ _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
     *("cp932", "gb18030", "cp949", "cp950", "mac_roman", "cp850", "iso8859_2", "koi8_r"),
 )
-"""Those that spreadsheets write, the likeliest first."""
+"""The code pages that spreadsheets write, the likeliest first."""
 
 _SAMPLE = 2**16
+"""An encoding is judged by this many bytes, which hold hundreds of rows, so that a large file takes no longer."""
 
 
 def certain_encoding(data: bytes) -> str | None:
-    """What a byte-order mark, the zero bytes of UTF-16, or valid UTF-8 shows."""
+    """The encoding, if a byte-order mark, the zero bytes of UTF-16, or valid UTF-8 leaves no doubt about it."""
     if marked := next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None):
         return marked
     even, odd = data[:_SAMPLE:2].count(0), data[1:_SAMPLE:2].count(0)
@@ -34,7 +35,7 @@ def certain_encoding(data: bytes) -> str | None:
 
 
 def patched_utf8(data: bytes) -> str | None:
-    """UTF-8 into which a few bytes of Windows text were pasted. In a true code page, next to nothing is valid UTF-8."""
+    """Decode UTF-8 into which a few bytes of Windows text were pasted. None if too little of it is valid UTF-8."""
     text = data.decode(errors="surrogateescape")
     stray = len(data) - len(text.encode(errors="ignore"))
     if len(text) - len(text.encode("ascii", "ignore")) - stray < 2 * stray:
@@ -43,11 +44,11 @@ def patched_utf8(data: bytes) -> str | None:
 
 
 def likely_code_page(data: bytes) -> str | None:
-    """The first code page in which the lines with other than ASCII bytes look about as natural as in any."""
+    """The likeliest code page among those that make the most natural text of the lines that are not plain ASCII."""
     from charset_normalizer import from_bytes
 
     if not re.search(rb"[\x81-\x9f\xa1\xa2\xa4\xa6-\xff]|[A-Za-z]\xa3|\xa3[A-Za-z]", data):
-        return "cp1252"  # nothing but currency signs and hard spaces
+        return "cp1252"  # The only bytes beyond ASCII are currency signs and hard spaces.
     first = re.search(rb"[\x80-\xff]", data)
     start = max(data.rfind(b"\n", 0, first.start()) if first else 0, 0)
     lines = data[start : start + 16 * _SAMPLE].splitlines()
@@ -61,7 +62,7 @@ def likely_code_page(data: bytes) -> str | None:
 
 
 def _oddness(text: str) -> float:
-    """The part of the foreign characters that stand in a Latin word but are symbols, or of another script."""
+    """The fraction of the non-ASCII characters that are symbols, or of another script, inside a Latin word."""
     foreign = sum(not character.isascii() for character in text)
     symbols = re.findall(r"(?<=[A-Za-z])(?:[^\w\s\x00-\x7f\u2019\u2013€£]|[²³¹¼½¾ªº])|[²³¹£¥](?=[a-z])", text)
     mixed = re.findall(r"(?<=[A-Za-z])[\u0370-\u1dff\u2e80-\uffff]|[\u0370-\u1dff\u2e80-\uffff](?=[a-z])", text)

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..games.base import Game
 from ..games.decision_diagram import DecisionDiagramGame
 from ..games.graphs.distances import ClosenessGame, RadiusGame
-from ..games.graphs.neighborhoods import InducedSubgraphGame, InfluenceGame, NeighborsGame, ReachGame
+from ..games.graphs.neighborhoods import GraphGame, InducedSubgraphGame, InfluenceGame, NeighborsGame, ReachGame
 from ..games.greedy.game import GreedyKnapsackGame
 from ..games.interfaces import Savable
 from ..games.knapsack.game import KnapsackGame
@@ -23,6 +23,8 @@ from ..games.sums import SumGame, sum_of
 from ..games.tabular import MultiIssueGame, TableGame
 from ..games.top_k import TopKGame
 from ..games.voting.game import WeightedVotingGame
+from ..inputs.coalitions import by_coalition
+from ..inputs.edge_lists import EdgeList
 from ..inputs.names import listed_agents, positions_of
 from ..inputs.numbers import as_list, exact_number, shown
 from ..support.files import write_atomically
@@ -53,12 +55,54 @@ _KINDS: dict[str, type[Game]] = {
 
 
 def load_game(path: str | os.PathLike[str]) -> Game:
-    """The game in a JSON file, as `save_game` writes it and ``knapshap solve`` reads it."""
+    """Read a game from a JSON game file, as ``knapshap solve`` does.
+
+    Parameters
+    ----------
+    path : str or path
+        A file that `save_game` wrote, or one written by hand in the same format.
+
+    Returns
+    -------
+    Game
+        A game of the class that the file names.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, has an unknown field, or is of a newer format.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("best.json").write_text('{"game": "top-k", "values": [9, 7, 4], "k": 2}')
+    >>> load_game("best.json").value([0, 1, 2])
+    16.0
+    """
     return read_game(Source.open(os.fspath(path)))
 
 
 def save_game(game: Game, path: str | os.PathLike[str]) -> None:
-    """Write a game that is plain data as JSON. Every number is kept exactly. Names must be text or integers."""
+    """Write a game to a JSON game file, in which every number is kept exactly.
+
+    Parameters
+    ----------
+    game : Game
+        Any game that holds no Python function. Its names must be text or integers.
+    path : str or path
+        The file to write. It is replaced whole or not at all.
+
+    Raises
+    ------
+    InputError
+        If the game cannot be saved, or the file cannot be written.
+
+    Examples
+    --------
+    >>> save_game(TopKGame(values=[9, 7, 4], k=2, names=["a", "b", "c"]), "best.json")
+    >>> load_game("best.json").names
+    ('a', 'b', 'c')
+    """
     text = json.dumps({"version": VERSION, **_encoded(game)}, default=_encoded)
     write_atomically(path, lambda file: file.write(text.encode() + b"\n"))
 
@@ -118,7 +162,12 @@ def _game(data: Any) -> Game:
     parameters = signature(_KINDS[kind]).parameters
     keys = {"agents" if name == "names" else name: name for name in parameters}
     required = [key for key, name in keys.items() if parameters[name].default is Parameter.empty]
-    fields = _fields(data, f"a {kind} game", required, [key for key in keys if key not in required])
+    optional = [key for key in keys if key not in required] + ["directed"] * issubclass(_KINDS[kind], GraphGame)
+    fields = _fields(data, f"a {kind} game", required, optional)
+    if "graph" in fields:
+        if not isinstance(directed := fields.pop("directed", False), bool):
+            raise InputError(f'the field "directed" is true or false, not {shown(directed)}')
+        fields["graph"] = EdgeList(as_list(fields["graph"], "the edges"), directed)
     if kind == "multi-issue":
         fields["issues"] = [
             _table(issue, f"issue {at}: ") for at, issue in enumerate(as_list(data["issues"], "issues"), 1)
@@ -133,16 +182,17 @@ def _table(data: Any, place: str = "") -> TableGame:
         fields = _fields(data, "a table", ["values"], ["agents", "order"])
         entries = as_list(fields["values"], "the values")
         if "order" not in fields and all(isinstance(entry, dict) for entry in entries):
-            fields["values"] = {}
-            for entry in (_fields(entry, "an entry", ["coalition", "value"], []) for entry in entries):
-                coalition = tuple(as_list(entry["coalition"], "a coalition"))
-                _check_names(coalition)
-                if coalition in fields["values"]:
-                    raise InputError(f"coalition {shown(list(coalition))} is given twice")
-                fields["values"][coalition] = entry["value"]
+            fields["values"] = by_coalition(map(_entry, entries))
         return TableGame(**fields)
     except InputError as error:
         raise InputError(f"{place}{error}") from None
+
+
+def _entry(data: Any) -> tuple[tuple[Any, ...], Any]:
+    fields = _fields(data, "an entry", ["coalition", "value"], [])
+    coalition = tuple(as_list(fields["coalition"], "a coalition"))
+    _check_names(coalition)
+    return coalition, fields["value"]
 
 
 def _sum(fields: dict[str, Any]) -> Game:

@@ -11,10 +11,10 @@ import numpy as np
 from ..errors import InputError
 from ..inputs.numbers import shown
 from .numerals import MOST_DIGITS, MOST_EXPONENT
-from .source import Source
+from .source import MOST_NESTING, Source
 
-MOST_NESTING = 50
 _MOST_FRACTION_DIGITS = 2000
+"""A saved number has at most 1,000 decimal places, and Python refuses to read integers of over 4,300 digits."""
 
 
 def read_json(source: Source, newest: int) -> Any:

@@ -6,10 +6,11 @@ from typing import Any, TypeVar
 from ..errors import InputError
 from ..inputs.numbers import non_negative
 from .agents import read_agents, split_limits
+from .formats import Format
 from .instances import is_instance, read_instance
-from .pabulib import is_pabulib, read_election
+from .pabulib import read_election
 from .source import Source
-from .workbooks import is_workbook
+from .workbooks.sheets import is_workbook
 
 _Game = TypeVar("_Game")
 
@@ -23,9 +24,13 @@ def read_knapsack(
     cost: str | None = None,
     value: str | None = None,
     problem: int | None = None,
+    ignore_rules: bool = False,
     several: bool = True,
 ) -> _Game:
-    """`make` is the game's class. `budgets` are the --budget options, which override a budget in the file."""
+    """The game that the class `make` makes of the file. Unless `several`, it takes only one budget.
+
+    `budgets` are the --budget options, which override a budget in the file.
+    """
     requested, texts = split_limits(budgets, "--budget", "cost", cost)
 
     def given_limits() -> dict[str, Any]:
@@ -38,10 +43,10 @@ def read_knapsack(
         return _from_instance(source, make, read_instance(source, problem), given_limits(), several)
     if problem is not None:
         raise source.error("--problem is for benchmark instances, and this is not one")
-    if text and is_pabulib(source):
+    if text and source.format is Format.PABULIB:
         if "cost" not in requested:
             raise source.error("an election has one budget; give it as --budget NUMBER")
-        agents, declared = read_election(source, name, cost, value)
+        agents, declared = read_election(source, name, cost, value, ignore_rules)
         limits = given_limits() or ({} if declared is None else {"cost": declared})
     else:
         agents = read_agents(source, {**requested, "value": value}, name)

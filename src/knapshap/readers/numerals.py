@@ -10,12 +10,13 @@ from ..inputs.numbers import shown
 
 MOST_DIGITS = 100
 MOST_EXPONENT = 400
+"""These admit every float, and keep exact arithmetic on a file's numbers cheap."""
 
-_CURRENCY_WORDS = (
+CURRENCY_WORDS = (
     "USD|EUR|GBP|CHF|PLN|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|CZK|HUF|RON|BRL|MXN|ZAR|KRW|RUB|UAH|TRY|SGD|HKD|ILS"
     r"|zł|zl|kr\.?|Kč|Ft|Fr\.?|Rs\.?|lei|руб\.?|грн|円|元|(?:US|CA|AU|NZ|HK|[ACRS])\$"
 )
-_UNIT = rf"{_CURRENCY_WORDS}|[^\w\s.,'()+-]"
+_UNIT = rf"{CURRENCY_WORDS}|[^\w\s.,'()+-]"
 _NUMERAL = re.compile(
     rf"(?P<sign>[+-]?) ?(?P<before>{_UNIT})? ?(?P<inner_sign>[+-]?) ?"
     rf"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)(?P<exponent>e[+-]?[0-9]+)? ?(?P<after>{_UNIT})?",
@@ -23,7 +24,8 @@ _NUMERAL = re.compile(
 )
 _LOOKALIKES = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '") | {
     code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
-}  # and full-width forms
+}
+"""Typographic dashes, spaces and apostrophes, and the full-width forms of East Asian text, become ASCII."""
 
 
 def _grouped(mark: str, other: str) -> re.Pattern[str]:
@@ -50,16 +52,16 @@ class Numeral(NamedTuple):
 
 
 def parse_numeral(text: str) -> Numeral:
-    """Raises InputError with the cause alone; the caller knows the place."""
+    """Every way to read a text as a number. An error gives only the cause, since the caller knows the place."""
     if not text.strip():
-        raise InputError("the cell is empty (or holds an error such as #N/A), but a number is needed")
+        raise InputError("the cell is empty, but a number is needed")
     if len(text) > 2 * MOST_DIGITS or sum(map(str.isdigit, text)) > MOST_DIGITS:
         raise InputError(f"{shown(text)} is too long for a number, which may have {MOST_DIGITS} digits")
     plain = " ".join(text.translate(_LOOKALIKES).split()).removeprefix("'")
-    if bracketed := re.fullmatch(r"([^\d(]*)\((.*)\)", plain):  # an accountant's minus
+    if bracketed := re.fullmatch(r"([^\d(]*)\((.*)\)", plain):  # Accountants write a negative number in brackets.
         plain = "-" + "".join(bracketed.groups()).strip()
-    plain = re.sub(r"(?<=[0-9])[.,]--?(?= |$)", "", plain)  # 12,- for whole units
-    if re.fullmatch(rf"(?:{_UNIT}) ?-|- ?(?:{_UNIT})", plain):  # an accountant's zero
+    plain = re.sub(r"(?<=[0-9])[.,]--?(?= |$)", "", plain)  # A price of 12,- is a whole 12.
+    if re.fullmatch(rf"(?:{_UNIT}) ?-|- ?(?:{_UNIT})", plain):  # Accountants write zero as a dash.
         plain = plain.replace("-", "0")
     match = _NUMERAL.fullmatch(plain)
     readings = {}
@@ -72,15 +74,26 @@ def parse_numeral(text: str) -> Numeral:
             if parts and (parts["whole"] or parts["part"]) and not (parts["gap"] and match["exponent"]):
                 whole = re.sub(r"\D", "", parts["whole"])
                 digits = f"{match['sign'] or match['inner_sign']}{whole}.{parts['part'] or ''}"
-                short = len(digits) <= 16 and not match["exponent"]  # 15 digits survive as a float
+                short = len(digits) <= 16 and not match["exponent"]  # A float keeps 15 digits exactly.
                 readings[mark] = float(digits) if short else Decimal(digits + (match["exponent"] or ""))
         if readings and (len(unit) != 1 or unit.isalpha() or unit == "%" or unicodedata.category(unit) == "Sc"):
             return Numeral(readings, unit.casefold())
     raise InputError(f"{shown(text)} is not a number")
 
 
+def is_numeral(text: str) -> bool:
+    try:
+        parse_numeral(text)
+    except InputError:
+        return False
+    return True
+
+
 def lone_number(text: str, what: str, decimal: str | None = None, *, strict: bool = False) -> float | Decimal:
-    """A number with no column around it. Without `decimal`, ``1.200`` is 1.2 unless `strict`, and ``1,200`` unclear."""
+    """A number that stands alone, with no column to show its decimal mark.
+
+    Unless `decimal` gives the mark, ``1,200`` is refused and ``1.200`` is 1.2. With `strict`, both are refused.
+    """
     try:
         numeral = parse_numeral(text)
     except InputError as error:

@@ -1,23 +1,25 @@
 """Participatory budgeting elections in the Pabulib format (https://pabulib.org/format)."""
 
 import re
-from collections import Counter
 from dataclasses import replace
-from decimal import Decimal
 from typing import NamedTuple
 
-from ..errors import InputError
+from ..inputs.headings import heading_key
 from ..inputs.numbers import shown
+from .ballots import APPROVALS, WITH_POINTS, count_ballots
 from .columns import Agents
 from .delimited import split_rows
+from .naming import labelled_names, with_joined_names
 from .numerals import lone_number
 from .source import Source
 from .spreadsheets import table_of, with_rows
-from .table import Number, Table, cell_text, heading_key
+from .table import Number, Table
 
 _SECTION = re.compile(r'^[ \t"]*(META|PROJECTS|VOTES)[ \t";]*$', re.MULTILINE | re.IGNORECASE)
 _UNBUILDABLE = 999_999_999
-_IGNORED_LIMITS = re.compile(r"budget per .*|min project score threshold|max projects? .*|categories budget")
+"""Pabulib gives this cost to a project that was withdrawn after the vote."""
+_UNMODELLED_RULES = re.compile(r"budget per .*|max projects? (?!cost).*|categories budget")
+_THRESHOLD = "min project score threshold"
 
 
 class _Section(NamedTuple):
@@ -25,47 +27,116 @@ class _Section(NamedTuple):
     first_line: int
 
 
-def is_pabulib(source: Source) -> bool:
-    start = _SECTION.match(source.text[:1000].lstrip())
-    return bool(start and start[1].upper() == "META") or source.name.lower().endswith(".pb")
+class _Election:
+    """The sections of a file. `meta` has the text of each field that is filled, by its `heading_key`."""
+
+    def __init__(self, source: Source) -> None:
+        self.source, self.sections = source, _sections(source)
+        rows = split_rows(source, self.sections["META"].text, ";", self.sections["META"].first_line)
+        fields = [(line, heading_key(cells[0]), cells[1].strip()) for line, cells in rows if len(cells) > 1]
+        self.meta = {key: text for _, key, text in fields if text}
+        self._lines = {key: line for line, key, _ in fields}
+
+    def number(self, key: str) -> Number | None:
+        if key not in self.meta:
+            return None
+        place = str(self.source.error(f"the {key.replace(' ', '_')}", self._lines[key]))
+        return lone_number(self.meta[key], place, self.source.reading.decimal)
+
+    def table(self, title: str, key: str) -> Table:
+        """A section as a table, whose header has the heading `key`."""
+        section = self.sections.get(title)
+        if section is None or not section.text.strip("; \t\n"):
+            raise self.source.error(f"the {title} section is missing or empty")
+        rows = split_rows(self.source, section.text, ";", section.first_line)
+        return with_rows(replace(table_of(self.source, rows, {key}), points_are_decimal=True))
+
+    def compare_count(self, key: str, found: int) -> None:
+        if self.meta.get(key, str(found)) != str(found):
+            announced = f"{key.replace(' ', '_')} {shown(self.meta[key])}"
+            self.source.warn(f"the file has {announced}, but lists {found}; is it complete?")
 
 
 def read_election(
-    source: Source, name: str | None, cost: str | None, value: str | None
+    source: Source, name: str | None, cost: str | None, value: str | None, ignore_rules: bool
 ) -> tuple[Agents, Number | None]:
-    """The projects and the budget. A value is the score, else the votes, else what the ballots add up to."""
-    sections = _sections(source)
-    rows = split_rows(source, sections["META"].text, ";", sections["META"].first_line)
-    meta = {heading_key(cells[0]): (line, cells[1].strip()) for line, cells in rows if len(cells) > 1}
-    projects = _table(source, sections, "PROJECTS", "project id")
+    """The projects and the budget. A project that can never be selected gets the value 0."""
+    election = _Election(source)
+    projects = with_joined_names(election.table("PROJECTS", "project id"), name)
     ids = projects.texts(projects.named("project_id", ""))
     if len(set(ids)) < len(ids):
         first_row = {project: row for row, project in reversed(list(enumerate(ids)))}
         again = next(row for row, project in enumerate(ids) if first_row[project] != row)
         raise source.error(f"project {shown(ids[again])} is listed twice", projects.lines[again])
-    _compare_count(source, meta, "num projects", len(ids))
+    election.compare_count("num projects", len(ids))
 
-    counted = (
-        [projects.named(value, "--value")] if value else projects.matching({"score"}) + projects.matching({"votes"})
-    )
-    counted = [column for column in counted if value or any(projects.texts(column))][:1]
-    costs, *given = projects.numbers(projects.named(cost or "cost", "--cost"), *counted)
-    values = given[0] if given else _count_ballots(source, _table(source, sections, "VOTES", "vote"), meta, ids)
-    origin = shown(projects.header[counted[0]]) if counted else "the ballots"
+    costs_at = projects.named(cost or "cost", "--cost")
+    costs, values, origin = _costs_and_values(election, projects, ids, costs_at, value)
     source.note(f"{len(ids):,} projects; cost from {shown(cost or 'cost')}, value from {origin}")
-
-    budget = None
-    if "budget" in meta:
-        budget = lone_number(
-            meta["budget"][1], str(source.error("the budget", meta["budget"][0])), source.reading.decimal
-        )
-    if unbuildable := costs.count(_UNBUILDABLE):
+    eligible = [price != _UNBUILDABLE for price in costs]
+    if unbuildable := eligible.count(False):
         source.note(f"{unbuildable} marked as impossible to build (cost {_UNBUILDABLE}) get no share")
-        values = [0 if price == _UNBUILDABLE else worth for price, worth in zip(costs, values, strict=True)]
-    if ignored := [key.replace(" ", "_") for key, (_, text) in meta.items() if text and _IGNORED_LIMITS.fullmatch(key)]:
-        message = f"the file declares {', '.join(ignored)}, which the game ignores: only the whole budget counts"
-        source.warn(message)
-    return Agents(projects, _names(projects, name, ids), {"cost": costs, "value": values}), budget
+    if not ignore_rules:
+        _warn_of_unmodelled_rules(election, [price for price in costs if price != _UNBUILDABLE])
+    if not ignore_rules and (threshold := election.number(_THRESHOLD)) is not None:
+        scores = _costs_and_values(election, projects, ids, costs_at, None)[1] if value else values
+        if below := sum(score < threshold for score in scores):
+            source.note(
+                f"{below} below the min_project_score_threshold of {election.meta[_THRESHOLD]} cannot be selected, so "
+                "their value is taken as 0; --ignore-rules lets them in"
+            )
+        eligible = [ok and score >= threshold for ok, score in zip(eligible, scores, strict=True)]
+    values = [worth if ok else 0 for worth, ok in zip(values, eligible, strict=True)]
+
+    names_at = [projects.named(name, "--name")] if name else projects.matching({"name"})
+    names = labelled_names(projects.texts(names_at[0]) if names_at else ids, ids)
+    return Agents(projects, names, {"cost": costs_at}, {"cost": costs, "value": values}), election.number("budget")
+
+
+def _costs_and_values(
+    election: _Election, projects: Table, ids: list[str], costs_at: int, value: str | None
+) -> tuple[list[Number], list[Number], str]:
+    """The costs, the values, and where these come from: the column asked for, or else the projects' scores."""
+    column = projects.named(value, "--value") if value else _score_column(election, projects)
+    if column is not None:
+        costs, values = projects.numbers(costs_at, column)
+        return costs, values, shown(projects.header[column])
+    [costs], votes = projects.numbers(costs_at), election.table("VOTES", "vote")
+    kind, scoring = election.meta.get("vote type", "").lower(), election.meta.get("scoring fn", "Borda")
+    uncountable = "values must be counted from the ballots, but the {} is unknown; choose a column with --value"
+    if kind not in (*APPROVALS, *WITH_POINTS, "ordinal"):
+        raise election.source.error(uncountable.format(f"vote_type {shown(kind)}"))
+    if kind == "ordinal" and scoring.lower() != "borda":
+        raise election.source.error(uncountable.format(f"scoring_fn {shown(scoring)}"))
+    election.compare_count("num votes", len(votes.rows))
+    default_score = election.number("default score") if kind == "scoring" else None
+    return costs, count_ballots(votes, kind, default_score or 0, ids), "the ballots"
+
+
+def _score_column(election: _Election, projects: Table) -> int | None:
+    """The column of scores, if any. The column ``votes`` counts voters, which is the score only under approval."""
+    scores, votes = ([at for at in projects.matching({key}) if any(projects.texts(at))] for key in ("score", "votes"))
+    kind = election.meta.get("vote type", "").lower()
+    if scores or not votes or kind not in (*WITH_POINTS, "ordinal"):
+        return next(iter(scores + votes), None)
+    if "\n" in election.sections.get("VOTES", _Section("", 0)).text.strip("; \t\n"):
+        return None
+    election.source.warn(f"there are no scores and no ballots, so the values are numbers of voters, not {kind} points")
+    return votes[0]
+
+
+def _warn_of_unmodelled_rules(election: _Election, costs: list[Number]) -> None:
+    rules = [key for key in election.meta if _UNMODELLED_RULES.fullmatch(key)]
+    if (most := election.number("max project cost")) is not None and any(cost > most for cost in costs):
+        rules.append("max project cost")
+    if rules:
+        declared = ", ".join(rule.replace(" ", "_") for rule in rules)
+        election.source.warn(f"the file declares {declared}, which the game ignores: only the whole budget counts")
+    if "exclusive" in election.meta.get("rule", "").lower():
+        election.source.warn(
+            f"under the rule {election.meta['rule']} some projects exclude each other, but the file does not list "
+            "which, so the game lets them be selected together"
+        )
 
 
 def _sections(source: Source) -> dict[str, _Section]:
@@ -80,65 +151,3 @@ def _sections(source: Source) -> dict[str, _Section]:
     if "META" not in sections:
         raise source.error("a Pabulib file starts with a META section, and this one has none")
     return sections
-
-
-def _table(source: Source, sections: dict[str, _Section], title: str, key: str) -> Table:
-    if title not in sections or not sections[title].text.strip("; \t\n"):
-        raise source.error(f"the {title} section is missing or empty")
-    rows = split_rows(source, sections[title].text, ";", sections[title].first_line)
-    return with_rows(replace(table_of(source, rows, {key}), points_are_decimal=True))
-
-
-def _names(projects: Table, heading: str | None, ids: list[str]) -> list[str]:
-    columns = [projects.named(heading, "--name")] if heading else projects.matching({"name"})
-    names = projects.texts(columns[0]) if columns else ids
-    counts = Counter(names)
-    return [
-        (name if counts[name] == 1 else f"{name} ({project})") if name else project
-        for name, project in zip(names, ids, strict=True)
-    ]
-
-
-def _compare_count(source: Source, meta: dict[str, tuple[int, str]], key: str, found: int) -> None:
-    if key in meta and meta[key][1] not in ("", str(found)):
-        message = f"the file has {key.replace(' ', '_')} {shown(meta[key][1])}, but lists {found}; is it complete?"
-        source.warn(message)
-
-
-def _count_ballots(source: Source, votes: Table, meta: dict[str, tuple[int, str]], ids: list[str]) -> list[Number]:
-    """Points count as given. Otherwise a project counts once a ballot: 1, or its Borda score in a ranking."""
-    kind = meta.get("vote type", (0, ""))[1].lower()
-    if kind not in ("approval", "choose-1", "ordinal", "cumulative", "scoring"):
-        raise source.error(f"values must be counted from the ballots, but the vote_type {shown(kind)} is unknown")
-    _compare_count(source, meta, "num votes", len(votes.rows))
-    choices_at = votes.named("vote", "")
-    points_at = votes.named("points", "") if kind in ("cumulative", "scoring") else choices_at
-    ballots = Counter((cell_text(row[choices_at]), cell_text(row[points_at])) for row in votes.rows)
-    longest = meta.get("max length", (0, ""))[1]
-    top_score = min(int(longest), len(ids)) if re.fullmatch("[0-9]{1,9}", longest) else len(ids)
-    totals = dict.fromkeys(ids, Decimal(0))
-    worth: dict[str, Decimal] = {}
-    for ballot, voters in ballots.items():
-        chosen = [project.strip() for project in ballot[0].split(",") if project.strip()]
-        try:
-            if points_at != choices_at:
-                texts = [text for text in ballot[1].split(",") if text.strip()]
-                if len(texts) != len(chosen):
-                    raise InputError(f"the ballot has {len(chosen)} projects, but {len(texts)} points")
-                worth |= {text: Decimal(str(lone_number(text, "points"))) for text in texts if text not in worth}
-                scores: list[tuple[str, Decimal | int]] = list(zip(chosen, map(worth.__getitem__, texts), strict=True))
-            else:
-                ranked = enumerate(dict.fromkeys(chosen))
-                scores = [(project, max(top_score - rank, 0) if kind == "ordinal" else 1) for rank, project in ranked]
-            for project, score in scores:
-                if project not in totals:
-                    raise InputError(f"the ballot names project {shown(project)}, which is not listed")
-                totals[project] += voters * score
-        except InputError as error:
-            row = next(
-                at
-                for at, row in enumerate(votes.rows)
-                if (cell_text(row[choices_at]), cell_text(row[points_at])) == ballot
-            )
-            raise source.error(str(error), votes.lines[row]) from None
-    return list(totals.values())

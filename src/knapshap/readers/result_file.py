@@ -14,7 +14,30 @@ from .source import Source
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
-    """The result in a JSON file from `save_result` or the command line. `payouts` gives the same payouts again."""
+    """Read a result back from a JSON file.
+
+    Parameters
+    ----------
+    path : str or path
+        A file from `save_result`, or from the command line's ``--output`` or ``--format json``.
+
+    Returns
+    -------
+    Result
+        The same shares, errors and settings. `payouts` gives the same payouts from it again.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is not a result, or is damaged.
+
+    Examples
+    --------
+    >>> import knapshap as ks
+    >>> ks.save_result(ks.shapley(ks.TopKGame(values=[8, 4], k=1, names=["a", "b"])), "shares.json")
+    >>> ks.load_result("shares.json")
+    <Result shapley, exact: {'a': 6, 'b': 2}>
+    """
     source = Source.open(os.fspath(path))
     data = read_json(source, RESULT_VERSION)
     if not isinstance(data, dict) or data.get("format") != RESULT_FORMAT:

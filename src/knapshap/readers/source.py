@@ -12,9 +12,14 @@ from functools import cached_property
 from ..engine.runtime.memory import format_size
 from ..errors import InputError, KnapshapWarning
 from .encodings import certain_encoding, likely_code_page, patched_utf8
+from .formats import Format, binary_format, text_format
+from .markdown import without_markdown
 from .numerals import lone_number
 
 MOST_BYTES = 500 * 10**6
+"""A file is held in memory whole, and its cells take several times its size there."""
+MOST_NESTING = 50
+"""Real JSON, XML and GML files have few levels. This many stay well within Python's limit on recursion."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +39,7 @@ class Reading:
     progress: Callable[[float], None] = lambda fraction: None
 
     def number(self, text: str, option: str) -> float | Decimal:
-        """An option's number, read in the light of the file's. So call this after reading the file."""
+        """The number in an option. It follows the file's decimal mark, so the file must have been read first."""
         if "%" in text and "%" not in self.seen:
             raise InputError(
                 f"{option}: {text!r} is a percentage, but the file's numbers are not; give the amount itself"
@@ -44,6 +49,8 @@ class Reading:
 
 @dataclass(frozen=True)
 class Source:
+    """A file that has been read into memory. Its errors, warnings and notes start with its name."""
+
     name: str
     data: bytes
     reading: Reading = field(default_factory=Reading)
@@ -78,11 +85,22 @@ class Source:
 
     @cached_property
     def text(self) -> str:
-        """The decoded file, with every line ending in a line feed."""
+        """The decoded file, with every line ending in a line feed, and without any Markdown around its data."""
+        if binary := binary_format(self.data):
+            raise self.error(f"the file is not text, but {binary}")
         text = self._decoded()
         if re.search("[\0\ud800-\udfff]", text):
             raise self.error("the file is not text; if it is, name its encoding with --encoding")
-        return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+        text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+        text, had_prose = without_markdown(text)
+        if had_prose:
+            self.note("the text outside the Markdown fence is left out")
+        return text
+
+    @cached_property
+    def format(self) -> Format | None:
+        """The format that a text file's start shows, if any."""
+        return text_format(self.text, self.name)
 
     def _decoded(self) -> str:
         encoding = self.reading.encoding or certain_encoding(self.data)

@@ -6,23 +6,43 @@ from dataclasses import replace
 from itertools import chain, islice
 from statistics import median_high
 
-from ..errors import InputError
+from ..inputs.headings import heading_key
 from ..inputs.numbers import shown
+from .columns import HOLDERS, NAMES
 from .delimited import find_delimiter, split_rows
-from .numerals import parse_numeral
+from .layout import Row, split_tables, without_units
+from .numerals import is_numeral
 from .source import Source
-from .table import Cell, Table, cell_text, heading_key
-from .workbooks import is_workbook, read_sheets
+from .table import Cell, Table, cell_text
+from .workbooks.sheets import Sheet, is_workbook, read_sheets
 
-Rows = Iterable[tuple[int, Sequence[Cell]]]
 _HEADER_WITHIN = 50
+"""A title and remarks may fill about a printed page above the header."""
 _THOUSANDS = re.compile(r"(?:^|,)[^\w,]?[1-9][0-9]{0,2},[0-9]{3}(?![0-9])")
 _QUOTE = "put quotation marks around any cell that contains the delimiter"
 
 
-def read_table(source: Source, expected: Collection[str], *, may_be_empty: bool = False) -> Table:
-    """`expected` has the headings worth looking for, which tell the header from a title above it."""
-    table = _table_in(source, {heading_key(heading) for heading in expected} - {""})
+def read_table(
+    source: Source, needed: Sequence[Collection[str]], others: Collection[str] = (), *, may_be_empty: bool = False
+) -> Table:
+    """The table that a file holds. `needed` has, for each column that is needed, the headings that it may go by.
+
+    Those and the `others` tell the header from a title above it, and the right table from the rest.
+    """
+    needs = [set(map(heading_key, headings)) for headings in needed]
+    keys = set(map(heading_key, others)).union(*needs) - {""}
+    if is_workbook(source):
+        source, sheet = _best_sheet(source, keys)
+        table = table_of(source, _best_rows(source, sheet.rows, needs, keys), keys)
+        sheet.warn_of_unseen_rows(table)
+    elif source.format:
+        raise source.error(source.format.refusal)
+    elif source.reading.sheet is not None:
+        raise source.error("--sheet is for workbooks, and this is a text file")
+    else:
+        delimiter, text = find_delimiter(source, source.text)
+        table = table_of(source, _best_rows(source, split_rows(source, text, delimiter), needs, keys), keys, delimiter)
+    table = without_units(table)
     return table if may_be_empty else with_rows(table)
 
 
@@ -33,37 +53,55 @@ def with_rows(table: Table) -> Table:
     return table
 
 
-def _table_in(source: Source, keys: Collection[str]) -> Table:
-    if is_workbook(source):
-        return _best_sheet(source, keys)
-    if source.reading.sheet is not None:
-        raise source.error("--sheet is for workbooks, and this is a text file")
-    delimiter, text = find_delimiter(source, source.text)
-    return table_of(source, split_rows(source, text, delimiter), keys, delimiter)
+def _best_rows(source: Source, rows: Iterable[Row], needs: list[set[str]], keys: set[str]) -> list[Row]:
+    """The filled rows. Where tables stand under each other, only those of the one that has the columns needed."""
+    filled = [row for row in rows if any(map(cell_text, row[1]))]
+    tables = split_tables(filled, {*keys, *NAMES, *HOLDERS})
+
+    def serves(table: list[Row]) -> bool:
+        headers = ({heading_key(cell_text(cell)) for cell in cells[:1000]} for _, cells in table[:_HEADER_WITHIN])
+        return any(all(need & header for need in needs) for header in headers)
+
+    serving = [table for table in tables if serves(table)]
+    if len(tables) == 1 or not serving:
+        return filled
+    first, *more = serving
+    if more:
+        cause = f"this header follows another table, which starts in row {first[0][0]}; keep one table in the file"
+        raise source.error(cause, more[0][0][0])
+    if first is not tables[0]:
+        source.note(f"the table with the columns needed starts in row {first[0][0]}; what stands above it is left out")
+    if first is not tables[-1]:
+        source.note(f"another table starts under row {first[-1][0]}, and is left out")
+    return first
 
 
-def _best_sheet(source: Source, keys: Collection[str]) -> Table:
-    """The only sheet, or the only one whose header has several of the headings expected."""
+def _best_sheet(source: Source, keys: Collection[str]) -> tuple[Source, Sheet]:
+    """The only sheet, or the only one whose header has several of the headings expected, and a source to name it."""
     sheets = read_sheets(source)
     scores = {
-        name: max(header_score(cells, keys) for _, cells in rows[:_HEADER_WITHIN]) for name, rows in sheets.items()
+        name: max(header_score(cells, keys) for _, cells in sheet.rows[:_HEADER_WITHIN])
+        for name, sheet in sheets.items()
     }
     names = [name for name, score in scores.items() if score >= (True, 2)] or list(sheets)
     if len(names) != 1:
         raise source.error(
             f"choose a sheet with --sheet: {', '.join(map(shown, names))}" if names else "the workbook is empty"
         )
-    return table_of(replace(source, name=f"{source.name}, sheet {shown(names[0])}"), sheets[names[0]], keys)
+    return replace(source, name=f"{source.name}, sheet {shown(names[0])}"), sheets[names[0]]
 
 
-def table_of(source: Source, rows: Rows, keys: Collection[str], delimiter: str = "") -> Table:
-    """A `delimiter` that is a comma or a space makes every point a decimal mark."""
+def table_of(source: Source, rows: Iterable[Row], keys: Collection[str], delimiter: str = "") -> Table:
+    """Find the header among the rows, by the headings in `keys`, and make a table of the rows under it.
+
+    A `delimiter` that is a comma or a space makes every point a decimal mark.
+    """
     filled = (row for row in rows if any(map(cell_text, row[1])))
     top = list(islice(filled, _HEADER_WITHIN))
     if not top:
         raise source.error("the file is empty")
     scores = [header_score(cells, keys) for _, cells in top]
-    if max(scores) < (True, 2):  # with hardly a heading known, the header is the first row as full as most
+    if max(scores) < (True, 2):  # Few headings are known, so the header is the first row that is as full as most.
         fills = [sum(map(bool, map(cell_text, cells))) for _, cells in top]
         scores = [(fill >= median_high(fills), known) for fill, (known, _) in zip(fills, scores, strict=True)]
     at = scores.index(max(scores))
@@ -94,9 +132,10 @@ def table_of(source: Source, rows: Rows, keys: Collection[str], delimiter: str =
 
 
 def _check_shifts(table: Table, overlong: list[int]) -> None:
-    """An unquoted ``1,200`` moves the rest of its row along, and if the row ends in empty cells, only those overflow.
+    """Warn if an unquoted ``1,200`` may have pushed a row's cells to the right.
 
-    Some programs end every row with a comma, and some people write beside a table. There it takes more evidence.
+    The `overlong` rows have more cells than the header, but only empty ones. That is harmless if a program has ended
+    every row with a comma. Cells under no heading may be remarks, so they count only beside a number such as that.
     """
     named = max(at for at, heading in enumerate(table.header) if heading) + 1
     beside = [] if named == len(table.header) else [at for at, row in enumerate(table.rows) if any(row[named:])]
@@ -121,11 +160,3 @@ def header_score(cells: Sequence[Cell], keys: Collection[str]) -> tuple[bool, in
     known = sum(heading_key(text) in keys for text in texts)
     numbers = sum(map(is_numeral, texts))
     return known > min(numbers, 1), known if known > min(numbers, 1) else min(len(texts), 2)
-
-
-def is_numeral(text: str) -> bool:
-    try:
-        parse_numeral(text)
-    except InputError:
-        return False
-    return True

@@ -2,12 +2,13 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from ..errors import AgentError, InputError
+from ..inputs.headings import heading_key
 from ..inputs.numbers import shown
 from .encodings import certain_encoding
 from .numerals import Numeral, parse_numeral
@@ -20,10 +21,17 @@ Number = float | Decimal
 
 _SHAPE = str.maketrans("23456789", "11111111")
 
+UNCALCULATED = "#UNCALCULATED!"
+"""This text stands in for a workbook's formula that has no result."""
+_FAULT = re.compile(
+    r"#(?:N/A|(?:NAME|NOM)\?|(?:DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC|ERROR|FIELD|BLOCKED|BUSY|UNKNOWN|UNCALCULATED)!"
+    r"|GETTING_DATA|NV|WERT!|BEZUG!|VALEUR!)|Err:[0-9]{3}"
+)
 
-def heading_key(heading: str) -> str:
-    """A heading without its letter case, spacing, punctuation and unit: ``Cost (EUR)`` is ``cost``."""
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"[(\[][^(\[]*[)\]]\s*$", "", heading[:200].casefold())))
+
+def is_fault(text: str) -> bool:
+    """Whether a cell's text is a spreadsheet's error, such as ``#N/A``, or stands for an uncalculated formula."""
+    return bool(_FAULT.fullmatch(text))
 
 
 def cell_text(cell: Cell) -> str:
@@ -51,8 +59,12 @@ class Table:
 
     def named(self, heading: str, option: str) -> int:
         """The column that the user asked for."""
+        return self.one_of(self.columns_named(heading), f"column {shown(heading)}", option)
+
+    def columns_named(self, heading: str) -> list[int]:
+        """The columns with exactly this heading, or else those with one that is spelt much like it."""
         exact = [column for column, other in enumerate(self.header) if other == heading.strip()]
-        return self.one_of(exact or self.matching({heading_key(heading)} - {""}), f"column {shown(heading)}", option)
+        return exact or self.matching({heading_key(heading)} - {""})
 
     def one_of(self, columns: Sequence[int], what: str, option: str | None) -> int:
         """The only one of these columns, or else an error that lists the choice."""
@@ -68,6 +80,22 @@ class Table:
 
     def texts(self, column: int) -> list[str]:
         return [cell_text(row[column]) for row in self.rows]
+
+    def names(self, column: int, needed: str, *, may_be_empty: bool = False) -> list[str]:
+        """A column in which equal texts mean the same thing, so that no cell may hold an error."""
+        texts = self.texts(column)
+        if bad := {text for text in set(texts) if is_fault(text) or not (text or may_be_empty)}:
+            raise self.unusable(next(row for row, text in enumerate(texts) if text in bad), column, needed)
+        return texts
+
+    def unusable(self, row: int, column: int, needed: str) -> InputError:
+        """The error for a cell that is empty or holds a fault. `needed` is what it should hold, as in "a number"."""
+        text = cell_text(self.rows[row][column])
+        if text == UNCALCULATED:
+            cause = "the formula was never calculated; open the file in a spreadsheet, recalculate it and save it"
+        else:
+            cause = f"the cell {f'holds the error {text}' if text else 'is empty'}, but {needed} is needed"
+        return self.source.error(cause, self.lines[row], self.header[column])
 
     def numbers(self, *columns: int) -> list[list[Number]]:
         """These columns as numbers. A column with no sign of its decimal mark follows the others."""
@@ -93,7 +121,8 @@ class _Column:
     """
 
     def __init__(self, table: Table, column: int) -> None:
-        self._table, self._heading, reading = table, table.header[column], table.source.reading
+        self._table, self._column, reading = table, column, table.source.reading
+        self._heading = table.header[column]
         self._cells = [row[column] for row in table.rows]
         self._shapes = [cell.translate(_SHAPE) if isinstance(cell, str) else None for cell in self._cells]
         self._numerals: dict[str, Numeral] = {}
@@ -124,30 +153,48 @@ class _Column:
         reading.seen.update(units, self.mark or "")
 
     def numbers(self, others_mark: str | None) -> list[Number]:
+        """The cells as numbers. `others_mark` is the decimal mark of the other columns, for want of an own."""
         mark = self.mark or others_mark
-        strip = dict.fromkeys(map(ord, set("".join(self._numerals)) - {"0", "1"})) | {ord(mark or "."): "."}
-        signs: dict[str | None, float] = {}  # for the shapes whose digits and mark say it all
+        if mark is None:
+            self._refuse_ambiguity()
+        readers = {shape: self._reader(shape, mark or ".") for shape in self._numerals}
+        return [
+            cell if shape is None else readers[shape](row)  # type: ignore[misc]
+            for row, (cell, shape) in enumerate(zip(self._cells, self._shapes, strict=True))
+        ]
+
+    def _refuse_ambiguity(self) -> None:
+        """With no decimal mark known, ``1,200`` is unclear. So is ``1.200``, unless the format settles it."""
         for shape, numeral in self._numerals.items():
-            row = self._first_rows[shape]
-            text, reading = str(self._cells[row]), numeral.readings[mark or "."]
-            usual = self._table.points_are_decimal and "," not in shape and numeral.unit in ("", "%")
-            if numeral.ambiguous and not mark and not usual:
+            is_settled = self._table.points_are_decimal and "," not in shape and numeral.unit in ("", "%")
+            if numeral.ambiguous and not is_settled:
+                row = self._first_rows[shape]
                 mend = "say which is the decimal mark with --decimal point or --decimal comma"
-                raise self._error(f"{numeral.ambiguity(text)}; {mend}", row)
-            with suppress(ValueError):
-                if isinstance(reading, float) and float(text.translate(strip)) == abs(reading):
-                    signs[shape] = 0 if re.search("[\uff10-\uff19]", shape) else math.copysign(1, reading)
-        numbers: list[Number] = []
-        for row, cell in enumerate(self._cells):
-            if not isinstance(cell, str):
-                numbers.append(cell)
-            elif sign := signs.get(self._shapes[row]):
-                numbers.append(sign * float(cell.translate(strip)))
-            else:
-                numbers.append(self._parse(row).readings[mark or "."])
-        return numbers
+                raise self._error(f"{numeral.ambiguity(str(self._cells[row]))}; {mend}", row)
+
+    def _reader(self, shape: str, mark: str) -> Callable[[int], Number]:
+        """A function from the row of a cell with this shape to its number.
+
+        Parsing each cell in full is slow. Mostly `float` can read what is left once all but the digits and the decimal
+        mark are dropped. That shortcut is taken if it gives the right number for the shape's first cell.
+        """
+        keep_digits = {ord(other): None for other in shape if other not in "01"} | {ord(mark): "."}
+        right = self._numerals[shape].readings[mark]
+        sign = math.copysign(1, right)
+
+        def quickly(row: int) -> float:
+            return sign * float(str(self._cells[row]).translate(keep_digits))
+
+        def in_full(row: int) -> Number:
+            return self._parse(row).readings[mark]
+
+        has_plain_digits = re.fullmatch(r"[01]+\.?[01]*", shape.translate(keep_digits))
+        is_plain = isinstance(right, float) and has_plain_digits and not re.search("[\uff10-\uff19]", shape)
+        return quickly if is_plain and quickly(self._first_rows[shape]) == right else in_full
 
     def _parse(self, row: int) -> Numeral:
+        if is_fault(cell_text(self._cells[row])):
+            raise self._table.unusable(row, self._column, "a number")
         try:
             return parse_numeral(str(self._cells[row]))
         except InputError as error:

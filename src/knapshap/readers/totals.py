@@ -7,9 +7,10 @@ from contextlib import suppress
 from itertools import accumulate
 
 from ..errors import InputError
+from ..inputs.headings import heading_key
 from ..inputs.numbers import shown
 from .numerals import parse_numeral
-from .table import Cell, Number, Table, cell_text, heading_key
+from .table import UNCALCULATED, Cell, Number, Table, cell_text
 
 _WORDS = (
     "(?:grand |sub ?)?totals?|sum|overall|average|mean|median|summe|zwischensumme|gesamt|gesamtsumme|insgesamt|totaal"
@@ -19,6 +20,8 @@ _LABEL, _MENTION = re.compile(_WORDS), re.compile(rf"\b(?:{_WORDS})\b")
 _ALSO_NAMES = {"suma", "soma", "summa", "all", "σ"}
 """These mean a total only in the last row."""
 _ROUNDING = 2e-3
+"""A total may differ from the sum by this fraction, as a sum of figures that are shown with three digits does."""
+_NO_VALUE = {"", UNCALCULATED}
 _SETTLE = "leave it out with --totals drop, or count it as an agent with --totals keep"
 
 
@@ -27,7 +30,7 @@ def is_total_label(text: str) -> bool:
 
 
 def without_footer(table: Table, names_at: int | None, columns: Sequence[int]) -> Table:
-    """Less the last rows with no numbers, if an empty row parts them from the data or they have no name either."""
+    """The table without its footnotes: last rows with no numbers, which follow an empty row or have no name."""
     first = len(table.rows)
     while first > 1 and not any(cell_text(table.rows[first - 1][column]) for column in columns):
         first -= 1
@@ -40,11 +43,17 @@ def without_footer(table: Table, names_at: int | None, columns: Sequence[int]) -
 
 
 def without_totals(table: Table, names_at: int | None, columns: Sequence[int]) -> tuple[Table, list[list[Number]]]:
-    """The table and its columns of numbers, less the totals. A row that may be one is never kept in silence."""
+    """The table and its columns of numbers, without the totals. A row that may be one is never kept in silence.
+
+    A suspect row is compared with the sum of all rows above it, with the sum since the last subtotal, and, if it is
+    plainly labelled, with the sum of the whole table. Plainly labelled rows are set aside before any sum is taken.
+    """
     source, choice, last = table.source, table.source.reading.totals, len(table.rows) - 1
     labels = {} if choice == "keep" else _suspects(table, names_at)
     certain = {row for row, label in labels.items() if is_total_label(label)}
-    aside = certain | {row for row, label in labels.items() if label and "" in [table.rows[row][at] for at in columns]}
+    aside = certain | {
+        row for row, label in labels.items() if label and _NO_VALUE & {table.rows[row][at] for at in columns}
+    }
     numbers = (table.without(aside) if aside else table).numbers(*columns)
     running = [[0.0, *accumulate(map(float, column))] for column in numbers]
 
@@ -107,7 +116,7 @@ def _matches(cells: Sequence[Cell], sums: Sequence[float]) -> list[bool]:
     return [
         any(math.isclose(number, total, rel_tol=_ROUNDING) for number in _readings(cell))
         for cell, total in zip(cells, sums, strict=True)
-        if cell_text(cell)
+        if cell_text(cell) not in _NO_VALUE
     ]
 
 

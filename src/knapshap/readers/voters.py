@@ -1,13 +1,20 @@
-"""Reads a voting game from a table of voters."""
+"""Reads a voting game from a table of voters, such as a register of shareholders."""
 
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
 from ..games.voting.game import WeightedVotingGame
+from ..inputs.numbers import shown
 from .agents import read_agents, split_limits
+from .columns import HOLDERS, Agents
 from .numerals import lone_number
 from .source import Source
+from .table import cell_text
+
+_ROUNDING = 0.01
+"""Percentages that are rounded to whole numbers commonly add up to 99 or 101."""
 
 
 def read_voters(
@@ -19,11 +26,15 @@ def read_voters(
     weights, quota = agents.limited({role: _quota(text, source) for role, text in texts.items()}, "weight")
     with agents.table.locating_errors():
         game = WeightedVotingGame(weights=weights, quota=quota, names=agents.names, min_members=min_members)
-    needs = zip(game._weights.items(), game._quotas, strict=True)
-    shown = [
-        f"{float(need):,.12g} of the total {label} of {column.floats.sum():,.12g}" for (label, column), need in needs
+    _warn_of_repeats(agents, [] if name else agents.table.matching(HOLDERS))
+    for role in requested:
+        if role not in texts or re.search("[%/]", texts[role]):
+            _warn_of_missing_percentages(agents, role)
+    needs = [
+        f"{float(need):,.12g} of the total {label} of {column.floats.sum():,.12g}"
+        for (label, column), need in zip(game._weights.items(), game._quotas, strict=True)
     ]
-    source.note("winning takes " + " and ".join([*shown, *[f"{min_members} members"] * bool(min_members)]))
+    source.note("winning takes " + " and ".join([*needs, *[f"{min_members} members"] * bool(min_members)]))
     return game
 
 
@@ -33,3 +44,39 @@ def _quota(text: str, source: Source) -> Any:
     if "%" in text:
         return f"{Decimal(str(lone_number(text, '--quota', source.reading.decimal))):f}%"
     return source.reading.number(text, "--quota")
+
+
+def _warn_of_repeats(agents: Agents, holder_columns: list[int]) -> None:
+    """A holder with several rows has less power than it should. Letter case, spaces and punctuation are overlooked."""
+    table = agents.table
+    for names in (agents.names, *map(table.texts, holder_columns)):
+        rows: dict[str, list[int]] = {}
+        for row, name in enumerate(names):
+            rows.setdefault(re.sub(r"[\s.,]", "", name.casefold()), []).append(row)
+        if repeated := [found for key, found in rows.items() if key and len(found) > 1]:
+            first, second = repeated[0][:2]
+            more = f" ({len(repeated):,} names repeat in all)" if len(repeated) > 1 else ""
+            table.source.warn(
+                f"{shown(names[first])} is in rows {table.lines[first]} and {table.lines[second]}{more}, and each row "
+                "votes on its own; if they are one voter, add them up in one row"
+            )
+            return
+
+
+def _warn_of_missing_percentages(agents: Agents, role: str) -> None:
+    """A quota that is a part of the listed weights misleads if these are percentages of a whole with other holders."""
+    table, column, weights = agents.table, agents.columns[role], agents.numbers[role]
+    total = sum(map(float, weights))
+    if any("%" in cell_text(row[column]) for row in table.rows):
+        whole = 100
+    elif re.search(r"(?i)%|per ?cent|(?<![a-z])pct(?![a-z])", table.header[column]):
+        whole = 1 if total <= 1 + _ROUNDING else 100
+    elif total < 1:  # A workbook stores 30% as 0.3.
+        whole = 1
+    else:
+        return
+    if total and round(abs(total / whole - 1), 9) > _ROUNDING:
+        table.source.warn(
+            f"the percentages in {shown(table.header[column])} add up to {100 * total / whole:.6g}%, not 100%, and the "
+            f"quota is a part of that sum; for a part of the whole, give an amount, such as --quota {0.501 * whole:g}"
+        )

@@ -1,11 +1,13 @@
 """Charts of shares and of one agent's curve. Matplotlib is imported only to draw."""
 
+from __future__ import annotations
+
 import io
 import math
 import os
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,9 +19,14 @@ from ..support.extras import optional
 from ..support.files import write_atomically
 from ..support.text import printable, shortened
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 _SELECTED, _RESERVE, _INK = "#1f6fb2", "#f0a04b", "#222222"
 _MOST_BARS, _BARS_IN_A_PANEL = 240, 80
+"""At 0.19 inches a bar, a panel is 15 inches tall. Three of them side by side are about as wide as that."""
 _NAME_WIDTH = 42
+"""Longer names are shortened, so that they take about three inches and leave most of the width to the bars."""
 _STYLE = {
     "text.parse_math": False,
     "text.usetex": False,
@@ -45,8 +52,28 @@ def chart_format(path: str | os.PathLike[str]) -> str:
     return ending
 
 
-def plot(thing: Result | Explanation, /, path: str | os.PathLike[str] | None = None) -> Any:
-    """Draw a result's shares or an explanation's curve. Returns the Matplotlib figure, and saves it if given a path."""
+def plot(thing: Result | Explanation, /, path: str | os.PathLike[str] | None = None) -> Figure:
+    """Draw a result's shares as bars, or an explanation's curve. This needs Matplotlib.
+
+    Parameters
+    ----------
+    thing : Result or Explanation
+        What to draw. Of a result, the largest 240 shares are drawn, with their errors if they have any.
+    path : str or path, optional
+        A file to save the chart in, whose name ends in ``.png``, ``.svg`` or ``.pdf``.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The chart, which is not registered with pyplot.
+
+    Examples
+    --------
+    >>> import knapshap as ks
+    >>> figure = ks.plot(ks.shapley(ks.TopKGame(values=[8, 4], k=1, names=["a", "b"])), "shares.svg")
+    >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
+    ['a', 'b']
+    """
     if not isinstance(thing, Result | Explanation):
         raise InputError(f"expected a result or an explanation to plot, not a {type(thing).__name__}")
     ending = None if path is None else chart_format(path)
@@ -59,7 +86,7 @@ def plot(thing: Result | Explanation, /, path: str | os.PathLike[str] | None = N
     names = [thing.names[at] for at in order] if isinstance(thing, Result) else [thing.name]
     labels = [shortened(printable(name), _NAME_WIDTH) for name in names]
     families, missing = fonts_for(labels)
-    if missing and ending != "svg":  # an SVG file holds text, which its viewer draws
+    if missing and ending != "svg":  # An SVG file holds text, which its viewer draws.
         if examples := "".join(sorted(filter(str.isalnum, missing))[:8]):
             mend = "install one, such as Noto, or plot to SVG"
             warnings.warn(
@@ -81,7 +108,7 @@ def plot(thing: Result | Explanation, /, path: str | os.PathLike[str] | None = N
 
 
 def _romanised(label: str, missing: set[str], position: int | None) -> str:
-    """A name that cannot be drawn is spelt in Latin letters. It gets its place in the input too, to tell it by."""
+    """Spell a name that no font can draw in Latin letters, and add its position, as two names may be spelt alike."""
     drawable = "".join(letter for letter in label if letter not in missing or letter.isalnum()).strip()
     if missing.isdisjoint(drawable) and drawable:
         return drawable

@@ -21,7 +21,31 @@ from .xlsx import write_workbook
 
 
 def save_result(result: Result, path: str | os.PathLike[str], *, pot: float | Decimal | None = None) -> None:
-    """Write a ``.csv``, ``.json`` or ``.xlsx`` file, with payouts if there is a pot. `load_result` reads the JSON."""
+    """Write a result to a file for other programs, with the agents in input order.
+
+    Parameters
+    ----------
+    result : Result
+        The shares to write.
+    path : str or path
+        The file, whose name ends in ``.csv``, ``.json`` or ``.xlsx``. It is replaced whole or not at all. `load_result`
+        reads the JSON back, and xlsx needs XlsxWriter.
+    pot : number, optional
+        An amount of money to split by the shares, as `payouts` does. The payouts are written too.
+
+    Raises
+    ------
+    InputError
+        If the name has another ending, or the file cannot be written.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import knapshap as ks
+    >>> ks.save_result(ks.shapley(ks.TopKGame(values=[8, 4], k=1, names=["a", "b"])), "shares.csv", pot=100)
+    >>> "75.00" in Path("shares.csv").read_text()
+    True
+    """
     check_result(result)
     save_report(Report(result, None if pot is None else payouts(result, pot)), path, file_format(path))
 
@@ -42,7 +66,7 @@ def save_report(report: Report, path: str | os.PathLike[str], chosen: str) -> No
         write_atomically(path, lambda file: write_workbook(_columns(report), _summary(report), file))
         return
     text = csv_text(report) if chosen == "csv" else json_text(report)
-    data = text.encode("ascii" if text.isascii() else "utf-8-sig")  # without the mark, Excel assumes a code page
+    data = text.encode("ascii" if text.isascii() else "utf-8-sig")  # Without the mark, Excel assumes a code page.
     write_atomically(path, lambda file: file.write(data))
 
 
@@ -61,7 +85,7 @@ def _columns(report: Report) -> dict[str, list[Any]]:
 
 
 def csv_text(report: Report) -> str:
-    """Names are always quoted where they hold another program's delimiter, so that no cell can start inside one."""
+    """The result as CSV. A name with a semicolon is quoted too, since some spreadsheets split cells there."""
     columns = _columns(report)
     columns["name"] = list(map(_csv_cell, columns["name"]))
     rows = (
@@ -95,7 +119,7 @@ def _summary(report: Report) -> dict[str, Any]:
 
 
 def json_text(report: Report) -> str:
-    """One agent a line."""
+    """The result as JSON, laid out with one agent on each line."""
     head = _summary(report)
     if curve := report.explanation:
         arrays = {"p": curve.p.tolist(), "marginals": curve.marginals.tolist(), "errors": curve.errors.tolist()}
@@ -105,7 +129,7 @@ def json_text(report: Report) -> str:
 
 
 def _members(fields: dict[str, Any], separator: str) -> str:
-    """Money is written with its own digits, not those of the nearest float."""
+    """The members of a JSON object. Money is written with its own digits, not those of the nearest float."""
     return separator.join(
         [f'"{key}": {value if type(value) in (Decimal, float) else json.dumps(value)}' for key, value in fields.items()]
     )

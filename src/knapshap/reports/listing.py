@@ -12,6 +12,7 @@ from ..support.text import fraction_text, printable, shortened
 from .report import Report
 
 _LEAST_NAME_WIDTH = 24
+"""Names are never shortened to less, even if the table then wraps. This is a choice of layout: three or four words."""
 
 
 def table_lines(report: Report, width: int) -> Iterator[str]:

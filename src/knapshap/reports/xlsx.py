@@ -8,6 +8,7 @@ from ..support.extras import optional
 from ..support.text import printable
 
 _MOST_SHEET_ROWS = 2**20 - 1
+"""This is Excel's limit, less the header."""
 _NUMBER_FORMATS = {"payout": "#,##0.00", "payout_error": "#,##0.00", "percent": "0.00"}
 
 

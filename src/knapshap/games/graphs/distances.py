@@ -1,10 +1,12 @@
 """Michalak et al.'s games 3 and 4, which go by shortest paths. An edge's weight is its length, by default 1."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,23 +16,50 @@ from ...engine.pivots import Pivots
 from ...engine.ranking import Ranking
 from ...engine.runtime.run import Run
 from ...errors import InputError
-from ...inputs.numbers import Numbers, non_negative, shown
-from .neighborhoods import GraphGame
+from ...inputs.graph import GraphLike
+from ...inputs.numbers import Number, Numbers, non_negative, shown
+from .neighborhoods import GraphGame, PerNode
 
-DECAYS: dict[str, Callable[[Any], Any]] = {
+DECAYS: dict[str, Callable[[Fraction], Number]] = {
     "harmonic": lambda distance: 1 / (1 + distance),
     "exponential": lambda distance: math.exp(-distance),
 }
 
+_MOST_REMEMBERED = 10**5
+"""The decays of this many distinct distances are kept for reuse, which bounds their memory at some tens of MB."""
+
 
 class RadiusGame(GraphGame):
-    """v(S) counts the nodes within `distance` of S. That may be a dict or list by node: how near S must come to it.
+    """The game in which a coalition is worth the nodes within a given distance of it.
 
+    ::
+
+        v(S) = |{ j : d(S, j) ≤ distance(j) }|
+
+    Here d(S, j) is the length of a shortest path from any member of S to j. In a directed graph, paths follow the
+    arrows.
+
+    Parameters
+    ----------
+    graph : networkx.Graph, networkx.DiGraph, data frame or iterable of edges
+        An edge is (node, node) or (node, node, weight). A weight is a length, which is 1 by default.
+    distance : number, or dict or iterable of numbers
+        How near S must come to a node: one number for all, or one for each node, by name or in order.
+    names : iterable of hashable, optional
+        All nodes in order, including any without an edge. By default they stand in order of first appearance.
+
+    References
+    ----------
+    Michalak, Aadithya, Szczepański, Ravindran and Jennings, Efficient Computation of the Shapley Value for
+    Game-Theoretic Network Centrality, JAIR 46, 2013, game 3.
+
+    Examples
+    --------
     >>> RadiusGame([("a", "b", 0.1), ("b", "c", 0.2), ("c", "d", 1)], distance=0.3).value(["a"])
     3.0
     """
 
-    def __init__(self, graph: Any, *, distance: Any, names: Any = None) -> None:
+    def __init__(self, graph: GraphLike, *, distance: PerNode, names: int | Iterable[Hashable] | None = None) -> None:
         super().__init__(graph, names, "distance")
         self._distances = [non_negative(each, "the distance") for each in self._graph.per_node(distance, "distance")]
         counts, unit, _ = self._graph.lengths
@@ -45,7 +74,7 @@ class RadiusGame(GraphGame):
         return Sum(len(self), self._balls(run))
 
     def _balls(self, run: Run) -> Iterator[Term]:
-        """An agent near a node brings it in when no other agent that near is present."""
+        """An agent within a node's radius adds that node when no other agent within the radius is present."""
         first = 0
         for rows in self._graph.distances(run):
             near = (rows >= 0) & (rows <= self._radii[first : first + len(rows), None])
@@ -59,23 +88,49 @@ class RadiusGame(GraphGame):
 
 
 class ClosenessGame(GraphGame):
-    """v(S) is the sum over all nodes of `decay` of their distance to S. A node with no path to S adds 0.
+    """The game in which each node adds to a coalition's worth, and adds less the farther away it is.
 
-    `decay` is ``"harmonic"``, 1 / (1 + d); ``"exponential"``, e^−d; or your own function of d, given as a fraction,
-    which never rises and is never negative.
+    ::
 
+        v(S) = Σ decay(d(S, j)),  over the nodes j that S has a path to
+
+    Here d(S, j) is the length of a shortest path from any member of S to j. In a directed graph, paths follow the
+    arrows.
+
+    Parameters
+    ----------
+    graph : networkx.Graph, networkx.DiGraph, data frame or iterable of edges
+        An edge is (node, node) or (node, node, weight). A weight is a length, which is 1 by default.
+    decay : {"harmonic", "exponential"} or callable, default "harmonic"
+        1 / (1 + d); e^−d; or your own function, which gets d as a fraction, never rises and is never negative.
+    names : iterable of hashable, optional
+        All nodes in order, including any without an edge. By default they stand in order of first appearance.
+
+    References
+    ----------
+    Michalak, Aadithya, Szczepański, Ravindran and Jennings, Efficient Computation of the Shapley Value for
+    Game-Theoretic Network Centrality, JAIR 46, 2013, game 4.
+
+    Examples
+    --------
     >>> ClosenessGame([("a", "b"), ("b", "c"), ("c", "d")]).value(["b", "c"])
     3.0
     """
 
-    def __init__(self, graph: Any, *, decay: str | Callable[[Fraction], Any] = "harmonic", names: Any = None) -> None:
+    def __init__(
+        self,
+        graph: GraphLike,
+        *,
+        decay: Literal["harmonic", "exponential"] | Callable[[Fraction], Number] = "harmonic",
+        names: int | Iterable[Hashable] | None = None,
+    ) -> None:
         super().__init__(graph, names, "distance")
         if not callable(decay) and not (isinstance(decay, str) and decay in DECAYS):
             raise InputError(f"the decay must be {' or '.join(DECAYS)}, or a function, not {shown(decay)}")
         self._decay = decay
 
     def _worths(self, distances: Ints, known: dict[int, Exact]) -> tuple[list[Exact], Ints]:
-        """The decay of each distinct distance, and which of them each node has."""
+        """The decay of each distinct distance, and each node's position in that list. `known` is a cache to add to."""
         decay = DECAYS[self._decay] if isinstance(self._decay, str) else self._decay
         distinct, which = np.unique(distances, return_inverse=True)
         for distance in distinct.tolist():
@@ -100,7 +155,7 @@ class ClosenessGame(GraphGame):
         """Each node makes a top-1 game, in which an agent's value is the decay of its distance."""
         known: dict[int, Exact] = {}
         for rows in self._graph.distances(run):
-            known = known if len(known) < 10**5 else {}
+            known = known if len(known) < _MOST_REMEMBERED else {}
             worths, which = self._worths(rows.ravel(), known)
             table = np.array(worths, dtype=object if exact else float)
             for values in table[which].reshape(rows.shape):

@@ -1,14 +1,9 @@
-"""Games that look one edge far: Deng and Papadimitriou's, and Michalak et al.'s games 1, 2 and 5.
+"""Games that look one edge far: Deng and Papadimitriou's, and Michalak et al.'s games 1, 2 and 5."""
 
-Each takes an undirected NetworkX graph, or edges as (node, node) or (node, node, weight). `names` lists all nodes,
-if some have no edge or their order matters. An edge that is given twice counts once.
+from __future__ import annotations
 
-Michalak, Aadithya, Szczepański, Ravindran and Jennings, Efficient Computation of the Shapley Value for Game-Theoretic
-Network Centrality, JAIR 46, 2013.
-"""
-
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -17,18 +12,24 @@ from ...engine.forms import Form, Sum, Term
 from ...engine.pivots import Pivots
 from ...engine.runtime.run import Run
 from ...engine.workload import Workload
-from ...inputs.graph import Graph
-from ...inputs.numbers import non_negative, whole_number
+from ...inputs.graph import Graph, GraphLike
+from ...inputs.numbers import Number, non_negative, whole_number
 from ..interfaces import Savable
 from ..voting.game import WeightedVotingGame
 
+PerNode: TypeAlias = Number | Iterable[Number] | Mapping[Any, Number]
+"""One number for all nodes, a list in the nodes' order, or a dict by name."""
+
 
 class GraphGame(Savable):
-    def __init__(self, graph: Any, names: Any, weight: str | None) -> None:
-        self._graph = Graph(graph, names, weight)
+    """A game whose agents are the nodes of a graph. `weight` is as for `Graph`."""
+
+    def __init__(self, graph: GraphLike, names: int | Iterable[Hashable] | None, weight: str | None) -> None:
+        self._graph = Graph(graph, names, weight, follow_arrows=True)
         self._names = self._graph.names
 
     def _workload(self) -> Workload:
+        """One v(S) is estimated as a dozen NumPy calls, and a step in Python for each node and edge."""
         return super()._workload()._replace(evaluation=40_000 + 200 * (len(self) + len(self._graph.pairs)))
 
     def _data(self) -> dict[str, Any]:
@@ -36,13 +37,33 @@ class GraphGame(Savable):
 
 
 class InducedSubgraphGame(GraphGame):
-    """v(S) is the total weight of the edges with both ends in S. Weights may be negative.
+    """The game in which a coalition is worth the weight of the edges inside it.
 
+    ::
+
+        v(S) = Σ weight(i, j),  over the edges with i and j both in S
+
+    An edge that is given twice counts once. In a directed graph, the arcs from i to j and from j to i both count.
+
+    Parameters
+    ----------
+    graph : networkx.Graph, networkx.DiGraph, data frame or iterable of edges
+        An edge is (node, node) or (node, node, weight). A weight is 1 by default, and may be negative.
+    names : iterable of hashable, optional
+        All nodes in order, including any without an edge. By default they stand in order of first appearance.
+
+    References
+    ----------
+    Deng and Papadimitriou, On the Complexity of Cooperative Solution Concepts, Mathematics of Operations Research 19,
+    1994.
+
+    Examples
+    --------
     >>> InducedSubgraphGame([("a", "b", 3), ("b", "c", 4)]).value(["a", "b"])
     3.0
     """
 
-    def __init__(self, graph: Any, *, names: Any = None) -> None:
+    def __init__(self, graph: GraphLike, *, names: int | Iterable[Hashable] | None = None) -> None:
         super().__init__(graph, names, "weight")
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
@@ -50,10 +71,12 @@ class InducedSubgraphGame(GraphGame):
         return unit * int(counts[membership(members, len(self))[self._graph.pairs].all(axis=1)].sum())
 
     def _form(self, run: Run, exact: bool) -> Form:
-        graph, (tails, _, edges) = self._graph, self._graph.arcs
-        loops = np.flatnonzero(graph.pairs[:, 0] == graph.pairs[:, 1])
-        who, edges = np.concatenate([tails, graph.pairs[loops, 0]]), np.concatenate([edges, loops])
-        shape, shapes = np.arange(len(who)) >= len(tails), np.array([[1, 0, 1], [0, 0, 0]])
+        """Each end of an edge gains its weight when the other end is present. A loop's node always gains it."""
+        graph, is_loop = self._graph, self._graph.pairs[:, 0] == self._graph.pairs[:, 1]
+        links, loops = np.flatnonzero(~is_loop), np.flatnonzero(is_loop)
+        who = np.concatenate([graph.pairs[links, 0], graph.pairs[links, 1], graph.pairs[loops, 0]])
+        edges = np.concatenate([links, links, loops])
+        shape, shapes = is_loop[edges], np.array([[1, 0, 1], [0, 0, 0]])
         return Pivots(
             len(self),
             who,
@@ -65,50 +88,106 @@ class InducedSubgraphGame(GraphGame):
 
 
 class NeighborsGame(GraphGame):
-    """v(S) counts the nodes that are in S or have at least k neighbours in it. `k` may be a dict or list by node.
+    """The game in which a coalition is worth the nodes that are in it or have k neighbours in it.
 
+    ::
+
+        v(S) = |{ j : j ∈ S, or at least k(j) members of S have an edge to j }|
+
+    In a directed graph, the neighbours that count are those that point to the node.
+
+    Parameters
+    ----------
+    graph : networkx.Graph, networkx.DiGraph, data frame or iterable of edges
+        An edge is (node, node) or (node, node, weight). Weights are ignored.
+    k : int, or dict or iterable of int
+        How many neighbours in S a node needs: one number for all, or one for each node, by name or in order.
+    names : iterable of hashable, optional
+        All nodes in order, including any without an edge. By default they stand in order of first appearance.
+
+    References
+    ----------
+    Michalak, Aadithya, Szczepański, Ravindran and Jennings, Efficient Computation of the Shapley Value for
+    Game-Theoretic Network Centrality, JAIR 46, 2013, game 2.
+
+    Examples
+    --------
     >>> NeighborsGame([("a", "b"), ("b", "c")], k=2).value(["a", "c"])
     3.0
     """
 
-    def __init__(self, graph: Any, *, k: Any, names: Any = None) -> None:
+    def __init__(
+        self,
+        graph: GraphLike,
+        *,
+        k: int | Iterable[int] | Mapping[Any, int],
+        names: int | Iterable[Hashable] | None = None,
+    ) -> None:
         super().__init__(graph, names, None)
         self._k = [whole_number(each, "k") for each in self._graph.per_node(k, "k")]
-        self._degrees = np.diff(self._graph.starts)
+        self._degrees = np.diff(self._graph.incoming.starts)
         self._needs = np.minimum(np.array(self._k, dtype=float), self._degrees + 1).astype(np.int64)
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
-        present, (tails, heads, _) = membership(members, len(self)), self._graph.arcs
-        return int((present | (np.bincount(tails, present[heads], len(self)) >= self._needs)).sum())
+        present, (nodes, neighbours, _, _) = membership(members, len(self)), self._graph.incoming
+        return int((present | (np.bincount(nodes, present[neighbours], len(self)) >= self._needs)).sum())
 
     def _form(self, run: Run, exact: bool) -> Form:
-        """A node counts itself in when fewer than k neighbours are present. A neighbour does when the node is absent
-        and exactly k − 1 of the other neighbours are present."""
-        (tails, heads, _), needs, degrees = self._graph.arcs, self._needs, self._degrees
-        nodes = np.repeat(np.arange(len(self)), needs)
-        fewer = np.arange(len(nodes)) - np.repeat(np.cumsum(needs) - needs, needs)
-        tips = ((needs > 0) & (needs <= degrees))[tails]
-        present, others = np.concatenate([fewer, needs[tails[tips]] - 1]), degrees[np.concatenate([nodes, tails[tips]])]
-        keys = (others * (len(self) + 1) + present) * 2 + (np.arange(len(present)) >= len(nodes))
+        """List the two ways in which an agent adds a node to the count.
+
+        A node adds itself when fewer than k of its neighbours are present. A neighbour adds the node when the node is
+        absent and exactly k − 1 of the other neighbours are present.
+        """
+        (nodes, neighbours, _, _), needs, degrees = self._graph.incoming, self._needs, self._degrees
+        selves = np.repeat(np.arange(len(self)), needs)
+        fewer = np.arange(len(selves)) - np.repeat(np.cumsum(needs) - needs, needs)
+        can_tip = ((needs > 0) & (needs <= degrees))[nodes]
+        present = np.concatenate([fewer, needs[nodes[can_tip]] - 1])
+        others = degrees[np.concatenate([selves, nodes[can_tip]])]
+        by_neighbour = np.arange(len(present)) >= len(selves)
+        keys = (others * (len(self) + 1) + present) * 2 + by_neighbour
         _, firsts, shape = np.unique(keys, return_index=True, return_inverse=True)
-        shapes = np.column_stack([present[firsts], (others - present)[firsts], others[firsts] - keys[firsts] % 2])
-        return Pivots(len(self), np.concatenate([nodes, heads[tips]]), shape, shapes, np.ones(len(shape)))
+        shapes = np.column_stack([present[firsts], (others - present)[firsts], (others - by_neighbour)[firsts]])
+        return Pivots(len(self), np.concatenate([selves, neighbours[can_tip]]), shape, shapes, np.ones(len(shape)))
 
     def _marginal_range(self) -> tuple[Floats, Floats]:
-        return np.zeros(len(self)), self._degrees + 1.0
+        return np.zeros(len(self)), np.diff(self._graph.outgoing.starts) + 1.0
 
     def _data(self) -> dict[str, Any]:
         return super()._data() | {"k": self._k}
 
 
 class ReachGame(NeighborsGame):
-    """v(S) counts the nodes that are in S or next to it.
+    """The game in which a coalition is worth the nodes that are in it or next to it.
 
-    >>> ReachGame([("a", "b"), ("b", "c")]).value(["a"])
+    ::
+
+        v(S) = |{ j : j ∈ S, or a member of S has an edge to j }|
+
+    In a directed graph, a coalition reaches the nodes that it points to.
+
+    Parameters
+    ----------
+    graph : networkx.Graph, networkx.DiGraph, data frame or iterable of edges
+        An edge is (node, node) or (node, node, weight). Weights are ignored.
+    names : iterable of hashable, optional
+        All nodes in order, including any without an edge. By default they stand in order of first appearance.
+
+    References
+    ----------
+    Michalak, Aadithya, Szczepański, Ravindran and Jennings, Efficient Computation of the Shapley Value for
+    Game-Theoretic Network Centrality, JAIR 46, 2013, game 1.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> ReachGame([("a", "b"), ("b", "c")]).value(["b"])
+    3.0
+    >>> ReachGame(nx.DiGraph([("a", "b"), ("b", "c")])).value(["b"])
     2.0
     """
 
-    def __init__(self, graph: Any, *, names: Any = None) -> None:
+    def __init__(self, graph: GraphLike, *, names: int | Iterable[Hashable] | None = None) -> None:
         super().__init__(graph, k=1, names=names)
 
     def _data(self) -> dict[str, Any]:
@@ -116,31 +195,52 @@ class ReachGame(NeighborsGame):
 
 
 class InfluenceGame(GraphGame):
-    """v(S) counts the nodes that are in S, or whose edges into S weigh at least the threshold together.
+    """The game in which a coalition is worth the nodes that are in it or feel enough of its influence.
 
-    `threshold` may be a dict or list by node. Each node makes a small weighted vote, which it can win alone.
+    ::
 
+        v(S) = |{ j : j ∈ S, or Σ weight(i, j) over i in S ≥ threshold(j) }|
+
+    In a directed graph, influence flows along the arrows.
+
+    Parameters
+    ----------
+    graph : networkx.Graph, networkx.DiGraph, data frame or iterable of edges
+        An edge is (node, node) or (node, node, weight). A weight is 1 by default, and is not negative.
+    threshold : number, or dict or iterable of numbers
+        The influence that wins a node: one number for all, or one for each node, by name or in order.
+    names : iterable of hashable, optional
+        All nodes in order, including any without an edge. By default they stand in order of first appearance.
+
+    References
+    ----------
+    Michalak, Aadithya, Szczepański, Ravindran and Jennings, Efficient Computation of the Shapley Value for
+    Game-Theoretic Network Centrality, JAIR 46, 2013, game 5.
+
+    Examples
+    --------
     >>> InfluenceGame([("a", "b", 0.1), ("b", "c", 0.2)], threshold=0.3).value(["a", "c"])
     3.0
     """
 
-    def __init__(self, graph: Any, *, threshold: Any, names: Any = None) -> None:
+    def __init__(self, graph: GraphLike, *, threshold: PerNode, names: int | Iterable[Hashable] | None = None) -> None:
         super().__init__(graph, names, "influence")
         self._thresholds = [
             non_negative(each, "the threshold") for each in self._graph.per_node(threshold, "threshold")
         ]
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
-        present, (tails, heads, edges) = membership(members, len(self)), self._graph.arcs
+        present, (nodes, neighbours, edges, _) = membership(members, len(self)), self._graph.incoming
         counts, unit, _ = self._graph.lengths
         felt = np.zeros(len(self), dtype=counts.dtype)
-        np.add.at(felt, tails[present[heads]], counts[edges[present[heads]]])
+        np.add.at(felt, nodes[present[neighbours]], counts[edges[present[neighbours]]])
         return sum(unit * int(felt[node]) >= self._thresholds[node] for node in np.flatnonzero(~present)) + len(members)
 
     def _form(self, run: Run, exact: bool) -> Form:
         return Sum(len(self), self._votes(run, exact))
 
     def _votes(self, run: Run, exact: bool) -> Iterator[Term]:
+        """Each node makes a weighted vote of its neighbours, which the node itself can win alone."""
         for node, threshold in enumerate(self._thresholds):
             run.report("solving each node's vote", node / len(self))
             neighbours, edges = self._graph.around(node)
@@ -152,7 +252,7 @@ class InfluenceGame(GraphGame):
                 )
 
     def _marginal_range(self) -> tuple[Floats, Floats]:
-        return np.zeros(len(self)), np.diff(self._graph.starts) + 1.0
+        return np.zeros(len(self)), np.diff(self._graph.outgoing.starts) + 1.0
 
     def _data(self) -> dict[str, Any]:
         return super()._data() | {"threshold": self._thresholds}

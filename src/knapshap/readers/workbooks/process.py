@@ -12,6 +12,7 @@ from typing import Any
 
 MOST_CELLS = 20_000_000
 MOST_MEMORY = 3 * 10**9
+"""That is 150 bytes for each of the most cells, each of which is held by the library and as a Python object."""
 
 
 def _cell(cell: Any) -> str | float:
@@ -20,7 +21,7 @@ def _cell(cell: Any) -> str | float:
 
 
 def _sheets(data: bytes, wanted: str | None) -> dict[str, Any]:
-    """Each sheet's first row number and its rows; None for one that is hidden or not wanted."""
+    """Each sheet's first row number and its rows from column A on. A sheet that is hidden or not wanted is None."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
@@ -33,9 +34,10 @@ def _sheets(data: bytes, wanted: str | None) -> dict[str, Any]:
     sheets: dict[str, Any] = dict.fromkeys(sheet.name for sheet in listed)
     for name in chosen:
         sheet = book.get_sheet_by_name(name)
-        if sheet.height * sheet.width > MOST_CELLS:
+        top, left = sheet.start or (0, 0)
+        if sheet.height * (left + sheet.width) > MOST_CELLS:
             raise MemoryError
-        sheets[name] = (sheet.start or (0, 0))[0] + 1, [list(map(_cell, row)) for row in sheet.to_python()]
+        sheets[name] = top + 1, [[*[""] * left, *map(_cell, row)] for row in sheet.to_python()]
     return sheets
 
 

@@ -1,0 +1,29 @@
+"""Column headings, and those by which files and data frames alike are understood."""
+
+import re
+
+END_HEADINGS = {
+    "source": {"source", "from", "node1", "node 1", "u", "tail", "src", "fromnodeid"},
+    "target": {"target", "to", "node2", "node 2", "v", "head", "dst", "tonodeid"},
+}
+WEIGHT_HEADINGS = {"weight", "distance", "length", "strength", "value", "cost"}
+DIRECTION_HEADINGS = {"type", "direction", "directed"}
+
+COALITION_HEADINGS = {
+    *("coalition", "coalitions", "subset", "set", "members", "players", "agents", "group", "team"),
+    *("path", "paths", "journey", "channels", "touchpoints", "conversion path", "channel path"),
+}
+WORTH_HEADINGS = {
+    *("value", "values", "worth", "payoff", "profit", "revenue", "cost", "score", "utility", "dividend"),
+    *("conversions", "total conversions", "conversion value", "total conversion value"),
+}
+
+
+def heading_key(heading: str) -> str:
+    """A heading without its letter case, spacing, punctuation and unit: ``Cost (EUR)`` is ``cost``."""
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"[(\[][^(\[]*[)\]]\s*$", "", heading[:200].casefold())))
+
+
+def is_time_heading(heading: str) -> bool:
+    """Whether a column with this heading says when something happened. A plain "time" may also be a duration."""
+    return bool(re.search(r"\b(?:time ?stamps?|unix\w*|ts|epoch|date\w*|year|created|since)\b", heading_key(heading)))

@@ -1,0 +1,47 @@
+"""Reads the lists of edges that NetworkX writes, where each line ends in a dict: ``a b {'weight': 2}``."""
+
+import ast
+import re
+import warnings
+from typing import Any
+
+from ...inputs.numbers import shown
+from ..source import MOST_NESTING, Source
+from .edges import EdgeOptions, Edges, weigh_by_attribute
+
+_NODE = r"(\([^()]*+\)|[^\s,;]++)"
+_WITH_ATTRIBUTES = re.compile(rf"\s*+{_NODE}[\s,;]++{_NODE}[\s,;]++(\{{.*\}})\s*")
+
+
+def is_attribute_list(text: str) -> bool:
+    return text.lstrip().partition("\n")[0].rstrip().endswith("}") and bool(
+        re.match(r"\s*+[^\n{]+[\s,;]\{(?:'|\})", text)
+    )
+
+
+def read_attribute_list(source: Source, text: str, options: EdgeOptions) -> Edges:
+    """NetworkX's own reader is not used, since it skips lines that are too short and cuts names at a ``#``."""
+    edges, lines = [], []
+    for line, row in enumerate(text.split("\n"), 1):
+        if row.strip():
+            parts = _WITH_ATTRIBUTES.fullmatch(row)
+            if not parts or (attributes := _literal_dict(parts[3])) is None:
+                raise source.error(f"{shown(row)} is not two nodes and a dict of attributes, as NetworkX writes", line)
+            edges.append((parts[1], parts[2], attributes))
+            lines.append(line)
+    weighted, origin = weigh_by_attribute(source, edges, options)
+    return Edges(source, weighted, lines).announce("a NetworkX edge list", origin)
+
+
+def _literal_dict(text: str) -> dict[Any, Any] | None:
+    """The dict that a Python literal stands for, in which numbers may be NumPy's. No code is run."""
+    depth = 0
+    for bracket in re.findall(r"[(\[{}\])]", text):
+        if (depth := depth + (1 if bracket in "([{" else -1)) > MOST_NESTING:
+            return None
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            attributes = ast.literal_eval(re.sub(r"\bnp\.\w+\(", "(", text))
+    except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError, OverflowError):
+        return None
+    return attributes if isinstance(attributes, dict) else None

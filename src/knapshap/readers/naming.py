@@ -1,0 +1,69 @@
+"""The agents' names in a table: joining them from several columns, and noticing when they name nobody well."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from ..inputs.headings import heading_key
+from .numerals import is_numeral
+from .table import Table, cell_text
+
+_FIRST_NAME = re.compile(r"(?:first|given|fore|f) ?name|first|vorname|prénom")
+_LAST_NAME = re.compile(r"(?:last|second|family|sur|l) ?name|last|nachname|nom")
+
+_SAMPLE_ROWS, _SAMPLE_COLUMNS = 20, 100
+"""Only this corner of a table is searched for words, so that a large table is read no slower."""
+
+
+def name_headings(name: str | None) -> list[str]:
+    """The headings that a --name option may mean: itself, and its parts."""
+    return [name, *name.split("+")] if name else []
+
+
+def with_joined_names(table: Table, name: str | None) -> Table:
+    """For ``--name first+last``, add a column under that heading which joins those, unless the table has one."""
+    if not name or "+" not in name.strip("+ ") or table.columns_named(name):
+        return table
+    parts = zip(*(table.texts(table.named(part, "--name")) for part in name.split("+")), strict=True)
+    rows = [[*row, " ".join(filter(None, texts))] for row, texts in zip(table.rows, parts, strict=True)]
+    return replace(table, header=[*table.header, name.strip()], rows=rows)
+
+
+def wordy_columns(table: Table) -> Iterator[int]:
+    """The columns that hold something other than numbers."""
+    for column in range(min(len(table.header), _SAMPLE_COLUMNS)):
+        if any(text and not is_numeral(text) for text in (cell_text(row[column]) for row in table.rows[:_SAMPLE_ROWS])):
+            yield column
+
+
+def suggest_names(table: Table, names_at: int | None) -> None:
+    """Point to --name, if the names repeat, look like ids or are half a name, and other columns would do better."""
+    names = [] if names_at is None else table.texts(names_at)
+    others = [column for column in wordy_columns(table) if column != names_at and table.header[column]]
+    if names_at is None or not others:
+        return
+    keys = {column: heading_key(table.header[column]) for column in [names_at, *others]}
+    halves = [at for half in (_FIRST_NAME, _LAST_NAME) for at in [at for at in keys if half.fullmatch(keys[at])][:1]]
+    are_ids = all(re.fullmatch(r"\S*\d\S*", name) for name in names)
+    if len(halves) == 2 and names_at in halves:
+        cause, columns = "the names stand in two columns", halves
+    elif len(set(names)) < len(names):
+        best = max(others, key=lambda column: len(set(zip(names, table.texts(column), strict=True))))
+        if len(set(zip(names, table.texts(best), strict=True))) == len(set(names)):
+            return
+        cause, columns = "some names repeat", halves if len(halves) == 2 else sorted([names_at, best])
+    elif are_ids:
+        cause, columns = "the names look like ids", halves if len(halves) == 2 else [names_at, others[0]]
+    else:
+        return
+    table.source.note(f'{cause}; to join columns, give --name "{"+".join(table.header[at] for at in columns)}"')
+
+
+def labelled_names(labels: Sequence[str], ids: Sequence[str]) -> list[str]:
+    """Each label, with its id in brackets if the label repeats. The id stands in for a label that is empty."""
+    counts = Counter(labels)
+    return [
+        (label if counts[label] == 1 else f"{label} ({own})") if label else own
+        for label, own in zip(labels, ids, strict=True)
+    ]

@@ -1,0 +1,1 @@
+"""Spreadsheets saved as xlsx, xls or ods."""
