@@ -19,6 +19,7 @@ import knapshap as ks
         ({"values": {"a": 1, "b": 1, "a+b": 2, "b > a": 3}}, "given twice"),
         ({"values": {"a": 1, "a++b": 2}}, "is not a list of names"),
         ({"values": pd.Series([1, 2, 3], index=["a", "a", "b"])}, "given twice"),
+        ({"values": pd.Series({"a+b": 5, "a": 1, "b": 2}), "order": "size", "agents": 2}, "no agent is named 'a'"),
         ({"values": pd.Series([0, 1, 7, 4]).sort_values(), "order": "binary"}, "index is out of order"),
         ({"values": pd.DataFrame({"coalition": [None, "a"], "value": [3, 1]})}, "a coalition is missing"),
         ({"values": pd.DataFrame({"x": ["a"], "y": [1], "z": [2]})}, "needs the columns coalition and value"),

@@ -86,6 +86,7 @@ def test_an_adjacency_matrix_is_refused(matrix):
 
 def test_a_square_of_edges_is_still_read():
     assert shares(np.array([[0, 1, 4], [1, 2, 6], [0, 2, 2]])) == {0: 3, 1: 5, 2: 4}
+    assert shares(pd.DataFrame([[1, 2, 4], [2, 3, 6]])) == {1: 2, 2: 5, 3: 3}
     assert shares([[0, 1], [1, 2]]) == {0: 0.5, 1: 1, 2: 0.5}
 
 

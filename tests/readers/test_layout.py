@@ -40,7 +40,9 @@ def test_rows_under_a_gap_are_not_dropped_on_a_guess(read, more, message):
     assert message in read(TEAM + more).err
 
 
-@pytest.mark.parametrize("units", [",EUR,points", "unit,[k€],(utils)", ",£000,", "-,m2,EUR per year", ",1000 EUR,%"])
+@pytest.mark.parametrize(
+    "units", [",EUR,points", "unit,[k€],(utils)", ",£000,", "-,m2,EUR per year", ",1000 EUR,%", "-,-,-"]
+)
 def test_a_row_of_units(read, units):
     done = read(TEAM.replace("value\n", f"value\n{units}\n"))
     assert done.shares == pytest.approx(SHARES)
@@ -54,12 +56,22 @@ def test_a_faulty_first_row_is_not_taken_for_units(read, row):
     assert "row 2, column 'cost'" in err
 
 
+def test_known_units_may_stand_beside_a_remark(read):
+    assert read("name,cost,value,note\n,EUR,points,as of May\nAl,3,4,new\n").shares == {"Al": 4}
+
+
+def test_a_table_is_not_taken_for_an_instance_under_prose(read):
+    assert read("cost\tvalue\trisk\n3\t4\n4\t5\t2\n").json["total"] == 9
+    assert read('name,cost,value,text\nAl,3,4,"see\n1 2\n3 4 5\nabove"\n').shares == {"Al": 4}
+
+
 def test_a_nameless_first_row_of_numbers_is_an_agent(read):
     assert "row 2" in read(TEAM.replace("value\n", "value\n,1000,€1000\n")).shares
 
 
 def test_a_fence_keeps_the_row_numbers_and_one_in_a_cell_is_data(read):
     assert "row 4, column 'cost'" in read("Try this:\n~~~\n" + TEAM.replace("3,4", "x,4") + "~~~\n").err
+    assert read(TEAM + "```\n").shares == pytest.approx(SHARES)
     assert read('name,cost,value,text\nAl,3,4,"see\n```\ncode\n```\nabove"\n').shares == {"Al": 4}
 
 

@@ -97,6 +97,8 @@ class TableGame(Savable):
                 if order is None:
                     raise
                 table = self._from_vector([value for _, value in pairs], names, order)
+                if _labelled_table(values) not in (None, checked_table(table, self._names).exact):
+                    raise
                 warn_of_unread_labels(error, order)
         self._table = checked_table(table, self._names)
 
@@ -196,6 +198,14 @@ class MultiIssueGame(SumGame):
 
     def _data(self) -> dict[str, Any]:
         return {"agents": list(self._names), "issues": [table._data() for table in self._tables]}
+
+
+def _labelled_table(values: Any) -> list[Exact] | None:
+    """The values in binary order as their labels alone give them, if those are the coalitions of any agents."""
+    try:
+        return TableGame(values=values)._table.exact
+    except InputError:
+        return None
 
 
 def _issue_table(issue: Any, agents: set[Hashable]) -> TableGame:

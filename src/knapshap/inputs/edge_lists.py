@@ -107,8 +107,7 @@ def _frame_edges(frame: Any, weighted: bool) -> list[Any]:
     columns = {label: as_list(frame[label], "the edges") for label in labels}
     ends = [label for end, usual in END_HEADINGS.items() for label in _matching(labels, usual, end)[:1]]
     if len(ends) < 2:
-        is_labelled_square = hasattr(frame, "iloc") and set(frame.index) == set(labels) != set(range(len(labels)))
-        if is_labelled_square or (labels and set(map(str, columns[labels[0]])) == set(map(str, labels[1:]))):
+        if _has_nodes_as_headings(frame, columns):
             raise InputError(_NOT_EDGES.format("from_pandas_adjacency"))
         _refuse_adjacency(list(zip(*columns.values(), strict=True)), "from_pandas_adjacency")
         if len(labels) not in (2, 3):
@@ -120,6 +119,15 @@ def _frame_edges(frame: Any, weighted: bool) -> list[Any]:
             _warn("a data frame's edges have no direction; to follow the arrows, make a networkx.DiGraph of it")
     chosen = ends + (_weight_column(others, ends) if weighted else [])
     return list(zip(*(columns[label] for label in chosen), strict=True))
+
+
+def _has_nodes_as_headings(frame: Any, columns: dict[Any, list[Any]]) -> bool:
+    """Whether the rows have the same labels as the columns, in the index or in the first column."""
+    labels = list(columns)
+    if labels == list(range(len(labels))):
+        return False
+    in_index = hasattr(frame, "iloc") and set(frame.index) == set(labels)
+    return in_index or (len(labels) > 2 and list(map(str, columns[labels[0]])) == list(map(str, labels[1:])))
 
 
 def _weight_column(others: dict[Any, list[Any]], ends: list[Any]) -> list[Any]:

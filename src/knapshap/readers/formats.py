@@ -37,7 +37,11 @@ class Format(Enum):
     GRAPH6 = "a graph6 file", _AS_GRAPHML, r">>(?:graph|sparse|digraph)6<<"
     LEDA = "a LEDA graph", _AS_GRAPHML, r"(?:\s*+#[^\n]*+)*+\s*+LEDA\.GRAPH"
     ADJACENCY_LIST = "a NetworkX adjacency list", _AS_GRAPHML, r"#[^\n]*+\s++# GMT \w{3} \w{3} "
-    TSPLIB = "a TSPLIB instance", _AS_TABLE, r"(?i)\s*+NAME *:[^\n]*+\s++(?:TYPE|COMMENT) *:"
+    TSPLIB = (
+        "a TSPLIB instance",
+        _AS_TABLE,
+        r"\s*+NAME *:[^\n]*+(?:\s++COMMENT *:[^\n]*+)*+\s++TYPE *: *(?:A?TSP|CVRP|HCP|SOP)",
+    )
     MPS = "an MPS model", _AS_TABLE, r"(?:\s*+\*[^\n]*+)*+\s*+NAME\b[^\n]*+\s++(?:ROWS|OBJSENSE)\b"
     ARFF = "a Weka ARFF file", _AS_TABLE, r"(?i)(?:\s*+%[^\n]*+)*+\s*+@relation\s"
     HTML = "a web page", _AS_TABLE, r"(?i)\s*+<(?:!doctype html|html|table)\b"
@@ -59,7 +63,7 @@ _BINARY = {
     rb"BZh[1-9]1AY": f"a bzip2 archive; {_UNPACK}",
     rb"\xfd7zXZ": f"an xz archive; {_UNPACK}",
     rb"\x28\xb5\x2f\xfd": f"a Zstandard archive; {_UNPACK}",
-    rb"7z\xbc\xaf|Rar!\x1a|.{257}ustar[\0 ]": "an archive of files; unpack it first",
+    rb"7z\xbc\xaf|Rar!\x1a|.{257}ustar {0,2}\0": "an archive of files; unpack it first",
     rb"PAR1\x15": f"a Parquet file, {_AS_TABLE}",
     rb"ARROW1\0": f"an Arrow file, {_AS_TABLE}",
     rb"\x93NUMPY": f"a NumPy array, {_AS_TABLE}",

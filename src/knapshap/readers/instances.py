@@ -13,7 +13,7 @@ Problem = dict[str, Any]
 _START = re.compile(r"\s*[0-9]+(?:[ \t]+[0-9.]+){0,2}[ \t]*\n\s*[0-9.]+(?:[ \t]+[0-9.]+)*[ \t]*(?:\n|$)")
 _LABELLED = re.compile(r"\s*\S+\s+n +[0-9]+\s+c +[0-9]+\s+z ")
 _TITLE = re.compile(r"(?im)^[ \t]*problem[ \t]+\S+[ \t]*\n(?=[\s+=*-]*+[0-9]+[ \t]+[0-9]+[ \t]*(?://.*)?$)")
-_SIZES = re.compile(r"(?m)^[ \t]*[0-9]+[ \t]+[0-9]+[ \t]*(?://.*)?\n\s*+(?:[0-9.]++[ \t]++){2,}+[0-9. \t]++(?://.*)?$")
+_SIZES = re.compile(r"(?m)^ *+[0-9]++ ++[0-9]++ *+(?://.*)?\n\s*+[0-9.]++(?: ++[0-9.]++){2,}+ *+(?://.*)?$")
 
 _HEAD = 100_000
 """The layout is told from this many characters. The prose on top of OR-Library's ``mknap2`` has about 80 lines."""
@@ -32,7 +32,10 @@ def is_bare(source: Source) -> bool:
 def _prose(source: Source) -> re.Match[str] | None:
     """Where the first problem starts, in a file that has titles, comments or prose as ``mknap2`` does."""
     head = source.text[:_HEAD]
-    return _TITLE.search(head) or (None if is_bare(source) or source.reading.delimiter else _SIZES.search(head))
+    if (title := _TITLE.search(head)) or is_bare(source) or source.reading.delimiter:
+        return title
+    sizes = _SIZES.search(head)
+    return sizes if sizes and not head.count('"', 0, sizes.start()) % 2 else None  # A table's cell may quote numbers.
 
 
 def read_instance(source: Source, problem: int | None) -> Problem:

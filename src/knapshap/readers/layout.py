@@ -17,7 +17,7 @@ _MOST_TITLE_ROWS = 3
 _PLACEHOLDER = re.compile(r"(?i)n[./]?a\.?|nan|null|none|nil|tb[acd]|unknown|pending|missing|[-–—?.x]+")
 _SCALE = re.compile(r"[^\d.,]*000\D*|1[ ,.']?000 ?[^\W\d]+|[x×*] ?1[ ,.']?000\D*")
 _UNIT = re.compile(
-    rf"(?i)[(\[].*[)\]]|in .+|units?:?|[km]? ?(?:{CURRENCY_WORDS}|[%$€£¥]) ?(?:[km]|mn|bn)?|points?|pts|votes|seats"
+    rf"(?i)[(\[][^\W\d].*[)\]]|[(\[]\D*[)\]]|in .+|units?:?|[km]? ?(?:{CURRENCY_WORDS}|[%$€£¥]) ?(?:[km]|mn|bn)?|points?|pts|votes|seats"
     r"|shares|percent|count|hours?|hrs?|h|days?|min|s|k?g|t|[kc]?m|[km]wh?|tokens|thousands?|millions?|people"
 )
 
@@ -65,26 +65,25 @@ def _shape(cells: Sequence[Cell]) -> tuple[int, list[int]]:
 
 
 def without_units(table: Table) -> Table:
-    """The table without its first row, if that gives the units of its columns of numbers.
-
-    Such a row names nobody. Unless an empty name shows that, its units must be ones that are known.
-    """
+    """The table without its first row, if that gives the units of its columns of numbers, or has only dashes."""
     if len(table.rows) < 2:
         return table
     first, second = ([cell_text(cell) for cell in row] for row in table.rows[:2])
+    first = [text if text.strip("-–") else "" for text in first]
     numeric = _numeric_columns(second)
-    units = [first[column] for column in numeric if first[column].strip("-–")]
+    units = [first[column] for column in numeric if first[column]]
     labels = [first[column] for column, text in enumerate(second) if text and column not in numeric]
-    is_nameless = bool(labels) and all(not text.strip("-–") or _UNIT.fullmatch(text) for text in labels)
-
-    def is_unit(text: str) -> bool:
-        if _UNIT.fullmatch(text) and not is_numeral(text):
-            return True
-        if is_fault(text) or _PLACEHOLDER.fullmatch(text) or not is_nameless:
-            return False
-        return bool(_SCALE.fullmatch(text)) or not re.search(r"^\W*\d|\d\d", text)
-
-    if not units or not all(map(is_unit, units)) or (labels and not is_nameless):
+    are_blank = [not text or bool(_UNIT.fullmatch(text)) for text in labels]
+    # Any word may be a unit in a row that plainly names nobody. In other rows, only a well-known one may.
+    is_unit = _may_be_unit if labels and all(are_blank) else _UNIT.fullmatch
+    if any(first) and not (units and all(map(is_unit, units)) and all(are_blank[:1])):
         return table
-    table.source.note(f"row {table.lines[0]} gives units ({', '.join(map(shown, units[:8]))}), and is left out")
+    listed = f" ({', '.join(map(shown, units[:8]))})" if units else " or only dashes"
+    table.source.note(f"row {table.lines[0]} gives units{listed}, and is left out")
     return table.without({0})
+
+
+def _may_be_unit(text: str) -> bool:
+    if is_fault(text) or _PLACEHOLDER.fullmatch(text):
+        return False
+    return bool(_SCALE.fullmatch(text)) or not re.search(r"^\W*\d|\d\d", text)

@@ -17,8 +17,9 @@ def without_markdown(text: str) -> tuple[str, bool]:
     has_prose, fence = False, _FENCE.search(text[:_WITHIN])
     if fence and not text.count('"', 0, fence.start()) % 2 and not text[:_WITHIN].lstrip().startswith("<"):
         parts = _FENCE.split(text)
-        has_prose = any(part.strip() for part in parts[::2])
-        text = "".join(part if at % 2 else "\n" * part.count("\n") for at, part in enumerate(parts))
+        has_contents = any(part.strip() for part in parts[1::2])  # Only the closing fence may have been copied.
+        has_prose = has_contents and any(part.strip() for part in parts[::2])
+        text = "".join("\n" * part.count("\n") if has_prose and at % 2 == 0 else part for at, part in enumerate(parts))
     rule = _RULE.search(text[:_WITHIN])
     if rule and "--" in rule[0] and not text.count('"', 0, rule.start()) % 2:
         text = _RULE.sub(lambda line: "" if "--" in line[0] else line[0], text)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ..inputs.headings import heading_key
 from .numerals import is_numeral
-from .table import Table, cell_text
+from .table import Table, cell_text, is_fault
 
 _FIRST_NAME = re.compile(r"(?:first|given|fore|f) ?name|first|vorname|prénom")
 _LAST_NAME = re.compile(r"(?:last|second|family|sur|l) ?name|last|nachname|nom")
@@ -33,7 +33,8 @@ def with_joined_names(table: Table, name: str | None) -> Table:
 def wordy_columns(table: Table) -> Iterator[int]:
     """The columns that hold something other than numbers."""
     for column in range(min(len(table.header), _SAMPLE_COLUMNS)):
-        if any(text and not is_numeral(text) for text in (cell_text(row[column]) for row in table.rows[:_SAMPLE_ROWS])):
+        texts = (cell_text(row[column]) for row in table.rows[:_SAMPLE_ROWS])
+        if any(text and not is_numeral(text) and not is_fault(text) for text in texts):
             yield column
 
 

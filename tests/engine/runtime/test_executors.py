@@ -7,7 +7,7 @@ import socket
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -164,15 +164,19 @@ def test_an_executor_that_is_shut_down():
             ks.shapley(MEDIUM, rational=True, executor=threads)
 
 
-def test_the_time_that_workers_compile_is_off_the_clock(client):
-    def compile_for(seconds, run):
+@pytest.mark.parametrize("compiles", [True, False])
+def test_only_the_time_that_workers_compile_is_taken_off_the_clock(client, monkeypatch, compiles):
+    def task(_, run):
         from knapshap.engine.runtime.clock import CLOCK
 
-        with CLOCK:
-            time.sleep(seconds)
-        return seconds
+        with CLOCK if compiles else nullcontext():
+            time.sleep(0.05)
 
-    with Run(time_limit=2, executor=client) as run:
-        assert run.gather("compiling", compile_for, [3], 1) == [3]
-    with Run(time_limit=0.2, executor=client) as run, pytest.raises(ks.LimitError, match="time limit"):
-        run.gather("working", lambda seconds, run: time.sleep(seconds), [3], 1)
+    credits = []
+    monkeypatch.setattr("knapshap.engine.runtime.dask_client._ANSWER_SECONDS", 600)
+    monkeypatch.setattr("knapshap.engine.runtime.clock.CLOCK.skip", credits.append)
+    with Run(time_limit=1e6, executor=client) as run:
+        run.gather("working", task, [0], 1)
+        for _ in range(2):  # The first poll may have begun before the task ended.
+            run._remote.check(time_is_up=True)
+    assert any(credits) == compiles

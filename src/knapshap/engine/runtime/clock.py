@@ -19,6 +19,11 @@ class WorkClock:
         with self._lock:
             return (self._paused_at if self._pauses else time.monotonic()) - self._skipped
 
+    def stood_still(self) -> float:
+        """The seconds by which this clock is behind real time."""
+        with self._lock:
+            return self._skipped + (time.monotonic() - self._paused_at if self._pauses else 0)
+
     def skip(self, seconds: float) -> None:
         """Take back time that has passed, as when a cluster's workers spent it on compiling."""
         with self._lock:

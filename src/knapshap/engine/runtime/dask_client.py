@@ -188,7 +188,7 @@ def run_task(packed: bytes, item: bytes) -> Any:
 
 def compile_seconds(client_process: tuple[str, int]) -> float:
     """How long this worker's clock has stood still. A worker in the client's process has paused its clock already."""
-    return 0.0 if client_process == _process() else time.monotonic() - CLOCK.now()
+    return 0.0 if client_process == _process() else CLOCK.stood_still()
 
 
 @lru_cache(maxsize=1)

@@ -31,4 +31,6 @@ def read_edges(source: Source, options: EdgeOptions) -> Edges:
         return read_bare_list(source, options)
     if source.format not in _READERS:
         raise source.error(source.format.refusal)
+    if any(options.ends) or (options.weight and source.format not in (Format.GML, Format.GRAPHML)):
+        source.warn(f"{source.format.value[0]} has no named columns, so the options that name one have no effect")
     return _READERS[source.format](source, options)

@@ -7,7 +7,7 @@ from ..source import Source
 from .edges import MARKED_DIRECTED, EdgeOptions, Edges, compare_edge_count, numbered_nodes, weight_in
 
 _SIZES = re.compile(r"%\s*([0-9]{1,12})\s+([0-9]{1,12})(?:\s+([0-9]{1,12}))?\s*")
-_EDGE = re.compile(r"\s*0*([0-9]{1,18})\s+0*([0-9]{1,18})(?:\s+(\S+)(?:\s+[-+0-9.eE]+)?)?\s*")
+_EDGE = re.compile(r"\s*0*([0-9]{1,18})[\s,]+0*([0-9]{1,18})(?:[\s,]+([^\s,]+)(?:\s+[-+0-9.eE]+)?)?\s*")
 
 
 def read_konect(source: Source, options: EdgeOptions) -> Edges:
@@ -24,7 +24,9 @@ def read_konect(source: Source, options: EdgeOptions) -> Edges:
     edges, lines = [], []
     for line, row in rows:
         if parts := _EDGE.fullmatch(row):
-            weight = [weight_in(source, parts[3], line)] if options.weighted and parts[3] else []
+            weight = (
+                [weight_in(source, parts[3], line)] if options.weighted and parts[3] and weights != "unweighted" else []
+            )
             edges.append((left + parts[1], right + parts[2], *weight))
             lines.append(line)
         elif not row.lstrip().startswith("%"):
