@@ -121,7 +121,8 @@ def test_lists_of_edges(graph, content, options):
     assert graph(content, f"induced {options}").shares == pytest.approx({"a": 2, "b": 2.75, "c": 0.75})
 
 
-def test_a_name_may_start_with_a_hash_sign(graph):
+def test_a_name_may_have_spaces_or_start_with_a_hash_sign(graph):
+    assert list(graph("Port Ash\tElm\t{}\n(0, 1)\tElm\t{}\n").shares) == ["Port Ash", "Elm", "(0, 1)"]
     assert list(graph("# tags\n#rain #sun\n#sun #wind\n").shares) == ["#rain", "#sun", "#wind"]
 
 
@@ -142,6 +143,7 @@ def test_large_weights_can_be_insisted_on(graph):
     ("content", "warning"),
     [
         ("1 2 1999\n2 3 2004\n", "looks like times"),
+        ("Figure 2\n1 2\n2 3\n", "row 1: 'Figure 2' is unlike the edges"),
         ("# Nodes: 4 Edges: 1\n1 2\n", "announces 4 nodes"),
         ("% sym unweighted\n% 5 2 2\n1 2\n", "is it complete?"),
         ("% sym positive\n1 2\n1 2\n", "count once"),
@@ -171,6 +173,7 @@ LAUGHS = '<!DOCTYPE graphml [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]>\n<graph
         ("4 2\n1 2 7\n3 4 7\n", "row 1: '4 2' looks like the numbers of nodes and edges"),
         ("1 2\n2 3 4 5\n", "row 2: '2 3 4 5' is not an edge"),
         ("1 2\n2 3\nend\n", "row 3: 'end' is not an edge"),
+        ("1 2\n2 3\nsecond part\n3 4\n", "row 3: 'second part' is unlike the edges"),
         ("# from to time\n1 2 5\n", "holds times"),
         ("0 1 1\n1 0 0\n1 0 0\n", "adjacency matrix"),
         (",a,b\na,0,1\nb,1,0\n", "adjacency matrix"),

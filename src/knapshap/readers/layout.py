@@ -15,10 +15,11 @@ Row = tuple[int, Sequence[Cell]]
 _MOST_TITLE_ROWS = 3
 """A second table may have a title, a subtitle and a remark above its header."""
 _PLACEHOLDER = re.compile(r"(?i)n[./]?a\.?|nan|null|none|nil|tb[acd]|unknown|pending|missing|[-–—?.x]+")
-_SCALE = re.compile(r"[^\d.,]*000\D*|1[ ,.']?000 ?[^\W\d]+|[x×*] ?1[ ,.']?000\D*")
+_SCALE = re.compile(r"[^\d.,]*000\D*|[(\[]?1[ ,.']?000 ?[^\W\d]+[)\]]?|[(\[]?[x×*] ?1[ ,.']?000\D*")
 _UNIT = re.compile(
-    rf"(?i)[(\[][^\W\d].*[)\]]|[(\[]\D*[)\]]|in .+|units?:?|[km]? ?(?:{CURRENCY_WORDS}|[%$€£¥]) ?(?:[km]|mn|bn)?|points?|pts|votes|seats"
-    r"|shares|percent|count|hours?|hrs?|h|days?|min|s|k?g|t|[kc]?m|[km]wh?|tokens|thousands?|millions?|people"
+    rf"(?i)[(\[](?:[^\W\d].*|\D*)[)\]]|in .+|units?:?|[km]? ?(?:{CURRENCY_WORDS}|[%$€£¥]) ?(?:[km]|mn|bn)?"
+    r"|points?|pts|votes|seats|shares|percent|count|people|tokens|thousands?|millions?"
+    r"|hours?|hrs?|h|days?|min|s|k?g|t|[kc]?m|[km]wh?"
 )
 
 

@@ -54,7 +54,10 @@ def with_rows(table: Table) -> Table:
 
 
 def _best_rows(source: Source, rows: Iterable[Row], needs: list[set[str]], keys: set[str]) -> list[Row]:
-    """The filled rows. Where tables stand under each other, only those of the one that has the columns needed."""
+    """The filled rows. Where tables stand under each other, only those of one of them.
+
+    That is the table with the columns needed, or if there is none the longest, whose headings an error will list.
+    """
     filled = [row for row in rows if any(map(cell_text, row[1]))]
     tables = split_tables(filled, {*keys, *NAMES, *HOLDERS})
 
@@ -62,15 +65,14 @@ def _best_rows(source: Source, rows: Iterable[Row], needs: list[set[str]], keys:
         headers = ({heading_key(cell_text(cell)) for cell in cells[:1000]} for _, cells in table[:_HEADER_WITHIN])
         return any(all(need & header for need in needs) for header in headers)
 
-    serving = [table for table in tables if serves(table)]
-    if len(tables) == 1 or not serving:
+    if len(tables) == 1:
         return filled
-    first, *more = serving
+    first, *more = [table for table in tables if serves(table)] or [max(tables, key=len)]
     if more:
         cause = f"this header follows another table, which starts in row {first[0][0]}; keep one table in the file"
         raise source.error(cause, more[0][0][0])
     if first is not tables[0]:
-        source.note(f"the table with the columns needed starts in row {first[0][0]}; what stands above it is left out")
+        source.note(f"the table that is read starts in row {first[0][0]}; what stands above it is left out")
     if first is not tables[-1]:
         source.note(f"another table starts under row {first[-1][0]}, and is left out")
     return first

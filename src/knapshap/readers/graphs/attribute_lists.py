@@ -11,6 +11,8 @@ from .edges import EdgeOptions, Edges, weigh_by_attribute
 
 _NODE = r"(\([^()]*+\)|[^\s,;]++)"
 _WITH_ATTRIBUTES = re.compile(rf"\s*+{_NODE}[\s,;]++{_NODE}[\s,;]++(\{{.*\}})\s*")
+_DELIMITED = re.compile(r"([^\t,;]++)([\t,;])([^\t,;]++)\2 *+(\{.*\})\s*")
+"""Between tabs, commas or semicolons, a name may have spaces."""
 
 
 def is_attribute_list(text: str) -> bool:
@@ -24,10 +26,13 @@ def read_attribute_list(source: Source, text: str, options: EdgeOptions) -> Edge
     edges, lines = [], []
     for line, row in enumerate(text.split("\n"), 1):
         if row.strip():
-            parts = _WITH_ATTRIBUTES.fullmatch(row)
-            if not parts or (attributes := _literal_dict(parts[3])) is None:
+            if parts := _WITH_ATTRIBUTES.fullmatch(row):
+                first, second, literal = parts.groups()
+            elif parts := _DELIMITED.fullmatch(row):
+                first, _, second, literal = parts.groups()
+            if not parts or (attributes := _literal_dict(literal)) is None:
                 raise source.error(f"{shown(row)} is not two nodes and a dict of attributes, as NetworkX writes", line)
-            edges.append((parts[1], parts[2], attributes))
+            edges.append((first.strip(), second.strip(), attributes))
             lines.append(line)
     weighted, origin = weigh_by_attribute(source, edges, options)
     return Edges(source, weighted, lines).announce("a NetworkX edge list", origin)

@@ -16,6 +16,7 @@ from .with_header import NOT_EDGES, edge_headings, edges_in, is_labelled_matrix,
 
 _COMMENT = re.compile(r"^[ \t]*+[#%].*", re.MULTILINE)
 _HASHTAG = re.compile(r"^[ \t]*+#?[^\s#%,;|]++[ \t,;|]++#\w", re.MULTILINE)
+_QUOTED_OR_NOT = re.compile(r'"([^"]++)"(?!\S)|(\S+)')
 
 _SAMPLE = 2**16
 """A header is sought in this many characters."""
@@ -63,7 +64,7 @@ def _rows(source: Source, text: str, delimiter: str, sample: bool = False) -> li
     """The rows that are not empty, without empty cells at their ends. Between spaces, a name may be quoted."""
     if delimiter == " ":
         lines = (line.partition(" # ")[0] for line in text.split("\n"))
-        split = (re.findall(r'(?<=")[^"\s][^"]*(?=")|[^\s"]+', line) if '"' in line else line.split() for line in lines)
+        split = (list(map("".join, _QUOTED_OR_NOT.findall(line))) if '"' in line else line.split() for line in lines)
         return [(line, cells) for line, cells in enumerate(split, 1) if cells]
     rows = [
         (line, [cell.strip() for cell in cells]) for line, cells in split_rows(source, text, delimiter, lenient=sample)
@@ -89,6 +90,8 @@ def _has_header(rows: list[Row], options: EdgeOptions) -> bool:
 
 def _warn_of_comments(source: Source, comment: re.Pattern[str], first_line: int) -> None:
     """Among the edges, ``#tag name`` may be a comment, or an edge from a node whose name starts with the sign."""
+    if not re.search(r"[#%][^\W\d]", source.text):
+        return
     for line, row in enumerate(source.text.split("\n"), 1):
         if line > first_line and comment.match(row) and re.fullmatch(r"\s*[#%][^\W\d]\S*(?:[\s,;]+\S+){1,2}\s*", row):
             source.warn(f"{shown(row)} is left out as a comment; if it is an edge, put a header above the list", line)

@@ -1,6 +1,7 @@
 """Tells a list of edges from what only looks like one: a matrix, a line of sizes, a column of times."""
 
 import re
+from collections import Counter
 
 from ...inputs.edge_lists import is_adjacency
 from ...inputs.headings import is_time_heading
@@ -25,7 +26,7 @@ _SORTED_BY_CHANCE = 20
 
 def refuse_other_layouts(source: Source, rows: list[Row]) -> None:
     """Raise an error for files that look much like a list of edges, but are something else."""
-    (first_line, first), cells = rows[0], [cells for _, cells in rows]
+    first, cells = rows[0][1], [cells for _, cells in rows]
     ending = source.name.rpartition(".")[2].lower()
     if ending == "tgf" or (re.search(r"\n#[ \t]*\n", source.text) and _is_node_list(source, rows)):
         raise source.error("this is a Trivial Graph Format file; keep only the edges under its # line")
@@ -43,12 +44,27 @@ def refuse_other_layouts(source: Source, rows: list[Row]) -> None:
                 "time; other columns need a header, and an adjacency list must be saved as a list of edges",
                 line,
             )
-    ends = {cell for row in cells for cell in row[:2]}
-    if named := next((row for row in rows if row[1][2:3] and row[1][2] in ends and not is_numeral(row[1][2])), None):
-        raise source.error("the third cell is a node too; add a header to say which are source and target", named[0])
-    later_ends = {cell for row in cells[1:] for cell in row[:2]}
-    if len(cells) > 2 and not all(map(is_numeral, first[:2])) and all(map(str.isdigit, later_ends)):
-        source.warn(f"{shown(' '.join(first))} is read as an edge, though all other nodes are numbers", first_line)
+    if not all(row[0].isdigit() and row[1].isdigit() for row in cells):
+        _check_words(source, rows)
+
+
+def _check_words(source: Source, rows: list[Row]) -> None:
+    """Look for a node in the place of a weight, and for a line of prose among edges between numbered nodes."""
+    degrees = Counter(cell for _, cells in rows for cell in cells[:2])
+    for line, cells in rows:
+        if cells[2:] and cells[2] in degrees and not is_numeral(cells[2]):
+            raise source.error("the third cell is a node too; add a header to say which are source and target", line)
+    wordy = [(line, cells) for line, cells in rows if not (cells[0].isdigit() and cells[1].isdigit())]
+    if 2 * len(wordy) >= len(rows):
+        return
+    for line, cells in wordy:
+        strangers = [degrees[cell] == 1 and not cell.isdigit() for cell in cells[:2]]
+        cause = f"{shown(' '.join(cells))} is unlike the edges between numbered nodes"
+        if all(strangers):
+            raise source.error(f"{cause}; delete it, or if it is an edge, put a header above the list", line)
+        if any(strangers):
+            source.warn(f"{cause}, but is read as one", line)
+            return
 
 
 def _is_node_list(source: Source, rows: list[Row]) -> bool:
@@ -70,10 +86,11 @@ def _check_size_line(source: Source, rows: list[Row], is_likely: bool) -> None:
     if len(rest) < 2 or not re.fullmatch("[0-9]{1,12}(?: [0-9]{1,12}){1,2}", " ".join(first)):
         return
     *sizes, count = map(int, first)
-    ends = {cell for cells in rest for cell in cells[:2]}
-    fits = all(re.fullmatch("[0-9]{1,12}", end) and int(end) <= max(sizes) for end in ends)
     is_metis = is_likely and len(rest) == sizes[0]
-    if not fits or not (count == len(rest) or is_metis):
+    ends = (cell for cells in rest for cell in cells[:2])
+    if not (count == len(rest) or is_metis):
+        return
+    if not all(re.fullmatch("[0-9]{1,12}", end) and int(end) <= max(sizes) for end in ends):
         return
     cause = f"{shown(' '.join(first))} looks like the numbers of nodes and edges"
     is_strange = len(first) != len(rest[0]) or (sizes[0] == sizes[-1] and (len(sizes) == 2 or count > sizes[0]))
