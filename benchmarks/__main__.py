@@ -4,7 +4,7 @@ import platform
 import warnings
 from pathlib import Path
 
-from . import command, exact, kernels, networks, orders, release, sampling, voting
+from . import command, exact, functions, intervals, kernels, networks, orders, release, sampling, voting
 from .inputs import Inputs
 
 JOBS = {
@@ -19,8 +19,10 @@ JOBS = {
     "elections": sampling.elections,
     "equal-error": sampling.equal_error,
     "peer-samplers": sampling.peer_samplers,
+    "functions": functions.dear_functions,
     "growth": sampling.growth,
-    "coverage": sampling.coverage,
+    "coverage": intervals.coverage,
+    "agreement": intervals.agreement,
     "start-up": command.start_up,
     "reading": command.reading,
     "limits": command.limits,

@@ -35,12 +35,14 @@ class Inputs:
         costs, values = (np.array(given[key]).astype(np.int64) for key in ("costs", "values"))
         return Knapsack(f"{name} ({len(costs)})", costs, values, int(given["budget"]))
 
-    def election(self, name: str, projects: int) -> Knapsack:
+    def election(self, name: str, projects: int, budget: int | None = None) -> Knapsack:
         """Generated costs are log-normal and round, votes are log-normal, and a third of the total is affordable."""
         random = np.random.default_rng(zlib.crc32(name.encode()))
         costs = 1000 * np.ceil(random.lognormal(3.8, 1.1, projects)).astype(np.int64)
         votes = np.ceil(random.lognormal(5, 0.7, projects)).astype(np.int64)
-        return self._read(name, []) or Knapsack(f"generated election ({projects})", costs, votes, int(costs.sum()) // 3)
+        return (name and self._read(name, [str(budget)] if budget else [])) or Knapsack(
+            f"generated election ({projects})", costs, votes, int(costs.sum()) // 3
+        )
 
     def venture(self, name: str, agents: int, budget: int, dearest: int = 10, best: int = 20) -> Knapsack:
         random = np.random.default_rng(0)

@@ -16,7 +16,7 @@ from knapshap.engine.diagrams.diagram import LANE_BYTES, state_bytes
 from knapshap.engine.enumeration import best_subset
 from knapshap.engine.indices import SHAPLEY, nodes_needed
 from knapshap.engine.runtime.run import Run
-from knapshap.games.knapsack import prefixes
+from knapshap.games.knapsack import fractional
 from knapshap.games.knapsack.one_budget import front_decompositions
 from knapshap.games.voting import counting
 
@@ -45,13 +45,13 @@ def kernels(inputs: Inputs) -> None:
 
     ks.shapley(ks.KnapsackGame(costs=range(1, 19), values=range(1, 19), budget=50), method="enumeration")
     ks.shapley(ks.WeightedVotingGame(weights=[3, 2, 1]))
-    whole, vector = numba.int32[::1], numba.float64[::1]
+    vector = numba.float64[::1]
     signatures = {
         sweep.forward: None,
         sweep.backward: None,
         best_subset.subset_maximum: None,
         counting._add_voters: (numba.int64[::1], numba.float64, vector, numba.int64, numba.int64[::1]),
-        prefixes._improve: (whole, whole, numba.int64, numba.boolean, whole),
+        fractional._backward: (numba.int64, numba.float64, numba.float64, vector, vector, vector),
     }
     for kernel, signature in signatures.items():
         fresh = numba.jit(**kernel.targetoptions)(kernel.py_func)  # a kernel from the cache has no assembly to show

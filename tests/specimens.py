@@ -19,7 +19,7 @@ SMALL = st.integers(0, 12)
 TENTHS = st.integers(0, 30).map(lambda tenths: tenths / 10)
 MILLIONS = st.integers(1, 10**7)
 HUGE = st.integers(2**58, 2**60)
-COSTS = st.sampled_from([SMALL, SMALL, TENTHS, MILLIONS, HUGE])
+COSTS = st.sampled_from([SMALL, SMALL, TENTHS, MILLIONS, HUGE, st.floats(0, 1)])
 VALUES = st.sampled_from([st.integers(-2, 20), st.integers(1, 3), TENTHS, MILLIONS, st.floats(-1, 100), HUGE])
 SIZES = st.sampled_from([6, 8, 5, 7, 4, 3, 2, 1, 0])
 

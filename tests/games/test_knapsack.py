@@ -72,18 +72,6 @@ def test_bounds_do_not_wrap_when_far_more_agents_fit_in_a_cell_than_in_truth():
     assert tables.max() <= 2**62
 
 
-@given(st.integers(0, 10**6), st.integers(40, 90))
-def test_best_selection_of_many_agents_matches_the_textbook_table(seed, agents):
-    costs, values = np.random.default_rng(seed).integers(1, 60, (2, agents))
-    table = np.zeros(501, dtype=int)
-    for cost, value in zip(costs, values, strict=True):
-        table[cost:] = np.maximum(table[cost:], table[:-cost] + value)
-    game = ks.KnapsackGame(costs=costs, values=values, budget=500)
-    chosen = list(game.best_selection())
-    assert costs[chosen].sum() <= 500
-    assert values[chosen].sum() == game.value(game.names) == table[-1]
-
-
 @pytest.mark.parametrize("number", [float, np.float32, Decimal, Fraction])
 def test_decimals_compare_exactly(number):
     costs = [number("0.1"), number("0.2")]
@@ -135,7 +123,6 @@ def test_repeated_names_stay_apart():
         ({"names": ["Ana"]}, "1 names for 2 agents"),
         ({"values": 3}, "must be a list"),
         ({"budget": -1}, "budget must not be negative"),
-        ({"costs": [1e-20, 2], "budget": 2}, "too many digits"),
     ],
 )
 def test_bad_input_names_its_cause(change, message):

@@ -66,7 +66,7 @@ def test_sampling_holds_at_any_scale(factor):
 
 
 def test_errors_cover_what_floats_cannot_tell_apart(monkeypatch):
-    monkeypatch.setattr("knapshap.engine.sampling.estimate._MOST_WORK", 1e7)
+    monkeypatch.setattr("knapshap.engine.sampling.estimate.MOST_WORK", 1e7)
     with pytest.warns(ks.KnapshapWarning):
         result = ks.shapley(
             ks.FunctionGame(agents=3, value=lambda members: 10**18 + sum(members) ** 2), method="sampling"

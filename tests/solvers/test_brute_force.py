@@ -72,7 +72,8 @@ def test_rounding_stays_within_its_errors(specimen, index, epsilon):
 @settings(max_examples=12)
 def test_sampling_stays_near_its_errors(monkeypatch, kind, data, index):
     """Twice a 95% error leaves next to no chance of a miss."""
-    monkeypatch.setattr("knapshap.engine.sampling.estimate._MOST_WORK", 3e7)
+    monkeypatch.setattr("knapshap.engine.sampling.estimate.MOST_WORK", 3e7)
+    monkeypatch.setattr("knapshap.engine.sampling.stream.Stream._worth_listing", lambda *_: [])  # Or none is drawn.
     game, v = data.draw(GAMES[kind])
     result = index[0](game, method="sampling", tolerance=0.1)
     for value, error, share in zip(result.values, result.errors, bf.shares(len(game), v, index[1]), strict=True):

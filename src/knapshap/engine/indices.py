@@ -6,6 +6,7 @@ Shapley is the uniform distribution and Banzhaf the single point 1/2.
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -57,16 +58,19 @@ class Index(ABC):
         """
         return np.asarray(2.0**-53 * (3000 + 60 * np.sqrt(np.add(agents, float(sum(self.odds(0, 0)))))))
 
-    def chance(self, present: int, absent: int) -> Fraction:
-        """The probability that some given agents are all present and some others all absent."""
-        first, second = self.odds(0, 0)
-        step = self.odds(1, 0)[0] - first  # Each agent seen present raises the odds for the next by this much.
+    def chance(self, present: int, absent: int, check: Callable[[], None] = lambda: None) -> Fraction:
+        """The probability that some given agents are all present and some others all absent.
 
-        def rising(start: Fraction, count: int) -> Fraction:
-            whole = (start.numerator + seen * step.numerator * start.denominator for seen in range(count))
-            return Fraction(math.prod(whole), start.denominator**count) if step else start**count
-
-        return rising(first, present) * rising(second, absent) / rising(first + second, present + absent)
+        With many agents the fraction is long, so it grows one agent at a time, and `check` is called in between.
+        """
+        if self.point is not None:
+            return self.point**present * (1 - self.point) ** absent
+        chance = Fraction(1)
+        for seen in range(present + absent):
+            check()
+            odds = self.odds(min(seen, present), max(seen - present, 0))
+            chance *= odds[seen >= present] / sum(odds)
+        return chance
 
     def coalition_weights(self, agents: int) -> list[Fraction]:
         """For each size, the probability of one given coalition of the other agents."""
@@ -164,7 +168,7 @@ class _Uniform(Beta):
     def size_weights(self, agents: int) -> Floats:
         return np.full(agents, 1 / agents)
 
-    def chance(self, present: int, absent: int) -> Fraction:
+    def chance(self, present: int, absent: int, check: Callable[[], None] = lambda: None) -> Fraction:
         return Fraction(1, (present + absent + 1) * math.comb(present + absent, present))
 
     def fewer_than(self, count: int, agents: int) -> Floats:

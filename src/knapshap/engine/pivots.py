@@ -15,7 +15,7 @@ from .indices import Index
 from .runtime.run import Run
 
 _MOST_SEEN_EXACTLY = 64
-"""Shapes of up to this many agents take microseconds in fractions, which gives shares such as 1.75 to the last bit."""
+"""Shapes of up to this many agents are quick in fractions, which gives shares such as 1.75 to the last bit."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,8 @@ class Pivots(Form):
         for agent, shape, amount in zip(self.who.tolist(), self.shape.tolist(), amounts, strict=True):
             run.check()
             if shape not in chances:
-                chances[shape] = _chance(index, *self.shapes[shape].tolist())
+                present, absent, among = self.shapes[shape].tolist()
+                chances[shape] = math.comb(among, present) * index.chance(present, absent, run.check)
             shares[agent] += amount * chances[shape]
         return shares
 
@@ -66,10 +67,6 @@ class Pivots(Form):
         return chances, errors
 
 
-def _chance(index: Index, present: int, absent: int, among: int) -> Fraction:
-    return math.comb(among, present) * index.chance(present, absent)
-
-
 @lru_cache(maxsize=4096)
 def _nearest_chance(index: Index, present: int, absent: int, among: int) -> float:
-    return float(_chance(index, present, absent, among))
+    return float(math.comb(among, present) * index.chance(present, absent))

@@ -21,8 +21,7 @@ class Values(Protocol):
     floats_suffice: bool
     """Whether numbers that differ always have different floats."""
 
-    @property
-    def exact(self) -> Sequence[Exact]: ...
+    def exact_within(self, run: Run) -> Sequence[Exact]: ...
 
 
 @dataclass(frozen=True)
@@ -54,10 +53,13 @@ class Ranking(Form):
         return Shares(shares, noise + float(index.chance_error(agents)) * gaps[-1])
 
     def fractions(self, index: Index, run: Run) -> list[Fraction]:
-        values = [max(value, 0) for value in self.values.exact]
-        falling = sorted(range(len(values)), key=values.__getitem__, reverse=True)
+        values = self.values.exact_within(run)
+        keys = self.values.floats if self.values.floats_suffice else np.array(values, dtype=object)
+        falling = np.argsort(-keys, kind="stable").tolist()
         chances, chance = [], Fraction(self.k > 0)
-        kth = index.chance(self.k, 0)  # This is the chance that the next other agent is the k-th one present.
+        kth = index.chance(
+            self.k, 0, run.check
+        )  # This is the chance that the next other agent is the k-th one present.
         for others in range(len(values)):
             run.check()
             chances.append(chance)
@@ -71,8 +73,8 @@ class Ranking(Form):
         below: Exact = 0
         for agent, chance in zip(reversed(falling), reversed(chances), strict=True):
             run.check()
-            shares[agent] = share = share + (values[agent] - below) * chance
-            below = values[agent]
+            shares[agent] = share = share + (max(values[agent], 0) - below) * chance
+            below = max(values[agent], 0)
             run.hold(share.denominator.bit_length() / 2)
             run.require(0, "its fractions")
         return shares

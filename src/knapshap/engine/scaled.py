@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arrays import INT_LIMIT, Exact, Floats, Ints
+from .runtime.run import Run
 
 
 class Scaled(NamedTuple):
@@ -21,7 +22,7 @@ class Scaled(NamedTuple):
     rounding: float = 0.0
 
     @classmethod
-    def of(cls, numbers: Sequence[Exact]) -> "Scaled":
+    def of(cls, numbers: Sequence[Exact], run: Run | None = None) -> "Scaled":
         """Exactly these numbers, in the largest unit that divides them all.
 
         The counts are int64 if their sum is safe.
@@ -30,7 +31,8 @@ class Scaled(NamedTuple):
         denominator = 1
         if set(map(type, numbers)) - {int}:
             denominator = math.lcm(*{number.denominator for number in numbers})
-            counts = [number.numerator * (denominator // number.denominator) for number in numbers]
+            each = numbers if run is None else run.map(lambda number: number, numbers, 1)  # This heeds the time limit.
+            counts = [number.numerator * (denominator // number.denominator) for number in each]
         common = math.gcd(*counts) or 1
         counts = [count // common for count in counts] if common > 1 else counts
         dtype = np.int64 if sum(map(abs, counts)) < INT_LIMIT else object

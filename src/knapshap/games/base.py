@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ..engine.enumeration.tally import each_coalition, enumeration_work, tally
 from ..engine.forms import Form
 from ..engine.indices import Index
 from ..engine.runtime.run import Run
-from ..engine.sampling.contract import Sampler, ValueSampler
+from ..engine.sampling.contract import Oracle, ValueOracle
 from ..engine.scaled import Scaled
 from ..engine.workload import Workload, python_evaluation_work
 from ..errors import InputError
@@ -24,6 +25,13 @@ from ..inputs.numbers import Number, exact_number, shown
 
 if TYPE_CHECKING:
     from ..engine.diagrams.diagram import Diagram
+
+
+class Total(NamedTuple):
+    """v(N) − v(∅), and how far that may be from the true figure if a search was stopped short."""
+
+    value: float
+    error: float = 0.0
 
 
 class Game(ABC):
@@ -134,9 +142,9 @@ class Game(ABC):
             values.append(float(self._value(np.flatnonzero(row).tolist(), run)))
         return np.array(values)
 
-    def _total(self, run: Run) -> float:
-        """v(N) − v(∅)."""
-        return float(self._value(range(len(self)), run) - self._value([], run))
+    def _total(self, run: Run, effort: float = math.inf) -> Total:
+        """v(N) − v(∅). A game that searches for v(N) may settle for bounds after this much work."""
+        return Total(float(self._value(range(len(self)), run) - self._value([], run)))
 
     def _symmetry_classes(self) -> Ints | None:
         """A label from 0 for each agent, equal only for agents that are interchangeable. None if that is unknown."""
@@ -161,9 +169,12 @@ class Game(ABC):
 
         return table_diagram(lambda members: self._value(members, run), groups, run)
 
-    def _sampler(self, index: Index, run: Run) -> Sampler:
-        """The fastest way to sample. It may leave out agents whose `_marginal_range` is a single number."""
-        return ValueSampler(len(self), self._evaluate, self._workload().evaluation)
+    def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
+        """Games to sample, which add up to this one.
+
+        They may leave out agents whose `_marginal_range` is one number.
+        """
+        return [ValueOracle(len(self), self._evaluate, self._workload().evaluation, index)]
 
     def _workload(self) -> Workload:
         """What the methods above cost, which decides the method that is tried first and for how long."""
@@ -193,8 +204,8 @@ class SelectingGame(Game):
             return tuple(self._names[position] for position in sorted(self._selection(run).tolist()))
 
     @abstractmethod
-    def _selection(self, run: Run) -> Ints:
-        """The positions of the agents in one selection that reaches v(N)."""
+    def _selection(self, run: Run, effort: float = math.inf) -> Ints:
+        """The positions of the agents in one selection that reaches what `_total` finds with this effort."""
 
 
 def check_game(game: object) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from itertools import compress
@@ -19,7 +20,7 @@ from ..engine.workload import Workload
 from ..errors import AgentError, InputError
 from ..inputs.names import listed_agents
 from ..inputs.numbers import Number, Numbers, exact_number, shown
-from .base import Game
+from .base import Game, Total
 from .tabular import checked_table, table_form
 
 _BATCH = 1024
@@ -103,8 +104,8 @@ class FunctionGame(Game):
 
     _enumerated = _form
 
-    def _total(self, run: Run) -> float:
-        return super()._total(run) if self._table is None else float(self._table.at(-1) - self._table.at(0))
+    def _total(self, run: Run, effort: float = math.inf) -> Total:
+        return super()._total(run) if self._table is None else Total(float(self._table.at(-1) - self._table.at(0)))
 
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
         if not self._batched:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -14,9 +15,8 @@ from ..engine.enumeration.symmetry import classes_of
 from ..engine.forms import Form, Sum, Term
 from ..engine.indices import Index
 from ..engine.runtime.run import Run
-from ..engine.sampling.contract import Multiple, Sampler
 from ..engine.workload import Workload
-from .base import Game, SelectingGame
+from .base import Game, SelectingGame, Total
 from .interfaces import Roundable, Rounded, Savable
 
 if TYPE_CHECKING:
@@ -52,12 +52,17 @@ class SumGame(Savable, Roundable):
         parts = (float(factor) * game._evaluate(coalitions[:, at], run) for factor, game, at in self._placed)
         return sum(parts, np.zeros(len(coalitions)))
 
-    def _total(self, run: Run) -> float:
-        """A single term may know its total already. Several are added exactly, since they may cancel."""
-        if len(self._terms) != 1:
-            return super()._total(run)
-        [(factor, game)] = self._terms
-        return float(factor * Fraction(repr(game._total(run))))
+    def _total(self, run: Run, effort: float = math.inf) -> Total:
+        """Terms that search for their totals share the effort. The others are added exactly, since they may cancel."""
+        exact: Exact = 0
+        error = 0.0
+        for factor, game in self._terms:
+            if isinstance(game, SelectingGame) or len(self._terms) == 1:
+                total = game._total(run, effort / len(self._terms))
+                exact, error = exact + factor * Fraction(repr(total.value)), error + abs(float(factor)) * total.error
+            else:
+                exact += factor * (game._value(range(len(game)), run) - game._value([], run))
+        return Total(float(exact), error)
 
     def _symmetry_classes(self) -> Ints:
         """Agents are interchangeable if they are so in every term, and stand in the same terms."""
@@ -89,12 +94,6 @@ class SumGame(Savable, Roundable):
             return super()._diagram(groups, run)
         [(factor, game, at)] = self._placed
         return with_all_agents(game._diagram(groups[at], run).times(factor), at, [0] * len(self), groups)
-
-    def _sampler(self, index: Index, run: Run) -> Sampler:
-        if len(self._terms) != 1 or self._marginal_range() is None:
-            return super()._sampler(index, run)
-        [(factor, game, at)] = self._placed
-        return Multiple(game._sampler(index, run), float(factor), at)
 
     def _workload(self) -> Workload:
         parts = [game._workload() for _, game in self._terms]
@@ -131,10 +130,10 @@ class SumGame(Savable, Roundable):
 class ScaledSelectingGame(SumGame, SelectingGame):
     """A multiple of one game that selects. Its best selection is that game's."""
 
-    def _selection(self, run: Run) -> Ints:
+    def _selection(self, run: Run, effort: float = math.inf) -> Ints:
         [(_, game, at)] = self._placed
         assert isinstance(game, SelectingGame)
-        return at[game._selection(run)]
+        return at[game._selection(run, effort)]
 
 
 def sum_of(terms: Iterable[tuple[Exact, Game]], names: Sequence[Hashable] | None = None) -> SumGame:

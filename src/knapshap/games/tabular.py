@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 def table_form(agents: int, table: Numbers, run: Run, exact: bool) -> Form:
     """The form of a game whose values are listed in binary order."""
     counts, unit, rounding = (
-        Scaled.of(table.exact) if exact or not table.floats_suffice else Scaled.of_floats(table.floats)
+        Scaled.of(table.exact_within(run), run) if exact or not table.floats_suffice else Scaled.of_floats(table.floats)
     )
     return tally(agents, [counts], unit, run, rounding)
 

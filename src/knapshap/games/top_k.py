@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+import math
 from collections.abc import Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +17,7 @@ from ..engine.runtime.run import Run
 from ..engine.workload import Workload
 from ..inputs.names import agent_names
 from ..inputs.numbers import Number, Numbers, as_sequence, whole_number
-from .base import SelectingGame
+from .base import SelectingGame, Total
 from .interfaces import Described, Savable
 from .knapsack.game import KnapsackGame
 
@@ -69,7 +70,7 @@ class TopKGame(SelectingGame, Described, Savable):
         """How many members count."""
         return self._k
 
-    def _selection(self, run: Run) -> Ints:
+    def _selection(self, run: Run, effort: float = math.inf) -> Ints:
         """Ties go to the earlier agent."""
         best = self._falling()[: self._k].tolist()
         return np.array(sorted(agent for agent in best if self._values.at(agent) > 0), np.int64)
@@ -86,12 +87,12 @@ class TopKGame(SelectingGame, Described, Savable):
         best = heapq.nlargest(self._k, map(self._values.at, members))
         return sum(value for value in best if value > 0)
 
-    def _total(self, run: Run) -> float:
+    def _total(self, run: Run, effort: float = math.inf) -> Total:
         """With very many agents the floats are added up, since making them exact would take longer than the shares."""
         if len(self) < 10_000 or not self._k:
             return super()._total(run)
         first = max(len(self) - self._k, 0)
-        return float(np.maximum(np.partition(self.values, first)[first:], 0).sum())
+        return Total(float(np.maximum(np.partition(self.values, first)[first:], 0).sum()))
 
     def _form(self, run: Run, exact: bool) -> Form:
         return Ranking(self._values, min(self._k, len(self)))

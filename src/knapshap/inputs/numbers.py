@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.arrays import Exact, Floats, frozen
+from ..engine.runtime.run import Run
 from ..errors import AgentError, InputError
 
 LARGEST = 10**200
@@ -143,6 +144,12 @@ class Numbers:
         if self._largest < 2**53 and (whole := self.floats.astype(np.int64).tolist()) == listed:
             return list(whole)
         return list(map(_decimal_form, listed))
+
+    def exact_within(self, run: Run) -> list[Exact]:
+        """The same as `exact`, but it heeds the run's time limit."""
+        if "exact" not in vars(self) and not np.array_equal(self.floats, np.rint(self.floats)):
+            self.exact = list(run.map(_decimal_form, self.floats.tolist(), 1))
+        return self.exact
 
     def at(self, position: int) -> Exact:
         """One number exactly, without working out all the others."""

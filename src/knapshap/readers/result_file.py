@@ -60,6 +60,7 @@ def _result(data: dict[str, Any]) -> Result:
         values=np.array([float(agent["value"]) for agent in agents]),
         errors=np.array([float(agent["error"]) for agent in agents]),
         total=float(data["total"]),
+        total_error=float(data.get("total_error", 0)),
         index=str(data["index"]),
         method=str(data["method"]),
         guarantee=data["guarantee"],

@@ -111,6 +111,8 @@ def _summary(report: Report) -> dict[str, Any]:
         "guarantee": result.guarantee,
         "total": plain_number(result.total),
     }
+    if result.total_error:
+        summary["total_error"] = plain_number(result.total_error)
     if result.stopped_by:
         summary |= {"samples": result.samples, "stopped_by": result.stopped_by}
     if report.payouts:

@@ -35,7 +35,8 @@ def table_lines(report: Report, width: int) -> Iterator[str]:
 
 def _summary_lines(report: Report) -> Iterator[str]:
     result, settings = report.result, report.result.settings.get("game", {})
-    yield f"total      {result.total:,.12g}"
+    doubtful = f", not exact: the best found, and within {result.total_error:,.3g} of the optimum"
+    yield f"total      {result.total:,.12g}" + (doubtful if result.total_error else "")
     for key in ("budget", "k", "quota"):
         if key in settings:
             limits = settings[key]
@@ -44,7 +45,7 @@ def _summary_lines(report: Report) -> Iterator[str]:
     if settings.get("min_members"):
         yield f"members    at least {settings['min_members']}"
     yield f"index      {result.index}{', normalised' if result.normalized else ''}"
-    yield f"method     {result.method}" + (f", {result.samples:,} random orders" if result.samples else "")
+    yield f"method     {result.method}" + (f", {result.samples:,} coalitions" if result.samples else "")
     yield f"guarantee  {GUARANTEES[result.guarantee]}"
     if report.payouts:
         doubt = max(report.payouts.errors)

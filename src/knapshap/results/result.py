@@ -55,6 +55,8 @@ class Result(ByName[float]):
         How far each share may be from the true one, in the sense of `guarantee`.
     total : float
         v(N) − v(∅), to which Shapley shares add up.
+    total_error : float
+        How far the true total may be from `total`. It is 0 unless sampling had to stop short of proving v(N).
     index : {"shapley", "banzhaf", "beta", "binomial"}
         Which average of the marginal contributions the shares are.
     method : {"exact", "enumeration", "rounding", "sampling"}
@@ -67,7 +69,7 @@ class Result(ByName[float]):
     fractions : tuple of fractions.Fraction or None
         The shares with no rounding at all, if ``rational=True`` asked for them.
     samples : int
-        How many random orders a sampled result rests on.
+        How many solved coalitions a sampled result rests on.
     stopped_by : str or None
         Why sampling ended: ``"tolerance"``, or else ``"effort"``, ``"time limit"``, ``"interrupt"`` or ``"executor"``.
     inputs : mapping of str to numpy.ndarray
@@ -103,6 +105,7 @@ class Result(ByName[float]):
     stopped_by: str | None = None
     inputs: Mapping[str, Floats] = field(default_factory=dict)
     settings: Mapping[str, Any] = field(default_factory=dict)
+    total_error: float = 0.0
     _selected: _Selected = None
 
     def __post_init__(self) -> None:
@@ -187,7 +190,7 @@ class Result(ByName[float]):
         """How far each share divided by the sum of all can be off. Sampled Shapley values have a known sum."""
         total = abs(self.values.sum())
         known = self.normalized or (self.index, self.method) == ("shapley", "sampling")
-        doubt = 0 if known else self.errors.sum()
+        doubt = self.total_error * (not self.normalized) if known else self.errors.sum()
         if doubt >= total:
             return np.ones(len(self)) * self.errors.any()
         return part_errors(self.values, self.errors, doubt)

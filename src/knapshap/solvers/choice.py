@@ -1,6 +1,5 @@
 """The `auto` method: an exact answer if that is cheap, and otherwise a sampled one."""
 
-import math
 import warnings
 from collections.abc import Callable
 from typing import TypeVar
@@ -17,8 +16,15 @@ DEFAULT_TOLERANCE = 1e-3
 _MOST_PATIENCE = 40
 """A fine tolerance multiplies a game's patience by at most this, which for a knapsack game makes a minute."""
 
-_EXACT_PART_OF_TIME = 0.7
-"""The exact attempt may use this part of a time limit. The rest is for sampling, which needs a few rounds."""
+_LEAST_PATIENCE = 1.5 * SECOND
+"""An exact answer that takes no longer than this is worth having under any tolerance."""
+
+_EXACT_PART_OF_TIME = 0.8
+"""The exact attempt may use this part of a time limit. The rest is for sampling, whose errors grow only as its root."""
+
+_OVERCOUNT = 8
+"""Under a time limit, work is given up early only if it is counted as this many times the limit. Counts are for one
+core, and can be a few times too high."""
 
 
 def exact_else_sampled(
@@ -27,10 +33,13 @@ def exact_else_sampled(
     """Call `exact` with a bounded amount of work, and `sampled` if that is not enough.
 
     The work of sampling grows with 1 / tolerance², and so does the bound. Work is counted, never timed, so that the
-    choice repeats. The clock steps in only when v(S) is several times slower than it is counted.
+    choice repeats. The clock steps in only when v(S) is several times slower than it is counted, or when there is a
+    time limit: whatever is exact within most of that limit is not sampled.
     """
-    patience = game._workload().patience * min(max(DEFAULT_TOLERANCE / tolerance, 1) ** 2, _MOST_PATIENCE)
-    allowance = min(patience, (run.time_limit or math.inf) * SECOND / 4)
+    patience = max(
+        game._workload().patience * min((DEFAULT_TOLERANCE / tolerance) ** 2, _MOST_PATIENCE), _LEAST_PATIENCE
+    )
+    allowance = patience if run.time_limit is None else _OVERCOUNT * run.time_limit * SECOND
     try:
         with run.attempt(allowance, _EXACT_PART_OF_TIME, seconds=60 + 4 * allowance / SECOND):
             return exact()

@@ -17,7 +17,7 @@ from ..games.base import Game, check_game
 from ..inputs.names import positions_of
 from ..inputs.numbers import seed_from, shown
 from ..results.explanation import PRINTED_CHANCES, Explanation
-from .choice import exact_else_sampled
+from .choice import DEFAULT_TOLERANCE, exact_else_sampled
 from .exact import by_cheapest_form
 from .sampling import sampled_result
 
@@ -85,7 +85,7 @@ def explain_within(game: Game, name: Hashable, method: str, seed: int, run: Run)
     last = game._value(range(len(game)), run) - game._value(others, run)
     exact, sampled = partial(_exact_curve, game, agent, run), partial(_sampled_curve, game, agent, seed, run)
     if method == "auto":
-        inner = exact_else_sampled(game, exact, sampled, _TOLERANCE, run)
+        inner = exact_else_sampled(game, exact, sampled, DEFAULT_TOLERANCE, run)
     else:
         inner = exact() if method == "exact" else sampled()
     p, marginals, errors = np.column_stack([[0, float(alone), 0], inner, [1, float(last), 0]])

@@ -1,5 +1,6 @@
 """Checks a solver's options, and hands the game to the method that they ask for."""
 
+import math
 from functools import partial
 from typing import Any, Literal, get_args
 
@@ -16,13 +17,13 @@ from ..results.result import Result
 from .choice import DEFAULT_TOLERANCE, exact_else_sampled
 from .exact import exact_result
 from .rounding import rounded_result
-from .sampling import sampled_result
+from .sampling import sampled_result, total_effort
 
 Method = Literal["auto", "exact", "enumeration", "rounding", "sampling"]
 
 _METHODS = get_args(Method)
 _ADVICE = {
-    "sampling": "Round the costs or the values to fewer digits, or raise the memory limit.",
+    "sampling": "Raise the memory limit.",
     "exact": "Try the sampling method, which gives error bars, or raise the memory limit.",
     "enumeration": "Try the auto method.",
     "rounding": "Try a larger epsilon, or the sampling method.",
@@ -66,7 +67,10 @@ def solve(
         last = "sampling" if method == "auto" else method
         raise TooBigError(f"this game is too big for the {last} method: {error}. {_ADVICE[last]}") from None
     columns, limits = (game._columns(), game._limits()) if isinstance(game, Described) else ({}, {})
-    selected = partial(_selected, game, options.get("memory_limit")) if isinstance(game, SelectingGame) else None
+    effort = total_effort(run) if result.total_error else math.inf
+    selected = (
+        partial(_selected, game, effort, options.get("memory_limit")) if isinstance(game, SelectingGame) else None
+    )
     result._describe(columns, {"game": limits, "solver": options}, selected)
     return result
 
@@ -82,7 +86,7 @@ def _check_combination(method: str, normalize: object, rational: object, epsilon
         raise InputError(f"exact fractions cannot come from the {method} method")
 
 
-def _selected(game: SelectingGame, memory_limit: int | None) -> Flags:
+def _selected(game: SelectingGame, effort: float, memory_limit: int | None) -> Flags:
     """Flag the agents of one best selection. It needs no time limit, since finding v(N) took as long."""
     with Run(memory_limit=memory_limit) as run:
-        return np.isin(np.arange(len(game)), game._selection(run))
+        return np.isin(np.arange(len(game)), game._selection(run, effort))

@@ -42,7 +42,7 @@ def exact_result(
         names=game.names,
         values=np.asarray(shares, dtype=float),
         errors=np.zeros(len(game)),
-        total=game._total(run),
+        total=game._total(run).value,
         index=index.name,
         method=method,
         guarantee="exact",
@@ -90,7 +90,7 @@ def _shares(
         if normalize:  # The sum carries the noise of all the shares, and is small if their signs differ.
             largest = min(largest, abs(values.sum()) / math.sqrt(len(values) or 1))
         if largest > _SMALLEST and noise <= EXACT_WITHIN * largest:
-            values = _without_visible_noise(game, values) if noise else values
+            values = _without_visible_noise(game, values, EXACT_WITHIN * largest) if noise else values
             return values / values.sum() if normalize else values
     shares = _fractions(game, make_form, index, run)
     total = sum(shares) if normalize else 1
@@ -107,12 +107,14 @@ def _fractions(game: Game, make_form: FormMaker, index: Index, run: Run) -> list
     return make_form(run, True).fractions(index, run)
 
 
-def _without_visible_noise(game: Game, values: Floats) -> Floats:
-    """Give interchangeable agents the same share to the last bit, and keep each share within its possible range."""
+def _without_visible_noise(game: Game, values: Floats, most: float) -> Floats:
+    """Give interchangeable agents equal shares to the last bit, and move shares into their ranges by at most `most`."""
     classes = None if game._workload().has_formula else game._symmetry_classes()
     if classes is not None and len(counts := np.bincount(classes)) < len(classes):
         one_of_each = np.empty(len(counts))
         one_of_each[classes] = values
         values = (one_of_each + np.bincount(classes, values - one_of_each[classes]) / counts)[classes]
-    bounds = game._marginal_range()
-    return values if bounds is None else np.minimum(np.maximum(values, bounds[0]), bounds[1])
+    if (bounds := game._marginal_range()) is None:
+        return values
+    clipped = np.minimum(np.maximum(values, bounds[0]), bounds[1])
+    return np.where(np.abs(clipped - values) <= most, clipped, values)

@@ -25,7 +25,7 @@ def rounded_result(game: Game, index: Index, epsilon: Exact, normalize: bool, ru
         names=game.names,
         values=values,
         errors=errors,
-        total=game._total(run),
+        total=game._total(run).value,
         index=index.name,
         method="rounding",
         guarantee="bound",

@@ -104,9 +104,9 @@ def test_a_pipeline_finishes_in_order_and_survives_a_failure():
 
 def test_a_trial_picks_the_order_with_the_far_smaller_diagram():
     random = np.random.default_rng(0)
-    costs, values = random.integers(1, 1000, (2, 60))
+    costs, values = random.integers(1, 1000, (2, 40))
     with Run() as run:
-        orders = front_decompositions(costs, values, 1500)
+        orders = front_decompositions(costs, values, 1200)
         sized = {build_diagram([order], 1, run).states: order for order in orders}
         assert 2 * min(sized) < max(sized)
         pair = [sized[min(sized)], sized[max(sized)]]

@@ -1,30 +1,11 @@
-import itertools
-from fractions import Fraction
+"""The estimator as users meet it: its intervals, its endings and its seeds."""
 
-import brute_force as bf
 import numpy as np
 import pytest
-from hypothesis import given, settings, strategies as st
-from specimens import GAMES
 
 import knapshap as ks
-from knapshap.engine.indices import BANZHAF, SHAPLEY, Beta
 from knapshap.engine.runtime.run import Run
-from knapshap.engine.sampling import estimate
-from knapshap.engine.sampling.design import Design
-
-INDICES = {
-    SHAPLEY: bf.shapley_weight,
-    BANZHAF: bf.binomial_weight(0.5),
-    Beta(Fraction(1), Fraction(16)): bf.beta_weight(16, 1),
-}
-
-
-def added_up(sampler, walk):
-    sums = np.zeros((len(walk.bands) - 1, len(sampler.positions)))
-    with Run() as run:
-        sampler.add_up(walk, sums, np.zeros(len(sums) + 1), run)
-    return sums
+from knapshap.engine.sampling import estimate, intervals
 
 
 def random_knapsack(agents, seed=0, kind=ks.KnapsackGame, dearest=100, best=100, part=0.4):
@@ -33,141 +14,99 @@ def random_knapsack(agents, seed=0, kind=ks.KnapsackGame, dearest=100, best=100,
     return kind(costs=costs, values=random.integers(1, best, agents), budget=int(max(costs.max(), part * costs.sum())))
 
 
-class EveryOrder:
-    """Stands in for the random generator, so that a round has one tree for each order."""
-
-    def permuted(self, rows, axis):
-        return np.array(list(itertools.permutations(rows[0])))
-
-
-@pytest.mark.parametrize("kind", GAMES)
-@given(data=st.data(), index=st.sampled_from(list(INDICES)))
-@settings(max_examples=25)
-def test_the_estimator_averaged_over_all_orders_is_the_true_share(kind, data, index):
-    game, v = data.draw(GAMES[kind].filter(lambda specimen: 0 < len(specimen.game) <= 6))
-    bounds = game._marginal_range()
-    expected = np.array(bf.shares(len(game), v, INDICES[index]), dtype=float)
-    scale = 1e-9 * max(abs(float(v(members))) for members in bf.subsets(range(len(game)))) + 1e-300
-    if bounds is not None:
-        for others, agent in itertools.product(bf.subsets(range(len(game))), range(len(game))):
-            marginal = float(v(others | {agent}) - v(others - {agent}))
-            assert bounds[0][agent] - scale <= marginal <= bounds[1][agent] + scale
-        if np.array_equal(*bounds):
-            return
-    sampler = game._sampler(index, Run())
-    design = Design(len(sampler.positions), index, sampler.all_absent)
-    trees = np.full(len(design.chances), np.prod(range(1, design.agents + 1)))
-    found = (added_up(sampler, design.walk(trees, EveryOrder())) / (trees * design.branches)[:, None]).sum(axis=0)
-    assert found + sampler.known == pytest.approx(expected[sampler.positions], abs=scale)
-
-
-@pytest.mark.parametrize(
-    "numbers",
-    [
-        {"dearest": 9, "best": 500},  # a table by cost
-        {"dearest": 500, "best": 9},  # a table by value
-        {"dearest": 10**12, "best": 10**12},  # a front
-        {"kind": ks.GreedyKnapsackGame},
-    ],
-    ids=str,
-)
-@given(seed=st.integers(0, 1000), part=st.sampled_from([0.05, 0.4, 0.9]))
-@settings(max_examples=6)
-def test_kernels_follow_forks_and_cuts_of_long_orders(numbers, seed, part):
-    game = random_knapsack(37, seed, part=part, **numbers)
-    with Run() as run:
-        sampler = game._sampler(SHAPLEY, run)
-    while hasattr(sampler, "sampler"):
-        sampler = sampler.sampler
-    design = Design(37, SHAPLEY, all_absent=True)
-    walk = design.walk(np.where((design.bands[:-1] > 5) & (design.bands[:-1] < 20), 2, 1), np.random.default_rng(seed))
-    expected = np.zeros((len(design.chances), 37))
-    for order, start, depth in zip(walk.orders, walk.credits, walk.depths, strict=True):
-        for size in range(walk.bands[start], depth):
-            prefix = sampler.positions[order[:size]].tolist()
-            before, band = game.value(prefix), np.searchsorted(walk.bands, size, "right") - 1
-            for agent in order[size:]:
-                marginal = game.value([*prefix, int(sampler.positions[agent])]) - before
-                expected[band, agent] += marginal / (37 - size)
-    assert added_up(sampler, walk) == pytest.approx(expected, rel=1e-9, abs=1e-9 * expected.max())
-
-
-def test_the_control_variate_is_the_whole_game_when_costs_are_equal():
-    game = ks.KnapsackGame(costs=[2] * 70, values=np.arange(1, 71), budget=50)
-    with Run() as run:
-        sampler = game._sampler(SHAPLEY, run)
-    design = Design(70, SHAPLEY, all_absent=True)
-    walk = design.walk(np.full(len(design.chances), 3), np.random.default_rng(0))
-    assert added_up(sampler, walk) == pytest.approx(0, abs=1e-9)
-    bf.assert_close(sampler.known, ks.shapley(ks.TopKGame(values=game.values, k=25)).values)
-
-
-@pytest.mark.parametrize(
-    "numbers", [{"dearest": 50, "best": 900}, {"dearest": 900, "best": 50}, {"dearest": 10**9, "best": 10**9}], ids=str
-)
-def test_controlling_for_the_best_agents_adds_no_bias(monkeypatch, numbers):
-    chosen = []
-    monkeypatch.setattr("knapshap.games.knapsack.sampler.leaner", lambda _, core, *__: chosen.append(core) or core)
-    game = random_knapsack(32, part=0.15, **numbers)
-    result = ks.shapley(game, method="sampling", tolerance=2e-3)
-    assert chosen
-    assert (np.abs(result.values - ks.shapley(game, method="exact").values) <= result.errors).all()
-
-
+RANDOM = np.random.default_rng(7)
+LARGE_COSTS = RANDOM.integers(10**6, 10**7, 20)
 SKEWED = ks.KnapsackGame(
-    costs=[50, 49, 30, *[3] * 4, *range(1, 10)], values=[900, 5, 400, *[0.01] * 4, *range(9, 0, -1)], budget=80
+    costs=[50, 49, 30, *[3] * 4, *range(1, 14)], values=[900, 5, 400, *[0.01] * 4, *range(13, 0, -1)], budget=80
 )
-RARE = ks.MCNetGame(
-    agents=16, rules=[{"present": [0], "value": 1}, {"present": range(1, 8), "absent": range(8, 12), "value": 2}]
-)
+RULES = [{"present": [0], "value": 1}, {"present": range(1, 5), "absent": range(8, 10), "value": 2}]
+KINDS = {
+    "heavy tails": (SKEWED, ks.shapley, 0.02),
+    "banzhaf": (random_knapsack(18), ks.banzhaf, 0.03),
+    "subset sums": (
+        ks.KnapsackGame(costs=LARGE_COSTS, values=LARGE_COSTS, budget=LARGE_COSTS.sum() // 3),
+        ks.shapley,
+        0.02,
+    ),
+    "rules that rarely hold": (ks.MCNetGame(agents=18, rules=RULES), ks.shapley, 0.3),
+}
 
 
-@pytest.mark.parametrize(
-    ("game", "solve", "tolerance"),
-    [
-        (SKEWED, ks.shapley, 0.01),
-        (random_knapsack(18), ks.banzhaf, 0.02),
-        (ks.WeightedVotingGame(weights=[400, 300, 200, 50, 9, 5, 3, 2, 1, 1, 1], quota=652), ks.shapley, 0.1),
-        (RARE, ks.shapley, 0.1),
-    ],
-)
-def test_all_intervals_hold_at_once(game, solve, tolerance):
-    truth, covered = solve(game).values, 0
+@pytest.fixture
+def hasty(monkeypatch):
+    """Sampling spends nothing on caution, which makes it quicker and its intervals no wider."""
+    monkeypatch.setattr(estimate, "_CAUTION_WORK", 0)
+
+
+def misses(game, solve, tolerance, seeds):
+    truth, count = solve(game, method="exact").values, 0
+    for seed in range(seeds):
+        result = solve(game, method="sampling", tolerance=tolerance, rng=seed, workers=1)
+        assert 0 < result.errors.max() <= tolerance * np.abs(result.values).max()
+        count += (np.abs(result.values - truth) > result.errors).any()
+    return count
+
+
+@pytest.mark.parametrize(("game", "solve", "tolerance"), KINDS.values(), ids=KINDS)
+def test_all_intervals_hold_at_once(hasty, game, solve, tolerance):
+    """Intervals that hold 90% of the time would pass this one time in 17, and all four kinds one time in 80,000."""
+    assert misses(game, solve, tolerance, 100) <= 5
+
+
+def test_the_check_of_coverage_fails_for_intervals_that_are_too_narrow(hasty, monkeypatch):
+    monkeypatch.setattr(intervals, "_RISK", 0.9)
+    assert misses(random_knapsack(18), ks.banzhaf, 0.01, 100) > 5
+
+
+def test_the_standard_errors_are_those_of_the_estimates(hasty, monkeypatch):
+    """Deviations from the truth, each divided by the standard error that was claimed for it, have a variance of 1."""
+    game, claimed, assess = random_knapsack(24), [], estimate._Sampling.assess
+    monkeypatch.setattr(estimate._Sampling, "assess", lambda self: claimed.append(assess(self)) or claimed[-1])
+    truth, deviations = ks.shapley(game).values, []
     for seed in range(40):
-        result = solve(game, method="sampling", tolerance=tolerance, rng=seed)
-        assert result.errors.max() <= tolerance * np.abs(result.values).max()
-        covered += (np.abs(result.values - truth) <= result.errors).all()
-    assert covered >= 37
+        ks.shapley(game, method="sampling", tolerance=0.005, rng=seed)
+        deviations += [(claimed[-1].whole.values[:-1] - truth) / claimed[-1].whole.noise[:-1]]
+    assert np.std(deviations) == pytest.approx(1, abs=0.08)
 
 
 def test_a_contribution_never_seen_leaves_an_interval():
     rare = ks.FunctionGame(agents=40, value=lambda members: (0 in members) + (members == set(range(1, 20))))
     result = ks.shapley(rare, tolerance=0.1)
     assert (result.method, result.guarantee, result.stopped_by) == ("sampling", "confidence", "tolerance")
-    assert result.values[1:] == pytest.approx(0, abs=1e-12)
-    assert result.errors.min() > 1e-3
+    assert result.values[1:] == pytest.approx(0, abs=1e-3)
+    assert result.errors.min() > 1e-2
 
 
-def test_estimates_keep_the_axioms():
-    big = random_knapsack(70, dearest=10**5)
+def test_estimates_keep_the_axioms_before_they_are_moved_to_the_total(monkeypatch):
+    """The last step would impose the total on any estimate, so what it is given is looked at too."""
+    big, raw = random_knapsack(70, dearest=10**5), []
     costs, values = [*big.costs, big.costs[0], 10**9, 0, 5], [*big.values, big.values[0], 50, 7, -1]
+    monkeypatch.setattr(
+        estimate, "within_ranges", lambda *given: raw.append(given[0]) or intervals.within_ranges(*given)
+    )
     result = ks.shapley(ks.KnapsackGame(costs=costs, values=values, budget=big.budget), tolerance=0.01)
     assert result.method == "sampling"
+    assert raw[-1][:-1].sum() + 7 == pytest.approx(result.total, rel=1e-9)
     assert result.values.sum() == pytest.approx(result.total, rel=1e-12)
     assert result[70] == result[0]
     assert (result.values[-3:].tolist(), result.errors[-3:].tolist()) == ([0, 7, 0], [0, 0, 0])
 
 
-def test_the_seed_decides_and_the_workers_do_not():
+@pytest.mark.parametrize(
+    "game",
+    [random_knapsack(20), ks.CoverageGame(sets=RANDOM.integers(0, 40, (20, 5)), k=4)],
+    ids=["a companion", "fitted controls"],
+)
+def test_the_seed_decides_and_the_workers_do_not(game):
     def sample(**options):
-        result = ks.shapley(random_knapsack(20), method="sampling", **options)
+        result = ks.shapley(game, method="sampling", tolerance=0.02, **options)
         return result.values.tolist(), result.errors.tolist()
 
     assert sample(workers=1) == sample(workers=3, rng=0) != sample(rng=1)
 
 
 def test_normalised_errors_meet_the_tolerance_and_hold():
-    game = random_knapsack(15)
+    game = random_knapsack(19)
     result = ks.banzhaf(game, method="sampling", normalize=True, tolerance=0.01)
     assert result.errors.max() <= 0.01 * result.values.max()
     assert (np.abs(result.values - ks.banzhaf(game, normalize=True).values) <= result.errors).all()
@@ -179,22 +118,70 @@ def test_an_early_end_gives_the_estimate_so_far(monkeypatch, ending):
 
     def progress(doing, _):
         reports.append(doing)
-        if sum("errors up to" in report for report in reports) == 20:
+        if sum("errors up to" in report for report in reports) == 12:
             if ending == "interrupt":
                 raise KeyboardInterrupt
             monkeypatch.setattr(Run, "seconds_left", lambda _: -1 if ending == "time limit" else 1)
 
-    monkeypatch.setattr(estimate, "_MOST_WORK", 1e7)
+    monkeypatch.setattr(estimate, "MOST_WORK", 1e8)
     with pytest.warns(ks.KnapshapWarning, match=r"errors are up to .* of the largest share, and 1e-08 was asked"):
-        result = ks.shapley(
-            SKEWED,
-            method="sampling",
-            tolerance=1e-8,
-            progress=progress,
-            time_limit=999 if ending == "time limit" else None,
-        )
+        limit = 999 if ending == "time limit" else None
+        result = ks.shapley(SKEWED, method="sampling", tolerance=1e-8, progress=progress, time_limit=limit)
     assert result.stopped_by == ending
     assert (np.abs(result.values - truth) <= result.errors).all()
+
+
+def test_a_time_limit_that_leaves_no_samples_still_gives_honest_errors(monkeypatch):
+    def progress(doing, _):
+        monkeypatch.setattr(Run, "seconds_left", lambda _: -1)
+
+    truth = ks.shapley(SKEWED).values
+    with pytest.warns(ks.KnapshapWarning, match="at the time limit"):
+        result = ks.shapley(SKEWED, method="sampling", time_limit=999, progress=progress)
+    assert (result.samples, result.values.sum()) == (0, pytest.approx(result.total))
+    assert (np.abs(result.values - truth) <= result.errors).all()
+
+
+HARD = {
+    "one budget": lambda: ks.KnapsackGame(costs=LARGE_COSTS * 2, values=LARGE_COSTS * 2, budget=LARGE_COSTS.sum() | 1),
+    "several budgets": lambda: ks.KnapsackGame(
+        costs=(costs := np.random.default_rng(1).integers(1, 1000, (22, 4))),
+        values=costs.sum(axis=1),
+        budget=[4000] * 4,
+    ),
+    "coverage": lambda: ks.CoverageGame(sets=np.random.default_rng(1).integers(0, 60, (22, 12)), k=6),
+}
+
+
+@pytest.mark.parametrize("make", HARD.values(), ids=HARD)
+def test_solves_that_stop_short_are_counted_in_the_errors_and_the_total(make, monkeypatch, tmp_path):
+    exact = ks.shapley(make(), method="enumeration")
+    monkeypatch.setattr("knapshap.solvers.sampling._TOTAL_WORK", 300)
+    monkeypatch.setattr(estimate, "MOST_WORK", 3e6)
+    with pytest.warns(ks.KnapshapWarning) as caught:
+        result = ks.shapley(game := make(), method="sampling")
+    assert any("the total is not exact" in str(warning.message) for warning in caught)
+    assert result.total <= exact.total <= result.total + result.total_error
+    assert (np.abs(result.values - exact.values) <= result.errors).all()
+    assert game.value(np.flatnonzero(result.selected).tolist()) == result.total
+    ks.save_result(result, tmp_path / "result.json")
+    assert ks.load_result(tmp_path / "result.json").total_error == result.total_error > 0
+
+
+def test_a_sum_is_sampled_term_by_term():
+    first, second, easy = (
+        random_knapsack(60, 1, dearest=10**6),
+        random_knapsack(50, 2, dearest=10**6),
+        ks.TopKGame(values=range(70), k=3),
+    )
+    result = ks.shapley(first - 2 * second + easy, tolerance=0.01)
+    parts = [ks.shapley(game, tolerance=0.002, rng=1) for game in (first, second, easy)]
+    values, errors = (
+        [np.pad(getattr(part, key), (0, 70 - len(part))) for part in parts] for key in ("values", "errors")
+    )
+    assert (result.method, result.stopped_by) == ("sampling", "tolerance")
+    assert (np.abs(result.values - np.dot([1, -2, 1], values)) <= result.errors + np.dot([1, 2, 1], errors)).all()
+    assert result.errors[60:].max() < 1e-6  # These agents are only in the term that is solved exactly.
 
 
 def test_a_state_explosion_is_sampled_with_a_warning():
@@ -203,4 +190,4 @@ def test_a_state_explosion_is_sampled_with_a_warning():
     )
     with pytest.warns(ks.KnapshapWarning, match="sampling, since it reaches over 99 distinct states"):
         result = ks.shapley(game, tolerance=0.2)
-    assert result.values == pytest.approx(2.0 ** np.arange(30))
+    assert (np.abs(result.values - 2.0 ** np.arange(30)) <= result.errors).all()

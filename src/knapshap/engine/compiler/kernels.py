@@ -45,7 +45,13 @@ def instruction(lowering: Callable[..., Any]) -> Callable[[_Function], _Function
 
     `lowering` is written as for ``numba.extending.intrinsic``.
     """
-    return lambda plain: plain if numba.config.DISABLE_JIT else intrinsic(lowering)
+
+    def decorate(plain: Any) -> Any:
+        compiled = intrinsic(lowering)
+        compiled.py_func = plain  # This is where `for_dtype` looks for a plain version.
+        return plain if numba.config.DISABLE_JIT else compiled
+
+    return decorate
 
 
 def for_dtype(function: _Function, dtype: np.dtype[Any]) -> _Function:

@@ -6,12 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Ints
+from ..runtime.limits import PYTHON_PACE
 
 _STATE_WORK = 40
 """Hashing and merging a state's two children takes about 40 ns, mostly in cache misses."""
-
-_PYTHON_PACE = 50
-"""A kernel runs about 50 times slower as plain Python, which it must for integers too long for int64."""
 
 
 class States(NamedTuple):
@@ -76,7 +74,7 @@ class Decomposition(ABC):
 
     def work(self, width: float, size: float) -> float:
         """The work of expanding `width` states that have `size` entries together."""
-        return (_STATE_WORK * width + self.entry_work * size) * (_PYTHON_PACE if self.root.dtype == object else 1)
+        return (_STATE_WORK * width + self.entry_work * size) * (PYTHON_PACE if self.root.dtype == object else 1)
 
 
 class RowDecomposition(Decomposition):

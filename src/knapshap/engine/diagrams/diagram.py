@@ -133,7 +133,8 @@ class Diagram(CurveForm):
         task = partial(self._sweep_modulo, index, denominator, lanes)
         residues = run.gather("working out fractions", task, primes, workers)
         self._buffers = BufferPool()
-        return [self._gains.unit * Fraction(number, denominator) for number in modular.combine(residues, primes)]
+        numerators = modular.combine(residues, primes, run)
+        return list(run.map(lambda numerator: self._gains.unit * Fraction(numerator, denominator), numerators, 1))
 
     def _sweep_floats(self, block: Floats, run: Run) -> Floats:
         return self._sweep((partial(sweep.forward, None), sweep.backward), self._short_gains.counts, block, run)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Ints
 from ..indices import Index
+from ..runtime.run import Run
 
 PRIME_BITS = 26
 """The product of two residues then has at most 52 bits, which a float holds exactly."""
@@ -57,11 +58,11 @@ def modular_rule(index: Index, agents: int, prime: int) -> tuple[Ints, Ints]:
     return nodes, mean * [pow(value, -1, prime) for value in at_node.tolist()] % prime
 
 
-def combine(residues: Sequence[Ints], primes: Sequence[int]) -> list[int]:
+def combine(residues: Sequence[Ints], primes: Sequence[int], run: Run) -> list[int]:
     """The integers nearest to zero that have these residues, by the Chinese remainder theorem."""
     product = math.prod(primes)
-    total = sum(
-        part.astype(object) * (product // prime * pow(product // prime, -1, prime))
-        for part, prime in zip(residues, primes, strict=True)
-    )
-    return [(number + product // 2) % product - product // 2 for number in np.asarray(total).tolist()]
+    total = np.zeros(len(residues[0]), dtype=object)
+    for part, prime in zip(residues, primes, strict=True):
+        run.check()
+        total += part.astype(object) * (product // prime * pow(product // prime, -1, prime))
+    return [(number + product // 2) % product - product // 2 for number in total.tolist()]

@@ -13,6 +13,9 @@ from .memory import default_limit, format_size, parse_size
 SECOND = 1e9
 """Work is counted, never timed, so that decisions repeat. One unit is about a nanosecond of one core."""
 
+PYTHON_PACE = 50
+"""A kernel runs about 50 times slower as plain Python, which it must for integers too long for int64."""
+
 _ALWAYS_AVAILABLE = 32 * 10**6
 """Less memory than Python and NumPy take themselves, so the system need not be asked whether it is there."""
 

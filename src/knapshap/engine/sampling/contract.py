@@ -1,117 +1,97 @@
-"""The contract for sampling: what a game works out along random orders of its agents."""
+"""The contract for sampling: a game values batches of coalitions, less a companion game whose shares it knows."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
+from ..indices import Index
 from ..runtime.run import Run
-
-MOST_TABLES = 7
-"""Slots 0 and 1 are to work in; the rest are for saving."""
-
-_CELLS_PER_BATCH = 2**20
+from .weights import SizeWeights
 
 
-class Walk(NamedTuple):
-    """Orders to walk along, and the weight of each prefix. Its parts are what kernels take.
+class Precision(NamedTuple):
+    """When a solver may stop short of a coalition's optimum. It then reports how far off it may be."""
 
-    Prefix sizes are cut into bands: band b runs from size bands[b] up to bands[b + 1]. Order k is walked from band
-    starts[k] through the sizes below depths[k], which ends a band. Its marginals count from band credits[k] on,
-    and those to size s weigh weights[s + 1] − weights[s].
-
-    An order that starts at a later band shares its prefix with the last order that came through the start of that
-    band. A sampler that keeps a table may save it there in slot saves[band], which is 0 where no order starts.
-    """
-
-    orders: Ints
-    starts: Ints
-    credits: Ints
-    depths: Ints
-    bands: Ints
-    saves: Ints
-    weights: Floats
+    gap: float = 0.0
+    """A solve that is proving slow may stop once it is certainly within this of the optimum."""
+    effort: float = np.inf
+    """A solve must stop after about this much work."""
 
 
-class Sampler(ABC):
-    """Adds up weighted marginal contributions to the prefixes of orders."""
+class Solved(NamedTuple):
+    """An entry for each coalition of a batch."""
+
+    values: Floats
+    doubts: Floats
+    """The true value is certainly within this of the one given."""
+    work: Floats
+
+    @classmethod
+    def between(cls, lower: Floats, upper: Floats, work: Floats) -> "Solved":
+        """The midpoints of certain bounds."""
+        return cls(lower + (upper - lower) / 2, (upper - lower) / 2, work)
+
+
+class Learning(Enum):
+    """What is worth fitting to the first samples, to serve as a control variate."""
+
+    SIZES = "a function of the size, since the companion game leaves little else that a regression could find"
+    LINEAR = "also a linear function of the members"
+    ALL = "also interactions, and with more care, since each value may be dear"
+
+
+class Oracle(ABC):
+    """Values the gap r = v − u between a game and its companion, which may be the zero game."""
 
     positions: Ints
-    """Where the sampled agents stand in the game. The others' shares are known."""
-    all_absent = True
-    """Whether a prefix gives the marginal of every absent agent. If not, orders count in full and never fork."""
-    threaded = True
-    """Whether `add_up` may run on several threads at once. If so it watches `run.halted`; if not, `run.check`."""
+    """Where the agents of a coalition's columns stand in the game. The others' shares are known."""
+    weights: SizeWeights
     known: Floats | float = 0.0
-    """Added to the estimates: the exact shares of whatever game `add_up` subtracts as a control variate."""
+    """The companion's shares."""
+    known_error: float = 0.0
+    """A bound on their error."""
+    spread: float | None = None
+    """How far a rare coalition's gap can be from the usual ones of its size, if the game can say."""
+    learning = Learning.SIZES
+    threaded = True
+    """Whether `solve` may run on several threads at once. If so it watches `run.halted`, and if not, `run.check`."""
     memory = 0.0
-    """The bytes that one call of `add_up` takes."""
+    """The bytes that one call of `solve` takes."""
 
     @abstractmethod
-    def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> float | None:
-        """Fill in sums[band, agent] and work[band], which start at 0. Work before any credit goes in work[-1].
+    def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
+        """The gap of each row of a boolean matrix."""
 
-        A sampler whose game cannot bound its marginals returns the size of the largest it saw.
-        """
-
-
-class Multiple(Sampler):
-    """A sampler for a multiple of its game, whose agents stand at `positions` in a larger one."""
-
-    def __init__(self, sampler: Sampler, factor: float, positions: Ints) -> None:
-        self._sampler, self._factor, self.positions = sampler, factor, positions[sampler.positions]
-        self.all_absent, self.threaded, self.memory = sampler.all_absent, sampler.threaded, sampler.memory
-        self.known = factor * sampler.known
-
-    def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> None:
-        self._sampler.add_up(walk, sums, work, run)
-        sums *= self._factor
+    def features(self, size: int) -> Floats | None:
+        """Rows of numbers for the agents, such that near this size r is close to a quadratic in their totals over S."""
+        return None
 
 
-class Controlled(Sampler):
-    """A sampler less control variates: games close to its own, whose exact shares are added back.
+class ValueOracle(Oracle):
+    """Samples any game through its v(S), with no companion.
 
-    Each control is a factor, a sampler over the same agents, and its exact shares.
+    If the index weighs a coalition as it does its complement, the shares of v are those of its odd part
+    (v(S) − v(N∖S)) / 2. That is sampled instead, since it has no interactions of pairs left in it.
     """
 
-    def __init__(self, sampler: Sampler, controls: Sequence[tuple[float, Sampler, Floats]]) -> None:
-        self.sampler, self._controls, self.positions = sampler, controls, sampler.positions
-        self.memory = sampler.memory + sum(control.memory for _, control, _ in controls)
-        self.known = sampler.known + sum(factor * shares for factor, _, shares in controls)
-
-    def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> None:
-        self.sampler.add_up(walk, sums, work, run)
-        for factor, control, _ in self._controls:
-            own_sums, own_work = np.zeros_like(sums), np.zeros_like(work)
-            control.add_up(walk, own_sums, own_work, run)
-            sums -= factor * own_sums
-            work += own_work
-
-
-class ValueSampler(Sampler):
-    """Samples any game through its v(S), which `evaluate` gives for each row of a boolean matrix."""
-
-    all_absent = False
+    learning = Learning.ALL
     threaded = False
 
-    def __init__(self, agents: int, evaluate: Callable[[Flags, Run], Floats], work_each: float) -> None:
+    def __init__(self, agents: int, evaluate: Callable[[Flags, Run], Floats], work_each: float, index: Index) -> None:
+        """`evaluate` gives v(S) for each row of a boolean matrix."""
         self.positions, self._evaluate, self._work_each = np.arange(agents), evaluate, work_each
+        self.weights = SizeWeights.of(index.size_weights(agents))
+        self._paired = len(set(index.odds(0, 0))) == 1
+        if self._paired:  # The coalitions of at most half of the agents then stand for their complements too.
+            self.weights = self.weights.times(1.0 + np.sign(agents - 2 * np.arange(agents + 1)))
 
-    def add_up(self, walk: Walk, sums: Floats, work: Floats, run: Run) -> float:
-        agents, weights = len(self.positions), np.diff(walk.weights)
-        first = int(np.argmax(weights > 0))
-        places = np.argsort(walk.orders, axis=1)
-        order, size = np.nonzero(np.arange(first, agents + 1) <= walk.depths[:, None])
-        size += first
-        values, step = np.empty(len(size)), max(1, min(1024, _CELLS_PER_BATCH // agents))
-        for batch in (slice(start, start + step) for start in range(0, len(size), step)):
-            run.check()
-            values[batch] = self._evaluate(places[order[batch]] < size[batch, None], run)
-        grows = np.flatnonzero(order[1:] == order[:-1])
-        band = np.searchsorted(walk.bands, size[grows], side="right") - 1
-        marginals = values[grows + 1] - values[grows]
-        np.add.at(sums, (band, walk.orders[order[grows], size[grows]]), marginals * weights[size[grows]])
-        work += np.bincount(band, minlength=len(work)) * self._work_each
-        return float(np.abs(marginals).max())
+    def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
+        values = self._evaluate(np.vstack([coalitions, ~coalitions]) if self._paired else coalitions, run)
+        rounding = np.full(len(coalitions), np.spacing(np.abs(values).max()) / 2)
+        if self._paired:
+            values = values[: len(coalitions)] / 2 - values[len(coalitions) :] / 2
+        return Solved(values, rounding, np.full(len(values), self._work_each * (1 + self._paired)))

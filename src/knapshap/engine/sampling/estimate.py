@@ -1,164 +1,216 @@
-"""Samples until the intervals are narrow enough, or until time, work or patience runs out."""
+"""Samples until the intervals are narrow enough, or until time, work or patience runs out.
 
-import time
-from functools import partial
-from itertools import count
+Sampling goes in legs. Each leg is planned from the ones before, by counted work alone, and its rounds have seeds of
+their own. So the answer does not depend on the workers.
+"""
+
+import math
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ...errors import ExecutorLostError, TimeUpError
-from ..arrays import Floats, Ints, part_errors
-from ..indices import SHAPLEY, Index
+from ..arrays import Floats
 from ..runtime.limits import SECOND
 from ..runtime.run import Run
-from .contract import Sampler
-from .rounds import Rounds
-from .stage import Plan, Stage
+from .contract import Learning, Precision
+from .intervals import Estimate, Part, Target, combined, quantile, within_ranges
+from .stream import Stream, Summary
 
 Ending = Literal["tolerance", "effort", "time limit", "interrupt", "executor"]
-_STOPS: dict[type, Ending] = {KeyboardInterrupt: "interrupt", TimeUpError: "time limit", ExecutorLostError: "executor"}
 
-_FEWEST_ROUNDS, _ROUNDS_TO_STOP, _ROUNDS_WANTED = 3, 32, 250
-_MOST_WORK = 75 * SECOND
+MOST_WORK = 100 * SECOND
+"""With no time limit, sampling ends after this much work, which takes two cores about a minute."""
+
 _MOST_SECONDS = 100
-"""Work is counted so that runs repeat. This ends a run anyway when a user's function is far slower than counted."""
-_LONGEST_ROUND = SECOND / 10
-_ROUND_WORK = 2e5
-_CELL_BYTES = 1300
-"""For each band and kind of agent: the rounds kept to plan from, and the planning."""
+"""It also ends after this long, since a user's function can be far slower than it is counted."""
+
+_FIRST_LEG = 96
+"""Enough samples to tell how many more are needed, within a factor of two or so."""
+
+_MOST_GROWTH = {Learning.SIZES: 12, Learning.LINEAR: 4, Learning.ALL: 2}
+"""How many times over a leg may multiply the samples.
+
+Where controls keep improving, fewer may turn out to be needed.
+"""
+
+_CAUTION_WORK = SECOND / 20
+"""Up to this much work, which nobody notices, is spent on ruling out coalitions more extreme than any seen."""
+
+_CAUTION_ERROR, _LEAST_CAUTION = 1 / 3, 0.02
+"""Beyond that work, the allowance for them is cut to this part of the error, but not below that part of itself."""
+
+_GAP = 0.1
+"""The part of the error that solvers may spend on stopping short. It costs at most a quarter more samples."""
+
+_FIRST_SOLVES = 1000
+"""At first, one solve may take this small a part of all the work, so that the first leg takes at most a tenth."""
 
 
-class Target(NamedTuple):
-    """What is known beforehand about all of a game's agents."""
-
-    total: float
-    kinds: Ints | None
-    bounds: tuple[Floats, Floats] | None
-    """On each marginal. They meet for an agent that is not sampled."""
-    tolerance: float
-    normalize: bool
-    effort: float
-    resolution: float
-    """How finely floats can tell the game's values apart."""
+class Outcome(NamedTuple):
+    estimate: Estimate
+    samples: int
+    ending: Ending
 
 
-class Estimate(NamedTuple):
-    values: Floats
-    errors: Floats
-    sum_error: float
-    orders: int
-    ending: Ending = "tolerance"
+def estimate(parts: Sequence[Part], target: Target, seed: int, effort: float, run: Run) -> Outcome:
+    """Estimate the sum of the parts.
 
-    def width(self, normalize: bool) -> float:
-        """The widest error as a part of the largest share, after normalising if that is to come."""
-        sizes, total = np.abs(self.values), abs(self.values.sum())
-        if not sizes.any() or (normalize and total <= self.sum_error):
-            return np.inf if self.errors.any() else 0.0
-        errors = total * part_errors(self.values, self.errors, self.sum_error) if normalize else self.errors
-        return float(errors.max() / sizes.max())
-
-
-def estimate(sampler: Sampler, index: Index, target: Target, seed: int, run: Run) -> Estimate:
-    """Rounds have their own seeds and are taken in order, so the answer does not depend on the workers."""
-    sampling = _Sampling(sampler, index, target, seed, run)
+    `effort` is the part of the usual work that it may take if there is no time limit.
+    """
+    sampling = _Sampling(parts, target, effort, run)
     try:
-        ending = sampling.go()
+        ending = sampling.go(seed)
     except (KeyboardInterrupt, TimeUpError, ExecutorLostError) as stop:
-        if sampling.best is None:
+        ending = ending_of(stop) if run.seconds_left() < math.inf or not isinstance(stop, TimeUpError) else "effort"
+        if not sampling.ready():
             raise
-        ending = _STOPS[type(stop)]
-    assert sampling.best is not None
-    return sampling.best._replace(ending=ending)
+    return Outcome(sampling.assess().estimate, sum(stream.solves for stream in sampling.streams), ending)
+
+
+def ending_of(stop: BaseException) -> Ending:
+    """Why sampling ended, given the exception that ended it."""
+    return (
+        "time limit"
+        if isinstance(stop, TimeUpError)
+        else "executor"
+        if isinstance(stop, ExecutorLostError)
+        else "interrupt"
+    )
+
+
+class _Assessment(NamedTuple):
+    """The estimate so far, and what its errors are made of."""
+
+    estimate: Estimate
+    whole: Summary
+    parts: list[Summary]
+    spreads: list[float]
+    quantile: float
+    goal: float
+    """The error that is asked for."""
+    work: float
+
+    def bias(self) -> Floats:
+        return self.whole.bias + self.quantile * self.whole.bias_noise
+
+    def chance_errors(self, growth: float, agents: slice | list[int] = slice(None)) -> Floats:
+        """The errors that come from chance, as they will be once the samples have been multiplied by `growth`.
+
+        Like Wilson's interval, each counts a few pseudo-observations, for what is rare and has not been seen. With no
+        variance at all, the error is then what a Poisson count of 0 allows.
+        """
+        noise = self.quantile * self.whole.noise / math.sqrt(growth)
+        seen, possible = (
+            self.quantile**2 / 2 * each[agents] / growth for each in (self.whole.seen, self.whole.possible)
+        )
+        affordable = max(self.goal, noise[:-1].max()) * max(_CAUTION_ERROR, _CAUTION_WORK / (growth * self.work + 1))
+        cut = np.clip(
+            affordable / (self.quantile**2 / 2 * self.whole.possible[:-1].max() / growth or 1), _LEAST_CAUTION, 1
+        )
+        return np.asarray(np.hypot(noise[agents], np.maximum(seen, cut * possible)))
 
 
 class _Sampling:
-    def __init__(self, sampler: Sampler, index: Index, target: Target, seed: int, run: Run) -> None:
-        self._sampler, self._target, self._run = sampler, target, run
-        self.best: Estimate | None = None
-        self._work_left = target.effort * _MOST_WORK if run.time_limit is None else np.inf
-        self._give_up_at = time.monotonic() + target.effort * _MOST_SECONDS if run.time_limit is None else np.inf
-        sampled = sampler.positions
-        self._rounds = Rounds(sampler, index, sampled if target.kinds is None else target.kinds[sampled], seed)
-        self._design, self._counts, self._largest_seen = self._rounds.design, self._rounds.counts, 0.0
-        self._known = self._rounds.by_kind(np.zeros((1, len(sampled))) + sampler.known)[0]
-        self._others = np.zeros(len(sampled)) if target.bounds is None else target.bounds[0].copy()
-        self._others[sampled] = 0
-        self._total = target.total - self._others.sum() if index == SHAPLEY else None
-        run.hold(_CELL_BYTES * len(self._design.chances) * len(self._counts))
-        run.require(0, "sampling it")
+    def __init__(self, parts: Sequence[Part], target: Target, effort: float, run: Run) -> None:
+        self._parts, self._target, self._run = parts, target, run
+        self.streams: list[Stream] = []
+        self._limited = run.time_limit is not None
+        self._most_work = effort * (MOST_WORK if run.time_limit is None else run.time_limit * SECOND)
+        self._most_seconds = math.inf if self._limited else effort * _MOST_SECONDS
+        self._intervals = 1 + min(len(target.known), sum(len(np.unique(part.classes)) for part in parts))
 
-    def go(self) -> Ending:
-        """A pilot stage, and as long as it leaves much to do, up to two more, each planned from the one before."""
-        bands, counts = len(self._design.chances), self._counts
-        plan = Plan(np.ones(bands, dtype=np.int64), np.zeros((bands, len(counts))), np.ones(len(counts)) / counts.sum())
-        total = None if self._total is None else self._total - (self._known * counts).sum()
-        number, unit = 0, float(self._reach().max()) or 1.0
-        while isinstance(outcome := self._run_stage(Stage(self._design, plan, counts, total, unit), number), Plan):
-            plan, number = outcome, number + 1
-        return outcome
+    def ready(self) -> bool:
+        return len(self.streams) == len(self._parts) and all(stream.ready for stream in self.streams)
 
-    def _run_stage(self, stage: Stage, number: int) -> Ending | Plan:
-        run, target, earlier, threaded = self._run, self._target, self.best, self._sampler.threaded
-        workers = run.workers_for(self._sampler.memory, "sampling it") if threaded else 1
-        rounds = run.distribute(partial(self._rounds.draw, stage.plan, number), count(), workers, watched=threaded)
-        while True:
-            drawn = next(rounds)
-            stage.add(drawn)
-            self._largest_seen = max(self._largest_seen, drawn.largest)
-            self._work_left -= drawn.whole_work + _ROUND_WORK
-            if stage.rounds < _FEWEST_ROUNDS:
-                continue
-            current = self._estimate(stage)
-            width = current.width(target.normalize)
-            done = width <= target.tolerance and stage.rounds >= _ROUNDS_TO_STOP
-            self.best = current if done or earlier is None or width <= earlier.width(target.normalize) else earlier
-            if done:
-                return "tolerance"
-            shown = max(self.best.width(target.normalize), target.tolerance)
-            run.report(f"sampling: errors up to {shown:.2g} of the largest share", (target.tolerance / shown) ** 2)
-            if self._work_left < 0 or time.monotonic() > self._give_up_at:
-                return "effort"
-            if stage.rounds == _ROUNDS_TO_STOP and number < 2 and (plan := self._next_plan(stage, number, width)):
-                return plan
+    def go(self, seed: int) -> Ending:
+        """Sample until the tolerance is met or the effort is spent."""
+        run, target = self._run, self._target
+        guess = abs(target.total or 0) / len(target.known)  # The largest share is at least this.
+        precision = Precision(
+            _GAP * target.tolerance * guess, self._most_work / _FIRST_SOLVES / (len(self._parts) or 1)
+        )
+        for number, part in enumerate(self._parts):
+            stream = Stream(part.oracle, part.classes, [seed, number], self._share_of(precision, part), run)
+            stream.plan(_FIRST_LEG, self._share_of(precision, part), quantile(self._intervals, _FIRST_LEG), 0, 0)
+            self.streams.append(stream)
+            for _ in stream.draw(_FIRST_LEG):
+                run.report("sampling", 0)
+        with run.attempt(math.inf, seconds=self._most_seconds):
+            while (width := (now := self.assess()).estimate.width(target.normalize)) > target.tolerance:
+                if all(stream.finished for stream in self.streams) or (
+                    now.work > self._most_work and not self._limited
+                ):
+                    return "effort"
+                precision = self._leg(now, width, precision)
+        return "tolerance"
 
-    def _next_plan(self, stage: Stage, number: int, width: float) -> Plan | None:
-        """A new plan throws this stage's rounds away, so there is one only if they are a small part of the work."""
-        work = stage.work + _ROUND_WORK * stage.rounds
-        needed = min(work * min(width / self._target.tolerance, 1e9) ** 2, self._work_left)
-        round_work = min(needed / _ROUNDS_WANTED, _LONGEST_ROUND)
-        if needed < 8 * work or (number and round_work < 3 * work / stage.rounds):
-            return None
-        if number == 0 and needed > 300 * work:  # so much work deserves a plan from a better pilot
-            round_work /= 8
-        return stage.better_plan(self._reach(), round_work)
+    def _share_of(self, precision: Precision, part: Part) -> Precision:
+        return precision._replace(gap=precision.gap / abs(part.factor) / len(self._parts))
 
-    def _bounds(self) -> tuple[Floats, Floats]:
-        if self._target.bounds is None:
-            return np.full(len(self._counts), -np.inf), np.full(len(self._counts), np.inf)
-        agents = self._sampler.positions[self._rounds.first]
-        return self._target.bounds[0][agents], self._target.bounds[1][agents]
+    def assess(self) -> _Assessment:
+        """Combine the streams. A game that cannot bound its gaps is taken to allow twice its largest share."""
+        target, summaries = self._target, [stream.summary() for stream in self.streams]
+        spreads = [
+            (2 * np.abs(summary.values).max() or 1.0) if part.oracle.spread is None else part.oracle.spread
+            for part, summary in zip(self._parts, summaries, strict=True)
+        ]
+        whole = combined(self._parts, summaries, spreads, len(target.known))
+        fewest = min((stream.count for stream in self.streams if not stream.finished), default=10**9)
+        goal = target.tolerance * np.abs(np.clip(whole.values[:-1] + target.known, *target.bounds)).max()
+        work = sum(stream.work for stream in self.streams)
+        now = _Assessment(
+            Estimate(*whole[:2], 0), whole, summaries, spreads, quantile(self._intervals, fewest), goal, work
+        )
+        return now._replace(estimate=within_ranges(whole.values, now.chance_errors(1) + now.bias(), target))
 
-    def _reach(self) -> Floats:
-        """How far apart an agent's marginals can be. If the game cannot say, twice the largest one seen."""
-        least, most = self._bounds()
-        guess = 2 * self._largest_seen or abs(self._target.total) or 1.0
-        return np.where(np.isfinite(most), most - least, guess)
+    def _leg(self, now: _Assessment, width: float, precision: Precision) -> Precision:
+        """Plan and draw one leg, and return the precision that it had."""
+        run, tolerance = self._run, self._target.tolerance
+        worst = [int(now.chance_errors(1)[:-1].argmax())]
+        chance, bias = float(now.chance_errors(1, worst)[0]), float(now.bias()[:-1].max())
+        wanted = max((chance + bias) * tolerance / width - bias, chance * tolerance / width / 2)
+        most = max(self._most_work / (now.work + 1) * 1.01, 1.3 if self._limited else 1.01)
+        growth = 1.04
+        while growth < most and now.chance_errors(growth / 1.02, worst)[0] > wanted:
+            growth *= 1.03 if growth < 16 else 1.5
+        final = max(float(now.chance_errors(growth, worst)[0]), wanted)
+        # The first errors overstate the final ones, so solves stay precise until a fair part of the work is done.
+        out_of_reach = growth >= most and now.work > self._most_work / 20
+        sure = tolerance * float((np.abs(now.estimate.values) - now.estimate.errors).max())
+        precision = self._next_precision(precision, final if out_of_reach else sure, bias / final, out_of_reach)
 
-    def _estimate(self, stage: Stage) -> Estimate:
-        """The stage's intervals for all agents, moved into each one's range without changing their sum."""
-        means, errors = stage.intervals(self._reach())
-        unbiased, (least, most) = means[:-1] + self._known, self._bounds()
-        values = np.clip(unbiased, least, most)  # which only brings them closer to the truth
-        moved = np.zeros(len(values))
-        if self._total is not None and (surplus := (values * self._counts).sum() - self._total):
-            slack = np.minimum(values - least if surplus > 0 else most - values, errors[:-1] + abs(surplus))
-            moved = slack * min(1, abs(surplus) / ((slack * self._counts).sum() or 1))
-            values -= np.sign(surplus) * moved
-        rounding = 1e-10 * np.abs(values).max() + self._target.resolution
-        widths = np.minimum(errors[:-1] + moved + rounding, np.maximum(most - values, values - least))
-        sum_error = 0.0 if self._total is not None else errors[-1] + (np.abs(values - unbiased) * self._counts).sum()
-        all_values, all_errors = self._others.copy(), np.zeros(len(self._others))
-        sampled, kinds = self._sampler.positions, self._rounds.kinds
-        all_values[sampled], all_errors[sampled] = values[kinds], widths[kinds]
-        return Estimate(all_values, all_errors, sum_error, 2 * stage.rounds * int(stage.plan.trees.max()))
+        counts = self._counts(now, min(growth, most))
+        for stream, part, spread, count in zip(self.streams, self._parts, now.spreads, counts, strict=True):
+            error = final / abs(part.factor) / math.sqrt(len(counts))
+            stream.plan(count, self._share_of(precision, part), now.quantile, error, _LEAST_CAUTION * spread)
+            for _ in stream.draw(count):
+                done = sum(each.work for each in self.streams) / (now.work + 1)
+                run.report(f"sampling: errors up to {width / math.sqrt(done):.2g} of the largest share", done / growth)
+        return precision
+
+    def _next_precision(self, precision: Precision, error: float, bias: float, out_of_reach: bool) -> Precision:
+        """Give solves more effort if stopping short is what widens the errors, and less if more samples would help.
+
+        `error` is the final error to expect, and `bias` the part of it that stopping short makes now.
+        """
+        effort = precision.effort
+        if bias > 1 / 2:
+            effort = min(4 * effort, self._most_work / _FIRST_LEG)
+        elif out_of_reach and bias < 1 / 4:
+            effort = min(effort, 4 * max(stream.work / (stream.solves or 1) for stream in self.streams)) / 2
+        return Precision(max(_GAP * error, precision.gap), max(effort, 1e5))
+
+    def _counts(self, now: _Assessment, growth: float) -> list[int]:
+        """How many samples each stream should have after this leg. Work goes where it takes the most off the error."""
+        merits = []
+        for stream, part, summary, spread in zip(self.streams, self._parts, now.parts, now.spreads, strict=True):
+            jump = np.maximum(summary.seen, _LEAST_CAUTION * spread * summary.possible)
+            error = abs(part.factor) * np.hypot(summary.noise, now.quantile / 2 * jump)[:-1].max()
+            merits.append(0 if stream.finished else error * math.sqrt(stream.work))
+        counts = []
+        for stream, merit in zip(self.streams, merits, strict=True):
+            due = growth * now.work * (merit / sum(merits) if sum(merits) else 1) / (stream.work or 1)
+            counts.append(math.ceil(stream.count * min(due, _MOST_GROWTH[stream.oracle.learning])))
+        return counts

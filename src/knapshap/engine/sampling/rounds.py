@@ -1,42 +1,121 @@
-"""Draws rounds of sampling. A round depends on nothing but its plan and its number, so it can be drawn anywhere."""
+"""One round of sampling. It depends on nothing but its plan and its seed, so it can be drawn on any worker."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..indices import Index
+from ..arrays import Flags, Floats, Ints
 from ..runtime.run import Run
-from .contract import Sampler
-from .design import Design
-from .orders import add_exposure
-from .stage import Plan, Round
+from .contract import Oracle, Precision, Solved
+from .controls import Control
+from .drawing import Classes, draw_coalitions, draw_sizes
+from .weights import SizeWeights
 
-_CELL_WORK = 5
+_BATCH_BYTES = 2**19
+"""A batch's matrix of flags is this large, so that it stays in the cache while it is drawn, solved and added up."""
+
+_AGENT_WORK = 1.5
+"""Drawing a coalition and adding it up takes about this many nanoseconds for each agent."""
 
 
-class Rounds:
-    """Interchangeable agents are pooled: `kinds` numbers them, `first` has one of each, and `counts` how many."""
+class Samples(NamedTuple):
+    """Solved coalitions, whose values and doubts count in the plan's unit."""
 
-    def __init__(self, sampler: Sampler, index: Index, labels: Ints, seed: int) -> None:
-        self._sampler, self._seed = sampler, seed
-        self.design = Design(len(labels), index, sampler.all_absent)
-        _, self.first, self.kinds, self.counts = np.unique(labels, True, True, True)
+    coalitions: Flags
+    sizes: Ints
+    values: Floats
+    doubts: Floats
+    work: Floats
 
-    def draw(self, plan: Plan, stage: int, number: int, run: Run) -> Round:
-        design = self.design
-        walk = design.walk(plan.trees, np.random.default_rng([self._seed, stage, number]))
-        sums, exposure = np.zeros((2, len(plan.trees), design.agents))
-        work = np.zeros(len(plan.trees) + 1)
-        largest = self._sampler.add_up(walk, sums, work, run)
-        run.check()  # a kernel that was halted has left its sums incomplete
-        add_exposure(walk, design.all_absent, exposure)
-        orders = (plan.trees * design.branches)[:, None]
-        whole_work = float(work.sum()) + _CELL_WORK * walk.orders.size
-        work = work[:-1] / plan.trees + _CELL_WORK * design.agents * (np.diff(design.branches, prepend=0) + 0.1)
-        excess = self.by_kind(exposure / orders) - design.chances[:, None]
-        return Round(self.by_kind(sums / orders), excess, work, whole_work, largest or 0.0)
+    @classmethod
+    def joined(cls, parts: Sequence["Samples"]) -> "Samples":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def by_kind(self, rows: Floats) -> Floats:
-        """Each row averaged over the agents of each kind."""
-        if len(self.counts) == rows.shape[1]:
-            return rows[:, self.first]
-        return np.array([np.bincount(self.kinds, row) for row in rows]) / self.counts
+    def take(self, rows: Ints | Flags) -> "Samples":
+        return Samples._make(column[rows] for column in self)
+
+
+class Tally(NamedTuple):
+    """What some samples add up to. Both arrays are as `Classes.moments` gives them."""
+
+    moments: Floats
+    """Of the samples' contributions to the estimates."""
+    doubts: Floats
+    """Of the most by which stopping short may have moved those contributions."""
+
+    def __add__(self, other: object) -> "Tally":
+        assert isinstance(other, Tally)
+        return Tally(self.moments + other.moments, self.doubts + other.doubts)
+
+
+class Round(NamedTuple):
+    """A round's tally, and the size, residual and work of each of its samples."""
+
+    tally: Tally
+    sizes: Ints
+    residuals: Floats
+    work: Floats
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All that a worker needs to draw rounds."""
+
+    oracle: Oracle
+    weights: SizeWeights
+    classes: Classes
+    unit: float
+    """A number about as large as the values, which count in it so that their squares neither overflow nor vanish."""
+    precision: Precision
+    chances: Floats
+    """The chance of drawing each size."""
+    controls: Sequence[Control] = ()
+
+    def solve(self, coalitions: Flags, run: Run) -> Samples:
+        solved = self.oracle.solve(coalitions, self.precision, run)
+        run.check()  # A kernel that was halted has left its values incomplete.
+        return self._samples(coalitions, coalitions.sum(axis=1), solved)
+
+    def _samples(self, coalitions: Flags, sizes: Ints, solved: Solved) -> Samples:
+        work = solved.work + _AGENT_WORK * coalitions.shape[1]
+        return Samples(coalitions, sizes, solved.values / self.unit, solved.doubts / self.unit, work)
+
+    def _batches(self, order: tuple[list[int], int], run: Run) -> Iterator[Samples]:
+        (seed, count), agents = order, self.weights.agents
+        random = np.random.Generator(np.random.SFC64(seed))
+        sizes, step = draw_sizes(self.chances, count, random), max(_BATCH_BYTES // agents, 4)
+        for first in range(0, count, step):
+            coalitions = draw_coalitions(sizes[first : first + step], agents, random)
+            solved = self.oracle.solve(coalitions, self.precision, run)
+            run.check()
+            yield self._samples(coalitions, sizes[first : first + step], solved)
+
+    def draw_samples(self, order: tuple[list[int], int], run: Run) -> Samples:
+        """Draw and solve a round, given its seed and its count, and return its samples whole."""
+        return Samples.joined(list(self._batches(order, run)))
+
+    def draw_round(self, order: tuple[list[int], int], run: Run) -> Round:
+        """Draw and solve a round, given its seed and its count, and add it up with the first fold's controls."""
+        tally, rest = self.empty_tally(), []
+        for samples in self._batches(order, run):
+            residuals = self.residuals(samples, 0)
+            tally += self.tally(samples, residuals, self.chances)
+            rest.append((samples.sizes, residuals, samples.work))
+        return Round(tally, *map(np.concatenate, zip(*rest, strict=True)))
+
+    def residuals(self, samples: Samples, fold: int) -> Floats:
+        """What one fold's controls leave of the values."""
+        return samples.values - sum(each.predict(samples.coalitions, samples.sizes, fold) for each in self.controls)
+
+    def empty_tally(self) -> Tally:
+        return Tally(*np.zeros((2, 2, len(self.classes.counts) + 1)))
+
+    def tally(self, samples: Samples, residuals: Floats, draws: Floats) -> Tally:
+        """Add up samples, each divided by the entry of `draws` for its size."""
+        coalitions, sizes, _, doubts, _ = samples
+        inside, outside = (weights[sizes] / draws[sizes] for weights in self.weights)
+        moments = self.classes.moments(coalitions, inside * residuals, -outside * residuals)
+        rows = np.flatnonzero(doubts)
+        return Tally(moments, self.classes.moments(coalitions[rows], (inside * doubts)[rows], (outside * doubts)[rows]))

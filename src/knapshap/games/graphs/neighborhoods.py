@@ -83,7 +83,7 @@ class InducedSubgraphGame(GraphGame):
             shape.astype(int),
             shapes,
             graph.weights.floats[edges],
-            lambda: [graph.weights.exact[edge] for edge in edges],
+            lambda: list(map(graph.weights.exact_within(run).__getitem__, edges.tolist())),
         )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -14,14 +15,14 @@ from ...engine.forms import Additive, Form, Sum, Term, own_values
 from ...engine.indices import Index
 from ...engine.runtime.limits import SECOND
 from ...engine.runtime.run import Run
-from ...engine.sampling.contract import Controlled, Sampler
+from ...engine.sampling.contract import Oracle
 from ...engine.scaled import Scaled
 from ...engine.workload import Workload, python_evaluation_work
 from ...inputs.names import agent_names
 from ...inputs.numbers import Number, Numbers, as_sequence, non_negative
 from ..base import SelectingGame
 from ..interfaces import Described, Savable
-from ..knapsack.presolve import whole_costs
+from ..knapsack.presolve import Presolved, whole_costs
 
 if TYPE_CHECKING:
     from ...engine.diagrams.diagram import Diagram
@@ -113,7 +114,7 @@ class GreedyKnapsackGame(SelectingGame, Described, Savable):
         chosen = max(taken, single, key=lambda agents: sum(values[agent] for agent in agents))
         return chosen + [agent for agent in self._free if agent in present and values[agent]]
 
-    def _selection(self, run: Run) -> Ints:
+    def _selection(self, run: Run, effort: float = math.inf) -> Ints:
         return np.array(self._select(range(len(self))), dtype=np.int64)
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
@@ -127,7 +128,12 @@ class GreedyKnapsackGame(SelectingGame, Described, Savable):
         from .states import GreedyStates
 
         values, unit, rounding = self._whole_values if exact else self._whole_values.in_int64()
-        return build_diagram([GreedyStates(self._whole_costs, values, self._room)], unit, run, rounding)
+        return build_diagram(
+            [GreedyStates(self._whole_costs, values.astype(np.result_type(values, self._whole_costs)), self._room)],
+            unit,
+            run,
+            rounding,
+        )
 
     def _diagram(self, groups: Ints, run: Run) -> Diagram:
         """The heuristic's states hold only in the order of its queue, so other groups need every coalition's value."""
@@ -151,7 +157,7 @@ class GreedyKnapsackGame(SelectingGame, Described, Savable):
             room, value = np.maximum(room - self._whole_costs[agent], -1), values[agent : agent + 1]
             return room, np.where(room >= 0, total + value, np.maximum(total, value))
 
-        rooms, totals = np.array([self._room]), np.zeros(1, dtype=values.dtype)
+        rooms, totals = np.array([self._room], self._whole_costs.dtype), np.zeros(1, dtype=values.dtype)
         for agent in range(min(len(values), _SLAB_AGENTS)):
             room, total = join(agent, rooms, totals)
             rooms, totals = np.concatenate([rooms, room]), np.concatenate([totals, total])
@@ -171,13 +177,13 @@ class GreedyKnapsackGame(SelectingGame, Described, Savable):
             enumerate_first=len(self._queue) <= FEW_AGENTS,
         )
 
-    def _sampler(self, index: Index, run: Run) -> Sampler:
-        from ..knapsack.fractional import FractionalSampler
-        from .sampler import GreedySampler
+    def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
+        from ..knapsack.oracle import OneBudgetOracle
+        from .heuristic import run_heuristic
 
-        numbers = np.array(self._queue), self._whole_costs, self.values[self._queue], self._room
-        fractional = FractionalSampler(*numbers, index, run)
-        return Controlled(GreedySampler(*numbers), [(1, fractional, fractional.shares)])
+        costs, queue = self._whole_costs[:, None], np.array(self._queue)
+        problem = Presolved(queue, costs, np.array([self._room], costs.dtype), self._whole_values)
+        return [OneBudgetOracle(problem, np.arange(len(queue)), run_heuristic, index, tolerance, run)]
 
     def _beside_free(self, queued: Form) -> Form:
         free = own_values(self._free, self._values.exact)

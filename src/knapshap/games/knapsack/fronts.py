@@ -13,6 +13,7 @@ from ...engine.compiler.kernels import kernel, subkernel
 from ...engine.compiler.searching import last_within
 from ...engine.diagrams.decomposition import Expansion, States
 from .bounds import BEST, COLUMNS, OVERFLOW, SHED_LAST, SuffixBounds
+from .pareto import merge_fronts
 from .rooms import FIRST_BUCKET, FLOOR, PLACE, SHIFT, TOP, RoomIndex
 
 Item = tuple[int, int, int]
@@ -39,7 +40,7 @@ def expand_fronts(
         source, first, stop = stay, unsigned(starts[child >> 1] - offset), unsigned(starts[(child >> 1) + 1] - offset)
         if child & 1:  # The take child is merged into the free end of `out`, and pruned from there.
             source, merged = out, end + two * (stop - first)
-            first, stop = _merge(stay, moved, first, stop, out, merged), merged
+            first, stop = merge_fronts(stay, moved, first, stop, out, merged), merged
         best = gains[child >> 1] = source[first + one]
 
         # A rival with no more room dominates a point if it always ends at least as well: whatever later selection
@@ -89,27 +90,3 @@ def _spend(fronts: States, cost: int, value: int, rooms: RoomIndex, later: int, 
                 room = sums[unsigned(last_within(sums, low, high - low + 1, room))]
         out[2 * point] = room if left >= 0 else -1
         out[2 * point + 1] = entries[unsigned(first + 2 * point + 1)] + value
-
-
-@subkernel
-def _merge(stay: Ints, moved: Ints, first: np.uint64, stop: np.uint64, out: Ints, end: np.uint64) -> np.uint64:
-    """Merge the points from `first` to `stop` of `stay` and of `moved` into one Pareto front, and return its start.
-
-    The front is written backwards so that it ends at out[end]. Moved points with a negative room are left out. Of two
-    points with the same room, both may be kept.
-    """
-    one, two = np.uint64(1), np.uint64(2)
-    without = taking = stop
-    best = stay[stop - one] - 1
-    while without > first:  # A moved point has no more room than it had, so `taking` never runs out first.
-        if moved[taking - two] > stay[without - two]:
-            room, worth, taking = moved[taking - two], moved[taking - one], taking - two
-        else:
-            room, worth, without = stay[without - two], stay[without - one], without - two
-        out[end - two], out[end - one] = room, worth
-        end, best = end - two * np.uint64(worth > best), max(worth, best)
-    while taking > first and moved[taking - two] >= 0:
-        out[end - two], out[end - one] = moved[taking - two], moved[taking - one]
-        end, best = end - two * np.uint64(moved[taking - one] > best), max(moved[taking - one], best)
-        taking -= two
-    return end

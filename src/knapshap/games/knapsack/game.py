@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -14,12 +15,12 @@ from ...engine.forms import Form, Sum, Term, own_values
 from ...engine.indices import Index
 from ...engine.runtime.limits import SECOND
 from ...engine.runtime.run import Run
-from ...engine.sampling.contract import Sampler
+from ...engine.sampling.contract import Oracle
 from ...engine.workload import Workload, python_evaluation_work
 from ...inputs.criteria import as_data, as_limits, as_matrix, read_criteria
 from ...inputs.names import agent_names
 from ...inputs.numbers import Number, Numbers, as_sequence, non_negative
-from ..base import SelectingGame
+from ..base import SelectingGame, Total
 from ..interfaces import Described, Roundable, Rounded, Savable
 from .presolve import presolve
 from .rounding import round_values, share_bounds, value_ceiling
@@ -94,27 +95,27 @@ class KnapsackGame(SelectingGame, Described, Savable, Roundable):
         """The budget, or a tuple of them in the order of the columns of `costs`."""
         return as_limits(self._budgets)
 
-    def _selection(self, run: Run) -> Ints:
+    def _selection(self, run: Run, effort: float = math.inf) -> Ints:
         from . import solvers
 
-        chosen = self._presolved.agents[
-            solvers.best_selection(self._presolved, np.ones(len(self._presolved), dtype=bool), run)
-        ]
-        return np.union1d(np.array(self._fixed, np.int64), chosen)
+        chosen, _ = solvers.best_of_all(self._presolved, effort, run)
+        return np.union1d(np.array(self._fixed, np.int64), self._presolved.agents[chosen])
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
         from . import solvers
 
-        if not members:
-            return 0
-        present = membership(members, len(self))
-        certain = sum(self._values.exact[agent] for agent in self._fixed if present[agent])
-        return certain + solvers.best_value(self._presolved, present[self._presolved.agents], run)
+        present, agents = membership(members, len(self)), self._presolved.agents
+        chosen = agents[solvers.best_selection(self._presolved, present[agents], math.inf, run)[0]].tolist()
+        return sum(self._values.exact[agent] for agent in (*self._fixed, *chosen) if present[agent])
 
-    def _total(self, run: Run) -> float:
+    def _total(self, run: Run, effort: float = math.inf) -> Total:
         from . import solvers
 
-        return float(sum([self._values.exact[agent] for agent in self._fixed]) + solvers.total(self._presolved, run))
+        (counts, unit, _), fixed = self._presolved.values, sum([self._values.exact[agent] for agent in self._fixed])
+        if self._presolved.total is not None:
+            return Total(float(fixed + self._presolved.total))
+        chosen, shortfall = solvers.best_of_all(self._presolved, effort, run)
+        return Total(float(fixed + unit * int(counts[chosen].sum())), float(shortfall))
 
     def _form(self, run: Run, exact: bool) -> Form:
         from . import solvers
@@ -151,10 +152,10 @@ class KnapsackGame(SelectingGame, Described, Savable, Roundable):
         terms = [own_values(self._fixed, self._values.exact)]
         return Sum(len(self), [*terms, Term(self._presolved.agents, free)] if free else terms)
 
-    def _sampler(self, index: Index, run: Run) -> Sampler:
-        from .sampler import knapsack_sampler
+    def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
+        from . import solvers
 
-        return knapsack_sampler(self._presolved, index, run)
+        return solvers.oracles(self._presolved, index, tolerance, run)
 
     def _rounded(self, epsilon: Exact, index: Index, run: Run) -> Rounded:
         agents, data, errors = self._presolved.agents, self._data(), np.zeros(len(self))

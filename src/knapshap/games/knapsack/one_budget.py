@@ -38,7 +38,7 @@ class _Fronts(Decomposition):
 
     def prepare_for(self, work: float) -> None:
         longest = int(min(max(work / _WORK_PER_SUM, _FEWEST_SUMS), _MOST_SUMS))
-        dtype = np.int32 if self.root.dtype == np.int32 else np.int64
+        dtype = np.int32 if self.root.dtype == np.int32 else self._costs.dtype
         self._rooms = RoomIndex.of(self._costs, self._budget, longest, dtype)
 
     def expand(self, layer: int, states: States) -> Expansion:

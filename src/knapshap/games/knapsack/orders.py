@@ -21,9 +21,9 @@ _FEW_FIT = 0.15
 
 def candidate_orders(costs: Ints, values: Ints, budget: float, groups: Ints | None) -> Iterator[Ints]:
     """Yield the orders, the best first guess first, each with the groups kept together."""
-    sizes, worths = costs.astype(float), relative(values) if values.dtype == object else values.astype(float)
+    sizes, worths = np.asarray(costs / costs.max(), dtype=float) + 1e-100, relative(values)
     by_density, dear_first, *others = _EXPONENTS
-    first_two = (by_density, dear_first) if budget < _FEW_FIT * sizes.sum() else (dear_first, by_density)
+    first_two = (by_density, dear_first) if budget / costs.max() < _FEW_FIT * sizes.sum() else (dear_first, by_density)
     return (grouped(order_by(sizes, worths, exponents, len(costs) // 2), groups) for exponents in (*first_two, *others))
 
 

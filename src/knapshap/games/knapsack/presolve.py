@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
 from ...engine.arrays import INT_LIMIT, Exact, Ints
 from ...engine.scaled import Scaled
-from ...errors import InputError
 
 
 @dataclass
@@ -17,11 +17,13 @@ class Presolved:
     agents: Ints
     """Their positions in the game."""
     costs: Ints
-    """An int64 matrix with a row for each agent and a column for each budget."""
+    """A row for each agent and a column for each budget. It is int64, unless a budget is too long for that."""
     budgets: Ints
     values: Scaled
     total: Exact | None = None
     """v(N), once a solver has come across it."""
+    searched: tuple[float, Ints, Exact] | None = None
+    """The effort of the last search for v(N), the selection that it found, and how much better the best may be."""
 
     def __len__(self) -> int:
         return len(self.agents)
@@ -29,6 +31,31 @@ class Presolved:
     def values_in_int64(self) -> Scaled:
         """The values, rounded if need be so that two selections and two more agents still add up in int64."""
         return self.values.in_int64(2 * self.most_together() + 2) if self.values.counts.dtype == object else self.values
+
+    def costs_in_int64(self, summed: bool = False) -> list[tuple[Ints, Ints]]:
+        """The costs and budgets in int64, in which each budget fits, or with `summed` even the sum of all costs.
+
+        If that takes rounding there are two versions: with the costs rounded up, and with them rounded down. Digits are
+        dropped in decimal, so that a cost with few decimals stays exact.
+        """
+        largest = self.costs.sum(axis=0, dtype=object) if summed else self.budgets.astype(object)
+        divisors = np.array(
+            [10 ** max(len(str(size)) - 18, 0) * (size >= INT_LIMIT) or 1 for size in largest], dtype=object
+        )
+        if (divisors == 1).all():
+            return [(self.costs.astype(np.int64), self.budgets.astype(np.int64))]
+        costs, budgets = self.costs.astype(object), self.budgets.astype(object) // divisors
+        return [
+            (each.astype(np.int64), budgets.astype(np.int64)) for each in (-(-costs // divisors), costs // divisors)
+        ]
+
+    def by_density(self) -> Ints:
+        """The agents by falling value per cost of the first budget. Numbers too long for int64 are compared exactly."""
+        costs, values = self.costs[:, 0], self.values.counts
+        if object in (costs.dtype, values.dtype):
+            densities = list(map(Fraction, values.tolist(), costs.tolist()))
+            return np.array(sorted(range(len(self)), key=densities.__getitem__, reverse=True), np.int64)
+        return np.argsort(-values / costs, kind="stable")
 
     def most_together(self) -> int:
         """An upper bound on how many agents fit together, reached if there is one budget."""
@@ -53,9 +80,11 @@ def presolve(
             fixed = [agent for agent in fixed if not row[agent]]
             binding.append((row, budget))
     free = sorted(set(useful).difference(fixed)) if fixed else useful
-    whole, rooms = np.empty((len(free), len(binding)), np.int64), np.empty(len(binding), np.int64)
-    for column, (row, budget) in enumerate(binding):
-        whole[:, column], rooms[column] = whole_costs([row[agent] for agent in free], budget)
+    columns = [whole_costs([row[agent] for agent in free], budget) for row, budget in binding]
+    dtype = np.result_type(np.int64, *(counts.dtype for counts, _ in columns))
+    whole, rooms = np.empty((len(free), len(binding)), dtype), np.empty(len(binding), dtype)
+    for column, (counts, room) in enumerate(columns):
+        whole[:, column], rooms[column] = counts, room
     return fixed, Presolved(np.array(free, np.int64), whole, rooms, Scaled.of([values[at] for at in free]))
 
 
@@ -63,9 +92,4 @@ def whole_costs(costs: Sequence[Exact], budget: Exact) -> tuple[Ints, int]:
     """Express costs that are within the budget, and the budget, in the largest unit that keeps the costs whole."""
     counts, unit, _ = Scaled.of(costs)
     room = min(budget // unit, sum(counts.tolist()))
-    if room >= INT_LIMIT:
-        raise InputError(
-            f"the costs need too many digits to be compared exactly: the budget is a {len(str(room))}-digit multiple "
-            f"of their common unit, and 18 digits fit; round the costs"
-        )
-    return counts.astype(np.int64, copy=False), room
+    return counts.astype(np.int64 if room < INT_LIMIT else object, copy=False), room

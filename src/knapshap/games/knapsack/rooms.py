@@ -4,12 +4,12 @@ A binary search for every point of every front would be too slow. So each layer'
 bucket for each 2^shift units of room. Most buckets hold no sum, and then give the answer at once.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...engine.arrays import Ints
-from ...engine.compiler.kernels import kernel
+from ...engine.compiler.kernels import for_dtype, kernel
 from ...engine.diagrams.subset_sums import SubsetSums
 
 TOP, FIRST_BUCKET, SHIFT = range(3)
@@ -35,12 +35,14 @@ class RoomIndex(NamedTuple):
     Row FLOOR is that answer itself if it holds for all rooms in the bucket, and otherwise −1."""
 
     @classmethod
-    def of(cls, costs: Ints, budget: int, longest: int, dtype: type) -> "RoomIndex":
+    def of(cls, costs: Ints, budget: int, longest: int, dtype: Any) -> "RoomIndex":
         """Index the last layers, as long as each has at most `longest` totals."""
         space = min(_MOST_LISTED, (len(costs) + 2) * min(budget + 2, longest), 8 * longest + 64 * len(costs))
         sums, spans = SubsetSums.of(costs, budget, longest, space, dtype)
-        index = cls(np.zeros((len(costs) + 1, 3), np.int64), sums, np.empty((2, _BUCKETS_PER_SUM * len(sums)), dtype))
-        _fill_index(costs, budget, spans, index)
+        index = cls(
+            np.zeros((len(costs) + 1, 3), costs.dtype), sums, np.empty((2, _BUCKETS_PER_SUM * len(sums)), dtype)
+        )
+        for_dtype(_fill_index, costs.dtype)(costs, budget, spans, index)
         return index
 
 
@@ -53,7 +55,7 @@ def _fill_index(costs: Ints, budget: int, spans: Ints, index: RoomIndex) -> None
         if not end:
             layers[layer, TOP] = min(layers[layer + 1, TOP] + costs[layer], budget) if layer < len(costs) else 0
             continue
-        top, shift, origin = np.int64(sums[end - 1]), 0, bucket
+        top, shift, origin = int(sums[end - 1]), 0, bucket
         while top >> shift >= _BUCKETS_PER_SUM * (end - first):
             shift += 1
         layers[layer, TOP], layers[layer, FIRST_BUCKET], layers[layer, SHIFT] = top, origin, shift

@@ -64,7 +64,7 @@ def share_bounds(presolved: Presolved, index: Index, run: Run) -> Floats:
         bounds[0, agent] = small_enough[min(others, agents - 1)]
         better = (costs <= costs[agent]).all(axis=1) & (values >= values[agent])
         better[agent] = False
-        cheapest_first = np.cumsum(np.sort(costs[better], axis=0), axis=0, dtype=float) * (1 - 1e-9)
+        cheapest_first = np.cumsum(np.sort(costs[better], axis=0), axis=0, dtype=object)
         beside = int((cheapest_first <= rooms).all(axis=1).sum())
         bounds[1, agent] = index.size_weights(int(better.sum()) + 1)[: beside + 1].sum()
     return bounds

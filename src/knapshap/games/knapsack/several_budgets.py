@@ -18,7 +18,7 @@ from .orders import candidate_orders
 
 def pareto_decompositions(costs: Ints, values: Ints, budgets: Ints, groups: Ints | None) -> Iterator[Decomposition]:
     """Yield a decomposition for each order worth trying. An agent's size is the sum of its parts of the budgets."""
-    sizes = (costs / budgets).sum(axis=1)
+    sizes = np.asarray(costs / budgets, dtype=float).sum(axis=1)
     return (
         _ParetoSets(order, costs, values, budgets) for order in candidate_orders(sizes, values, len(budgets), groups)
     )

@@ -3,6 +3,8 @@
 Agents are numbered within it.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...engine.arrays import Exact, Flags, Ints
@@ -10,42 +12,51 @@ from ...engine.diagrams.building import build_diagram
 from ...engine.diagrams.diagram import Diagram
 from ...engine.enumeration import best_subset, tally as enumeration
 from ...engine.forms import Form
+from ...engine.indices import Index
 from ...engine.runtime.run import Run
-from . import branching, optimum
+from ...engine.sampling.contract import Oracle
+from . import core, several_oracle
 from .one_budget import front_decompositions
+from .oracle import OneBudgetOracle
 from .presolve import Presolved
 from .several_budgets import pareto_decompositions
 
 
-def total(presolved: Presolved, run: Run) -> Exact:
-    """v(N) of the presolved problem, which is solved at most once."""
-    if presolved.total is None:
-        presolved.total = best_value(presolved, np.ones(len(presolved), dtype=bool), run)
-    return presolved.total
+def best_of_all(presolved: Presolved, effort: float, run: Run) -> tuple[Ints, Exact]:
+    """The best selection among all agents that this effort finds, and how much more the optimum may be worth."""
+    if presolved.searched is None or (presolved.searched[2] and presolved.searched[0] != effort):
+        presolved.searched = effort, *best_selection(presolved, np.ones(len(presolved), dtype=bool), effort, run)
+    return presolved.searched[1:]
 
 
-def best_value(presolved: Presolved, present: Flags, run: Run) -> Exact:
-    """v(S), where `present` flags the members of S."""
+def best_selection(presolved: Presolved, present: Flags, effort: float, run: Run) -> tuple[Ints, Exact]:
+    """The same among the agents that are flagged as present."""
     values, unit, _ = presolved.values
+    if not present.any():
+        return np.zeros(0, np.int64), 0
     if len(presolved.budgets) == 1:
-        return unit * optimum.best_value(presolved.costs[present, 0], values[present], int(presolved.budgets[0]), run)
-    return unit * int(values[best_selection(presolved, present, run)].sum())
+        agents = (order := presolved.by_density())[present[order]]
+        items = core.Items.of(presolved.costs[agents, 0], values[agents], int(presolved.budgets[0]))
+        chosen, shortfall = core.best_selection(items, effort, run)
+    else:
+        agents = np.flatnonzero(present)
+        chosen, shortfall = several_oracle.best_selection(
+            presolved.costs[agents], values[agents], presolved.budgets, effort, run
+        )
+    return np.sort(agents[chosen]), unit * int(shortfall)
 
 
-def best_selection(presolved: Presolved, present: Flags, run: Run) -> Ints:
-    """The agents of one selection that reaches v(S), where `present` flags the members of S."""
-    agents = np.flatnonzero(present)
-    costs, values = presolved.costs[agents], presolved.values.counts[agents]
-    if not len(agents):
-        return agents
-    if len(presolved.budgets) == 1:
-        return agents[optimum.best_selection(costs[:, 0], values, int(presolved.budgets[0]), run)]
-    return agents[branching.best_selection(costs, values, presolved.budgets, run)]
+def oracles(presolved: Presolved, index: Index, tolerance: float, run: Run) -> list[Oracle]:
+    """What to sample for the free agents."""
+    if len(presolved.budgets) > 1:
+        return several_oracle.oracles(presolved, index)
+    return [OneBudgetOracle(presolved, presolved.by_density(), core.solve_all, index, tolerance, run)]
 
 
 def diagram(presolved: Presolved, run: Run, exact: bool, groups: Ints | None = None) -> Diagram:
     """The diagram of the free agents, in the best of several orders that keep the groups together."""
     values, unit, rounding = presolved.values if exact else presolved.values_in_int64()
+    values = values.astype(np.result_type(values, presolved.costs), copy=False)
     if len(presolved.budgets) == 1:
         candidates = front_decompositions(presolved.costs[:, 0], values, int(presolved.budgets[0]), groups)
     else:
@@ -72,4 +83,10 @@ def enumerated(presolved: Presolved, run: Run, exact: bool) -> Form:
         return np.asarray((low_values + high_values[high]) * (low_costs <= rooms[high, :, None]).all(axis=0))
 
     slabs = best_subset.best_subset_slabs(agents, worths, int(values.sum()), run)
-    return enumeration.tally(agents, slabs, unit, run, rounding)
+
+    def noting_total() -> Iterator[Ints]:
+        for slab in slabs:
+            yield slab
+        presolved.total = presolved.total if rounding else unit * int(slab[-1])  # The last entry of the table is v(N).
+
+    return enumeration.tally(agents, noting_total(), unit, run, rounding)

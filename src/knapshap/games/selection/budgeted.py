@@ -115,7 +115,7 @@ class BudgetedGame(SelectingGame, Described):
             self._ranked = sorted(found, key=lambda selection: (-selection[0], len(selection[1])))
         return self._ranked
 
-    def _selection(self, run: Run) -> Ints:
+    def _selection(self, run: Run, effort: float = math.inf) -> Ints:
         return np.array(self._ranking(run)[0][1], dtype=np.int64)
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:

@@ -12,22 +12,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...engine.arrays import Exact, Floats, Ints
+from ...engine.arrays import Exact, Flags, Floats, Ints, membership
 from ...engine.enumeration.tally import MOST_AGENTS, check_size, enumeration_work, tally
 from ...engine.forms import Form, Sum, placed
 from ...engine.indices import Index
 from ...engine.runtime.limits import SECOND
 from ...engine.runtime.run import Run
-from ...engine.sampling.contract import Sampler
+from ...engine.sampling.contract import Oracle
 from ...engine.scaled import Scaled
 from ...engine.workload import Workload
-from ..base import SelectingGame
+from ..base import SelectingGame, Total
 from ..interfaces import Described, Savable
+from .set_system import SetSystem
 
 if TYPE_CHECKING:
     from ...engine.diagrams.diagram import Diagram
     from ...engine.enumeration.best_subset import Worths
-    from .search import Search
 
 
 class ClaimsGame(SelectingGame, Described, Savable):
@@ -39,6 +39,7 @@ class ClaimsGame(SelectingGame, Described, Savable):
         Elements are numbered from 0, and `prices` are theirs.
         """
         self._k, self._prices = k, prices
+        self._searched: tuple[float, tuple[Ints, Exact, Exact]] | None = None
         self._active = np.array([agent for agent, elements in enumerate(wanted) if elements and k], dtype=np.int64)
         self._wanted, self._claimed = ([elements[agent] for agent in self._active] for elements in (wanted, claimed))
 
@@ -52,29 +53,59 @@ class ClaimsGame(SelectingGame, Described, Savable):
         """The function that values blocks of selections of the active agents, for enumeration."""
 
     @abstractmethod
-    def _cliques(self) -> list[int]:
-        """A label for each active agent, such that a selection is paid for at most one agent of each label."""
+    def _set_system(self, prices: Ints) -> SetSystem:
+        """The active agents in the form that the search takes, if the elements have these prices."""
 
     @abstractmethod
     def _unlimited(self, run: Run, exact: bool) -> Form | None:
         """A form for the active agents, if k is so large that it plays no part and that makes the game simpler."""
 
     @cached_property
-    def _search(self) -> "Search":
-        from .search import Search
+    def _exact_system(self) -> SetSystem:
+        return self._set_system(
+            self._prices.counts if self._short_prices is self._prices else self._prices.counts.astype(object)
+        )
 
-        return Search(self._active, self._wanted, self._claimed, self._prices, self._cliques(), self._k)
+    @cached_property
+    def _short_prices(self) -> Scaled:
+        """The prices, rounded if need be so that the search's sums, which may count each many times, fit in int64."""
+        counts, unit, _ = self._prices
+        shift = max((int(counts.sum()) * (len(self._active) + len(counts) + 1)).bit_length() - 62, 0)
+        if not shift and counts.dtype != object:
+            return self._prices
+        return Scaled(
+            (counts >> shift).astype(np.int64), unit * 2**shift, float(unit * 2**shift) * len(counts) * bool(shift)
+        )
 
-    def _selection(self, run: Run) -> Ints:
-        return self._search.best(range(len(self)), run)[1]
+    def _best(self, present: Flags, effort: float, run: Run) -> tuple[Ints, Exact, Exact]:
+        """The best selection of the agents present that this effort finds, its value, and a bound on the optimum."""
+        from .oracle import best_selection
+
+        if not present[self._active].any():
+            return np.zeros(0, np.int64), 0, 0
+        chosen, lower, upper = best_selection(self._exact_system, present[self._active], effort, run)
+        return self._active[chosen], self._prices.unit * lower, self._prices.unit * upper
+
+    def _best_of_all(self, effort: float, run: Run) -> tuple[Ints, Exact, Exact]:
+        """The same for all agents. It is kept, since it can take long."""
+        if self._searched is None or (self._searched[0] != effort and self._searched[1][1] < self._searched[1][2]):
+            self._searched = effort, self._best(np.ones(len(self), dtype=bool), effort, run)
+        return self._searched[1]
+
+    def _selection(self, run: Run, effort: float = math.inf) -> Ints:
+        return self._best_of_all(effort, run)[0]
+
+    def _total(self, run: Run, effort: float = math.inf) -> Total:
+        _, lower, upper = self._best_of_all(effort, run)
+        return Total(float(lower), float(upper - lower))
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
-        return self._search.best(members, run)[0]
+        return self._best(membership(members, len(self)), math.inf, run)[1]
 
     def _form(self, run: Run, exact: bool) -> Form:
         if not len(self._active):
             return Sum(len(self), [])
-        return placed(self._unlimited(run, exact) or self._frontier_diagram(run), self._active, len(self))
+        return placed(self._unlimited(run, exact) or self._frontier_diagram(run, exact), self._active, len(self))
 
     def _enumerated(self, run: Run, exact: bool) -> Form:
         from ...engine.enumeration.best_subset import best_subset_slabs
@@ -88,16 +119,18 @@ class ClaimsGame(SelectingGame, Described, Savable):
     def _diagram(self, groups: Ints, run: Run) -> "Diagram":
         from ...engine.diagrams.grouping import with_all_agents
 
-        inner = self._frontier_diagram(run, groups[self._active]) if len(self._active) else None
+        inner = self._frontier_diagram(run, True, groups[self._active]) if len(self._active) else None
         return with_all_agents(inner, self._active, [0] * len(self), groups)
 
-    def _frontier_diagram(self, run: Run, groups: Ints | None = None) -> "Diagram":
+    def _frontier_diagram(self, run: Run, exact: bool, groups: Ints | None = None) -> "Diagram":
         from ...engine.diagrams.building import build_diagram
         from .frontier import frontier_decompositions
 
-        prices = self._prices.counts.tolist()
-        candidates = frontier_decompositions(self._wanted, self._claimed, prices, self._k, groups)
-        return build_diagram(candidates, self._prices.unit, run)
+        counts, unit, rounding = self._prices if exact else self._short_prices
+        counts = counts.astype(object) if exact and self._short_prices.rounding else counts
+        return build_diagram(
+            frontier_decompositions(self._wanted, self._claimed, counts, self._k, groups), unit, run, rounding
+        )
 
     def _workload(self) -> Workload:
         """Enumeration values each allowed selection, 64 elements to a machine word, and then takes a subset maximum."""
@@ -108,8 +141,11 @@ class ClaimsGame(SelectingGame, Described, Savable):
         enumeration = enumeration_work(agents, 4) + allowed * (5 + len(self._prices.counts) / 30)
         return super()._workload()._replace(enumeration=enumeration, patience=40 * SECOND)
 
-    def _sampler(self, index: Index, run: Run) -> Sampler:
-        return self._search
+    def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
+        from .oracle import SetOracle
+
+        (counts, unit, rounding), largest = self._short_prices, float(self._marginal_range()[1].max())
+        return [SetOracle(self._active, self._set_system(counts), float(unit), rounding, largest, index)]
 
     def _marginal_range(self) -> tuple[Floats, Floats]:
         least, most = np.zeros((2, len(self)))

@@ -19,6 +19,7 @@ from ...errors import AgentError, InputError
 from ...inputs.names import agent_names
 from ...inputs.numbers import Numbers, as_list, shown, whole_number
 from .claims import ClaimsGame
+from .set_system import SetSystem
 
 if TYPE_CHECKING:
     from ...engine.enumeration.best_subset import Worths
@@ -121,8 +122,9 @@ class CoverageGame(ClaimsGame):
 
         return worths
 
-    def _cliques(self) -> list[int]:
-        return classes_of(map(tuple, self._wanted)).tolist()  # type: ignore[no-any-return]
+    def _set_system(self, prices: Ints) -> SetSystem:
+        twins = classes_of(map(tuple, self._wanted)).tolist()
+        return SetSystem.of(self._wanted, np.zeros(len(twins), prices.dtype), prices, twins, self._k)
 
     def _symmetry_classes(self) -> Ints:
         return classes_of(map(tuple, self._sets))

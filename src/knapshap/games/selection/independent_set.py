@@ -18,12 +18,13 @@ from ...errors import InputError
 from ...inputs.graph import Graph, GraphLike
 from ...inputs.numbers import Number, Numbers, shown, whole_number
 from .claims import ClaimsGame
+from .set_system import SetSystem
 
 if TYPE_CHECKING:
     from ...engine.enumeration.best_subset import Worths
 
 _SMALL_PART = 22
-"""A component of up to 22 nodes is enumerated in some 20 ms, which its diagram, built in Python, seldom beats."""
+"""A component of up to 22 nodes is enumerated in some 20 ms, which its diagram seldom beats."""
 
 
 class IndependentSetGame(ClaimsGame):
@@ -139,12 +140,30 @@ class IndependentSetGame(ClaimsGame):
 
         return worths
 
+    def _set_system(self, prices: Ints) -> SetSystem:
+        """Each edge that no clique covers yet grows into one. A node with no edge gets a clique of its own."""
+        neighbours = [set(others) - {node} for node, others in enumerate(self._claimed)]
+        uncovered = [set(others) for others in neighbours]
+        rows: list[list[int]] = [[] for _ in neighbours]
+        count = 0
+        for node in range(len(rows)):
+            while uncovered[node] or not rows[node]:
+                clique, common = [node], set(neighbours[node])
+                while common:
+                    clique.append(min(common & uncovered[node] or common))
+                    common &= neighbours[clique[-1]]
+                for member in clique:
+                    rows[member].append(count)
+                    uncovered[member].difference_update(clique)
+                count += 1
+        return SetSystem.of(rows, prices, np.zeros(count, prices.dtype), self._cliques(), self._k)
+
     def _cliques(self) -> list[int]:
-        """Cover the nodes with cliques, each grown greedily from a node of low degree."""
-        labels = [-1] * len(self._claimed)
-        for node in sorted(range(len(labels)), key=lambda node: len(self._claimed[node])):
+        """Split the nodes into cliques, each grown greedily from a node of high value, and label them by clique."""
+        labels, falling = [-1] * len(self._claimed), (-self._prices.counts).tolist().__getitem__
+        for node in sorted(range(len(labels)), key=falling):
             joined_to_all = set(self._claimed[node]) if labels[node] < 0 else set()
-            for other in [node, *self._claimed[node]]:
+            for other in [node, *sorted(self._claimed[node], key=falling)]:
                 if labels[other] < 0 and other in joined_to_all:
                     labels[other] = node
                     joined_to_all &= set(self._claimed[other])

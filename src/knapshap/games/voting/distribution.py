@@ -11,6 +11,7 @@ from ...engine.arrays import BufferPool, Flags, Floats, Ints
 from ...engine.compiler.lanes import WIDTH
 from ...engine.forms import EPSILON, CurveForm, Curves, Form
 from ...engine.indices import Index, nodes_needed
+from ...engine.runtime.limits import SECOND
 from ...engine.runtime.run import Run
 from . import counting
 from .states import needs_diagram
@@ -26,6 +27,13 @@ _WORK_PER_TASK = 10**6
 
 _LONG_WORK = 10**8
 """A task of over a tenth of a second always gets a thread of its own, so that Ctrl-C is noticed meanwhile."""
+
+
+_SPECTRUM_WORK = 3e8
+"""Where the dense distribution takes longer than this, a few of its frequencies are tried first."""
+
+PROVEN_WITHIN = 1e-13
+"""The error allowed at each node, as a part of the mean Shapley share, which leaves room within the exact guarantee."""
 
 
 def voting_form(votes: Ints, needs: Ints, run: Run, exact: bool) -> Form:
@@ -63,6 +71,18 @@ class _Distribution(CurveForm):
         return needs_diagram(self._given[:, None], np.array([self._need]), run).fractions(index, run)
 
     def curves(self, nodes: Floats, run: Run) -> Curves:
+        """The nodes that the spectrum can prove with less work are taken from there, and the others are counted."""
+        if (work := self._node_work(max(self._need, self._blocking)) * len(nodes) / 2) < _SPECTRUM_WORK:
+            return self._counted(nodes, run)
+        from .spectrum import Spectrum
+
+        spectrum, error = Spectrum(self._given, self._need), PROVEN_WITHIN / self.agents
+        (marginals, noise), proven = spectrum.curves(nodes, error, min(work / 4, run.allowance / 2, 60 * SECOND), run)
+        if not proven.all():
+            marginals[:, ~proven], noise[~proven] = self._counted(nodes[~proven], run)
+        return Curves(marginals, noise)
+
+    def _counted(self, nodes: Floats, run: Run) -> Curves:
         chances, sides, rows = _folded(nodes.tobytes(), self._blocking < self._need)
         quotas = sides * (self._need, self._blocking)
         longest = max(quotas.ravel().tolist())

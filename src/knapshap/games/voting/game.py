@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -16,13 +17,14 @@ from ...engine.enumeration.tally import FEW_AGENTS, check_size, enumeration_work
 from ...engine.forms import Form, Sum, placed
 from ...engine.indices import Index
 from ...engine.runtime.run import Run
-from ...engine.sampling.contract import Sampler
+from ...engine.sampling.contract import Oracle
 from ...engine.scaled import Scaled
 from ...engine.workload import Workload, python_evaluation_work
 from ...errors import InputError, KnapshapWarning
 from ...inputs.criteria import agent_count, as_data, as_limits, as_matrix, read_criteria
 from ...inputs.names import agent_names
 from ...inputs.numbers import Number, non_negative, shown, whole_number
+from ..base import Total
 from ..interfaces import Described, Savable
 
 if TYPE_CHECKING:
@@ -119,8 +121,8 @@ class WeightedVotingGame(Described, Savable):
         )
         return int(len(members) >= self._min_members and all(reached))
 
-    def _total(self, run: Run) -> float:
-        return float(len(self._voters) > 0)
+    def _total(self, run: Run, effort: float = math.inf) -> Total:
+        return Total(float(len(self._voters) > 0))
 
     def _form(self, run: Run, exact: bool) -> Form:
         from .distribution import voting_form
@@ -152,10 +154,10 @@ class WeightedVotingGame(Described, Savable):
             enumerate_first=0 < len(self._voters) <= FEW_AGENTS and self._votes.dtype != object,
         )
 
-    def _sampler(self, index: Index, run: Run) -> Sampler:
-        from .sampler import VotingSampler
+    def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
+        from .oracle import VotingOracle
 
-        return VotingSampler(self._voters, self._votes, self._needs)
+        return [VotingOracle(self._voters, self._votes, self._needs, index, tolerance, run)]
 
     def _symmetry_classes(self) -> Ints:
         if self._votes.shape == (len(self), 1):

@@ -1,0 +1,113 @@
+"""Whether the intervals hold: against exact shares over many seeds, and between estimators on games too large for that."""
+
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+import knapshap as ks
+from knapshap.games.knapsack import oracle
+
+from .harness import duration
+from .inputs import Inputs
+
+_SEEDS = 200
+
+Case = tuple[str, ks.Game, Callable[..., ks.Result], float]
+
+
+def _knapsacks(inputs: Inputs, random: np.random.Generator) -> Iterator[Case]:
+    election, venture = inputs.election("Toulouse_2019", 30), inputs.venture("venture-100", 100, 20)
+    yield election.label, ks.KnapsackGame(**election.numbers()), ks.shapley, 2e-3
+    yield election.label + ", Banzhaf", ks.KnapsackGame(**election.numbers()), ks.banzhaf, 5e-3
+    yield "greedy, " + election.label, ks.GreedyKnapsackGame(**election.numbers()), ks.shapley, 1e-2
+    yield "ties, " + venture.label, ks.KnapsackGame(**venture.numbers()), ks.shapley, 2e-2
+    skewed = {"costs": np.ceil(random.pareto(0.7, 24) * 50), "values": random.pareto(0.5, 24).round(3), "budget": 900}
+    yield "heavy tails (24)", ks.KnapsackGame(**skewed), ks.shapley, 1e-3
+    costs = random.integers(10**6, 10**7, 22)
+    yield "subset sums (22)", ks.KnapsackGame(costs=costs, values=costs, budget=costs.sum() // 3), ks.shapley, 5e-3
+    many = inputs.venture("", 600, 400, dearest=2, best=50)
+    yield "greedy, 600 agents of whom half fit", ks.GreedyKnapsackGame(**many.numbers()), ks.shapley, 5e-3
+    costs, values = random.integers(1, 50, (20, 3)), random.integers(1, 99, 20)
+    yield "three budgets (20)", ks.KnapsackGame(costs=costs, values=values, budget=[150] * 3), ks.shapley, 5e-2
+    single = ks.KnapsackGame(costs=costs[:, 0], values=values, budget=150)
+    yield (
+        "a multiple, Beta(16, 1)",
+        -2 * single,
+        lambda game, **more: ks.semivalue(game, alpha=16, beta=1, **more),
+        1e-2,
+    )
+
+
+def _others(random: np.random.Generator) -> Iterator[Case]:
+    yield (
+        "heavy-tailed voters (30)",
+        ks.WeightedVotingGame(weights=np.ceil(random.pareto(0.8, 30) * 1e9)),
+        ks.shapley,
+        2e-2,
+    )
+    council = ks.WeightedVotingGame(weights=np.ceil(random.lognormal(16, 1.3, 27)), quota="65%", min_members=15)
+    yield "a double majority (27)", council, ks.shapley, 2e-2
+    yield "holders (300)", ks.WeightedVotingGame(weights=np.ceil(random.pareto(1.0, 300) * 20)), ks.shapley, 5e-3
+    yield "coverage (22)", ks.CoverageGame(sets=random.integers(0, 60, (22, 8)), k=5), ks.shapley, 5e-2
+    edges = [pair for pair in random.integers(0, 22, (45, 2)).tolist() if pair[0] != pair[1]]
+    yield "independent set (22)", ks.IndependentSetGame(edges, values=random.integers(1, 99, 22), k=6), ks.shapley, 5e-2
+    rare = [{"present": range(at, at + 6), "absent": range(at + 6, at + 9), "value": 2} for at in range(21)]
+    yield (
+        "rules that rarely hold (30)",
+        ks.MCNetGame(agents=30, rules=[{"present": [0], "value": 1}, *rare]),
+        ks.shapley,
+        0.1,
+    )
+    yield "heavy-tailed top-k, through v(S) (40)", ks.TopKGame(values=random.pareto(1.0, 40), k=3), ks.shapley, 0.1
+
+
+def coverage(inputs: Inputs) -> None:
+    """In how many of 200 runs every agent's exact share lies within its interval."""
+    random = np.random.default_rng(0)
+    for label, game, index, tolerance in [*_knapsacks(inputs, random), *_others(random)]:
+        truth, start = index(game, method="exact").values, time.perf_counter()
+        runs = [index(game, method="sampling", tolerance=tolerance, rng=seed) for seed in range(_SEEDS)]
+        held = sum(bool((np.abs(run.values - truth) <= run.errors + 1e-10 * np.abs(truth).max()).all()) for run in runs)
+        each = duration((time.perf_counter() - start) / _SEEDS)
+        print(f"{label}, tolerance {tolerance:g}: {held} of {_SEEDS}; {each} each", flush=True)
+
+
+def agreement(inputs: Inputs) -> None:
+    """The largest difference between two runs of a large game, as a part of the sum of their errors.
+
+    It must be below 1.
+    """
+    random = np.random.default_rng(0)
+
+    def compare(label: str, first: ks.Result, second: ks.Result) -> None:
+        differences = np.abs(first.values - second.values) / (first.errors + second.errors + 1e-300)
+        print(f"{label}: {differences.max():.2f}", flush=True)
+
+    def seeds(label: str, game: ks.Game, tolerance: float) -> ks.Result:
+        first, second = (ks.shapley(game, method="sampling", tolerance=tolerance, rng=seed) for seed in (1, 2))
+        compare(f"{label}, two seeds", first, second)
+        return first
+
+    given = Inputs(None).election("", 2000)
+    first = seeds(given.label, election := ks.KnapsackGame(**given.numbers()), 1e-3)
+    with_grid: Any = oracle.OneBudgetOracle
+    usual, with_grid._best_companion = (
+        with_grid._best_companion,
+        lambda self, index, _, run: list(self._companions(index, run))[4],
+    )
+    compare(f"{given.label}, the grid in place of the expansion", first, ks.shapley(election, method="sampling", rng=3))
+    with_grid._best_companion = usual
+    costs, values = random.integers(1, 1000, (100, 2)), random.integers(1, 1000, 100)
+    seeds("two budgets (100)", ks.KnapsackGame(costs=costs, values=values, budget=[15_000] * 2), 5e-3)
+    one = ks.KnapsackGame(costs=costs[:, 0], values=values, budget=15_000)
+    twice = ks.KnapsackGame(costs=costs[:, [0, 0]], values=values, budget=[15_000] * 2)
+    compare("one budget, and the same budget twice", ks.shapley(one), ks.shapley(twice, tolerance=5e-3))
+    covering = ks.CoverageGame(sets=random.integers(0, 150, (50, 10)), k=6)
+    first = seeds("coverage (50)", covering, 5e-2)
+    compare(
+        "coverage (50), and its v(S) alone",
+        first,
+        ks.shapley(ks.FunctionGame(agents=50, value=covering.value), tolerance=0.2),
+    )

@@ -1,0 +1,75 @@
+"""What the samples so far say about each band of coalition sizes, and which sizes to draw next."""
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from .weights import SizeWeights
+
+_BANDS = 24
+"""Even a pilot of a few hundred samples then has a dozen in each band, and variances change little within one."""
+
+_MIXES = (0.05, 0.15, 0.4, 0.8)
+"""The parts of the draws that may be spent on keeping the largest single contribution small."""
+
+_NEGLIGIBLE = 1e-15
+"""Sizes that weigh less than this part of the heaviest are never drawn, since floats could not show their effect."""
+
+
+def drawable(weights: SizeWeights) -> SizeWeights:
+    """The weights, with those of negligible sizes set to 0."""
+    typical = weights.root_mean_square()
+    return weights.times(1.0 * (typical > _NEGLIGIBLE * typical.max() / len(typical)))
+
+
+class Bands:
+    """Statistics of the residuals, which are what the controls leave of the values, by band of sizes."""
+
+    def __init__(self, weights: SizeWeights) -> None:
+        self._typical, self._heaviest = weights.root_mean_square(), np.maximum(*weights)
+        before = np.cumsum(self._typical) - self._typical
+        self.of_size: Ints = np.unique((before / (self._typical.sum() or 1) * _BANDS).astype(int), return_inverse=True)[
+            1
+        ]
+        self._sums = np.zeros((3, self.of_size[-1] + 1))
+        """The count of the samples, the sum of their squared residuals, and their work."""
+        self._largest = np.zeros(self.of_size[-1] + 1)
+
+    def clear(self) -> None:
+        self._sums[:], self._largest[:] = 0, 0
+
+    def add(self, sizes: Ints, residuals: Floats, work: Floats) -> None:
+        bands = self.of_size[sizes]
+        self._sums += [np.bincount(bands, amounts, len(self._largest)) for amounts in (None, residuals**2, work)]
+        np.maximum.at(self._largest, bands, np.abs(residuals))
+
+    def largest(self) -> Floats:
+        """For each size, the largest residual seen in its band or a neighbouring one."""
+        padded = np.pad(self._largest, 1)
+        return np.asarray(np.maximum(self._largest, np.maximum(padded[:-2], padded[2:]))[self.of_size])
+
+    def heaviest_draw(self, chances: Floats, residuals: Floats | float) -> float:
+        """The most that one sample adds to an estimate, if sizes have these chances and residuals are this large."""
+        drawn = chances > 0
+        return float(((self._heaviest * residuals)[drawn] / chances[drawn]).max(initial=0))
+
+    def allocation(self, open_sizes: Floats, unseen: float, quantile: float, error: float) -> Floats:
+        """The chances of the sizes that reach this error with the least work. `open_sizes` is 0 for those to leave out.
+
+        Neyman's allocation makes the variance least, but leaves rare sizes with heavy weights, which widen the
+        intervals. So it is mixed with chances under which every size has the same largest contribution. `unseen` is
+        the residual to reckon with where none as large has been seen.
+        """
+        counts, squares, work = self._sums
+        largest = np.maximum(self.largest(), unseen) + 1e-100
+        variances = (squares[self.of_size] + largest**2 / 4) / (counts[self.of_size] + 1)
+        costs = ((work + (work.sum() + 1) / (counts.sum() + 1)) / (counts + 1))[self.of_size]
+        neyman, level = open_sizes * self._typical * np.sqrt(variances / costs), open_sizes * self._heaviest * largest
+
+        def work_needed(chances: Floats) -> float:
+            drawn = chances > 0
+            noise = quantile**2 * ((self._typical**2 * variances)[drawn] / chances[drawn]).sum()
+            jump = quantile**2 / 2 * self.heaviest_draw(chances, largest)
+            return float((noise + np.hypot(noise, 2 * error * jump)) * np.vecdot(chances, costs))
+
+        mixtures: list[Floats] = [(1 - mix) * neyman / neyman.sum() + mix * level / level.sum() for mix in _MIXES]
+        return min(mixtures, key=work_needed)

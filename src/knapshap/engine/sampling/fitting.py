@@ -1,0 +1,67 @@
+"""Fits one control after another, each to what the earlier ones have left, and keeps those that help."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from functools import cache, partial
+from threading import Lock
+from typing import Any
+
+import numpy as np
+
+from ..runtime.run import Run
+from .contract import Learning, Oracle
+from .controls import FOLDS, Control, Training
+from .regression import Linear, Quadratic
+
+_WAVES = (1, 3, 7)
+"""The linear control's coefficients are fitted as constants first, and then with ever more detail over the sizes."""
+
+_LEAST_GAIN = 0.03
+"""A control must take this part off the held-out variance. Less could be chance, and would not repay its own cost."""
+
+
+def fit_controls(training: Training, oracle: Oracle, run: Run) -> list[Control]:
+    """The controls whose sum is to be subtracted from the oracle's values."""
+    controls = []
+    for fit in _fits(oracle, *training.coalitions.shape):
+        run.check()
+        with _one_blas_thread() if oracle.learning != Learning.SIZES else nullcontext():
+            control = fit(training)
+        if control is not None:
+            predictions = np.column_stack([control.predict(*training[:2], fold) for fold in range(FOLDS)])
+            if training.loss(predictions) < (1 - _LEAST_GAIN) * training.loss(0):
+                controls.append(control)
+                training = training._replace(targets=training.targets - predictions)
+    return controls
+
+
+def _fits(oracle: Oracle, samples: int, agents: int) -> Iterator[Callable[[Training], Control | None]]:
+    yield Linear.of_size
+    if oracle.learning != Learning.SIZES:
+        yield partial(Quadratic.fit, features=oracle.features)
+        yield from (partial(Linear.fit, waves=waves) for waves in _WAVES if 2 * samples > agents * waves)
+    if oracle.learning == Learning.ALL:
+        from .trees import Trees
+
+        yield Trees.fit
+        yield partial(Linear.fit, waves=1)
+
+
+@contextmanager
+def _one_blas_thread() -> Iterator[None]:
+    """BLAS's threads would fight ours for the cores, and its sums would depend on how many there are.
+
+    The setting is the whole process's, so fits take turns.
+    """
+    controller, lock = _blas(os.getpid())
+    with lock, controller.limit(limits=1, user_api="blas"):
+        yield
+
+
+@cache
+def _blas(process: int) -> tuple[Any, Any]:
+    """The controller and a lock, made anew after a fork."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController(), Lock()

@@ -1,0 +1,96 @@
+"""From the estimates of a game's terms to intervals that hold for all of its agents at once."""
+
+from collections.abc import Sequence
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints, part_errors
+from .contract import Oracle
+from .stream import Summary
+
+_RISK = 0.0125
+"""The promise is 5%. A quarter of it is used, which leaves room for skewed samples and for the stopping rule."""
+
+_ROUNDING = 1e-10
+"""Errors are never below this part of the largest share, as exact shares are no closer."""
+
+
+class Part(NamedTuple):
+    """`factor` times an oracle's game, whose agents stand at `positions` in the whole game."""
+
+    oracle: Oracle
+    factor: float
+    positions: Ints
+    classes: Ints
+    """The symmetry class of each of those agents within this part."""
+
+
+class Target(NamedTuple):
+    """What is known beforehand about all of a game's agents, and what is asked."""
+
+    known: Floats
+    """The part of each share that is not sampled."""
+    bounds: tuple[Floats, Floats]
+    """The least and the most that each share can be, which may be infinite."""
+    total: float | None
+    """What the shares must add up to, if that is known."""
+    total_error: float
+    tolerance: float
+    normalize: bool
+
+
+class Estimate(NamedTuple):
+    values: Floats
+    errors: Floats
+    sum_error: float
+
+    def width(self, normalize: bool) -> float:
+        """The widest error as a part of the largest share, after normalising if that is to come."""
+        sizes, total = np.abs(self.values), abs(self.values.sum())
+        if not sizes.any() or (normalize and total <= self.sum_error):
+            return np.inf if self.errors.any() else 0.0
+        errors = total * part_errors(self.values, self.errors, self.sum_error) if normalize else self.errors
+        return float(errors.max() / sizes.max())
+
+
+def quantile(intervals: int, samples: int) -> float:
+    """Student's quantile, to first order, with the risk split evenly over the intervals."""
+    normal = -NormalDist().inv_cdf(_RISK / 2 / intervals)
+    return normal * (1 + (normal**2 + 1) / (4 * max(samples, 1)))
+
+
+def combined(parts: Sequence[Part], summaries: Sequence[Summary], spreads: Sequence[float], agents: int) -> Summary:
+    """The summary of the whole game, whose last entries are for the sum of all shares.
+
+    Its `possible` is for a sample as extreme as the `spreads` of the parts allow.
+    """
+    whole = Summary(*np.zeros((len(Summary._fields), agents + 1)))
+    for (_, factor, positions, _), summary, spread in zip(parts, summaries, spreads, strict=True):
+        at, scale = np.append(positions, agents), abs(factor) * np.append(np.ones(len(positions)), len(positions))
+        whole.values[at] += np.sign(factor) * scale * summary.values
+        whole.bias[at] += scale * summary.bias
+        whole.noise[at] = np.hypot(whole.noise[at], scale * summary.noise)
+        whole.bias_noise[at] = np.hypot(whole.bias_noise[at], scale * summary.bias_noise)
+        whole.seen[at] = np.maximum(whole.seen[at], scale * summary.seen)
+        whole.possible[at] = np.maximum(whole.possible[at], scale * summary.possible * spread)
+    return whole
+
+
+def within_ranges(values: Floats, errors: Floats, target: Target) -> Estimate:
+    """Move the estimates into each agent's range, and then so that they add up to the total.
+
+    Both arrays have a last entry for the sum. Moving an estimate into its range only brings it closer to the truth, but
+    any further move is added to its error.
+    """
+    unbiased, (least, most), errors, sum_error = values[:-1] + target.known, target.bounds, errors[:-1], errors[-1]
+    values = np.clip(unbiased, least, most)
+    sum_error += np.abs(values - unbiased).sum()
+    if target.total is not None:
+        surplus, sum_error = values.sum() - target.total, target.total_error
+        slack = np.minimum(values - least if surplus > 0 else most - values, errors + abs(surplus)) * (errors > 0)
+        moved = slack * min(1, abs(surplus) / (slack.sum() or 1))
+        values, errors = values - np.sign(surplus) * moved, errors + moved
+    rounding = _ROUNDING * np.abs(values).max() * (least < most)
+    return Estimate(values, np.minimum(errors, np.maximum(most - values, values - least)) + rounding, sum_error)

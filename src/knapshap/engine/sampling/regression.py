@@ -1,0 +1,205 @@
+"""Controls that are polynomials in the membership flags, with coefficients that depend on the coalition's size."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Flags, Floats, Ints
+from .controls import FOLDS, Control, Training
+from .weights import SizeWeights
+
+_MOST_KNOTS, _SAMPLES_PER_KNOT = 40, 25
+"""Each fitted number adds about 1 / samples to the variance, so 25 samples for each keep that to 4%."""
+
+_MOST_STEPS = 60
+"""Random coalitions make a nearly orthogonal design. Even with few samples, conjugate gradients need no more steps."""
+
+
+def _solved(gram: NDArray[Any], sums: NDArray[Any]) -> Floats:
+    """Solve normal equations. A slight ridge keeps coefficients small where the samples do not fix them."""
+    return np.asarray(
+        np.linalg.solve(gram + np.diag(1e-9 * (np.diag(gram) + np.diag(gram).mean() / 100) + 1e-300), sums)
+    )
+
+
+def _least_squares(columns: Floats, targets: Floats, weights: Floats) -> Floats:
+    """Weighted least-squares coefficients, with a column for each fold."""
+    weighted = (columns.T * weights[:, fold] for fold in range(FOLDS))
+    return np.column_stack([_solved(each @ columns, each @ targets[:, fold]) for fold, each in enumerate(weighted)])
+
+
+def _knots(sizes: Ints) -> Ints:
+    """Sizes at even quantiles of the samples."""
+    count = min(max(len(sizes) // _SAMPLES_PER_KNOT, 2), _MOST_KNOTS)
+    return np.asarray(np.unique(np.sort(sizes)[np.linspace(0, len(sizes) - 1, count).astype(int)]))
+
+
+def _hats(sizes: Ints, knots: Ints) -> Floats:
+    """A column for each knot, such that their combinations are the functions that are linear between the knots."""
+    hats: Floats = np.array([np.interp(sizes, knots, row) for row in np.eye(len(knots))])
+    return hats.T
+
+
+def _waves(sizes: Ints, agents: int, count: int) -> Floats:
+    """The first Chebyshev polynomials in the size. They vary fastest at the ends, as marginal contributions do."""
+    return np.asarray(np.cos(np.arccos(2 * sizes / agents - 1)[:, None] * np.arange(count)))
+
+
+@dataclass
+class Linear(Control):
+    """A function of the size, plus a linear function of the members whose coefficients vary smoothly with the size."""
+
+    knots: Ints
+    heights: Floats
+    """The function of the size at each knot, with a column for each fold."""
+    slopes: Floats
+    """The shape is (folds, waves, agents), and each row adds up to 0. There may be no waves."""
+
+    @classmethod
+    def of_size(cls, training: Training) -> "Linear":
+        """Fit the function of the size alone.
+
+        Each sample touches two knots, so the normal equations are tridiagonal.
+        """
+        knots = _knots(training.sizes)
+        lower, near = np.divmod(np.interp(training.sizes, knots, np.arange(len(knots))), 1)
+        pairs, parts = lower.astype(int)[:, None] + [0, 1], np.column_stack([1 - near, near])
+        cells, count = (pairs[:, :, None] * (len(knots) + 1) + pairs[:, None, :]).ravel(), len(knots) + 1
+        heights = np.zeros((len(knots), FOLDS))
+        for fold in range(FOLDS):
+            weighted = parts * training.weights[:, fold, None]
+            gram = np.bincount(cells, (weighted[:, :, None] * parts[:, None, :]).ravel(), count**2).reshape(count, -1)
+            sums = np.bincount(pairs.ravel(), (weighted * training.targets[:, fold, None]).ravel(), count)
+            heights[:, fold] = _solved(gram, sums)[:-1]
+        return cls(knots, heights, np.zeros((FOLDS, 0, training.coalitions.shape[1])))
+
+    @classmethod
+    def fit(cls, training: Training, waves: int) -> "Linear":
+        """Weighted least squares for all folds at once, by conjugate gradients with a diagonal preconditioner.
+
+        Stopping early acts as a ridge, so the step is kept at which the held-out samples were predicted best.
+        """
+        (samples, agents), sizes, weights = training.coalitions.shape, training.sizes, training.weights
+        knots, basis = _knots(sizes), _waves(sizes, agents, waves)
+        hats, flags = _hats(sizes, knots), training.coalitions - (sizes / agents).astype(np.float32)[:, None]
+
+        def predict(both: Floats) -> Floats:
+            by_wave = flags @ both[len(knots) :].reshape(agents, -1).astype(np.float32)
+            return np.asarray(
+                hats @ both[: len(knots)] + np.einsum("swf,sw->sf", by_wave.reshape(samples, waves, -1), basis)
+            )
+
+        def correlate(errors: Floats) -> Floats:
+            by_wave = (basis[:, :, None] * errors[:, None, :]).reshape(samples, -1).astype(np.float32)
+            return np.vstack([hats.T @ errors, (flags.T @ by_wave).reshape(-1, FOLDS)])
+
+        spreads = (basis**2).T @ (weights * (sizes * (agents - sizes) / agents**2)[:, None])
+        spreads *= (1 + np.arange(waves)[:, None]) ** 2  # This holds back the faster waves, which matter less.
+        diagonal = np.vstack([(hats**2).T @ weights, np.tile(spreads, (agents, 1))]) + 1e-30
+        both = _conjugate_gradients(predict, correlate, diagonal, training)
+        slopes = both[len(knots) :].reshape(agents, waves, FOLDS).transpose(2, 1, 0)
+        return cls(knots, both[: len(knots)], slopes - slopes.mean(axis=2, keepdims=True))
+
+    def predict(self, coalitions: Flags, sizes: Ints, fold: int) -> Floats:
+        values, slopes = np.interp(sizes, self.knots, self.heights[:, fold]), self.slopes[fold]
+        if len(slopes):
+            values += np.vecdot(totals(coalitions, slopes), _waves(sizes, coalitions.shape[1], len(slopes)))
+        return values
+
+    def shares(self, weights: SizeWeights, fold: int) -> Floats:
+        sizes, slopes = np.arange(weights.agents + 1), self.slopes[fold]
+        common = np.vecdot(weights.of_constant(), np.interp(sizes, self.knots, self.heights[:, fold]))
+        return np.asarray(common + weights.of_linear() @ _waves(sizes, weights.agents, len(slopes)) @ slopes)
+
+
+def _conjugate_gradients(
+    predict: Callable[[Floats], Floats], correlate: Callable[[Floats], Floats], diagonal: Floats, training: Training
+) -> Floats:
+    """`predict` multiplies coefficients by the design matrix, and `correlate` multiplies errors by its transpose."""
+    weights, predictions = training.weights, np.zeros_like(training.targets)
+    best = coefficients = direction = np.zeros_like(diagonal)
+    least, since_best, last_size = training.loss(0), 0, np.ones(FOLDS)
+    for _ in range(_MOST_STEPS):
+        gradient = correlate(weights * (training.targets - predictions))
+        size = (gradient**2 / diagonal).sum(axis=0)
+        direction, last_size = gradient / diagonal + direction * (size / last_size), size + 1e-300
+        change = predict(direction)
+        step = size / ((weights * change**2).sum(axis=0) + 1e-300)
+        coefficients, predictions = coefficients + step * direction, predictions + step * change
+        loss = training.loss(predictions)
+        since_best = 0 if loss < 0.995 * least else since_best + 1
+        if loss < least:
+            best, least = coefficients, loss
+        if since_best == 3:
+            break
+    return best
+
+
+@dataclass
+class Quadratic(Control):
+    """In each band of sizes, a quadratic in the totals of a few features that the game supplies."""
+
+    edges: Ints
+    """Band b has the sizes from edges[b] up to edges[b + 1]."""
+    features: list[Floats]
+    """For each band, a matrix with a row for each feature, whose entries add up to 0."""
+    coefficients: list[Floats]
+    """For each band, a row for each of `_terms` and a column for each fold."""
+
+    @classmethod
+    def fit(cls, training: Training, features: Callable[[int], Floats | None]) -> "Quadratic | None":
+        """The bands are as narrow as the samples allow. None if there are no features, or too few samples."""
+        sizes, agents = training.sizes, training.coalitions.shape[1]
+        if (some := features(agents // 2)) is None:
+            return None
+        bands = min(2 * len(sizes) // (_SAMPLES_PER_KNOT * (2 + len(some) * (len(some) + 3) // 2)), _MOST_KNOTS)
+        if not bands:
+            return None
+        inner = np.sort(sizes)[len(sizes) * np.arange(1, bands) // bands]
+        fitted = cls(np.unique([0, *inner[inner > sizes.min()], agents + 1]), [], [])
+        for band in range(len(fitted.edges) - 1):
+            rows = np.flatnonzero(fitted._bands(sizes) == band)
+            given = features(int(np.median(sizes[rows])))
+            assert given is not None
+            centred = given - given.mean(axis=1, keepdims=True)
+            fitted.features.append(centred / (np.linalg.norm(centred, axis=1, keepdims=True) + 1e-300))
+            terms = fitted._terms(band, training.coalitions[rows], sizes[rows])
+            fitted.coefficients.append(_least_squares(terms, training.targets[rows], training.weights[rows]))
+        return fitted
+
+    def _bands(self, sizes: Ints) -> Ints:
+        return np.searchsorted(self.edges, sizes, side="right") - 1
+
+    def _terms(self, band: int, coalitions: Flags, sizes: Ints) -> Floats:
+        """A column for 1, one for the size, one for each total, and one for each product of two totals."""
+        sums = totals(coalitions, self.features[band])
+        first, second = np.triu_indices(sums.shape[1])
+        return np.column_stack([np.ones(len(sizes)), sizes - self.edges[band], sums, sums[:, first] * sums[:, second]])
+
+    def predict(self, coalitions: Flags, sizes: Ints, fold: int) -> Floats:
+        values, bands = np.zeros(len(sizes)), self._bands(sizes)
+        for band in np.unique(bands).tolist():
+            rows = np.flatnonzero(bands == band)
+            values[rows] = np.vecdot(self._terms(band, coalitions[rows], sizes[rows]), self.coefficients[band][:, fold])
+        return values
+
+    def shares(self, weights: SizeWeights, fold: int) -> Floats:
+        shares, constant = np.zeros(weights.agents), weights.of_constant()
+        by_size = [constant, weights.of_linear(), weights.of_quadratic(), constant * weights.variances()]
+        for band, (features, coefficients) in enumerate(zip(self.features, self.coefficients, strict=True)):
+            sizes = np.arange(self.edges[band], self.edges[band + 1])
+            of_one, of_linear, of_quadratic, of_mean = (each[sizes].sum() for each in by_size)
+            (height, slope), linear, quadratic = np.split(coefficients[:, fold], [2, 2 + len(features)])
+            first, second = np.triu_indices(len(features))
+            products = quadratic @ (features[first] * features[second])
+            shares += height * of_one + slope * np.vecdot(constant[sizes], sizes - sizes[0]) + of_mean * products.sum()
+            shares += of_linear * (linear @ features) + of_quadratic * (products - products.mean())
+        return shares
+
+
+def totals(coalitions: Flags, numbers: Floats) -> Floats:
+    """Each row of `numbers` added up over each coalition. BLAS is avoided, since its threads would fight ours."""
+    return np.asarray(np.einsum("sa,fa->sf", coalitions.astype(float), numbers))
