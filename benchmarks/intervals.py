@@ -1,4 +1,4 @@
-"""Whether the intervals hold: against exact shares over many seeds, and between estimators on games too large for that."""
+"""Whether the intervals hold: against exact shares over many seeds, and between estimators on large games."""
 
 import time
 from collections.abc import Callable, Iterator
