@@ -28,6 +28,7 @@ from .games.tabular import MultiIssueGame as MultiIssueGame, TableGame as TableG
 from .games.top_k import TopKGame as TopKGame
 from .games.voting.game import WeightedVotingGame as WeightedVotingGame
 from .readers.game_file import load_game as load_game, save_game as save_game
+from .readers.programs.game import ProgramGame as ProgramGame
 from .readers.result_file import load_result as load_result
 from .reports.charts import plot as plot
 from .reports.data import save_result as save_result

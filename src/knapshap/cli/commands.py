@@ -219,3 +219,27 @@ def graph(
 
     options = {"k": k, "distance": distance, "decay": decay, "threshold": threshold}
     return read_graph_game(source, game, options, (source_column, target_column), weight, unweighted, directed)
+
+
+@command
+def program(
+    source: "Source",
+    owners: Annotated[str, Option(metavar="FILE", help="A table with the columns agent, part and perhaps amount.")],
+    savings: Annotated[bool, Option("--savings", help="Negate the game, so that costs saved are positive.")] = False,
+    infeasible: Annotated[
+        str | None, Option(metavar="VALUE", help="The objective's value for a coalition with no feasible solution.")
+    ] = None,
+) -> "Game":
+    """Share the optimum of a linear or mixed-integer model.
+
+    FILE is an MPS or LP file with the model of all agents together. Each row of the owners' table names a part of it,
+    where * stands for any text. When its agent is absent:
+
+    \b
+    a variable                   is fixed at 0
+    a constraint with an amount  has its right-hand side lowered by that
+    any other constraint         is dropped
+    """
+    from ..readers.programs.game import read_program
+
+    return read_program(source, owners, savings, infeasible)

@@ -1,6 +1,7 @@
 """Sends tasks to a Dask cluster, and watches its workers: which code they run, and whether any are left."""
 
 import asyncio
+import io
 import math
 import os
 import pickle
@@ -17,7 +18,7 @@ from typing import Any
 from ...errors import ExecutorLostError, InputError
 from ...support.sources import source_digest
 from .clock import CLOCK
-from .executors import OTHER_CODE, Remote, lost, pack, reporting_loss
+from .executors import OTHER_CODE, Bulky, Remote, lost, pack, reporting_loss
 
 _POLL_SECONDS = 1.0
 """Dask's workers send heartbeats about this often, so asking the scheduler at this rate adds little to its load."""
@@ -39,6 +40,8 @@ class DaskRemote(Remote):
         self._loss: ExecutorLostError | None = None
         self._compiled: dict[str, float] = {}
         self._compiled_at = time.monotonic()
+        self._sent: dict[Bulky, Any] = {}
+        """The future of each piece of bulky data that the cluster has."""
 
     def threads(self) -> int | None:
         with reporting_loss():
@@ -52,7 +55,8 @@ class DaskRemote(Remote):
         unpickles only once it has shown that it runs the same code.
         """
         self.check(False)
-        packed, guarded = pack(task), _guard(source_digest())
+        bulky: list[Bulky] = []
+        packed, guarded = pack(task, bulky), _guard(source_digest())
         with reporting_loss(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             if self._watcher is None:
@@ -61,10 +65,15 @@ class DaskRemote(Remote):
                 self._watcher = Thread(target=self._watch, name="knapshap cluster", daemon=True)
                 self._watcher.start()
             shared = self._client.submit(bytes, packed, pure=False)
+            for data in bulky:
+                if data not in self._sent:
+                    self._sent[data] = self._client.submit(bytes, pack(data), pure=False)
+        sent = [self._sent[data] for data in bulky]
 
         def submit(item: Any) -> Future[Any]:
             with reporting_loss():
-                theirs, ours = self._client.submit(guarded, "run_task", shared, pack(item), pure=False), Future[Any]()
+                theirs = self._client.submit(guarded, "run_task", shared, pack(item), *sent, pure=False)
+                ours = Future[Any]()
                 self._client.loop.add_callback(_relay, theirs, ours)
             ours.add_done_callback(lambda _: self._withdraw(theirs) if ours.cancelled() else None)
             return ours
@@ -98,6 +107,7 @@ class DaskRemote(Remote):
             raise self._loss
 
     def close(self) -> None:
+        self._sent.clear()
         self._closed.set()
         self._wake.set()
 
@@ -181,9 +191,9 @@ def _guard(digest: str | None) -> Callable[..., tuple[str, Any]]:
     return knapshap_task
 
 
-def run_task(packed: bytes, item: bytes) -> Any:
+def run_task(packed: bytes, item: bytes, *bulky: bytes) -> Any:
     """Run the task on one item. Workers call this through the guard."""
-    return _unpacked(packed)(pickle.loads(item))
+    return _unpacked(packed, bulky)(pickle.loads(item))
 
 
 def compile_seconds(client_process: tuple[str, int]) -> float:
@@ -192,9 +202,18 @@ def compile_seconds(client_process: tuple[str, int]) -> float:
 
 
 @lru_cache(maxsize=1)
-def _unpacked(packed: bytes) -> Any:
+def _unpacked_data(bulky: tuple[bytes, ...]) -> list[Any]:
+    return [pickle.loads(packed) for packed in bulky]
+
+
+@lru_cache(maxsize=1)
+def _unpacked(packed: bytes, bulky: tuple[bytes, ...]) -> Any:
+    class Unpacker(pickle.Unpickler):
+        def persistent_load(self, position: int) -> Any:
+            return _unpacked_data(bulky)[position]
+
     try:
-        return pickle.loads(packed)
+        return Unpacker(io.BytesIO(packed)).load()
     except ImportError as error:
         raise InputError(f"a Dask worker lacks a module that the game needs: {error}") from None
 

@@ -1,5 +1,6 @@
 """Sends tasks to an executor of `concurrent.futures`, and makes sure that its workers run this very code."""
 
+import io
 import pickle
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future
@@ -19,6 +20,10 @@ class Executor(Protocol):
 
     def submit(self, task: Callable[..., Any], /, *arguments: Any) -> Any:
         """Start the task, and return its future."""
+
+
+class Bulky:
+    """Marks immutable data that many tasks refer to. A Dask cluster gets it once in a computation."""
 
 
 class Remote:
@@ -60,10 +65,23 @@ class Remote:
         """End the computation's use of the executor, which itself stays open."""
 
 
-def pack(task: Any) -> bytes:
-    """The task as bytes. Cloudpickle, if it is installed, can also pack lambdas and local functions."""
+def pack(task: Any, apart: list[Bulky] | None = None) -> bytes:
+    """The task as bytes. Cloudpickle, if it is installed, can also pack lambdas and local functions.
+
+    With `apart`, bulky data is added to that list, and only its position there is packed.
+    """
+
+    def position(part: Any) -> int | None:
+        if apart is None or not isinstance(part, Bulky):
+            return None
+        apart.append(part)
+        return len(apart) - 1
+
+    base, file = import_module("cloudpickle" if find_spec("cloudpickle") else "pickle").Pickler, io.BytesIO()
     try:
-        return bytes(import_module("cloudpickle" if find_spec("cloudpickle") else "pickle").dumps(task))
+        packer = base if apart is None else type("Packer", (base,), {"persistent_id": staticmethod(position)})
+        packer(file).dump(task)
+        return file.getvalue()
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise InputError(f"the game cannot be sent to the executor, since it cannot be pickled: {error}") from None
 

@@ -1,0 +1,1 @@
+"""Games whose v(S) is the optimum of a linear or mixed-integer program."""

@@ -1,0 +1,79 @@
+"""The game of a program, as the solvers see it."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from ...engine.arrays import Exact, Flags, Floats, membership
+from ...engine.enumeration.tally import check_size, tally
+from ...engine.forms import Form
+from ...engine.indices import Index
+from ...engine.runtime.run import Run
+from ...engine.sampling.contract import Oracle, Precision
+from ...engine.scaled import Scaled
+from ...engine.workload import Workload
+from ...inputs.numbers import exact_number
+from ..base import Game, Total
+from .branching import rules_form
+from .highs import linear_work
+from .oracle import ProgramOracle
+from .program import Program
+from .values import solve_all
+
+_BATCH = 64
+"""One task solves at most so many coalitions, which is long beside handing it to a thread."""
+
+
+class OptimumGame(Game):
+    """v(S) is the optimum of a program once the agents outside S are taken out.
+
+    HiGHS never runs on the caller's thread. That leaves it free to notice Ctrl-C, and leaves alone the scheduler that
+    HiGHS keeps there for the caller's own solves.
+    """
+
+    def __init__(self, program: Program) -> None:
+        self._program, self._names = program, program.names
+        self._rules: Form | None = None
+
+    def _value(self, members: Sequence[int], run: Run) -> Exact:
+        return exact_number(self._evaluate(membership(members, len(self))[None, :], run)[0], "an optimum")
+
+    def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
+        pieces = np.array_split(coalitions, max(len(coalitions) // _BATCH, min(len(coalitions), run.workers), 1))
+        solved = run.map(partial(solve_all, self._program, run=run), pieces, run.workers, watched=True)
+        return np.concatenate([part.values for part in solved])
+
+    def _total(self, run: Run, effort: float = math.inf) -> Total:
+        ends = np.array([[False], [True]]).repeat(len(self), axis=1)
+        values, doubts, _ = run.interruptibly(partial(solve_all, self._program, ends, run, Precision(effort=effort)))
+        # The total is that of the best solutions found, which lie at one end of each interval.
+        found = values - doubts if self._program.model.maximize else values + doubts
+        nobody, everybody = (exact_number(value, "an optimum") for value in found)
+        return Total(float(everybody - nobody), 2 * float(doubts.max()))
+
+    def _form(self, run: Run, exact: bool) -> Form:
+        if self._rules is None:  # The rules are kept, since they serve every index and every explanation.
+            self._rules = rules_form(self._program, run)
+        return self._rules
+
+    def _enumerated(self, run: Run, exact: bool) -> Form:
+        agents = len(self)
+        check_size(agents, 2 ** min(agents, 64) * linear_work(self._program.model), run)
+        run.require((200 + 9 * agents) * 2**agents, f"a table of its 2^{agents} coalitions")
+        values = self._evaluate(np.arange(2**agents)[:, None] >> np.arange(agents) & 1 == 1, run)
+        table = Scaled.of([exact_number(value, "an optimum") for value in values.tolist()], run)
+        return tally(agents, [table.counts], table.unit, run)
+
+    def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
+        """The coalitions with the fewest and the most options are tried first, as samples could miss their errors."""
+        providers = self._program.providers
+        run.interruptibly(
+            partial(solve_all, self._program, np.array([~providers, providers]), run, Precision(effort=0))
+        )
+        return [ProgramOracle(self._program, index)]
+
+    def _workload(self) -> Workload:
+        """The rules never take more solves than enumeration, so that is no fallback."""
+        return Workload(enumeration=math.inf, evaluation=linear_work(self._program.model))

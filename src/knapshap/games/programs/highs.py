@@ -1,0 +1,222 @@
+"""Solves one coalition after another with HiGHS, each from the basis of the last."""
+
+import math
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...engine.arrays import Flags, Floats
+from ...engine.runtime.run import Run
+from ...engine.sampling.contract import Precision
+from ...errors import InputError, TimeUpError
+from ...support.extras import optional
+from .program import Bounds, Model, Program
+
+_LEAST_COST_BITS = 10
+"""HiGHS's tolerances are absolute, so small costs are scaled by a power of two until the largest has so many bits."""
+
+_UNWATCHED_WORK = 2e7
+"""A callback takes Python's lock at every simplex iteration. So there is none until the iterations times the model's
+size pass this, which by `linear_work` is a small part of a second."""
+
+_WHOLE = 1e-9
+"""A relaxation's optimum counts as integer within this, which is a thousandth of HiGHS's own tolerance."""
+
+_DIGITS = 13
+"""Optima are rounded to so many digits of their terms, which removes rounding noise and lets equal ones be equal."""
+
+_SEARCH_WORK, _NODE_WORK = 3e6, 2e5
+"""A mixed-integer solve of a small model takes a few milliseconds. That of a further node is a rough allowance."""
+
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,  # This heuristic takes longer than all the rest of a small solve.
+}
+
+_THREAD = threading.local()
+
+
+class Optimum(NamedTuple):
+    """The outcome of a solve, for the objective without its offset, and negated if it is minimised."""
+
+    value: float
+    """That of the best solution found. It is −∞ if the coalition is infeasible, and +∞ if it is unbounded."""
+    bound: float
+    """No solution is better than this."""
+    work: float
+    solution: Any = None
+    """HiGHS's record of the best solution."""
+    has_duals: bool = False
+    """Whether that record has the duals of a linear program, which prove the bound."""
+
+
+def linear_work(model: Model) -> float:
+    """The work of one warm solve, from timings of 0.6 and 0.8 ms on models of sizes 4,400 and 6,100.
+
+    It does not count iterations, since those depend on what a thread solved before.
+    """
+    return 1e5 + 120 * _size(model)
+
+
+def _size(model: Model) -> int:
+    return 1 + len(model.entries) + len(model.costs) + model.rows.shape[1]
+
+
+def solver_for(program: Program, run: Run) -> "Solver":
+    """This thread's solver of the program, which heeds the limits of `run` from now on."""
+    solver: Solver | None = getattr(_THREAD, "solver", None)
+    if solver is None or solver.program is not program:
+        solver = _THREAD.solver = Solver(program)
+    halted = run.halted  # A run gets a fresh flag when one attempt's time is up.
+    solver.watch(lambda: bool(halted[0]) or run.seconds_left() < 0, run.time_limit)
+    return solver
+
+
+class Solver:
+    """A mixed-integer program is first solved without its integrality, which often settles it."""
+
+    def __init__(self, program: Program) -> None:
+        self.program, model = program, program.model
+        self._gains = model.costs if model.maximize else -model.costs
+        self._scale = 2.0 ** max(0, _LEAST_COST_BITS - math.frexp(np.abs(model.costs).max(initial=0))[1])
+        gains = self._scale * self._gains
+        self._relaxed = None if model.semi.any() else _Instance(model, gains, whole=False)
+        self._whole = _Instance(model, gains, whole=True) if (model.integer | model.semi).any() else None
+
+    def watch(self, should_stop: Callable[[], bool], time_limit: float | None) -> None:
+        self._should_stop, self._time_limit = should_stop, time_limit
+
+    def solve(self, present: Flags, precision: Precision | None = None) -> Optimum:
+        """The optimum of one coalition. With a `precision`, a search may end with a gap between value and bound."""
+        model, bounds = self.program.model, self.program.bounds(present)
+        work = linear_work(model)
+        if self._relaxed:
+            self._relaxed.move_to(bounds)
+            state = self._ended(self._relaxed.simplex(self._should_stop))
+            if state == "kOptimal":
+                solution = self._relaxed.highs.getSolution()
+                point = np.array(solution.col_value)
+                if not self._whole or (np.abs(point - np.rint(point))[model.integer] <= _WHOLE).all():
+                    value = self._value(point)
+                    return Optimum(value, value, work, solution, has_duals=True)
+            elif state == "kInfeasible" or not self._whole:
+                return self._without_optimum(self._relaxed, state, work)
+        assert self._whole
+        self._whole.move_to(bounds)
+        return self._search(self._whole, precision or Precision(), work)
+
+    def _search(self, instance: "_Instance", precision: Precision, work: float) -> Optimum:
+        gap, most_nodes = 2 * precision.gap * self._scale, precision.effort / _NODE_WORK
+        state = self._ended(instance.search(gap, most_nodes, self._should_stop))
+        info = instance.highs.getInfo()
+        work += _SEARCH_WORK + _NODE_WORK * max(info.mip_node_count, 0)
+        if state == "kSolutionLimit" and not math.isfinite(info.objective_function_value - info.mip_dual_bound):
+            return self._search(instance, precision._replace(effort=4 * max(precision.effort, work)), work)
+        if state not in ("kOptimal", "kSolutionLimit"):
+            return self._without_optimum(instance, state, work)
+        solution = instance.highs.getSolution()
+        value = self._value(np.array(solution.col_value))
+        left = max(info.mip_dual_bound - info.objective_function_value, 0) if gap or state != "kOptimal" else 0
+        return Optimum(value, value + left / self._scale, work, solution)
+
+    def _value(self, point: Floats) -> float:
+        terms = self._gains * np.where(self.program.model.integer, np.rint(point), point)
+        size = max(float(np.abs(terms).sum()), _WHOLE / self._scale)
+        return round(float(terms.sum()), _DIGITS - math.ceil(math.log10(size)))
+
+    def _without_optimum(self, instance: "_Instance", state: str, work: float) -> Optimum:
+        if state == "kUnboundedOrInfeasible":
+            state = self._ended(instance.feasibility(self._should_stop))
+            state = "kUnbounded" if state == "kOptimal" else state
+        if state not in ("kInfeasible", "kUnbounded"):
+            raise InputError(
+                f"HiGHS could not solve the model of one coalition (its status is {state.removeprefix('k')}); "
+                "look for very large or very small numbers in the model"
+            )
+        value = math.inf if state == "kUnbounded" else -math.inf
+        return Optimum(value, value, work)
+
+    def _ended(self, state: str) -> str:
+        if self._should_stop():
+            raise TimeUpError(f"no answer within the time limit of {self._time_limit or 0:g} s")
+        return state
+
+
+class _Instance:
+    """A copy of the model in HiGHS, which maximises `gains`. Its methods return the name of HiGHS's status."""
+
+    def __init__(self, model: Model, gains: Floats, whole: bool) -> None:
+        highspy = optional("highspy", "highspy")
+        self.highs, self._model, self._gains, self._whole = highspy.Highs(), model, gains, whole
+        self._columns, self._rows = model.columns, model.rows
+        self._iterations = int(_UNWATCHED_WORK / _size(model))
+        self._set(**_OPTIONS)
+        if not whole:
+            self._set(presolve="off", simplex_iteration_limit=self._iterations)
+        lp = highspy.HighsLp()
+        lp.num_col_, lp.num_row_, lp.sense_ = len(gains), model.rows.shape[1], highspy.ObjSense.kMaximize
+        lp.col_cost_, (lp.col_lower_, lp.col_upper_), (lp.row_lower_, lp.row_upper_) = gains, model.columns, model.rows
+        lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = model.starts, model.indices, model.entries
+        if whole:
+            lp.integrality_ = [highspy.HighsVarType(kind) for kind in (model.integer + 2 * model.semi).tolist()]
+        _accepted(self.highs.passModel(lp))
+
+    def _set(self, **options: object) -> None:
+        for name, value in options.items():
+            self.highs.setOptionValue(name, value)
+
+    def move_to(self, bounds: Bounds) -> None:
+        """Change the bounds that differ from the last coalition's."""
+        columns = np.where(bounds.fixed, 0.0, self._model.columns)
+        rows = np.where(bounds.dropped, [[-np.inf], [np.inf]], bounds.rows)
+        changes = (self.highs.changeColsBounds, self._columns, columns), (self.highs.changeRowsBounds, self._rows, rows)
+        for change, old, new in changes:
+            if len(moved := np.flatnonzero((old != new).any(axis=0))):
+                _accepted(change(len(moved), moved.astype(np.int32), new[0, moved], new[1, moved]))
+        self._columns, self._rows = columns, rows
+
+    def simplex(self, should_stop: Callable[[], bool]) -> str:
+        """Go on from the last basis. If that ends in numerical trouble, start afresh."""
+        self.highs.run()
+        state: str = self.highs.getModelStatus().name
+        if state == "kIterationLimit":
+            state = self._watched(should_stop)
+        if state not in ("kOptimal", "kInfeasible", "kInterrupt"):
+            self.highs.clearSolver()
+            self._set(presolve="on")
+            state = self._watched(should_stop)
+            self._set(presolve="off")
+        return state
+
+    def search(self, gap: float, most_nodes: float, should_stop: Callable[[], bool]) -> str:
+        """Branch and bound from nothing, so that where it stops does not depend on the coalitions before."""
+        self.highs.clearSolver()
+        self._set(mip_abs_gap=max(gap, _WHOLE), mip_max_nodes=int(min(most_nodes + 1, 2**31 - 1)))
+        return self._watched(should_stop)
+
+    def feasibility(self, should_stop: Callable[[], bool]) -> str:
+        """Solve with no objective, which cannot be unbounded."""
+        every = np.arange(len(self._gains), dtype=np.int32)
+        self.highs.changeColsCost(len(every), every, 0 * self._gains)
+        state = self.search(0, math.inf, should_stop)
+        self.highs.changeColsCost(len(every), every, self._gains)
+        return state
+
+    def _watched(self, should_stop: Callable[[], bool]) -> str:
+        callback = self.highs.cbMipInterrupt if self._whole else self.highs.cbSimplexInterrupt
+        callback.subscribe(lambda event: event.interrupt(should_stop()))
+        self._set(simplex_iteration_limit=2**31 - 1)
+        self.highs.run()
+        callback.clear()
+        if not self._whole:
+            self._set(simplex_iteration_limit=self._iterations)
+        return str(self.highs.getModelStatus().name)
+
+
+def _accepted(status: Any) -> None:
+    if status.name == "kError":
+        raise InputError("HiGHS does not accept the model; look for very large numbers in it and in the amounts")

@@ -1,0 +1,1 @@
+"""Optimisation models and their owners, from files and from modelling libraries."""
