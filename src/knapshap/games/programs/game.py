@@ -18,7 +18,7 @@ from ...inputs.numbers import exact_number
 from ..base import Game, Total
 from .branching import rules_form
 from .highs import linear_work
-from .oracle import ProgramOracle
+from .oracle import program_oracles
 from .program import Program
 from .values import solve_all
 
@@ -72,7 +72,7 @@ class OptimumGame(Game):
         run.interruptibly(
             partial(solve_all, self._program, np.array([~providers, providers]), run, Precision(effort=0))
         )
-        return [ProgramOracle(self._program, index)]
+        return program_oracles(self._program, index, run)
 
     def _workload(self) -> Workload:
         """The rules never take more solves than enumeration, so that is no fallback."""

@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -37,6 +37,8 @@ _OPTIONS = {
     "mip_heuristic_run_feasibility_jump": False,  # This heuristic takes longer than all the rest of a small solve.
 }
 
+_ITERATIONS, _PRICING = "simplex_iteration_limit", "simplex_dual_edge_weight_strategy"
+
 _THREAD = threading.local()
 
 
@@ -52,6 +54,8 @@ class Optimum(NamedTuple):
     """HiGHS's record of the best solution."""
     has_duals: bool = False
     """Whether that record has the duals of a linear program, which prove the bound."""
+    is_whole: bool = False
+    """Whether it has whole numbers wherever the model asks for them."""
 
 
 def linear_work(model: Model) -> float:
@@ -71,9 +75,7 @@ def solver_for(program: Program, run: Run) -> "Solver":
     solver: Solver | None = getattr(_THREAD, "solver", None)
     if solver is None or solver.program is not program:
         solver = _THREAD.solver = Solver(program)
-    halted = run.halted  # A run gets a fresh flag when one attempt's time is up.
-    solver.watch(lambda: bool(halted[0]) or run.seconds_left() < 0, run.time_limit)
-    return solver
+    return solver.heeding(run)
 
 
 class Solver:
@@ -82,35 +84,44 @@ class Solver:
     def __init__(self, program: Program) -> None:
         self.program, model = program, program.model
         self._gains = model.costs if model.maximize else -model.costs
-        self._scale = 2.0 ** max(0, _LEAST_COST_BITS - math.frexp(np.abs(model.costs).max(initial=0))[1])
-        gains = self._scale * self._gains
+        self.scale = 2.0 ** max(0, _LEAST_COST_BITS - math.frexp(np.abs(model.costs).max(initial=0))[1])
+        """HiGHS's objective and duals are so many times the model's."""
+        gains = self.scale * self._gains
         self._relaxed = None if model.semi.any() else _Instance(model, gains, whole=False)
         self._whole = _Instance(model, gains, whole=True) if (model.integer | model.semi).any() else None
 
-    def watch(self, should_stop: Callable[[], bool], time_limit: float | None) -> None:
-        self._should_stop, self._time_limit = should_stop, time_limit
+    def heeding(self, run: Run) -> Self:
+        """Heed the limits of this run from now on."""
+        halted = run.halted  # A run gets a fresh flag when one attempt's time is up.
+        self._should_stop, self._time_limit = lambda: bool(halted[0]) or run.seconds_left() < 0, run.time_limit
+        return self
 
     def solve(self, present: Flags, precision: Precision | None = None) -> Optimum:
         """The optimum of one coalition. With a `precision`, a search may end with a gap between value and bound."""
-        model, bounds = self.program.model, self.program.bounds(present)
-        work = linear_work(model)
+        if not self._whole:
+            return self.relaxation(present)
         if self._relaxed:
-            self._relaxed.move_to(bounds)
-            state = self._ended(self._relaxed.simplex(self._should_stop))
-            if state == "kOptimal":
-                solution = self._relaxed.highs.getSolution()
-                point = np.array(solution.col_value)
-                if not self._whole or (np.abs(point - np.rint(point))[model.integer] <= _WHOLE).all():
-                    value = self._value(point)
-                    return Optimum(value, value, work, solution, has_duals=True)
-            elif state == "kInfeasible" or not self._whole:
-                return self._without_optimum(self._relaxed, state, work)
-        assert self._whole
-        self._whole.move_to(bounds)
-        return self._search(self._whole, precision or Precision(), work)
+            relaxed = self.relaxation(present)
+            if relaxed.value == -math.inf or relaxed.is_whole:
+                return relaxed
+        self._whole.move_to(self.program.bounds(present))
+        return self._search(self._whole, precision or Precision(), linear_work(self.program.model))
+
+    def relaxation(self, present: Flags) -> Optimum:
+        """The optimum of one coalition if no variable need be whole. The model must have no semi-continuous ones."""
+        assert self._relaxed
+        model = self.program.model
+        self._relaxed.move_to(self.program.bounds(present))
+        if (state := self._ended(self._relaxed.simplex(self._should_stop))) != "kOptimal":
+            return self._without_optimum(self._relaxed, state, linear_work(model))
+        solution = self._relaxed.highs.getSolution()
+        point = np.fromiter(solution.col_value, float)
+        is_whole = not self._whole or bool((np.abs(point - np.rint(point))[model.integer] <= _WHOLE).all())
+        value = self._value(point, is_whole)
+        return Optimum(value, value, linear_work(model), solution, has_duals=True, is_whole=is_whole)
 
     def _search(self, instance: "_Instance", precision: Precision, work: float) -> Optimum:
-        gap, most_nodes = 2 * precision.gap * self._scale, precision.effort / _NODE_WORK
+        gap, most_nodes = 2 * precision.gap * self.scale, precision.effort / _NODE_WORK
         state = self._ended(instance.search(gap, most_nodes, self._should_stop))
         info = instance.highs.getInfo()
         work += _SEARCH_WORK + _NODE_WORK * max(info.mip_node_count, 0)
@@ -119,13 +130,13 @@ class Solver:
         if state not in ("kOptimal", "kSolutionLimit"):
             return self._without_optimum(instance, state, work)
         solution = instance.highs.getSolution()
-        value = self._value(np.array(solution.col_value))
+        value = self._value(np.array(solution.col_value), is_whole=True)
         left = max(info.mip_dual_bound - info.objective_function_value, 0) if gap or state != "kOptimal" else 0
-        return Optimum(value, value + left / self._scale, work, solution)
+        return Optimum(value, value + left / self.scale, work, solution, is_whole=True)
 
-    def _value(self, point: Floats) -> float:
-        terms = self._gains * np.where(self.program.model.integer, np.rint(point), point)
-        size = max(float(np.abs(terms).sum()), _WHOLE / self._scale)
+    def _value(self, point: Floats, is_whole: bool) -> float:
+        terms = self._gains * (np.where(self.program.model.integer, np.rint(point), point) if is_whole else point)
+        size = max(float(np.abs(terms).sum()), _WHOLE / self.scale)
         return round(float(terms.sum()), _DIGITS - math.ceil(math.log10(size)))
 
     def _without_optimum(self, instance: "_Instance", state: str, work: float) -> Optimum:
@@ -153,10 +164,11 @@ class _Instance:
         highspy = optional("highspy", "highspy")
         self.highs, self._model, self._gains, self._whole = highspy.Highs(), model, gains, whole
         self._columns, self._rows = model.columns, model.rows
-        self._iterations = int(_UNWATCHED_WORK / _size(model))
+        # Dantzig's rule is the cheapest for the few iterations of a warm start. Long solves get HiGHS's own choice.
+        self._quick = {_ITERATIONS: int(_UNWATCHED_WORK / _size(model)), _PRICING: 0}
         self._set(**_OPTIONS)
         if not whole:
-            self._set(presolve="off", simplex_iteration_limit=self._iterations)
+            self._set(presolve="off", **self._quick)
         lp = highspy.HighsLp()
         lp.num_col_, lp.num_row_, lp.sense_ = len(gains), model.rows.shape[1], highspy.ObjSense.kMaximize
         lp.col_cost_, (lp.col_lower_, lp.col_upper_), (lp.row_lower_, lp.row_upper_) = gains, model.columns, model.rows
@@ -209,11 +221,11 @@ class _Instance:
     def _watched(self, should_stop: Callable[[], bool]) -> str:
         callback = self.highs.cbMipInterrupt if self._whole else self.highs.cbSimplexInterrupt
         callback.subscribe(lambda event: event.interrupt(should_stop()))
-        self._set(simplex_iteration_limit=2**31 - 1)
+        self._set(**{_ITERATIONS: 2**31 - 1, _PRICING: -1})
         self.highs.run()
         callback.clear()
         if not self._whole:
-            self._set(simplex_iteration_limit=self._iterations)
+            self._set(**self._quick)
         return str(self.highs.getModelStatus().name)
 
 

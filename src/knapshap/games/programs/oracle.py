@@ -1,4 +1,4 @@
-"""Samples a program."""
+"""Samples a program: as an envelope of cuts and its gap to the optimum, or else through its optima alone."""
 
 import numpy as np
 
@@ -7,26 +7,59 @@ from ...engine.indices import Index
 from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Learning, Oracle, Precision, Solved
 from ...engine.sampling.weights import SizeWeights
+from .cuts import Envelope, helpful_envelope
 from .program import Program
 from .values import solve_all
 
 
-class ProgramOracle(Oracle):
-    """There is no companion game, so the engine fits one. Coalitions are paired as in `ValueOracle`."""
+def program_oracles(program: Program, index: Index, run: Run) -> list[Oracle]:
+    weights = SizeWeights.of(index.size_weights(len(program.names)))
+    if envelope := helpful_envelope(program, weights, run):
+        return [_Cuts(program, weights, envelope), _Gap(program, weights, envelope)]
+    return [_OddPart(program, weights) if len(set(index.odds(0, 0))) == 1 else _Optima(program, weights)]
 
+
+class _Optima(Oracle):
     learning = Learning.ALL
 
-    def __init__(self, program: Program, index: Index) -> None:
-        self._program, agents = program, len(program.names)
-        self.positions, self.weights = np.arange(agents), SizeWeights.of(index.size_weights(agents))
-        self._paired = len(set(index.odds(0, 0))) == 1
-        if self._paired:
-            self.weights = self.weights.times(1.0 + np.sign(agents - 2 * np.arange(agents + 1)))
+    def __init__(self, program: Program, weights: SizeWeights) -> None:
+        self._program, self.positions, self.weights = program, np.arange(weights.agents), weights
 
     def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
-        """The coalitions come by rising size. Their complements follow by rising size too, for the warm starts."""
-        own = solve_all(self._program, coalitions, run, precision)
-        if not self._paired:
-            return own
-        values, doubts, work = np.flip(solve_all(self._program, ~coalitions[::-1], run, precision), axis=1)
-        return Solved((own.values - values) / 2, (own.doubts + doubts) / 2, own.work + work)
+        return solve_all(self._program, coalitions, run, precision)
+
+
+class _OddPart(_Optima):
+    """(v(S) − v(N∖S)) / 2, for an index that weighs a coalition as it does its complement. See `ValueOracle`."""
+
+    def __init__(self, program: Program, weights: SizeWeights) -> None:
+        super().__init__(program, weights.times(1.0 + np.sign(weights.agents - 2 * np.arange(weights.agents + 1))))
+
+    def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
+        own, others = super().solve(coalitions, precision, run), super().solve(~coalitions, precision, run)
+        return Solved((own.values - others.values) / 2, (own.doubts + others.doubts) / 2, own.work + others.work)
+
+
+class _Cuts(Oracle):
+    learning = Learning.LINEAR
+
+    def __init__(self, program: Program, weights: SizeWeights, envelope: Envelope) -> None:
+        self.positions, self.weights = np.arange(weights.agents), weights
+        self._program, self._envelope = program, envelope
+
+    def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
+        values = self._envelope.values(self._program, coalitions)
+        return Solved(values, np.spacing(np.abs(values)), np.full(len(values), self._envelope.work()))
+
+
+class _Gap(_Optima):
+    def __init__(self, program: Program, weights: SizeWeights, envelope: Envelope) -> None:
+        super().__init__(program, weights)
+        self._envelope = envelope
+        # The gap's own shares are tiny, and say nothing of rare coalitions that the cuts miss. So this allows twice the
+        # mean share of the game, as the engine does for a game that cannot bound its values.
+        self.spread = 2 * (envelope.most - envelope.least) / weights.agents
+
+    def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
+        solved = super().solve(coalitions, precision, run)
+        return solved._replace(values=solved.values - self._envelope.values(self._program, coalitions))
