@@ -6,6 +6,7 @@ from typing import NamedTuple
 import brute_force as bf
 import networkx as nx
 from hypothesis import strategies as st
+from models import written_models
 
 import knapshap as ks
 
@@ -300,6 +301,9 @@ GAMES = {
     **PLAIN_GAMES,
     "budgeted": budgeted(),
     "function": functions(),
+    "program": written_models(st.sampled_from([4, 3, 2, 1, 0]), variables=3, whole=1).map(
+        lambda written: Specimen(written.game(), written.by_trying_all)
+    ),
     "algorithmic": automata(),
     "per-element": per_element(),
 }

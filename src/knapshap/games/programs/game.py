@@ -16,6 +16,7 @@ from ...engine.scaled import Scaled
 from ...engine.workload import Workload
 from ...inputs.numbers import exact_number
 from ..base import Game, Total
+from .bases import suits_bases, table_by_bases
 from .branching import rules_form
 from .highs import linear_work
 from .oracle import program_oracles
@@ -35,7 +36,7 @@ class OptimumGame(Game):
 
     def __init__(self, program: Program) -> None:
         self._program, self._names = program, program.names
-        self._rules: Form | None = None
+        self._solved: Form | None = None
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
         return exact_number(self._evaluate(membership(members, len(self))[None, :], run)[0], "an optimum")
@@ -54,17 +55,23 @@ class OptimumGame(Game):
         return Total(float(everybody - nobody), 2 * float(doubts.max()))
 
     def _form(self, run: Run, exact: bool) -> Form:
-        if self._rules is None:  # The rules are kept, since they serve every index and every explanation.
-            self._rules = rules_form(self._program, run)
-        return self._rules
+        if self._solved is None:  # The form is kept, since it serves every index and every explanation.
+            if suits_bases(self._program):
+                self._solved = self._tallied(table_by_bases(self._program, run), run)
+            else:
+                self._solved = rules_form(self._program, run)
+        return self._solved
+
+    def _tallied(self, table: Floats, run: Run) -> Form:
+        """The form of a table of optima. Whole numbers stay whole, and others lose less than the solver's own error."""
+        counts, unit, _ = Scaled.of_floats(table)
+        return tally(len(self), [counts], unit, run)
 
     def _enumerated(self, run: Run, exact: bool) -> Form:
         agents = len(self)
         check_size(agents, 2 ** min(agents, 64) * linear_work(self._program.model), run)
-        run.require((200 + 9 * agents) * 2**agents, f"a table of its 2^{agents} coalitions")
-        values = self._evaluate(np.arange(2**agents)[:, None] >> np.arange(agents) & 1 == 1, run)
-        table = Scaled.of([exact_number(value, "an optimum") for value in values.tolist()], run)
-        return tally(agents, [table.counts], table.unit, run)
+        run.require((32 + 17 * agents) * 2**agents, f"a table of its 2^{agents} coalitions")
+        return self._tallied(self._evaluate(np.arange(2**agents)[:, None] >> np.arange(agents) & 1 == 1, run), run)
 
     def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
         """The coalitions with the fewest and the most options are tried first, as samples could miss their errors."""
@@ -75,5 +82,5 @@ class OptimumGame(Game):
         return program_oracles(self._program, index, run)
 
     def _workload(self) -> Workload:
-        """The rules never take more solves than enumeration, so that is no fallback."""
+        """The own form never takes more solves than enumeration, so that is no fallback."""
         return Workload(enumeration=math.inf, evaluation=linear_work(self._program.model))

@@ -67,7 +67,7 @@ def linear_work(model: Model) -> float:
 
 
 def _size(model: Model) -> int:
-    return 1 + len(model.entries) + len(model.costs) + model.rows.shape[1]
+    return 1 + len(model.entries) + len(model.costs) + len(model.row_names)
 
 
 def solver_for(program: Program, run: Run) -> "Solver":
@@ -93,7 +93,8 @@ class Solver:
     def heeding(self, run: Run) -> Self:
         """Heed the limits of this run from now on."""
         halted = run.halted  # A run gets a fresh flag when one attempt's time is up.
-        self._should_stop, self._time_limit = lambda: bool(halted[0]) or run.seconds_left() < 0, run.time_limit
+        self._should_stop: Callable[[], bool] = lambda: bool(halted[0]) or run.seconds_left() < 0
+        self._time_limit = run.time_limit
         return self
 
     def solve(self, present: Flags, precision: Precision | None = None) -> Optimum:
@@ -119,6 +120,13 @@ class Solver:
         is_whole = not self._whole or bool((np.abs(point - np.rint(point))[model.integer] <= _WHOLE).all())
         value = self._value(point, is_whole)
         return Optimum(value, value, linear_work(model), solution, has_duals=True, is_whole=is_whole)
+
+    def basis(self) -> tuple[Flags, Flags]:
+        """Which variables and which rows were basic in the last relaxation."""
+        assert self._relaxed
+        basis = self._relaxed.highs.getBasis()
+        columns, rows = ([each.name == "kBasic" for each in side] for side in (basis.col_status, basis.row_status))
+        return np.array(columns), np.array(rows)
 
     def _search(self, instance: "_Instance", precision: Precision, work: float) -> Optimum:
         gap, most_nodes = 2 * precision.gap * self.scale, precision.effort / _NODE_WORK

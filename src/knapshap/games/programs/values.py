@@ -1,6 +1,7 @@
 """Turns optima into the game's values, and coalitions without an optimum into errors."""
 
 import math
+from itertools import compress
 
 import numpy as np
 
@@ -23,7 +24,7 @@ def checked_optimum(solver: Solver, present: Flags, precision: Precision | None 
     """The coalition's optimum, or an error if the game has no value for it."""
     optimum = solver.solve(present, precision)
     if optimum.value == math.inf or (optimum.value == -math.inf and solver.program.infeasible is None):
-        names = [shown(solver.program.names[at]) for at in np.flatnonzero(_shrunk(solver, present, optimum.value))]
+        names = list(map(shown, compress(solver.program.names, _shrunk(solver, present, optimum.value))))
         more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
         who = f"the coalition of {', '.join(names[:_MOST_NAMED])}{more}" if names else "the empty coalition"
         if optimum.value > 0:
