@@ -43,7 +43,7 @@ def network(devices: int) -> Maker:
                     owners[device].append(name)
         receivers = random.choice(np.delete(np.arange(devices), sender), 3, replace=False)
         for city in np.delete(np.arange(devices), sender):
-            model.addConstr(arriving[city] == (random.integers(1, 6) if city in receivers else 0))
+            model.addConstr(arriving[city] == (int(random.integers(1, 6)) if city in receivers else 0))
     return lambda: ks.ProgramGame(model, owners=owners)
 
 
@@ -66,7 +66,7 @@ def homes(count: int) -> Maker:
             model.addConstr(after - 0.9 * into + out - level == 0)
             supply[hour], level = supply[hour] + out - into, after
     for hour in hours:
-        model.addConstr(supply[hour] == loads[:, hour].sum(), f"hour{hour}")
+        model.addConstr(supply[hour] == float(loads[:, hour].sum()), f"hour{hour}")
     return lambda: ks.ProgramGame(model, owners=owners)
 
 

@@ -69,6 +69,29 @@ def test_files_are_told_by_their_content(knapshap, model):
     assert knapshap(RUN, model_txt=model, owners_csv=OWNERS).shares == pytest.approx(SHARES)
 
 
+def test_names_may_have_brackets_in_an_lp_file_and_spaces_in_a_fixed_mps_file(tmp_path):
+    (tmp_path / "a").write_text(LP.replace("bread", "bread[1,a][2]"))
+    assert shares(tmp_path / "a", [("Ana", "bread[1,a][2]"), *ROWS[1:]]) == pytest.approx(SHARES)
+    entries = [("X ONE", "COST", -3), ("X ONE", "MY ROW", 2), ("B", "MY ROW", 4)]
+    cost, use, limit = (f"    {column:10}{row:10}{number:12}" for column, row, number in entries)
+    lines = ["NAME", "ROWS", " N  COST", " L  MY ROW", "COLUMNS", cost, use, "RHS", limit, "ENDATA", ""]
+    (tmp_path / "b").write_text("\n".join(lines))
+    assert shares(tmp_path / "b", {"a": "X ONE", "b": {"MY ROW": 4}}) == {"a": -3, "b": -3}
+
+
+@pytest.mark.parametrize(
+    ("model", "message"),
+    [
+        (MPS.replace("UP B cake(1)", "UP B caek(1)"), "'caek(1)' is in no constraint"),
+        (MPS.replace(" M 'MARKER' 'INTORG'", " bread order 1e-12\n M 'MARKER' 'INTORG'"), "1e-12"),
+    ],
+    ids=range(2),
+)
+def test_a_doubtful_file_brings_a_warning(knapshap, model, message):
+    done = knapshap(RUN, model_txt=model, owners_csv=OWNERS)
+    assert (done.status, message in done.err) == (0, True)
+
+
 def test_savings_and_the_value_of_infeasible_coalitions(knapshap):
     files = {"model_txt": LP, "owners_csv": "agent,part,amount\nBo,flour,10\nCy,order,\n"}
     assert "infeasible for the coalition of 'Cy'" in knapshap(RUN, **files).err
@@ -166,6 +189,7 @@ FAULTS = [
     (LP.replace("2 bread +", "2 bread + 1 +"), "row 5: this LP file is damaged"),
     (LP.replace("3 bread +", "3 bread"), "row 3: this LP file is damaged"),
     (LP.replace("<= 10", "<= ten"), "row 5: this LP file is damaged"),
+    (LP.replace("2 bread", "[ bread ^ 2 ]"), "quadratic"),
     (LP.replace("<= 2", "<= <="), "damaged"),
     (MPS[:-30], "damaged"),
     (MPS.replace("flour 10", "flour 1O"), "row 14: .* '1O' stands where a number should"),

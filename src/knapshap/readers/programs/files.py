@@ -12,20 +12,27 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
+
 from ...errors import InputError
 from ...games.programs.program import Model
+from ...inputs.numbers import shown
 from ...support.extras import optional
+from ...support.text import printable
 from ..source import MOST_BYTES, Source
 from . import process
 from .libraries import checked_model, complaints
-from .syntax import checked_lp, checked_mps
+from .syntax import checked_lp, checked_mps, with_brackets
 
 _SECONDS, _SECONDS_PER_BYTE = 20, 2e-6
 """HiGHS's reader is taken to hang if it needs longer than this, which allows it two seconds for each megabyte."""
 
-_HARMLESS = re.compile("fixed format|names? with spaces", re.IGNORECASE)
-_DOUBTFUL = re.compile("less than or equal to|inconsistent bounds|summ|occurs? .* times", re.IGNORECASE)
+_HARMLESS = re.compile("fixed format|with spaces", re.IGNORECASE)
+_DOUBTFUL = re.compile("at/below tolerance|inconsistent bounds|appears more than once", re.IGNORECASE)
 """Any warning of HiGHS but these means that a part of the file was left out."""
+
+_MOST_WARNINGS = 3
+"""So many show the kind of doubt, and do not fill the screen."""
 
 
 def read_model(source: Source) -> Model:
@@ -33,17 +40,31 @@ def read_model(source: Source) -> Model:
     source = _unzipped(source)
     is_mps = bool(re.search(r"^ ?ROWS[ \t]*$", source.text, re.MULTILINE | re.IGNORECASE))
     log, data = _read_apart(source, (checked_mps if is_mps else checked_lp)(source), "mps" if is_mps else "lp")
-    said = [complaint for complaint in complaints(log) if not _HARMLESS.search(complaint)]
-    faults = [complaint for complaint in said if not _DOUBTFUL.search(complaint)]
+    said = [_located(complaint) for complaint in complaints(log) if not _HARMLESS.search(complaint)]
+    faults = [(cause, line) for cause, line in said if not _DOUBTFUL.search(cause)]
     if data is None or faults:
-        cause = f" (HiGHS says: {faults[0][:200]})" if faults else ""
-        raise source.error(f"this {'MPS' if is_mps else 'LP'} file is damaged, or has something unsupported{cause}")
-    for complaint in said:
-        source.warn(f"HiGHS says: {complaint}")
+        cause, line = faults[0] if faults else ("its reader failed", None)
+        kind = "MPS" if is_mps else "LP"
+        raise source.error(f"this {kind} file is damaged, or has something unsupported (HiGHS: {cause})", line)
+    data |= {key: list(map(with_brackets, data[key])) for key in ("column_names", "row_names")}
     try:
-        return checked_model(data)
+        model = checked_model(data)
     except InputError as error:
         raise source.error(str(error)) from None
+    for cause, line in said[:_MOST_WARNINGS]:
+        source.warn(f"HiGHS says: {cause}", line)
+    # HiGHS makes a new variable of a misspelt name among the bounds.
+    if len(idle := np.flatnonzero((model.costs == 0) & (np.diff(model.starts) == 0))):
+        name = shown(model.column_names[idle[0]])
+        source.warn(f"the variable {name} is in no constraint and not in the objective; is its name misspelt?")
+    return model
+
+
+def _located(complaint: str) -> tuple[str, int | None]:
+    """The cause and the line, without the excerpt that HiGHS draws under them."""
+    cause, _, place = with_brackets(complaint).partition(" --> ")
+    line = re.search(r":(\d+):\d+ \|", place)
+    return printable(cause[:200]), int(line[1]) if line else None
 
 
 def _unzipped(source: Source) -> Source:

@@ -2,32 +2,20 @@
 
 import re
 
-from ...errors import InputError
 from ...inputs.numbers import shown
 from ..source import Source
 from .libraries import QUADRATIC
 
-_UNSIGNED = r"(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?"
-_NUMBER = re.compile(rf"[-+]?(?:{_UNSIGNED}|inf|infinity)", re.IGNORECASE | re.ASCII)
+_NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][-+]?\d+)?|inf|infinity)", re.IGNORECASE | re.ASCII)
 _MPS_SECTIONS = {"NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
 _MPS_QUADRATIC = {"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"}
 _MPS_UNSUPPORTED = {"SOS", "SETS", "INDICATORS", "CSECTION", "GENCONS", "PWLOBJ", "OBJNAME", "LAZYCONS", "USERCUTS"}
 _BARE_BOUNDS = {"FR", "MI", "PL", "BV"}
 
-_LP_SENSE = re.compile(r"\s*(?:m(?:ax|in)(?:imi[sz]e|imum)?)(?=\s)", re.IGNORECASE)
-_LP_CONSTRAINTS = re.compile(r"(?<!\S)(?:subject\s+to|such\s+that|st|s\.t\.)(?!\S)(?!\s*:)", re.IGNORECASE)
-_LP_LATER = re.compile(
-    r"(?<!\S)(?:bounds?|bin(?:ary|aries)?|gen(?:erals?)?|integers?|semi(?:s|-continuous)?|sos|end)(?!\S)(?!\s*:)",
-    re.IGNORECASE,
-)
-_LP_TOKEN = re.compile(
-    r"(?P<label>[^\s:<>=+-]+\s*:)|(?P<n>(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|inf(?:inity)?(?![^\s<>=+-]))"
-    r"|(?P<c>[<>=]+)|(?P<s>[-+])|(?P<v>[^\s:<>=+-]+)|(?P<other>\S)",
-    re.IGNORECASE,
-)
-_LP_OBJECTIVE = re.compile(r"l?(?:s*+(?:nv?|v)(?:s++(?:nv?|v))*+)?")
-_LP_ROWS = re.compile(r"(?:l?(?:s*+n?v(?:s++n?v)*+)?cs*+n)*+")
-"""These two match the kinds of the tokens: label, sign, number, variable and comparison."""
+_LP_SENSE = re.compile(r"\s*(max|min)(?:imi[sz]e|imum)?(?=\s)", re.IGNORECASE)
+_LP_INDEX = re.compile(r"(?<=[\w)\]])\[([^\s\[\]]*)\]")
+_OPEN, _CLOSE = "{#{", "}#}"
+"""Gurobi and OR-Tools write names such as x[1], which the format forbids. HiGHS gets these in place of the brackets."""
 
 
 def checked_mps(source: Source) -> str:
@@ -79,32 +67,17 @@ def _check_numbers(source: Source, section: str, text: str, line: int) -> None:
 
 
 def checked_lp(source: Source) -> str:
-    """The text for HiGHS, which would drop a constant on the left of a constraint, and guess at a missing sign."""
+    """The text for HiGHS, which would take a file that is cut short between two lines for a whole one."""
     text = re.sub(r"\\.*", "", source.text)
     if not (sense := _LP_SENSE.match(text)):
         raise source.error(
             "this is not a model: an MPS file has a ROWS section, and an LP file starts with Minimize or Maximize"
         )
-    if not re.search(r"(?<!\S)end\Z", text.rstrip()[-4:], re.IGNORECASE):
+    if text.rsplit(maxsplit=1)[-1].lower() != "end":
         raise source.error("this LP file is damaged: its last line is not End")
-    later = _LP_LATER.search(text, sense.end())
-    assert later
-    if re.search(r"(?<![^\s:+-])\[", text[: later.start()]):
-        raise source.error(QUADRATIC)
-    heading = _LP_CONSTRAINTS.search(text, sense.end(), later.start())
-    _check_terms(source, text, (sense.end(), (heading or later).start()), _LP_OBJECTIVE)
-    if heading:
-        _check_terms(source, text, (heading.end(), later.start()), _LP_ROWS)
-    return f"{sense[0].strip()[:3]}{text[sense.end() :]}"
+    return _LP_INDEX.sub(rf"{_OPEN}\1{_CLOSE}", text[: sense.end(1)] + text[sense.end() :])
 
 
-def _check_terms(source: Source, text: str, span: tuple[int, int], grammar: re.Pattern[str]) -> None:
-    kinds = "".join((token.lastgroup or "other")[0] for token in _LP_TOKEN.finditer(text, *span))
-    if (good := grammar.match(kinds)) and good.end() < len(kinds):
-        raise _unreadable(source, text, list(_LP_TOKEN.finditer(text, *span))[good.end()].start())
-
-
-def _unreadable(source: Source, text: str, at: int) -> InputError:
-    start = text[at : at + 60].partition("\n")[0]
-    cause = f"this LP file is damaged at {shown(start)}: terms need signs between them"
-    return source.error(f"{cause}, and a constraint has one number, on its right", text.count("\n", 0, at) + 1)
+def with_brackets(text: str) -> str:
+    """A name or a message from HiGHS, with the brackets that the LP file had."""
+    return text.replace(_OPEN, "[").replace(_CLOSE, "]")
