@@ -20,7 +20,7 @@ Maker = Callable[[], ks.ProgramGame]
 
 
 def network(devices: int) -> Maker:
-    """Four senders reach all cities over slow public links, or over private ones that need the devices at both ends."""
+    """Four senders each reach a quarter of the cities. Fast private links need the devices at both of their ends."""
     random, model = np.random.default_rng(0), highspy.Highs()
     model.silent()
     places, owners = random.random((devices, 2)), {device: [] for device in range(devices)}
@@ -41,7 +41,7 @@ def network(devices: int) -> Maker:
                 arriving[start] -= flow
                 for device in (start, end) * (kind == "private"):
                     owners[device].append(name)
-        receivers = random.choice(np.delete(np.arange(devices), sender), 3, replace=False)
+        receivers = random.choice(np.delete(np.arange(devices), sender), devices // 4, replace=False)
         for city in np.delete(np.arange(devices), sender):
             model.addConstr(arriving[city] == (int(random.integers(1, 6)) if city in receivers else 0))
     return lambda: ks.ProgramGame(model, owners=owners)
@@ -122,17 +122,17 @@ def _sampled(label: str, make: Maker) -> None:
 
 
 def _most_in_a_minute() -> None:
-    """The networks grow until one takes over half of the minute, or does not finish."""
-    devices, seconds = 16, 0.0
-    while seconds < 30:
-        devices += 4 if seconds < 4 else 2
+    """The networks grow until one does not finish, or until they have taken 45 s together."""
+    devices, spent = 18, 0.0
+    while spent < 45:
+        devices += 2
         game, start = network(devices)(), time.perf_counter()
         try:
             ks.shapley(game, method="exact", time_limit=60)
         except ks.LimitError:
             print(f"generated network, {devices} devices: not within a minute")
             return
-        seconds = time.perf_counter() - start
+        spent += (seconds := time.perf_counter() - start)
         print(f"generated network, {devices} devices, exact: {duration(seconds)}", flush=True)
 
 
