@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import warnings
 from typing import NamedTuple
 
 import highspy
@@ -35,7 +36,8 @@ class Written(NamedTuple):
             highs.addRow(*limits, np.count_nonzero(row), np.flatnonzero(row), [entry for entry in row if entry])
         highs.changeObjectiveOffset(self.offset)
         highs.changeObjectiveSense(highspy.ObjSense.kMaximize if self.maximize else highspy.ObjSense.kMinimize)
-        return ks.ProgramGame(highs, owners=self.owners, infeasible=infeasible)
+        with warnings.catch_warnings(action="ignore", category=ks.KnapshapWarning):  # Random owners look like slips.
+            return ks.ProgramGame(highs, owners=self.owners, infeasible=infeasible)
 
     def left_to(self, members):
         bounds, limits = list(self.bounds), list(self.limits)

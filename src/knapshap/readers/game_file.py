@@ -119,7 +119,7 @@ def _encoded(thing: Any) -> Any:
         raise InputError(f"{shown(thing)} cannot be saved as a game")
     _check_names(thing.names)
     if not isinstance(thing, Savable):
-        raise InputError(f"a {type(thing).__name__} holds Python functions, so it cannot be saved")
+        raise InputError(f"a {type(thing).__name__} holds Python functions or a model, so it cannot be saved")
     data = thing._data()
     return {"game": kind, **{"agents" if key == "names" else key: value for key, value in data.items()}}
 

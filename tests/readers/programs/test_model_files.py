@@ -174,6 +174,14 @@ def test_faulty_owners(owners, message):
         ks.ProgramGame(model, owners=owners)
 
 
+@pytest.mark.parametrize(
+    ("row", "message"), [(("Cy", "flour"), "a row of 'Cy' gives none"), (("ana", "cake"), "count as two agents")]
+)
+def test_likely_slips_in_the_owners_bring_a_warning(row, message):
+    with pytest.warns(ks.KnapshapWarning, match=message):
+        ks.ProgramGame(bakery(), owners=[*ROWS, row])
+
+
 def test_a_quadratic_model_in_memory_is_refused():
     model = bakery()
     model.passHessian(2, 1, 1, [0, 1], [0], [-1.0])

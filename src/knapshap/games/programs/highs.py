@@ -27,14 +27,18 @@ _WHOLE = 1e-9
 _DIGITS = 13
 """Optima are rounded to so many digits of their terms, which removes rounding noise and lets equal ones be equal."""
 
-_SEARCH_WORK, _NODE_WORK = 3e6, 2e5
-"""A mixed-integer solve of a small model takes a few milliseconds. That of a further node is a rough allowance."""
+_SEARCH_WORK = 2e6
+"""Starting a search of a small model was timed at 1 to 3 ms."""
 
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
     "mip_rel_gap": 0.0,
     "mip_heuristic_run_feasibility_jump": False,  # This heuristic takes longer than all the rest of a small solve.
+    # These three run searches of their own, in which HiGHS does not ask whether it should stop.
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
 }
 
 _ITERATIONS, _PRICING = "simplex_iteration_limit", "simplex_dual_edge_weight_strategy"
@@ -106,7 +110,7 @@ class Solver:
             if relaxed.value == -math.inf or relaxed.is_whole:
                 return relaxed
         self._whole.move_to(self.program.bounds(present))
-        return self._search(self._whole, precision or Precision(), linear_work(self.program.model))
+        return self._search(self._whole, precision or Precision())
 
     def relaxation(self, present: Flags) -> Optimum:
         """The optimum of one coalition if no variable need be whole. The model must have no semi-continuous ones."""
@@ -128,14 +132,21 @@ class Solver:
         columns, rows = ([each.name == "kBasic" for each in side] for side in (basis.col_status, basis.row_status))
         return np.array(columns), np.array(rows)
 
-    def _search(self, instance: "_Instance", precision: Precision, work: float) -> Optimum:
-        gap, most_nodes = 2 * precision.gap * self.scale, precision.effort / _NODE_WORK
-        state = self._ended(instance.search(gap, most_nodes, self._should_stop))
+    def _search(self, instance: "_Instance", precision: Precision) -> Optimum:
+        """Work is counted by HiGHS's calls of `should_stop`, between which it does about one warm solve."""
+        gap, each = 2 * precision.gap * self.scale, linear_work(self.program.model)
+        work = _SEARCH_WORK + each
+
+        def should_stop(progress: Any) -> bool:
+            nonlocal work
+            work += each
+            is_spent = work > precision.effort and math.isfinite(progress.mip_primal_bound - progress.mip_dual_bound)
+            return is_spent or self._should_stop()
+
+        state = self._ended(instance.search(gap, should_stop))
         info = instance.highs.getInfo()
-        work += _SEARCH_WORK + _NODE_WORK * max(info.mip_node_count, 0)
-        if state == "kSolutionLimit" and not math.isfinite(info.objective_function_value - info.mip_dual_bound):
-            return self._search(instance, precision._replace(effort=4 * max(precision.effort, work)), work)
-        if state not in ("kOptimal", "kSolutionLimit"):
+        has_bounds = math.isfinite(info.objective_function_value - info.mip_dual_bound)
+        if state != "kOptimal" and not (state == "kInterrupt" and has_bounds):
             return self._without_optimum(instance, state, work)
         solution = instance.highs.getSolution()
         value = self._value(np.array(solution.col_value), is_whole=True)
@@ -204,31 +215,32 @@ class _Instance:
         self.highs.run()
         state: str = self.highs.getModelStatus().name
         if state == "kIterationLimit":
-            state = self._watched(should_stop)
+            state = self._watched(lambda _: should_stop())
         if state not in ("kOptimal", "kInfeasible", "kInterrupt"):
             self.highs.clearSolver()
             self._set(presolve="on")
-            state = self._watched(should_stop)
+            state = self._watched(lambda _: should_stop())
             self._set(presolve="off")
         return state
 
-    def search(self, gap: float, most_nodes: float, should_stop: Callable[[], bool]) -> str:
+    def search(self, gap: float, should_stop: Callable[[Any], bool]) -> str:
         """Branch and bound from nothing, so that where it stops does not depend on the coalitions before."""
         self.highs.clearSolver()
-        self._set(mip_abs_gap=max(gap, _WHOLE), mip_max_nodes=int(min(most_nodes + 1, 2**31 - 1)))
+        self._set(mip_abs_gap=max(gap, _WHOLE))
         return self._watched(should_stop)
 
     def feasibility(self, should_stop: Callable[[], bool]) -> str:
         """Solve with no objective, which cannot be unbounded."""
         every = np.arange(len(self._gains), dtype=np.int32)
         self.highs.changeColsCost(len(every), every, 0 * self._gains)
-        state = self.search(0, math.inf, should_stop)
+        state = self.search(0, lambda _: should_stop())
         self.highs.changeColsCost(len(every), every, self._gains)
         return state
 
-    def _watched(self, should_stop: Callable[[], bool]) -> str:
+    def _watched(self, should_stop: Callable[[Any], bool]) -> str:
+        """Run until `should_stop`, which gets HiGHS's report of its progress."""
         callback = self.highs.cbMipInterrupt if self._whole else self.highs.cbSimplexInterrupt
-        callback.subscribe(lambda event: event.interrupt(should_stop()))
+        callback.subscribe(lambda event: event.interrupt(should_stop(event.data_out)))
         self._set(**{_ITERATIONS: 2**31 - 1, _PRICING: -1})
         self.highs.run()
         callback.clear()

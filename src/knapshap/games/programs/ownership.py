@@ -1,14 +1,16 @@
 """Finds the variables and constraints that the rows of an owners' table name."""
 
+import warnings
 from bisect import bisect_left
 from collections.abc import Hashable, Sequence
 from difflib import get_close_matches
 from itertools import takewhile
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
-from ...errors import AgentError, InputError
+from ...errors import AgentError, InputError, KnapshapWarning
 from ...inputs.numbers import shown
 from .program import Links, Model, Program
 
@@ -47,9 +49,26 @@ def owned_program(model: Model, holdings: Sequence[Holding], infeasible: float |
                 constraints.add((agent, row))
             else:
                 supplies[agent, row] = supplies.get((agent, row), 0) + amount
+    _warn_of_slips(model, list(agents), constraints, supplies)
     supplies = {link: amount for link, amount in supplies.items() if amount}
     links = _links(sorted(variables)), _links(sorted(constraints)), _links(list(supplies))
     return Program(model, tuple(agents), *links, np.array(list(supplies.values()), dtype=float), infeasible)
+
+
+def _warn_of_slips(
+    model: Model, agents: list[Hashable], constraints: set[tuple[int, int]], supplies: dict[tuple[int, int], float]
+) -> None:
+    """A forgotten amount or a name in two spellings still makes a valid game, but seldom the one that was meant."""
+    supplied = {row for _, row in supplies}
+    if bare := sorted(link for link in constraints if link[1] in supplied):
+        agent, row = shown(agents[bare[0][0]]), shown(model.row_names[bare[0][1]])
+        message = f"{row} has amounts, but a row of {agent} gives none, so it is dropped whenever {agent} is absent"
+        warnings.warn(f"{message}; if that is not meant, fill in the amount", KnapshapWarning, stacklevel=4)
+    spellings: dict[str, str] = {}
+    for name in (agent for agent in agents if isinstance(agent, str)):
+        if (first := spellings.setdefault(normalize("NFKC", name).casefold().rstrip("."), name)) != name:
+            warnings.warn(f"{shown(first)} and {shown(name)} count as two agents", KnapshapWarning, stacklevel=4)
+            break
 
 
 def _links(pairs: list[tuple[int, int]]) -> Links:
