@@ -11,7 +11,6 @@ import numpy as np
 
 from ...engine.arrays import Flags, Floats
 from ...engine.runtime.run import Run
-from ...engine.sampling.regression import totals
 from .highs import Optimum, Solver, linear_work, solver_for
 from .program import Program
 from .values import checked_optimum, game_values
@@ -96,7 +95,7 @@ class _Bases:
         now = np.append(np.array(optimum.solution.col_value)[basic], np.array(optimum.solution.row_value)[slack])
         lower, upper = np.hstack([model.columns[:, basic], self._program.bounds(present).rows[:, slack]]) - now
         gains = (model.costs if model.maximize else -model.costs)[basic] @ moves
-        changes = totals(others ^ present, np.vstack([slopes, gains]) * np.where(present, -1, 1))
+        changes = np.einsum("sa,fa->sf", others - present.astype(float), np.vstack([slopes, gains]))
         fits = ((changes[:, :-1] >= lower - _SLACK) & (changes[:, :-1] <= upper + _SLACK)).all(axis=1)
         self.served += int(fits.sum())
         return np.where(fits, optimum.value + changes[:, -1], np.nan)

@@ -19,7 +19,6 @@ from ..base import Game, Total
 from .bases import suits_bases, table_by_bases
 from .branching import rules_form
 from .highs import linear_work
-from .oracle import program_oracles
 from .program import Program
 from .values import solve_all
 
@@ -75,6 +74,8 @@ class OptimumGame(Game):
 
     def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
         """The coalitions with the fewest and the most options are tried first, as samples could miss their errors."""
+        from .oracle import program_oracles  # It loads Numba, which exact shares do not need.
+
         providers = self._program.providers
         run.interruptibly(
             partial(solve_all, self._program, np.array([~providers, providers]), run, Precision(effort=0))
