@@ -1,5 +1,10 @@
 # The public API. Editors and type checkers read this list, and `__init__.py` loads its names on first use.
 
+from .concepts.owen.values import banzhaf_owen as banzhaf_owen, owen as owen
+from .concepts.pairs.interactions import interactions as interactions
+from .concepts.power.indices import power_index as power_index
+from .concepts.stability.nucleolus import nucleolus as nucleolus, prenucleolus as prenucleolus
+from .concepts.stability.objections import strongest_objection as strongest_objection
 from .errors import (
     InputError as InputError,
     KnapshapError as KnapshapError,
@@ -32,6 +37,8 @@ from .readers.result_file import load_result as load_result
 from .reports.charts import plot as plot
 from .reports.data import save_result as save_result
 from .results.explanation import Explanation as Explanation
+from .results.interactions import Interactions as Interactions
+from .results.objection import Objection as Objection
 from .results.payout import Payouts as Payouts, payouts as payouts
 from .results.result import Result as Result
 from .solvers.curves import explain as explain

@@ -40,6 +40,7 @@ class Game(ABC):
     This is the base of all games, and is not made directly. Games are immutable. They can be added, subtracted and
     scaled, as in (v + 2w)(S) = v(S) + 2 w(S). Agents are matched by name, and add nothing to a game that they are not
     in. A scaled game can be solved by every method that its game can, and keeps `best_selection` if that has one.
+    Games of winning and losing also combine with ``&``, to win both, and with ``|``, to win either.
 
     Attributes
     ----------
@@ -112,6 +113,18 @@ class Game(ABC):
     def __sub__(self, other: Game) -> Game:
         return self + -other if isinstance(other, Game) else NotImplemented
 
+    def __and__(self, other: Game) -> Game:
+        """The game of winning and losing in which a coalition must win both. Agents are matched by name."""
+        from .voting.compound import CompoundGame
+
+        return CompoundGame("all-of", [self, other]) if isinstance(other, Game) else NotImplemented
+
+    def __or__(self, other: Game) -> Game:
+        """The game of winning and losing in which a coalition must win either. Agents are matched by name."""
+        from .voting.compound import CompoundGame
+
+        return CompoundGame("any-of", [self, other]) if isinstance(other, Game) else NotImplemented
+
     def __len__(self) -> int:
         return len(self._names)
 
@@ -168,6 +181,13 @@ class Game(ABC):
         from ..engine.diagrams.grouping import table_diagram
 
         return table_diagram(lambda members: self._value(members, run), groups, run)
+
+    def _summands(self, run: Run) -> Iterable[tuple[Exact, Game, Ints]] | None:
+        """Smaller games that add up to this one but for a constant, each with a factor and its agents' positions here.
+
+        None if it is no such sum. A game whose form is a formula offers them, since each has a small diagram.
+        """
+        return None
 
     def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
         """Games to sample, which add up to this one.

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..engine.arrays import Exact, Flags, Floats
+from ..engine.arrays import Exact, Flags, Floats, Ints
 from ..engine.forms import Form
 from ..engine.pivots import Pivots
 from ..engine.runtime.run import Run
@@ -15,7 +15,9 @@ from ..engine.workload import Workload
 from ..errors import InputError
 from ..inputs.names import listed_agents, positions_of
 from ..inputs.numbers import Number, as_list, exact_number, shown
+from .base import Game
 from .interfaces import Savable
+from .voting.game import WeightedVotingGame
 
 
 class _Rule(NamedTuple):
@@ -87,6 +89,16 @@ class MCNetGame(Savable):
         entries = np.array([who, shape], dtype=np.int64)
         table = np.array(list(shapes), dtype=np.int64).reshape(-1, 3)
         return Pivots(len(self), entries[0], entries[1], table, np.array(amounts, dtype=float), lambda: amounts)
+
+    def _summands(self, run: Run) -> Iterator[tuple[Exact, Game, Ints]]:
+        """A rule holds if all of its present agents are there, unless one of its absent agents is there too."""
+        for present, absent, value in self._rules:
+            if present and set(present).isdisjoint(absent):
+                yield value, WeightedVotingGame(weights=[1] * len(present), quota=len(present)), np.array(present)
+            if absent and set(present).isdisjoint(absent):
+                weights = [len(absent)] * len(present) + [1] * len(absent)
+                spoilt = WeightedVotingGame(weights=weights, quota=len(absent) * len(present) + 1)
+                yield -value, spoilt, np.array([*present, *absent])
 
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
         values = np.zeros(len(coalitions))

@@ -95,6 +95,9 @@ class SumGame(Savable, Roundable):
         [(factor, game, at)] = self._placed
         return with_all_agents(game._diagram(groups[at], run).times(factor), at, [0] * len(self), groups)
 
+    def _summands(self, run: Run) -> Iterable[tuple[Exact, Game, Ints]]:
+        return self._placed
+
     def _workload(self) -> Workload:
         parts = [game._workload() for _, game in self._terms]
         return Workload(

@@ -22,6 +22,7 @@ from ..games.selection.independent_set import IndependentSetGame
 from ..games.sums import SumGame, sum_of
 from ..games.tabular import MultiIssueGame, TableGame
 from ..games.top_k import TopKGame
+from ..games.voting.compound import CompoundGame
 from ..games.voting.game import WeightedVotingGame
 from ..inputs.coalitions import by_coalition
 from ..inputs.edge_lists import EdgeList
@@ -51,6 +52,8 @@ _KINDS: dict[str, type[Game]] = {
     "influence": InfluenceGame,
     "decision-diagram": DecisionDiagramGame,
     "sum": SumGame,
+    "all-of": CompoundGame,
+    "any-of": CompoundGame,
 }
 
 
@@ -115,6 +118,7 @@ def _encoded(thing: Any) -> Any:
     if isinstance(thing, np.integer):
         return int(thing)
     kind = next((kind for kind, cls in _KINDS.items() if isinstance(thing, cls) and cls is not SumGame), "sum")
+    kind = thing._joint if isinstance(thing, CompoundGame) else kind
     if not isinstance(thing, Game):
         raise InputError(f"{shown(thing)} cannot be saved as a game")
     _check_names(thing.names)
@@ -159,6 +163,9 @@ def _game(data: Any) -> Game:
         return _table(data)
     if kind == "sum":
         return _sum(_fields(data, "a sum", ["terms"], ["agents"]))
+    if kind == "all-of" or kind == "any-of":
+        parts = as_list(_fields(data, f"an {kind} game", ["games"], [])["games"], "the games")
+        return CompoundGame("all-of" if kind == "all-of" else "any-of", map(_game, parts))
     parameters = signature(_KINDS[kind]).parameters
     keys = {"agents" if name == "names" else name: name for name in parameters}
     required = [key for key, name in keys.items() if parameters[name].default is Parameter.empty]

@@ -2,12 +2,14 @@
 
 import os
 import re
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, get_args
 
 import numpy as np
 
+from ..results.interactions import Interactions
 from ..results.result import RESULT_FORMAT, RESULT_VERSION, Guarantee, Result
 from .json_data import read_json
 from .source import Source
@@ -43,7 +45,8 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     if not isinstance(data, dict) or data.get("format") != RESULT_FORMAT:
         raise source.error("this is not a result file of knapshap")
     try:
-        return _result(data)
+        result = _result(data)
+        return replace(result, pairs=_pairs(data, result)) if "pairs" in data else result
     except (ArithmeticError, AttributeError, KeyError, TypeError, ValueError) as error:
         cause = f"the field {error} is missing" if isinstance(error, KeyError) else error
         raise source.error(f"the result file is damaged: {cause}") from None
@@ -72,7 +75,24 @@ def _result(data: dict[str, Any]) -> Result:
             label: np.array([float(agent["input"][label]) for agent in agents]) for label in first.get("input", {})
         },
         settings=data["settings"],
+        unions=tuple(agent["union"] for agent in agents) if "union" in first else None,
+        least_core_epsilon=float(data["least_core_epsilon"]) if "least_core_epsilon" in data else None,
         _selected=np.array([bool(agent["selected"]) for agent in agents]) if "selected" in first else None,
+    )
+
+
+def _pairs(data: dict[str, Any], shares: Result) -> Interactions:
+    shape, guarantee = (len(shares), len(shares)), data["pairs_guarantee"]
+    if guarantee not in get_args(Guarantee):
+        raise ValueError("the pairs' guarantee must be exact, bound or confidence")
+    return Interactions(
+        shares=shares,
+        values=np.array(data["pairs"], float).reshape(shape),
+        errors=np.array(data.get("pairs_errors", np.zeros(shape)), float).reshape(shape),
+        method=str(data["pairs_method"]),
+        guarantee=guarantee,
+        samples=int(data.get("pairs_samples", 0)),
+        stopped_by=data.get("pairs_stopped_by"),
     )
 
 

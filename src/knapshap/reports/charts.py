@@ -14,10 +14,12 @@ import numpy as np
 from ..errors import InputError, KnapshapWarning
 from ..results.digits import ranking, share_cells
 from ..results.explanation import Explanation
+from ..results.interactions import Interactions
 from ..results.result import GUARANTEES, Result
 from ..support.extras import optional
 from ..support.files import write_atomically
 from ..support.text import printable, shortened
+from .heat_map import draw_pairs, mapped_agents
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -52,13 +54,14 @@ def chart_format(path: str | os.PathLike[str]) -> str:
     return ending
 
 
-def plot(thing: Result | Explanation, /, path: str | os.PathLike[str] | None = None) -> Figure:
-    """Draw a result's shares as bars, or an explanation's curve. This needs Matplotlib.
+def plot(thing: Result | Explanation | Interactions, /, path: str | os.PathLike[str] | None = None) -> Figure:
+    """Draw a result's shares as bars, an explanation's curve, or a heat map of pairs. This needs Matplotlib.
 
     Parameters
     ----------
-    thing : Result or Explanation
-        What to draw. Of a result, the largest 240 shares are drawn, with their errors if they have any.
+    thing : Result or Explanation or Interactions
+        What to draw. Of a result, the largest 240 shares are drawn, with their errors if they have any. Of pairs, the
+        60 agents with the strongest are drawn.
     path : str or path, optional
         A file to save the chart in, whose name ends in ``.png``, ``.svg`` or ``.pdf``.
 
@@ -74,8 +77,8 @@ def plot(thing: Result | Explanation, /, path: str | os.PathLike[str] | None = N
     >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
     ['a', 'b']
     """
-    if not isinstance(thing, Result | Explanation):
-        raise InputError(f"expected a result or an explanation to plot, not a {type(thing).__name__}")
+    if not isinstance(thing, Result | Explanation | Interactions):
+        raise InputError(f"expected a result, an explanation or interactions to plot, not a {type(thing).__name__}")
     ending = None if path is None else chart_format(path)
     matplotlib = optional("matplotlib", "matplotlib")
     from matplotlib.figure import Figure
@@ -83,7 +86,8 @@ def plot(thing: Result | Explanation, /, path: str | os.PathLike[str] | None = N
     from .fonts import fonts_for
 
     order = ranking(thing.values)[:_MOST_BARS] if isinstance(thing, Result) else []
-    names = [thing.names[at] for at in order] if isinstance(thing, Result) else [thing.name]
+    order = mapped_agents(thing) if isinstance(thing, Interactions) else order
+    names = [thing.name] if isinstance(thing, Explanation) else [thing.names[at] for at in order]
     labels = [shortened(printable(name), _NAME_WIDTH) for name in names]
     families, missing = fonts_for(labels)
     if missing and ending != "svg":  # An SVG file holds text, which its viewer draws.
@@ -98,6 +102,8 @@ def plot(thing: Result | Explanation, /, path: str | os.PathLike[str] | None = N
         figure = Figure(layout="constrained", dpi=130)
         if isinstance(thing, Result):
             _draw_shares(figure, thing, order, labels)
+        elif isinstance(thing, Interactions):
+            draw_pairs(figure, thing, order, labels)
         else:
             _draw_curve(figure, thing, labels[0])
         if path is not None:
@@ -150,7 +156,7 @@ def _draw_shares(figure: Any, result: Result, order: list[int], labels: list[str
         axes.grid(axis="x")
     shown = f", the largest {len(order)} of {len(result):,}" if len(order) < len(result) else ""
     scale = "normalised" if result.normalized else f"total {result.total:,.10g}"
-    figure.suptitle(f"{result.index.capitalize()} shares, {scale}{shown}\n{GUARANTEES[result.guarantee]}", fontsize=10)
+    figure.suptitle(f"{result.index.title()} shares, {scale}{shown}\n{GUARANTEES[result.guarantee]}", fontsize=10)
     if result.selected is not None:
         kinds = [
             Patch(color=_SELECTED, label="in one best selection"),

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Iterator
+from dataclasses import asdict, replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 
 from .. import __version__
 from ..errors import InputError
+from ..results.interactions import Interactions
 from ..results.payout import TIE_RULE, payouts
 from ..results.result import RESULT_FORMAT, RESULT_VERSION, Result, check_result
 from ..support.extras import optional
@@ -20,13 +22,15 @@ from .report import Report
 from .xlsx import write_workbook
 
 
-def save_result(result: Result, path: str | os.PathLike[str], *, pot: float | Decimal | None = None) -> None:
+def save_result(
+    result: Result | Interactions, path: str | os.PathLike[str], *, pot: float | Decimal | None = None
+) -> None:
     """Write a result to a file for other programs, with the agents in input order.
 
     Parameters
     ----------
-    result : Result
-        The shares to write.
+    result : Result or Interactions
+        The shares to write. Interactions are written beside the agents' own shares, and load as ``result.pairs``.
     path : str or path
         The file, whose name ends in ``.csv``, ``.json`` or ``.xlsx``. It is replaced whole or not at all. `load_result`
         reads the JSON back, and xlsx needs XlsxWriter.
@@ -46,6 +50,7 @@ def save_result(result: Result, path: str | os.PathLike[str], *, pot: float | De
     >>> "75.00" in Path("shares.csv").read_text()
     True
     """
+    result = replace(result.shares, pairs=result) if isinstance(result, Interactions) else result
     check_result(result)
     save_report(Report(result, None if pot is None else payouts(result, pot)), path, file_format(path))
 
@@ -81,13 +86,28 @@ def _columns(report: Report) -> dict[str, list[Any]]:
         columns["selected"] = ["yes" if selected else "no" for selected in result.selected]
     if report.payouts:
         columns |= {"payout": list(report.payouts.amounts), "payout_error": list(report.payouts.errors)}
-    return columns | {"guarantee": [result.guarantee] * len(result)}
+    return columns | {"guarantee": [result.guarantee] * len(result)} | _pair_columns(result.pairs)
+
+
+def _pair_columns(pairs: Interactions | None) -> dict[str, list[Any]]:
+    """A column for each agent with its interactions, and then one with their errors if there are any."""
+    if pairs is None:
+        return {}
+    matrices = {"with": pairs.values, "error with": pairs.errors} if pairs.errors.any() else {"with": pairs.values}
+    are_distinct = len(set(map(str, pairs.names))) == len(pairs.names)
+    return {
+        f"{title} {name if are_distinct else repr(name)}": list(map(plain_number, column))
+        for title, matrix in matrices.items()
+        for name, column in zip(pairs.names, matrix.tolist(), strict=True)
+    }
 
 
 def csv_text(report: Report) -> str:
     """The result as CSV. A name with a semicolon is quoted too, since some spreadsheets split cells there."""
     columns = _columns(report)
     columns["name"] = list(map(_csv_cell, columns["name"]))
+    if report.result.unions is not None:
+        columns["union"] = list(map(_csv_cell, columns["union"]))
     rows = (
         ",".join(["" if cell is None else str(cell) for cell in row]) for row in zip(*columns.values(), strict=True)
     )
@@ -115,6 +135,13 @@ def _summary(report: Report) -> dict[str, Any]:
         summary["total_error"] = plain_number(result.total_error)
     if result.stopped_by:
         summary |= {"samples": result.samples, "stopped_by": result.stopped_by}
+    if result.least_core_epsilon is not None:
+        summary["least_core_epsilon"] = plain_number(result.least_core_epsilon)
+    if objection := report.objection:
+        summary["objection"] = asdict(objection) | {"coalition": list(map(_json_name, objection.coalition))}
+    if (pairs := result.pairs) is not None:
+        summary |= {"pairs_method": pairs.method, "pairs_guarantee": pairs.guarantee}
+        summary |= {"pairs_samples": pairs.samples, "pairs_stopped_by": pairs.stopped_by} if pairs.stopped_by else {}
     if report.payouts:
         summary |= {"pot": report.payouts.pot, "tie_rule": TIE_RULE}
     return summary | {"settings": dict(result.settings)}
@@ -126,6 +153,10 @@ def json_text(report: Report) -> str:
     if curve := report.explanation:
         arrays = {"p": curve.p.tolist(), "marginals": curve.marginals.tolist(), "errors": curve.errors.tolist()}
         head["explanation"] = {"name": _json_name(curve.name), **arrays}
+    if (pairs := report.result.pairs) is not None:
+        head |= {"pairs": pairs.values.tolist()} | (
+            {"pairs_errors": pairs.errors.tolist()} if pairs.errors.any() else {}
+        )
     agents = ",\n".join(f"    {{{_members(agent, ', ')}}}" for agent in _agents(report))
     return "{\n  " + _members(head, ",\n  ") + f',\n  "agents": [\n{agents}\n  ]\n}}\n'
 
@@ -147,6 +178,8 @@ def _agents(report: Report) -> Iterator[dict[str, Any]]:
         zip(result.names, result.values.tolist(), result.errors.tolist(), strict=True)
     ):
         agent: dict[str, Any] = {"name": _json_name(name), "value": value, "error": error}
+        if result.unions is not None:
+            agent["union"] = None if result.unions[at] is None else _json_name(result.unions[at])
         if result.fractions is not None:
             agent["fraction"] = fraction_text(result.fractions[at])
         if result.selected is not None:

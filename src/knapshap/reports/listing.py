@@ -10,6 +10,7 @@ from ..results.payout import TIE_RULE
 from ..results.result import GUARANTEES
 from ..support.text import fraction_text, printable, shortened
 from .report import Report
+from .sections import section_lines
 
 _LEAST_NAME_WIDTH = 24
 """Names are never shortened to less, even if the table then wraps. This is a choice of layout: three or four words."""
@@ -31,6 +32,7 @@ def table_lines(report: Report, width: int) -> Iterator[str]:
             yield rule
     yield rule
     yield from _summary_lines(report)
+    yield from section_lines(report, width)
 
 
 def _summary_lines(report: Report) -> Iterator[str]:
@@ -45,6 +47,8 @@ def _summary_lines(report: Report) -> Iterator[str]:
     if settings.get("min_members"):
         yield f"members    at least {settings['min_members']}"
     yield f"index      {result.index}{', normalised' if result.normalized else ''}"
+    if (epsilon := result.least_core_epsilon) is not None:
+        yield f"core       {'empty' if epsilon > 0 else 'not empty'}; the least core's epsilon is {epsilon:,.6g}"
     yield f"method     {result.method}" + (f", {result.samples:,} coalitions" if result.samples else "")
     yield f"guarantee  {GUARANTEES[result.guarantee]}"
     if report.payouts:
@@ -57,6 +61,11 @@ def _summary_lines(report: Report) -> Iterator[str]:
 
 def _columns(report: Report) -> Iterator[tuple[str, list[str]]]:
     result = report.result
+    if result.unions is not None:
+        yield (
+            "union",
+            ["" if label is None else shortened(printable(label), _LEAST_NAME_WIDTH) for label in result.unions],
+        )
     for heading, numbers in result.inputs.items():
         yield heading, as_given(numbers)
     yield from share_cells(result.values, result.errors).items()

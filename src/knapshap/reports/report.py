@@ -6,6 +6,7 @@ import numpy as np
 
 from ..engine.arrays import Floats
 from ..results.explanation import Explanation
+from ..results.objection import Objection
 from ..results.payout import Payouts
 from ..results.result import Result
 
@@ -15,6 +16,7 @@ class Report:
     result: Result
     payouts: Payouts | None = None
     explanation: Explanation | None = None
+    objection: Objection | None = None
 
     def percents(self) -> Floats | None:
         """Each share as a percentage of their sum, unless that is 0 or lost in rounding."""

@@ -7,8 +7,8 @@ from ..errors import InputError
 from ..support.extras import optional
 from ..support.text import printable
 
-_MOST_SHEET_ROWS = 2**20 - 1
-"""This is Excel's limit, less the header."""
+_MOST_SHEET_ROWS, _MOST_SHEET_COLUMNS = 2**20 - 1, 2**14
+"""These are Excel's limits, less the header."""
 _NUMBER_FORMATS = {"payout": "#,##0.00", "payout_error": "#,##0.00", "percent": "0.00"}
 
 
@@ -16,6 +16,8 @@ def write_workbook(columns: dict[str, list[Any]], summary: dict[str, Any], file:
     """Text goes in by `write_string`, which never makes a formula or a link of it."""
     if len(columns["name"]) > _MOST_SHEET_ROWS:
         raise InputError(f"a sheet holds {_MOST_SHEET_ROWS:,} agents; write CSV or JSON instead")
+    if len(columns) > _MOST_SHEET_COLUMNS:
+        raise InputError(f"a sheet holds {_MOST_SHEET_COLUMNS:,} columns; write CSV or JSON instead")
     packed = io.BytesIO()
     with optional("xlsxwriter", "XlsxWriter").Workbook(packed, {"in_memory": True}) as book:
         bold, sheet = book.add_format({"bold": True}), book.add_worksheet("shares")

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     import pandas
     import polars
 
+    from .interactions import Interactions
+
 Guarantee = Literal["exact", "bound", "confidence"]
 GUARANTEES = {
     "exact": "exact",
@@ -57,8 +59,9 @@ class Result(ByName[float]):
         v(N) − v(∅), to which Shapley shares add up.
     total_error : float
         How far the true total may be from `total`. It is 0 unless sampling had to stop short of proving v(N).
-    index : {"shapley", "banzhaf", "beta", "binomial"}
-        Which average of the marginal contributions the shares are.
+    index : str
+        What the shares are: ``"shapley"``, ``"banzhaf"``, ``"beta"``, ``"binomial"``, ``"owen"``, ``"banzhaf-owen"``,
+        ``"nucleolus"``, ``"prenucleolus"``, or the name of a `power_index`.
     method : {"exact", "enumeration", "rounding", "sampling"}
         What was done. It is never ``"auto"``.
     guarantee : {"exact", "bound", "confidence"}
@@ -79,6 +82,12 @@ class Result(ByName[float]):
         ``"solver"``.
     selected : numpy.ndarray or None
         Who is in one best selection, in a game that selects.
+    unions : tuple or None
+        For Owen and Banzhaf–Owen values, each agent's union, which is None for an agent on its own.
+    least_core_epsilon : float or None
+        For the nucleolus and prenucleolus, the least that the greatest excess of any split can be.
+    pairs : Interactions or None
+        The interactions of all pairs, in a result that was loaded from a file that has them.
 
     See Also
     --------
@@ -106,6 +115,9 @@ class Result(ByName[float]):
     inputs: Mapping[str, Floats] = field(default_factory=dict)
     settings: Mapping[str, Any] = field(default_factory=dict)
     total_error: float = 0.0
+    unions: tuple[Hashable, ...] | None = None
+    least_core_epsilon: float | None = None
+    pairs: Interactions | None = None
     _selected: _Selected = None
 
     def __post_init__(self) -> None:
@@ -177,8 +189,12 @@ class Result(ByName[float]):
     def _columns(self) -> dict[str, Any]:
         """The columns of a table by heading. An input whose heading is taken gets ``input`` in front of it."""
         ours = {"name", "share", "error", "fraction", "percent", "selected", "payout", "payout_error", "guarantee"}
+        ours |= set() if self.unions is None else {"union"}
         inputs = {f"input {label}" if label in ours else label: column for label, column in self.inputs.items()}
-        columns = {"name": list(self.names), **inputs, "share": self.values, "error": self.errors}
+        unions = (
+            {} if self.unions is None else {"union": ["" if label is None else str(label) for label in self.unions]}
+        )
+        columns = {"name": list(self.names), **unions, **inputs, "share": self.values, "error": self.errors}
         if self.fractions is not None:
             columns["fraction"] = list(map(fraction_text, self.fractions))
         return columns
@@ -189,7 +205,7 @@ class Result(ByName[float]):
     def _part_errors(self) -> Floats:
         """How far each share divided by the sum of all can be off. Sampled Shapley values have a known sum."""
         total = abs(self.values.sum())
-        known = self.normalized or (self.index, self.method) == ("shapley", "sampling")
+        known = self.normalized or (self.index in ("shapley", "owen") and self.method == "sampling")
         doubt = self.total_error * (not self.normalized) if known else self.errors.sum()
         if doubt >= total:
             return np.ones(len(self)) * self.errors.any()

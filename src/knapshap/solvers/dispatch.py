@@ -66,6 +66,11 @@ def solve(
     except TooBigError as error:
         last = "sampling" if method == "auto" else method
         raise TooBigError(f"this game is too big for the {last} method: {error}. {_ADVICE[last]}") from None
+    return described(result, game, options, run)
+
+
+def described(result: Result, game: Game, options: dict[str, Any], run: Run) -> Result:
+    """Attach the game's own numbers, the solver's options and a way to find the best selection to a new result."""
     columns, limits = (game._columns(), game._limits()) if isinstance(game, Described) else ({}, {})
     effort = total_effort(run) if result.total_error else math.inf
     selected = (

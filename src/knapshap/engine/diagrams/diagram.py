@@ -97,6 +97,11 @@ class Diagram(CurveForm):
         states = slice(self._offsets[layer], self._offsets[layer + 1])
         return Arcs(frozen(self._arcs[states, 0]), frozen(self._arcs[states, 1]), frozen(self._gains.counts[states]))
 
+    def layout(self) -> tuple[sweep.Layout, float, float]:
+        """The arrays for kernels, what a gain of 1 is worth there, and how far rounding to int64 has moved any v(S)."""
+        counts, unit, rounding = self._short_gains
+        return sweep.Layout(self._offsets, self._arcs, counts), float(unit), rounding
+
     def times(self, factor: Exact) -> "Diagram":
         """The diagram of a multiple of this game."""
         counts, unit, rounding = self._gains

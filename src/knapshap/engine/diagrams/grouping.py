@@ -7,10 +7,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..arrays import Exact, Ints
-from ..enumeration.tally import each_coalition
+from ..arrays import INT_LIMIT, Exact, Ints
+from ..enumeration.tally import check_size, each_coalition, enumeration_work
 from ..runtime.run import Run
 from ..scaled import Scaled
+from ..workload import python_evaluation_work
 from .diagram import Arcs, Diagram
 
 
@@ -35,6 +36,7 @@ def table_diagram(value: Callable[[list[int]], Exact], groups: Ints, run: Run) -
     The states are merged from the last layer up. Two coalitions of the earlier agents are one state if their arcs
     lead to the same states and gain the same.
     """
+    check_size(len(groups), enumeration_work(len(groups), python_evaluation_work(len(groups))), run)
     order = grouped(np.arange(len(groups)), groups)
     agents = order.tolist()
     table, unit, _ = Scaled.of(each_coalition(len(order), lambda bits: value(sorted(agents[bit] for bit in bits)), run))
@@ -57,6 +59,8 @@ def with_all_agents(inner: Diagram | None, positions: Ints, amounts: Sequence[Ex
     The agents of `inner` stand at `positions` in the game, and their groups are together already. Each other agent adds
     its entry of `amounts` to every coalition, so its layer passes every state on unchanged.
     """
+    if inner and np.array_equal(positions, np.arange(len(groups))):
+        return inner
     own = positions[inner.order].tolist() if inner else []
     layer_of = {agent: layer for layer, agent in enumerate(own)}
     listed = own + [agent for agent in range(len(groups)) if agent not in layer_of]
@@ -67,8 +71,15 @@ def with_all_agents(inner: Diagram | None, positions: Ints, amounts: Sequence[Ex
     for agent in order:
         if inner and agent in layer_of:
             skip, take, gains = inner.arcs(layer_of[agent])
-            layers.append(Arcs(skip, take, gains.astype(object) * int(counts[-1])))
+            layers.append(Arcs(skip, take, _times(gains, int(counts[-1]), len(order))))
             width = inner.widths[layer_of[agent] + 1]
         else:
-            layers.append(Arcs(np.arange(width), np.arange(width), np.full(width, int(counts[agent]), dtype=object)))
+            gains = _times(np.ones(width, np.int64), int(counts[agent]), len(order))
+            layers.append(Arcs(np.arange(width), np.arange(width), gains))
     return Diagram.of_layers(layers, unit, np.array(order, np.int64))
+
+
+def _times(gains: Ints, factor: int, layers: int) -> Ints:
+    """The gains times a factor: in int64 if a path over so many such layers cannot wrap, and else as Python integers."""
+    is_short = max(int(np.abs(gains).max()), 1) * max(abs(factor), 1) * layers < INT_LIMIT
+    return gains.astype(np.int64 if is_short else object) * factor

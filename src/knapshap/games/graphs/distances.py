@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -18,6 +18,9 @@ from ...engine.runtime.run import Run
 from ...errors import InputError
 from ...inputs.graph import GraphLike
 from ...inputs.numbers import Number, Numbers, non_negative, shown
+from ..base import Game
+from ..top_k import TopKGame
+from ..voting.game import WeightedVotingGame
 from .neighborhoods import GraphGame, PerNode
 
 DECAYS: dict[str, Callable[[Fraction], Number]] = {
@@ -82,6 +85,12 @@ class RadiusGame(GraphGame):
             node, who = np.nonzero(near)
             yield Term(np.arange(len(self)), Pivots(len(self), who, node, shapes, np.ones(len(who))))
             first += len(rows)
+
+    def _summands(self, run: Run) -> Iterator[tuple[Exact, Game, Ints]]:
+        """Each node makes a vote that any one agent within its radius wins."""
+        for row, radius in zip(chain.from_iterable(self._graph.distances(run)), self._radii, strict=True):
+            near = np.flatnonzero((row >= 0) & (row <= radius))
+            yield 1, WeightedVotingGame(weights=[1] * len(near), quota=1), near
 
     def _data(self) -> dict[str, Any]:
         return super()._data() | {"distance": self._distances}
@@ -160,6 +169,12 @@ class ClosenessGame(GraphGame):
             table = np.array(worths, dtype=object if exact else float)
             for values in table[which].reshape(rows.shape):
                 yield Term(np.arange(len(self)), Ranking(Numbers(values, "decay", self._names), 1))
+
+    def _summands(self, run: Run) -> Iterator[tuple[Exact, Game, Ints]]:
+        for row in chain.from_iterable(self._graph.distances(run)):
+            near = np.flatnonzero(row >= 0)
+            worths, which = self._worths(row[near], {})
+            yield 1, TopKGame(values=[worths[at] for at in which], k=1), near
 
     def _data(self) -> dict[str, Any]:
         if callable(self._decay):

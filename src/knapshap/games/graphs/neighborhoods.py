@@ -7,13 +7,14 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ...engine.arrays import Exact, Floats, membership
+from ...engine.arrays import Exact, Floats, Ints, membership
 from ...engine.forms import Form, Sum, Term
 from ...engine.pivots import Pivots
 from ...engine.runtime.run import Run
 from ...engine.workload import Workload
 from ...inputs.graph import Graph, GraphLike
 from ...inputs.numbers import Number, non_negative, whole_number
+from ..base import Game
 from ..interfaces import Savable
 from ..voting.game import WeightedVotingGame
 
@@ -86,6 +87,12 @@ class InducedSubgraphGame(GraphGame):
             lambda: list(map(graph.weights.exact_within(run).__getitem__, edges.tolist())),
         )
 
+    def _summands(self, run: Run) -> Iterator[tuple[Exact, Game, Ints]]:
+        """Each edge is a vote that needs all of its ends."""
+        votes = {ends: WeightedVotingGame(weights=[1] * ends, quota=ends) for ends in (1, 2)}
+        for ends, weight in zip(map(np.unique, self._graph.pairs), self._graph.weights.exact, strict=True):
+            yield weight, votes[len(ends)], ends
+
 
 class NeighborsGame(GraphGame):
     """The game in which a coalition is worth the nodes that are in it or have k neighbours in it.
@@ -149,6 +156,16 @@ class NeighborsGame(GraphGame):
         _, firsts, shape = np.unique(keys, return_index=True, return_inverse=True)
         shapes = np.column_stack([present[firsts], (others - present)[firsts], (others - by_neighbour)[firsts]])
         return Pivots(len(self), np.concatenate([selves, neighbours[can_tip]]), shape, shapes, np.ones(len(shape)))
+
+    def _summands(self, run: Run) -> Iterator[tuple[Exact, Game, Ints]]:
+        """Each node makes a vote of its neighbours, which the node itself can win alone."""
+        for node, need in enumerate(self._needs.tolist()):
+            neighbours, _ = self._graph.around(node)
+            yield (
+                1,
+                WeightedVotingGame(weights=[need] + [1] * len(neighbours), quota=need),
+                np.array([node, *neighbours]),
+            )
 
     def _marginal_range(self) -> tuple[Floats, Floats]:
         return np.zeros(len(self)), np.diff(self._graph.outgoing.starts) + 1.0
@@ -240,16 +257,17 @@ class InfluenceGame(GraphGame):
         return Sum(len(self), self._votes(run, exact))
 
     def _votes(self, run: Run, exact: bool) -> Iterator[Term]:
+        for node, (_, vote, positions) in enumerate(self._summands(run)):
+            run.report("solving each node's vote", node / len(self))
+            with run.releasing():
+                yield Term(positions, vote._form(run, exact))
+
+    def _summands(self, run: Run) -> Iterator[tuple[Exact, Game, Ints]]:
         """Each node makes a weighted vote of its neighbours, which the node itself can win alone."""
         for node, threshold in enumerate(self._thresholds):
-            run.report("solving each node's vote", node / len(self))
             neighbours, edges = self._graph.around(node)
             weights = [threshold, *(self._graph.weights.exact[edge] for edge in edges)]
-            with run.releasing():
-                yield Term(
-                    np.array([node, *neighbours]),
-                    WeightedVotingGame(weights=weights, quota=threshold)._form(run, exact),
-                )
+            yield 1, WeightedVotingGame(weights=weights, quota=threshold), np.array([node, *neighbours])
 
     def _marginal_range(self) -> tuple[Floats, Floats]:
         return np.zeros(len(self)), np.diff(self._graph.outgoing.starts) + 1.0

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...engine.arrays import INT_LIMIT, Exact, Floats, Ints
+from ...engine.arrays import INT_LIMIT, Exact, Flags, Floats, Ints
 from ...engine.enumeration.symmetry import classes_of
 from ...engine.enumeration.tally import FEW_AGENTS, check_size, enumeration_work, subset_sums, tally
 from ...engine.forms import Form, Sum, placed
@@ -121,6 +121,11 @@ class WeightedVotingGame(Described, Savable):
         )
         return int(len(members) >= self._min_members and all(reached))
 
+    def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
+        if not len(self._voters):
+            return np.full(len(coalitions), float(self._value([], run)))
+        return np.asarray((coalitions[:, self._voters] @ self._votes >= self._needs).all(axis=1), dtype=float)
+
     def _total(self, run: Run, effort: float = math.inf) -> Total:
         return Total(float(len(self._voters) > 0))
 
@@ -147,10 +152,10 @@ class WeightedVotingGame(Described, Savable):
         return with_all_agents(inner, self._voters, [0] * len(self), groups)
 
     def _workload(self) -> Workload:
-        """NumPy takes about 5 ns a coalition to compare the weights and add up the table."""
+        """NumPy takes about 5 ns a coalition to compare the weights and add up the table, and v(S) is one product."""
         return Workload(
             enumeration=enumeration_work(len(self._voters), 5),
-            evaluation=python_evaluation_work(len(self)),
+            evaluation=python_evaluation_work(len(self)) if self._votes.dtype == object else 20 + 2 * self._votes.size,
             enumerate_first=0 < len(self._voters) <= FEW_AGENTS and self._votes.dtype != object,
         )
 

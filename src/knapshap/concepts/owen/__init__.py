@@ -1,0 +1,1 @@
+"""Owen and Banzhaf–Owen values: shares for agents who act in unions."""

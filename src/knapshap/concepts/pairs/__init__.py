@@ -1,0 +1,1 @@
+"""Interactions of pairs of agents."""

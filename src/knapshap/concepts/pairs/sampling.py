@@ -1,0 +1,42 @@
+"""Samples of all pairs' interactions, for any game."""
+
+from functools import partial
+
+import numpy as np
+
+from ...engine.arrays import Flags, Floats
+from ...engine.indices import Index
+from ...games.base import Game
+from ..averages import Sampler, Values
+
+
+def pair_sampler(game: Game, index: Index, scale: float) -> Sampler:
+    """Each sample has a second difference of v for every pair, in the order of `numpy.triu_indices`.
+
+    That is a difference of two marginal contributions of either agent, which bounds it.
+    """
+    firsts, seconds = np.triu_indices(len(game), 1)
+    spans = None
+    if (bounds := game._marginal_range()) is not None:
+        widths = bounds[1] - bounds[0]
+        spans = 2 * np.minimum(widths[firsts], widths[seconds])
+    return Sampler(partial(_differences, len(game), index), 1 + len(game) + len(firsts), spans, scale)
+
+
+def _differences(agents: int, index: Index, values: Values, random: np.random.Generator, samples: int) -> Floats:
+    """Draw p and a coalition, and value it with no agent switched in or out, with each one, and with each pair."""
+    if index.point is None:
+        present, absent = index.odds(0, 0)
+        p = random.beta(float(present), float(absent), (samples, 1))
+    else:
+        p = np.full((samples, 1), float(index.point))
+    members, everyone = random.random((samples, agents)) < p, np.arange(agents)
+    firsts, seconds = np.triu_indices(agents, 1)
+    one, other = np.concatenate([[-1], everyone, firsts]), np.append(np.full(1 + agents, -1), seconds)
+
+    def coalitions(part: slice) -> Flags:
+        return np.asarray(members[:, None] ^ ((one[part, None] == everyone) | (other[part, None] == everyone)))
+
+    neither, single, both = np.split(values.in_batches(len(one), coalitions, samples), [1, 1 + agents], axis=1)
+    signs = np.where(members[:, firsts] == members[:, seconds], 1, -1)
+    return np.asarray(signs * ((both - single[:, firsts]) - (single[:, seconds] - neither)))

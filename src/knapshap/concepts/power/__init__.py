@@ -1,0 +1,1 @@
+"""Power indices that only games of winning and losing have."""

@@ -1,0 +1,1 @@
+"""The nucleolus, the least core, and objections to a split."""

@@ -1,0 +1,114 @@
+"""Maschler's sequence of linear programs, whose rows are generated from the game as they are needed.
+
+Each program makes the greatest excess as small as it can be. The coalitions with a positive dual value have that
+excess in every optimum, so they are settled, and the next program is about those outside the span of the settled ones.
+Interchangeable agents get equal shares, so there is one variable for each symmetry class, and a coalition is a row
+with the number of its members from each.
+"""
+
+import highspy
+import numpy as np
+
+from ...engine.arrays import Flags, Floats, Ints
+from ...engine.runtime.run import Run
+from ...errors import TooBigError
+from .paths import LongestPaths
+from .span import Span, proper_keys
+
+SCALE = 1000.0
+"""Values are scaled to at most about this. Rounding then stays near 1e-13, well below the tolerances."""
+
+_FEASIBLE_WITHIN = 1e-10
+"""The tightest tolerance that HiGHS accepts."""
+
+NEGLIGIBLE = 10 * _FEASIBLE_WITHIN
+"""A smaller excess over the program's, or a smaller dual value, may be due to that tolerance alone."""
+
+_NEW_ROWS = 10
+"""The most rows that one search adds. The paths near the best one are much alike, so that more add little."""
+
+_ENTRY_WORK, _SOLVE_WORK = 100, 500_000
+"""A solve from the last basis is counted as some dozens of passes over the matrix, and half a millisecond besides."""
+
+
+class Programs:
+    """The state of the sequence. `shares` is the last optimum, with an entry for each class."""
+
+    def __init__(self, paths: LongestPaths, classes: Ints, run: Run) -> None:
+        self._paths, self._classes, self._run, self._sizes = paths, classes, run, np.bincount(classes)
+        self._members = np.eye(len(self._sizes))[classes]
+        alone = np.arange(len(classes)) == np.unique(classes, return_index=True)[1][:, None]
+        self.solo_values, [self.total] = paths.values(alone), paths.values(np.ones((1, len(classes)), bool))
+        self._rows, self._values = self._counts(alone), self.solo_values
+        """The coalitions that are known and not settled."""
+        self._span, self._settled, self._amounts = Span(len(self._sizes)), [self._sizes], [self.total]
+        self._span.add(self._sizes)
+        self.shares = np.full(len(self._sizes), self.total / len(classes))
+
+    def least_core(self) -> float:
+        """The least that the greatest excess can be, over all coalitions but the empty and the whole one."""
+        return self._minimise(np.full(len(self._sizes), -np.inf), proper_keys(len(self._classes)))[0]
+
+    def solve(self, lowest: Floats) -> None:
+        """Run the sequence to its end, with these lower bounds on the shares."""
+        while not self._span.is_everything:
+            outside = self._span.outside(self._rows)
+            self._rows, self._values = self._rows[outside], self._values[outside]
+            duals = self._minimise(lowest, self._span.keys[self._classes])[1]
+            for row in self._rows[np.argsort(-duals)[: np.count_nonzero(duals > NEGLIGIBLE)]]:
+                if self._span.add(row):
+                    self._settled.append(row)
+            self._amounts = list(np.array(self._settled) @ self.shares)
+            self._run.report("settling coalitions", len(self._settled) / len(self._sizes))
+
+    def _minimise(self, lowest: Floats, keys: Ints) -> tuple[float, Floats]:
+        """The least greatest excess of the coalitions that count under these keys, and the known rows' dual values."""
+        size, highs = len(self._sizes), highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("primal_feasibility_tolerance", _FEASIBLE_WITHIN)
+        highs.setOptionValue("dual_feasibility_tolerance", _FEASIBLE_WITHIN)
+        highs.addVars(size + 1, np.append(lowest, -np.inf), np.full(size + 1, np.inf))
+        highs.changeColCost(size, 1)
+        _add_rows(highs, np.array(self._settled), np.array(self._amounts), settled=True)
+        rows, values = self._rows, self._values
+        known = {(row.tobytes(), value) for row, value in zip(rows, values.tolist(), strict=True)}
+        while len(rows):
+            _add_rows(highs, rows, values, settled=False)
+            self._run.spend(_SOLVE_WORK + _ENTRY_WORK * self._rows.size)
+            solution = _optimum(highs)
+            self.shares, excess = np.array(solution.col_value[:size]), solution.col_value[size]
+            coalitions, values = self._paths.search(self.shares[self._classes], keys)
+            rows, new = self._counts(coalitions), []
+            beyond = values - rows @ self.shares - excess
+            for at in np.argsort(-beyond, kind="stable")[: np.count_nonzero(beyond > NEGLIGIBLE)]:
+                if len(new) < _NEW_ROWS and (key := (rows[at].tobytes(), values[at])) not in known:
+                    known.add(key)
+                    new.append(at)
+            if not new and beyond.max() > 100 * NEGLIGIBLE:
+                raise TooBigError("its linear programs cannot be solved precisely enough")
+            rows, values = rows[new], values[new]
+            self._rows, self._values = np.vstack([self._rows, rows]), np.append(self._values, values)
+        return excess, np.array(solution.row_dual[len(self._settled) :])
+
+    def _counts(self, coalitions: Flags) -> Ints:
+        return np.asarray(coalitions @ self._members).astype(np.int64)
+
+
+def _add_rows(highs: highspy.Highs, rows: Ints, amounts: Floats, settled: bool) -> None:
+    """A settled coalition gets exactly its amount. Any other gets at least that, less the greatest excess."""
+    matrix = np.column_stack([rows, np.full(len(rows), float(not settled))])
+    at, columns = np.nonzero(matrix)
+    starts = np.searchsorted(at, np.arange(len(rows))).astype(np.int32)
+    most = amounts if settled else np.full(len(rows), np.inf)
+    highs.addRows(len(rows), amounts, most, len(at), starts, columns.astype(np.int32), matrix[at, columns])
+
+
+def _optimum(highs: highspy.Highs) -> highspy.HighsSolution:
+    """Solve from the last basis, and afresh if that runs into numerical trouble."""
+    for _ in range(2):
+        highs.run()
+        if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            return highs.getSolution()
+        highs.clearSolver()
+    raise TooBigError("its linear programs cannot be solved precisely enough")
