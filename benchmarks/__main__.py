@@ -4,7 +4,7 @@ import platform
 import warnings
 from pathlib import Path
 
-from . import command, exact, functions, intervals, kernels, networks, orders, release, sampling, voting
+from . import command, concepts, exact, functions, intervals, kernels, networks, orders, release, sampling, voting
 from .inputs import Inputs
 
 JOBS = {
@@ -16,6 +16,7 @@ JOBS = {
     "paper": exact.paper,
     "voting": voting.voting,
     "networks": networks.networks,
+    "concepts": concepts.concepts,
     "elections": sampling.elections,
     "equal-error": sampling.equal_error,
     "peer-samplers": sampling.peer_samplers,

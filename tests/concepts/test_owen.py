@@ -6,8 +6,8 @@ from hypothesis import given, settings, strategies as st
 from specimens import GAMES
 
 import knapshap as ks
+from knapshap.concepts.owen.counting import owen_by_counting
 from knapshap.concepts.owen.sweeps import owen_by_sweeps
-from knapshap.concepts.owen.voting import owen_by_counting
 from knapshap.engine.indices import BANZHAF, SHAPLEY
 from knapshap.engine.runtime.run import Run
 
@@ -36,7 +36,7 @@ def test_counting_agrees_with_the_diagram_on_a_large_vote(index):
     weights, unions = random.integers(1, 40, 90), np.append(np.arange(25), random.integers(0, 5, 65) ** 2)
     game = ks.WeightedVotingGame(weights=weights, quota=1100)
     with Run() as run:
-        counted = owen_by_counting(weights, 1100, unions, index, run).values
+        counted = owen_by_counting(weights, np.arange(1100) == 1099, unions, index, run).values
         assert counted == pytest.approx(owen_by_sweeps(game._diagram(unions, run), unions, index, run).values, 1e-10)
 
 
@@ -69,3 +69,11 @@ def test_a_game_with_no_small_diagram_is_sampled_or_refused():
 def test_unions_must_fit_the_agents(owners):
     with pytest.raises(ks.InputError):
         ks.owen(ks.TopKGame(values=[1, 2], k=1, names=["a", "b"]), owners)
+
+
+@pytest.mark.parametrize("solver", [ks.owen, ks.banzhaf_owen])
+def test_the_formula_for_top_k_agrees_with_the_diagram(solver):
+    random = np.random.default_rng(3)
+    values, unions = random.integers(-3, 30, 30), random.integers(0, 6, 30).tolist()
+    swept = solver(ks.KnapsackGame(costs=[1] * 30, values=values, budget=3), unions)
+    assert solver(ks.TopKGame(values=values, k=3), unions).values == pytest.approx(swept.values, 1e-10)

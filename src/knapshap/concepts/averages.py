@@ -21,7 +21,7 @@ _EFFORT = 60 * SECOND
 """Without a time limit, sampling stops after this much work, as it does for semivalues."""
 
 _FEWEST_SAMPLES, _FEWEST_TO_STOP = 30, 1000
-"""The textbook's fewest samples for a normal interval, and so many that an event of chance 1% is all but surely seen."""
+"""The textbook's fewest samples for a normal interval, and enough to be sure of seeing an event of chance 1%."""
 
 _BATCH_FLAGS = 2**21
 """A batch of coalitions has about this many flags. As floats they take 16 MB."""

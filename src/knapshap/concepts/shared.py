@@ -8,6 +8,7 @@ import numpy as np
 
 from ..engine.arrays import Floats, Ints
 from ..engine.diagrams.diagram import Diagram
+from ..engine.enumeration.tally import check_size, enumeration_work
 from ..engine.runtime.limits import SECOND
 from ..engine.runtime.run import Run
 from ..errors import InputError, TooBigError
@@ -19,10 +20,10 @@ from ..solvers.dispatch import described
 from ..solvers.exact import EXACT_WITHIN
 
 LONGEST_WORK = 200 * SECOND
-"""A concept with no estimate to fall back on is refused beyond this, which is also where enumeration stops."""
+"""Beyond this a concept is sampled or refused, as enumeration is. Their samples are dear, so it pays to wait."""
 
 SUMMAND_WORK = 100_000
-"""The calls from Python for one agent of a small game: ten times what building one layer of a diagram is counted as."""
+"""The calls from Python around one small game or one layer: ten times what building a layer is counted as."""
 
 
 class Found(NamedTuple):
@@ -60,7 +61,7 @@ def by_method(
 
     try:
         if method == "auto":
-            return exact_else_sampled(game, lambda: exact("exact"), sample, tolerance, run)
+            return exact_else_sampled(game, lambda: exact("exact"), sample, tolerance, run, LONGEST_WORK)
         with run.attempt(math.inf):
             return sample() if method == "sampling" else exact(method)
     except TooBigError as error:
@@ -104,6 +105,9 @@ def sign_of(cost_game: object) -> int:
 def diagram_of(game: Game, groups: Ints | None, run: Run, method: str = "exact") -> Diagram:
     """The game's own diagram with the groups kept together, or for enumeration the one from every coalition's value."""
     groups = np.arange(len(game)) if groups is None else groups
+    if method == "enumeration" or type(game)._diagram is Game._diagram:
+        check_size(len(game), enumeration_work(len(game), game._workload().evaluation), run)
+    run.spend(SUMMAND_WORK * len(game))
     return Game._diagram(game, groups, run) if method == "enumeration" else game._diagram(groups, run)
 
 

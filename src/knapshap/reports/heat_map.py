@@ -26,7 +26,7 @@ def draw_pairs(figure: Any, pairs: Interactions, order: list[int], labels: list[
     side = max(2.4, count * (0.55 if count <= _MOST_WRITTEN else 0.16)) + 0.07 * max(map(len, labels), default=0)
     figure.set_size_inches(side + 2, side + 1)
     axes, largest = figure.subplots(), np.abs(values).max(initial=0) or 1
-    cells = np.ma.array(values, mask=np.eye(count)) if count else np.ma.masked_all((1, 1))
+    cells = np.where(np.eye(count), np.nan, values) if count else [[np.nan]]
     image = axes.imshow(cells, cmap="RdBu", vmin=-largest, vmax=largest)
     axes.set_facecolor("#d9d9d9")
     axes.set_xticks(range(count), labels, rotation=90, parse_math=False)

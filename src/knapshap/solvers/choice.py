@@ -28,16 +28,23 @@ core, and can be a few times too high."""
 
 
 def exact_else_sampled(
-    game: Game, exact: Callable[[], _Answer], sampled: Callable[[], _Answer], tolerance: float, run: Run
+    game: Game,
+    exact: Callable[[], _Answer],
+    sampled: Callable[[], _Answer],
+    tolerance: float,
+    run: Run,
+    least: float = 0,
 ) -> _Answer:
     """Call `exact` with a bounded amount of work, and `sampled` if that is not enough.
 
     The work of sampling grows with 1 / tolerance², and so does the bound. Work is counted, never timed, so that the
     choice repeats. The clock steps in only when v(S) is several times slower than it is counted, or when there is a
-    time limit: whatever is exact within most of that limit is not sampled.
+    time limit: whatever is exact within most of that limit is not sampled. `least` is a floor under the game's own
+    patience, for an answer that is slower to sample than shares are.
     """
     patience = max(
-        game._workload().patience * min((DEFAULT_TOLERANCE / tolerance) ** 2, _MOST_PATIENCE), _LEAST_PATIENCE
+        max(game._workload().patience, least) * min((DEFAULT_TOLERANCE / tolerance) ** 2, _MOST_PATIENCE),
+        _LEAST_PATIENCE,
     )
     allowance = patience if run.time_limit is None else _OVERCOUNT * run.time_limit * SECOND
     try:

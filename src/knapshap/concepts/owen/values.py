@@ -12,6 +12,7 @@ from ...engine.forms import EPSILON, Shares
 from ...engine.indices import BANZHAF, SHAPLEY, Index
 from ...engine.runtime.run import Run
 from ...games.base import Game, check_game
+from ...games.top_k import TopKGame
 from ...games.voting.game import WeightedVotingGame
 from ...inputs.owners import owner_labels
 from ...results.result import Result, normalized
@@ -19,9 +20,9 @@ from ...solvers.choice import DEFAULT_TOLERANCE
 from ...solvers.sampling import total_effort
 from ..averages import averages
 from ..shared import SUMMAND_WORK, Found, by_method, checked_options, diagram_of, result_of, summands
+from .counting import counting_work, owen_by_counting, owen_of_top_k
 from .sampling import owen_sampler
 from .sweeps import owen_by_sweeps
-from .voting import counting_work, owen_by_counting
 
 _STATE_WORK = 300
 """Building a state of a voting diagram and sweeping it a few times, as its decomposition and the sweep count them."""
@@ -150,7 +151,7 @@ def _exact(game: Game, unions: Ints, index: Index, run: Run, method: str) -> Fou
     """Both values are linear in the game, and agents who add nothing do not change them, so sums go term by term."""
     values, noise = np.zeros((2, len(game)))
     for factor, part, at in summands(game, run) if len(game) else ():
-        run.spend(SUMMAND_WORK * len(part))
+        run.spend(SUMMAND_WORK)
         with run.releasing():
             shares = _of_summand(part, unions[at], index, method, run)
         values[at] += factor * shares.values
@@ -162,11 +163,17 @@ def _exact(game: Game, unions: Ints, index: Index, run: Run, method: str) -> Fou
 
 
 def _of_summand(game: Game, unions: Ints, index: Index, method: str, run: Run) -> Shares:
-    """A vote with one majority is counted, unless it has so few voters that its diagram is smaller."""
+    """Top-k games are counted. So is a vote with one majority, unless its weights are so large that a diagram wins."""
+    if method == "exact" and isinstance(game, TopKGame) and game.k:
+        return owen_of_top_k(game.values, game.k, unions, index, run)
     if method == "exact" and isinstance(game, WeightedVotingGame) and len(game._needs) == 1:
         votes, need, own = game._votes[:, 0].copy(), int(game._needs[0]), classes_of(unions[game._voters].tolist())
-        if counting_work(votes, need, own, index) < _STATE_WORK * 2 ** min(len(votes) / 2 + 2, 30):
-            values = np.zeros(len(game))
-            values[game._voters], noise = owen_by_counting(votes, need, own, index, run)
+        if counting_work(votes, need, own, index) < _STATE_WORK * 2 ** min(len(votes) / 2 + 2, 30) + SUMMAND_WORK * len(
+            votes
+        ):
+            run.require(9 * need, "counting its totals")
+            values, pivots = np.zeros(len(game)), np.zeros(need)
+            pivots[-1] = 1
+            values[game._voters], noise = owen_by_counting(votes, pivots, own, index, run)
             return Shares(values, noise)
     return owen_by_sweeps(diagram_of(game, unions, run, method), unions, index, run)

@@ -117,7 +117,7 @@ def _exact(game: Game, index: Index, scale: float, run: Run, method: str) -> Fou
     values, noise = np.zeros((len(game), len(game))), np.zeros(len(game))
     for factor, part, at in summands(game, run):
         if len(part) > 1:
-            run.spend(SUMMAND_WORK * len(part))
+            run.spend(SUMMAND_WORK)
             with run.releasing():
                 pairs = _of_summand(part, index, method, run)
             values[np.ix_(at, at)] += factor * pairs.values

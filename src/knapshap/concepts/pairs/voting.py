@@ -4,6 +4,8 @@ With voter i present the others need its votes fewer. So i's interactions are th
 their shares in the vote without i.
 """
 
+import math
+
 import numpy as np
 
 from ...engine.arrays import Ints
@@ -17,11 +19,14 @@ def pairs_by_counting(votes: Ints, need: int, index: Index, run: Run) -> Shares:
     """The symmetric matrix of interactions, with 0 on its diagonal. Voters with equal votes share one solve."""
     distinct, first, classes = np.unique(votes, return_index=True, return_inverse=True)
     rows, noise = np.zeros((len(distinct), len(distinct))), 0.0
+    allowance = run.allowance
     for row, voter in enumerate(first.tolist()):
         others = np.delete(np.arange(len(votes)), voter)
         joined, alone = (_shares(votes[others], left, index, run) for left in (need - int(votes[voter]), need))
         rows[row, classes[others]] = joined.values - alone.values
         noise = max(noise, joined.noise + alone.noise + EPSILON * np.abs(rows[row]).max())
+        if row == 0 and allowance < math.inf:
+            run.expect((allowance - run.allowance) * (len(distinct) - 1))
         run.report("solving the vote for each voter", (row + 1) / len(distinct))
     matrix = ((rows + rows.T) / 2)[np.ix_(classes, classes)]
     np.fill_diagonal(matrix, 0)

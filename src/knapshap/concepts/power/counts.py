@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from ...engine.arrays import Floats
+from ...engine.arrays import Floats, Ints
 from ...engine.chances import log_choose
 from ...engine.diagrams.diagram import Arcs, Diagram
 from ...engine.indices import SHAPLEY
@@ -71,7 +71,7 @@ def from_outcomes(listed: Outcomes, name: Counted, run: Run) -> Floats:
     strides = wins.size // np.cumprod(sizes + 1)
     winning = np.flatnonzero(wins)
 
-    def present_and_critical(label: int) -> tuple[Floats, Floats]:
+    def present_and_critical(label: int) -> tuple[Ints, Ints]:
         run.check()
         present = winning // strides[label] % (sizes[label] + 1)
         return present, present * ~wins[winning - strides[label] * (present > 0)]

@@ -7,9 +7,9 @@ from typing import Literal, get_args
 import numpy as np
 
 from ...engine.arrays import Floats
-from ...engine.indices import BANZHAF, QUADRATURE_ERROR, SHAPLEY
 from ...engine.diagrams.diagram import sweep_work
 from ...engine.forms import EPSILON
+from ...engine.indices import BANZHAF, QUADRATURE_ERROR, SHAPLEY
 from ...engine.runtime.limits import PYTHON_PACE
 from ...engine.runtime.run import Run
 from ...errors import InputError, TooBigError

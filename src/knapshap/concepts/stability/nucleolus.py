@@ -137,7 +137,7 @@ def _check_floors(game: Game, sign: int, run: Run) -> None:
     empty = game._value([], run)
     alone = sum(run.map(lambda agent: game._value([agent], run) - empty, range(len(game)), 1))
     total = game._value(range(len(game)), run) - empty
-    if sign * (alone - total) > NEGLIGIBLE / SCALE / 100 * abs(total):
+    if sign * (alone - total) > NEGLIGIBLE / SCALE / 100 * abs(float(total)):
         kind, beyond = ("values", "more") if sign > 0 else ("costs", "less")
         costs = " If the values are costs, say that it is a cost game." * (sign > 0)
         raise InputError(

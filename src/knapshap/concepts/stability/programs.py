@@ -63,7 +63,7 @@ class Programs:
 
     def _minimise(self, lowest: Floats, keys: Ints) -> tuple[float, Floats]:
         """The least greatest excess of the coalitions that count under these keys, and the known rows' dual values."""
-        size, highs = len(self._sizes), highspy.Highs()
+        size, highs = len(self._sizes), highspy.Highs()  # type: ignore[no-untyped-call]
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("presolve", "off")
         highs.setOptionValue("primal_feasibility_tolerance", _FEASIBLE_WITHIN)
@@ -79,7 +79,8 @@ class Programs:
             solution = _optimum(highs)
             self.shares, excess = np.array(solution.col_value[:size]), solution.col_value[size]
             coalitions, values = self._paths.search(self.shares[self._classes], keys)
-            rows, new = self._counts(coalitions), []
+            rows = self._counts(coalitions)
+            new: list[int] = []
             beyond = values - rows @ self.shares - excess
             for at in np.argsort(-beyond, kind="stable")[: np.count_nonzero(beyond > NEGLIGIBLE)]:
                 if len(new) < _NEW_ROWS and (key := (rows[at].tobytes(), values[at])) not in known:

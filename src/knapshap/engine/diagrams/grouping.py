@@ -80,6 +80,6 @@ def with_all_agents(inner: Diagram | None, positions: Ints, amounts: Sequence[Ex
 
 
 def _times(gains: Ints, factor: int, layers: int) -> Ints:
-    """The gains times a factor: in int64 if a path over so many such layers cannot wrap, and else as Python integers."""
+    """The gains times a factor: in int64 if a path over so many such layers cannot wrap, or else as Python ints."""
     is_short = max(int(np.abs(gains).max()), 1) * max(abs(factor), 1) * layers < INT_LIMIT
-    return gains.astype(np.int64 if is_short else object) * factor
+    return np.asarray(gains.astype(np.int64 if is_short else object) * factor)

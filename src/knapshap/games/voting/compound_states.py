@@ -28,11 +28,11 @@ class _Part(NamedTuple):
     def settle(self, rows: Ints) -> tuple[Flags, Flags]:
         """Say in which states this part is won and in which lost, and mark its columns of `rows` so."""
         own = rows[:, self.columns]
-        won, lost = zip(*(part.settle(rows) for part in self.inner), strict=True) if self.inner else (None, None)
-        won_each = (own == _WON).T if won is None else np.array(won)
-        lost_each = (own == _LOST).T if lost is None else np.array(lost)
-        wins = won_each.all(axis=0) if self.needs_all else won_each.any(axis=0)
-        loses = lost_each.any(axis=0) if self.needs_all else lost_each.all(axis=0)
+        won, lost = (own == _WON).T, (own == _LOST).T
+        if self.inner:
+            won, lost = np.array([part.settle(rows) for part in self.inner]).swapaxes(0, 1)
+        wins = np.asarray(won.all(axis=0) if self.needs_all else won.any(axis=0))
+        loses = np.asarray(lost.any(axis=0) if self.needs_all else lost.all(axis=0))
         own[wins], own[loses] = _WON, _LOST
         return wins, loses
 
@@ -57,7 +57,7 @@ def compound_diagram(game: CompoundGame, groups: Ints, run: Run) -> Diagram:
 
     whole = read(game, np.arange(len(game)))
     votes = np.column_stack(columns)
-    order = np.lexsort([-sum(map(relative, columns)), *(votes == 0).T[::-1]])
+    order = np.lexsort([-np.sum(list(map(relative, columns)), axis=0), *(votes == 0).T[::-1]])
     return build_diagram([_Needs(grouped(order, groups), votes, np.array(needs, votes.dtype), whole)], 1, run)
 
 

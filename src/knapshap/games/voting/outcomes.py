@@ -68,6 +68,6 @@ def _check_values(game: Game, coalitions: Flags, needs: str, run: Run) -> Flags:
     """Which of these coalitions win."""
     values = game._evaluate(coalitions, run)
     if len(odd := np.flatnonzero((values != 0) & (values != 1))):
-        members = [game.names[at] for at in np.flatnonzero(coalitions[odd[0]])]
+        members = [game.names[at] for at in np.flatnonzero(coalitions[odd[0]]).tolist()]
         raise InputError(f"{needs}, with values 0 and 1, but the coalition {shown(members)} has {values[odd[0]]:.12g}")
     return np.asarray(values == 1)
