@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from functools import partial
+from importlib.metadata import version
 from itertools import combinations
 from typing import Any
 
@@ -111,7 +112,7 @@ def _beside_shapiq(inputs: Inputs) -> None:
             _agree("shapiq", [theirs[pair] for pair in pairs], [ours.answer[pair] for pair in pairs])
         stopped, over = ("stopped after ", "over ") if theirs is None else ("", "")
         ratio = f"{over}{seconds / ours.seconds:,.0f}"
-        print(f"    shapiq {shapiq.__version__}: {stopped}{duration(seconds)}; {ratio} times ours")
+        print(f"    shapiq {version('shapiq')}: {stopped}{duration(seconds)}; {ratio} times ours")
 
 
 def _table(game: Knapsack) -> np.ndarray:

@@ -31,7 +31,7 @@ _ROWS_PER_CALL = 2**23
 
 
 def counting_work(votes: Ints, need: int, unions: Ints, index: Index) -> float:
-    """The work of `owen_by_counting`, if votes beyond `need` gain nothing. It is infinite if the votes are too long for a kernel."""
+    """The work of `owen_by_counting`, if votes beyond `need` gain nothing. Votes too long for int64 take for ever."""
     if votes.dtype == object:
         return math.inf
     totals = np.bincount(unions, votes.astype(float))

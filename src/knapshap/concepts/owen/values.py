@@ -168,9 +168,8 @@ def _of_summand(game: Game, unions: Ints, index: Index, method: str, run: Run) -
         return owen_of_top_k(game.values, game.k, unions, index, run)
     if method == "exact" and isinstance(game, WeightedVotingGame) and len(game._needs) == 1:
         votes, need, own = game._votes[:, 0].copy(), int(game._needs[0]), classes_of(unions[game._voters].tolist())
-        if counting_work(votes, need, own, index) < _STATE_WORK * 2 ** min(len(votes) / 2 + 2, 30) + SUMMAND_WORK * len(
-            votes
-        ):
+        diagram_work = _STATE_WORK * 2 ** min(len(votes) / 2 + 2, 30) + SUMMAND_WORK * len(votes)
+        if counting_work(votes, need, own, index) < diagram_work:
             run.require(9 * need, "counting its totals")
             values, pivots = np.zeros(len(game)), np.zeros(need)
             pivots[-1] = 1
