@@ -65,9 +65,17 @@ def test_a_game_with_no_small_diagram_is_sampled_or_refused():
         ks.owen(game, range(40), method="exact")
 
 
-@pytest.mark.parametrize("owners", [["x"], ["x", "y", "z"], {"c": "x"}])
-def test_unions_must_fit_the_agents(owners):
-    with pytest.raises(ks.InputError):
+@pytest.mark.parametrize(
+    ("owners", "cause"),
+    [
+        (["x"], "1 owners for 2"),
+        ({"c": "x"}, "named 'c'"),
+        ([["a"]], "leave out 'b'"),
+        ({"x": ["a", "b"], "y": ["b"]}, "'b' more than once"),
+    ],
+)
+def test_unions_must_fit_the_agents(owners, cause):
+    with pytest.raises(ks.InputError, match=cause):
         ks.owen(ks.TopKGame(values=[1, 2], k=1, names=["a", "b"]), owners)
 
 
@@ -77,3 +85,11 @@ def test_the_formula_for_top_k_agrees_with_the_diagram(solver):
     values, unions = random.integers(-3, 30, 30), random.integers(0, 6, 30).tolist()
     swept = solver(ks.KnapsackGame(costs=[1] * 30, values=values, budget=3), unions)
     assert solver(ks.TopKGame(values=values, k=3), unions).values == pytest.approx(swept.values, 1e-10)
+
+
+@pytest.mark.parametrize(
+    "owners", [["x", "x", np.nan], {"c": "", "a": 1, "b": 1}, [["c"], ("a", "b")], {7: {"a", "b"}, 8: ["c"]}]
+)
+def test_unions_can_be_written_in_several_ways(owners):
+    result = ks.owen(ks.WeightedVotingGame(weights=[1, 1, 1], names=["a", "b", "c"]), owners)
+    assert dict(result) == pytest.approx({"a": 0.5, "b": 0.5, "c": 0})

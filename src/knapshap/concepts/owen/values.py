@@ -14,7 +14,7 @@ from ...engine.runtime.run import Run
 from ...games.base import Game, check_game
 from ...games.top_k import TopKGame
 from ...games.voting.game import WeightedVotingGame
-from ...inputs.owners import owner_labels
+from ...inputs.unions import union_labels
 from ...results.result import Result, normalized
 from ...solvers.choice import DEFAULT_TOLERANCE
 from ...solvers.sampling import total_effort
@@ -30,7 +30,7 @@ _STATE_WORK = 300
 
 def owen(
     game: Game,
-    owners: Iterable[Hashable] | Mapping[Hashable, Any],
+    owners: Iterable[Hashable] | Iterable[Iterable[Hashable]] | Mapping[Any, Any],
     *,
     method: Literal["auto", "exact", "enumeration", "sampling"] = "auto",
     normalize: bool = False,
@@ -46,14 +46,15 @@ def owen(
 
         Ω(i) = E[v(Q + T + i) − v(Q + T)],  where Q is the earlier unions, and T the earlier members of i's own.
 
-    The shares of a union's members add up to its Shapley value in ``game.owned_by(owners)``.
+    The shares of a union's members add up to its Shapley value in the game among the unions.
 
     Parameters
     ----------
     game : Game
         The game to solve.
-    owners : iterable of hashable, or mapping
-        Each agent's union, as for `Game.owned_by`. An agent whose owner is None or blank is a union of its own.
+    owners : iterable or mapping
+        Each agent's union, in input order or by name. An agent whose owner is None or blank is a union of its own. Or
+        the members of each union, as a list of lists or by the unions' labels.
     method : {"auto", "exact", "enumeration", "sampling"}, default "auto"
         ``"auto"`` is exact where that is cheap and samples otherwise.
     normalize, tolerance, rng, time_limit, memory_limit, progress
@@ -85,7 +86,7 @@ def owen(
 
 def banzhaf_owen(
     game: Game,
-    owners: Iterable[Hashable] | Mapping[Hashable, Any],
+    owners: Iterable[Hashable] | Iterable[Iterable[Hashable]] | Mapping[Any, Any],
     *,
     method: Literal["auto", "exact", "enumeration", "sampling"] = "auto",
     normalize: bool = False,
@@ -132,7 +133,7 @@ def banzhaf_owen(
 def owen_within(game: Game, owners: Any, index: Index, options: dict[str, Any], normalize: bool, run: Run) -> Result:
     """The Owen values for the Shapley index, or the Banzhaf–Owen values for Banzhaf's, within the limits of `run`."""
     check_game(game)
-    labels = tuple(owner_labels(owners, game.names))
+    labels = tuple(union_labels(owners, game.names))
     unions = classes_of((label is None, at if label is None else label) for at, label in enumerate(labels))
 
     def sampled(tolerance: float, seed: int) -> Found:
