@@ -7,7 +7,6 @@ from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
 from typing import Any
 
-from ..engine.indices import BANZHAF, SHAPLEY, Index
 from ..engine.runtime.clock import CLOCK
 from ..engine.runtime.run import Run
 from ..errors import InputError, KnapshapError, KnapshapWarning, LimitError
@@ -16,13 +15,13 @@ from ..inputs.names import unknown_name
 from ..inputs.numbers import shown
 from ..readers.numerals import lone_number
 from ..readers.source import Reading, Source
+from ..readers.splits import read_split
 from ..reports.report import Report
 from ..results.explanation import Explanation
 from ..results.payout import payouts, pot_in_cents
 from ..results.result import Result
 from ..solvers.curves import explain_within
-from ..solvers.dispatch import solve
-from ..solvers.semivalues import semivalue_index
+from . import answers
 from .cluster import connected
 from .options import Parsing, Showing, Solving
 from .outputs import check_outputs, hand_out
@@ -63,25 +62,34 @@ class Job:
                 CLOCK.on_compile = lambda: None
 
     def _carry_out(self, terminal: Terminal) -> int:
-        solving, showing, index = self.solving, self.showing, self._index()
+        solving, showing = self.solving, self.showing
+        answers.check_question(solving, showing)
         notes: list[str] = []
         pot = None if showing.pot is None else _pot(showing.pot)
         with connected(solving.scheduler) as client, self._limits(terminal, client) as run:
             reading = self._reading(notes.append, run)
             source = Source.open(self.file, reading)
             game = self.read(source, **self.arguments)
+            split = None if showing.split is None else read_split(showing.split, reading, game.names)
             check_outputs(showing, reading.opened)
             explained = None if showing.explain is None else _named(game, showing.explain)
             for note in dict.fromkeys(notes):  # Notes wait until here, so that bad input gets only its one message.
                 terminal.say(note)
-            options = {
-                key: getattr(solving, key) for key in ("method", "normalize", "rational", "epsilon", "tolerance")
-            }
-            result = solve(game, index, run, rng=solving.seed, **options)
+            if split is None:
+                result = answers.shares(game, None, solving, run)
+            else:
+                result = answers.given_shares(game, split, solving, run)
         result = replace(result, settings={**result.settings, "source": self._provenance(reading)})
-        interrupted = result.stopped_by == "interrupt"
+        interrupted, objection = result.stopped_by == "interrupt", None
+        if showing.pairs and not interrupted:
+            with self._limits(terminal) as run:
+                result = answers.with_pairs(game, result, solving, run)
+            interrupted = result.pairs is not None and result.pairs.stopped_by == "interrupt"
+        if (showing.objection or split is not None) and not interrupted:
+            with self._limits(terminal) as run:
+                objection = answers.objection(game, result, solving, run)
         curve = None if explained is None or interrupted else self._explain(game, explained, result, terminal)
-        report = Report(result, None if pot is None else payouts(result, pot), curve)
+        report = Report(result, None if pot is None else payouts(result, pot), curve, objection)
         terminal.clear()
         hand_out(report, showing, terminal)
         return INTERRUPTED if interrupted else DONE
@@ -95,15 +103,6 @@ class Job:
             progress=terminal.progress,
             executor=executor,
         )
-
-    def _index(self) -> Index:
-        solving = self.solving
-        given = {name for name in ("alpha", "beta", "p") if getattr(solving, name) is not None}
-        if given != {"beta": {"alpha", "beta"}, "binomial": {"p"}}.get(solving.index, set()):
-            raise InputError("--index beta goes with --alpha and --beta, and --index binomial with --p")
-        if given:
-            return semivalue_index(solving.alpha, solving.beta, solving.p)
-        return SHAPLEY if solving.index == "shapley" else BANZHAF
 
     def _reading(self, note: Callable[[str], None], run: Run) -> Reading:
         def progress(fraction: float) -> None:

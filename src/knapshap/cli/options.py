@@ -24,9 +24,28 @@ class Solving:
     """Which shares to compute, and within what limits."""
 
     index: Annotated[
-        Literal["shapley", "banzhaf", "beta", "binomial"],
+        Literal[
+            "shapley",
+            "banzhaf",
+            "beta",
+            "binomial",
+            "owen",
+            "banzhaf-owen",
+            "nucleolus",
+            "prenucleolus",
+            "deegan-packel",
+            "public-good",
+            "johnston",
+            "coleman-prevent",
+            "coleman-initiate",
+            "rae",
+        ],
         Option(
-            "--index", metavar="INDEX", help="shapley, banzhaf, beta (with --alpha and --beta) or binomial (with --p)."
+            "--index",
+            metavar="INDEX",
+            help="shapley, banzhaf, beta (with --alpha and --beta) or binomial (with --p); owen or banzhaf-owen (with "
+            "--owner); nucleolus or prenucleolus; for votes also deegan-packel, public-good, johnston, "
+            "coleman-prevent, coleman-initiate or rae.",
         ),
     ] = "shapley"
     alpha: Annotated[float | None, Option(metavar="A", help="For beta: larger favours small coalitions.")] = None
@@ -34,6 +53,9 @@ class Solving:
     p: Annotated[float | None, Option("--p", metavar="P", help="For binomial: each agent's chance to be present.")] = (
         None
     )
+    cost_game: Annotated[
+        bool, Option("--cost-game", help="For the nucleolus and objections: the values are costs.")
+    ] = False
     normalize: Annotated[bool, Option("--normalize", help="Divide the shares by their sum.")] = False
     method: Annotated[
         Literal["auto", "exact", "enumeration", "rounding", "sampling"],
@@ -67,9 +89,16 @@ class Showing:
         None
     )
     plot: Annotated[
-        str | None, Option(metavar="FILE", help="Draw the shares, or the curve of --explain, as .png, .svg or .pdf.")
+        str | None, Option(metavar="FILE", help="Draw the shares, --pairs or --explain, as .png, .svg or .pdf.")
     ] = None
     explain: Annotated[str | None, Option(metavar="NAME", help="Show what this agent adds as the group grows.")] = None
+    pairs: Annotated[bool, Option("--pairs", help="Also show who stands in for whom, and who needs whom.")] = False
+    objection: Annotated[bool, Option("--objection", help="Also show the coalition that gains most by leaving.")] = (
+        False
+    )
+    split: Annotated[
+        str | None, Option(metavar="FILE", help="Check your own shares for objections: a table of name and share.")
+    ] = None
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from ..reports.charts import chart_format, plot
 from ..reports.data import csv_text, file_format, json_text, save_report
 from ..reports.listing import table_lines
 from ..reports.report import Report
+from ..reports.sections import objection_lines
 from .options import Showing
 from .terminal import Terminal, output_width, write_out
 
@@ -45,11 +46,14 @@ def hand_out(report: Report, showing: Showing, terminal: Terminal) -> None:
     if report.explanation and showing.format == "csv":
         for line in repr(report.explanation).split("\n"):
             terminal.say(line)
+    if report.objection and showing.format == "csv":
+        for line in objection_lines(report.objection, output_width()):
+            terminal.say(line)
     if showing.output is not None:
         save_report(report, showing.output, _output_format(showing.output, showing))
         terminal.say(f"wrote {showing.output}")
     if showing.plot is not None:
-        plot(report.explanation or report.result, showing.plot)
+        plot(report.explanation or report.result.pairs or report.result, showing.plot)
         terminal.say(f"wrote {showing.plot}")
 
 

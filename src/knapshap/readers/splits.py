@@ -6,14 +6,15 @@ from typing import Any
 from ..inputs.names import unknown_name
 from ..inputs.numbers import shown
 from .agents import read_agents
-from .source import Source
+from .source import Reading, Source
 
 
-def read_split(source: Source, names: Sequence[Hashable]) -> list[Any]:
-    """The shares in the order of `names`, whatever that of the rows."""
-    rows, known = read_agents(source, {"share": None}, None), dict.fromkeys(map(str, names))
+def read_split(path: str, reading: Reading, names: Sequence[Hashable]) -> list[Any]:
+    """The shares in the order of `names`, whatever that of the rows. Options for reading are about the game's file."""
+    source = Source.open(path, Reading(note=reading.note, opened=reading.opened))
+    rows, known = read_agents(source, {"=share": "share"}, None), dict.fromkeys(map(str, names))
     shares = {}
-    for name, share in zip(rows.names, rows.numbers["share"], strict=True):
+    for name, share in zip(rows.names, rows.numbers["=share"], strict=True):
         if name not in known:
             raise source.error(unknown_name(name, list(known)))
         if name in shares:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -95,7 +95,7 @@ def power_index(
         return power_index_within(game, name, run)
 
 
-def power_index_within(game: Game, name: PowerIndex, run: Run) -> Result:
+def power_index_within(game: Game, name: Any, run: Run) -> Result:
     """The index, within the limits of `run`."""
     check_game(game)
     if not isinstance(name, str) or name not in POWER_INDICES:
