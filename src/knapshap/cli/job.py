@@ -76,7 +76,7 @@ class Job:
             for note in dict.fromkeys(notes):  # Notes wait until here, so that bad input gets only its one message.
                 terminal.say(note)
             if split is None:
-                result = answers.shares(game, None, solving, run)
+                result = answers.shares(game, _owners(reading), solving, run)
             else:
                 result = answers.given_shares(game, split, solving, run)
         result = replace(result, settings={**result.settings, "source": self._provenance(reading)})
@@ -114,7 +114,16 @@ class Job:
         if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
             raise InputError(f"--delimiter must be one character or the word tab, not {delimiter!r}")
         decimal = {"point": ".", "comma": ",", None: None}[parsing.decimal]
-        return Reading(parsing.encoding, delimiter, decimal, parsing.sheet, parsing.totals, note, progress=progress)
+        return Reading(
+            parsing.encoding,
+            delimiter,
+            decimal,
+            parsing.sheet,
+            parsing.totals,
+            note,
+            progress=progress,
+            owner=self.solving.owner,
+        )
 
     def _provenance(self, reading: Reading) -> dict[str, Any]:
         options = {
@@ -132,6 +141,12 @@ class Job:
         except LimitError as error:
             terminal.say(f"warning: there is no explanation: {error}")
             return None
+
+
+def _owners(reading: Reading) -> list[str] | None:
+    if reading.owner is not None and not reading.owners:
+        raise InputError("--owner needs a table with a row for each agent")
+    return reading.owners[0] if reading.owners else None
 
 
 def _pot(text: str) -> float | Decimal:

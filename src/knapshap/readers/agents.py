@@ -33,6 +33,8 @@ def read_agents(source: Source, requested: Roles, name: str | None) -> Agents:
     used = list(columns.values())
     table, listed = without_totals(without_footer(table, names_at, used), names_at, used)
     names = [""] * len(table.rows) if names_at is None else table.texts(names_at)
+    if (owner := source.reading.owner) is not None:
+        source.reading.owners.append(table.names(table.named(owner, "--owner"), "an owner", may_be_empty=True))
     numbers = dict(zip(columns, listed, strict=True))
     mapping = {"name": "the row number" if names_at is None else shown(table.header[names_at])}
     mapping |= {role.lstrip("="): shown(table.header[column]) for role, column in columns.items()}
