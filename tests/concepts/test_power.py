@@ -95,3 +95,9 @@ def test_other_games_are_refused_with_the_cause():
         ks.power_index(vote, "holler")
     with pytest.raises(ks.LimitError, match="never estimated"):
         ks.power_index(ks.WeightedVotingGame(weights={"a": np.arange(40), "b": 40 - np.arange(40)}), "johnston")
+
+
+def test_a_compound_game_can_be_sampled():
+    game = ks.WeightedVotingGame(weights=range(1, 21)) | ks.WeightedVotingGame(weights=[1] * 20, quota=12)
+    estimate = ks.shapley(game, method="sampling", tolerance=0.1)
+    assert (np.abs(estimate.values - ks.shapley(game).values) <= estimate.errors).all()

@@ -124,7 +124,7 @@ def banzhaf_owen(
     --------
     >>> import knapshap as ks
     >>> ks.banzhaf_owen(ks.WeightedVotingGame(weights=[1, 1, 1], quota=3), ["left", "left", "right"])
-    <Result banzhaf-owen, exact: {0: 0.25, 1: 0.25, 2: 0.25}>
+    <Result banzhaf-owen, exact: {0: 0.25, 1: 0.25, 2: 0.5}>
     """
     with Run(time_limit=time_limit, memory_limit=memory_limit, progress=progress) as run:
         return owen_within(game, owners, BANZHAF, checked_options("unions", method, tolerance, rng), normalize, run)

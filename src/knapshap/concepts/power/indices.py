@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, Literal, get_args
+from typing import Literal, cast, get_args
 
 import numpy as np
 
@@ -24,9 +24,8 @@ from ...solvers.exact import EXACT_WITHIN, FormMaker, by_cheapest_form, exact_sh
 from ..shared import Found, diagram_of, longest_work, result_of
 from .counts import MOST_LAYERS, Counted, from_diagram, from_outcomes
 
-PowerIndex = Literal["deegan-packel", "public-good", "johnston", "coleman-prevent", "coleman-initiate", "rae"]
-
-POWER_INDICES = get_args(PowerIndex)
+_FROM_BANZHAF = ("coleman-prevent", "coleman-initiate", "rae")
+POWER_INDICES = (*get_args(Counted), *_FROM_BANZHAF)
 
 _FEW_VOTERS = 32
 """Up to here a game may be enumerated, whose curves round p to nine digits. A vote's diagram is small at this size."""
@@ -95,7 +94,7 @@ def power_index(
         return power_index_within(game, name, run)
 
 
-def power_index_within(game: Game, name: Any, run: Run) -> Result:
+def power_index_within(game: Game, name: str, run: Run) -> Result:
     """The index, within the limits of `run`."""
     check_game(game)
     if not isinstance(name, str) or name not in POWER_INDICES:
@@ -108,12 +107,12 @@ def power_index_within(game: Game, name: Any, run: Run) -> Result:
                 raise InputError(
                     f"{asked} is not defined when {'every' if game._value([], run) else 'no'} coalition wins"
                 )
-            if name == "rae" or name == "coleman-prevent" or name == "coleman-initiate":
+            if name in _FROM_BANZHAF:
                 found = _from_banzhaf(game, name, run)
-            elif (sums := _of_ordered_vote(game, name, run)) is not None:
+            elif (sums := _of_ordered_vote(game, cast(Counted, name), run)) is not None:
                 found = Found(sums / sums.sum(), np.zeros(len(game)))
             else:
-                sums = from_outcomes(listed or outcomes(game, asked, run), name, run)
+                sums = from_outcomes(listed or outcomes(game, asked, run), cast(Counted, name), run)
                 found = Found(sums / sums.sum(), np.zeros(len(game)), "enumeration")
     except TooBigError as error:
         raise TooBigError(f"this game is too big for {asked}, which is never estimated: {error}") from None

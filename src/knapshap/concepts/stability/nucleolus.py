@@ -139,7 +139,7 @@ def _check_floors(game: Game, sign: int, run: Run) -> None:
     total = game._value(range(len(game)), run) - empty
     if sign * (alone - total) > NEGLIGIBLE / SCALE / 100 * abs(float(total)):
         kind, beyond = ("values", "more") if sign > 0 else ("costs", "less")
-        costs = " If the values are costs, say that it is a cost game." * (sign > 0)
+        costs = " If the values are costs, say so with --cost-game or cost_game=True." * (sign > 0)
         raise InputError(
             f"there is no nucleolus: the agents' {kind} alone add up to {float(alone):,.12g}, which is {beyond} than "
             f"the total of {float(total):,.12g}. Ask for the prenucleolus, which every game has.{costs}"

@@ -25,7 +25,7 @@ NEGLIGIBLE = 10 * _FEASIBLE_WITHIN
 """A smaller excess over the program's, or a smaller dual value, may be due to that tolerance alone."""
 
 _NEW_ROWS = 10
-"""The most rows that one search adds. The paths near the best one are much alike, so that more add little."""
+"""The most rows that one search adds. This is a choice, not tuned: more rows save searches but slow each solve."""
 
 _ENTRY_WORK, _SOLVE_WORK = 100, 500_000
 """A solve from the last basis is counted as some dozens of passes over the matrix, and half a millisecond besides."""
