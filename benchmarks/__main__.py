@@ -4,7 +4,7 @@ import platform
 import warnings
 from pathlib import Path
 
-from . import command, exact, functions, intervals, kernels, networks, orders, programs, release, sampling, voting
+from . import command, concepts, exact, functions, intervals, kernels, networks, orders, programs, release, sampling, voting
 from .inputs import Inputs
 
 JOBS = {
@@ -17,6 +17,7 @@ JOBS = {
     "voting": voting.voting,
     "networks": networks.networks,
     "programs": programs.programs,
+    "concepts": concepts.concepts,
     "elections": sampling.elections,
     "equal-error": sampling.equal_error,
     "peer-samplers": sampling.peer_samplers,
