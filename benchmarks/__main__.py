@@ -4,7 +4,20 @@ import platform
 import warnings
 from pathlib import Path
 
-from . import command, concepts, exact, functions, intervals, kernels, networks, orders, programs, release, sampling, voting
+from . import (
+    command,
+    concepts,
+    exact,
+    functions,
+    intervals,
+    kernels,
+    networks,
+    orders,
+    programs,
+    release,
+    sampling,
+    voting,
+)
 from .inputs import Inputs
 
 JOBS = {

@@ -95,3 +95,18 @@ class ValueOracle(Oracle):
         if self._paired:
             values = values[: len(coalitions)] / 2 - values[len(coalitions) :] / 2
         return Solved(values, rounding, np.full(len(values), self._work_each * (1 + self._paired)))
+
+
+class Summary(NamedTuple):
+    """An oracle's estimate. The arrays have an entry for each of its agents, and then one for their mean."""
+
+    values: Floats
+    noise: Floats
+    """The standard errors."""
+    bias: Floats
+    bias_noise: Floats
+    """The most that stopping short can have moved the values, which is itself an estimate, and its standard error."""
+    seen: Floats
+    """How far one more sample, as extreme as any seen, could move the values."""
+    possible: Floats
+    """How far one more sample could move them for each unit of its residual."""

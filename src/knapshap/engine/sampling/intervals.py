@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints, part_errors
-from .contract import Oracle
-from .stream import Summary
+from .contract import Oracle, Summary
 
 _RISK = 0.0125
 """The promise is 5%. A quarter of it is used, which leaves room for skewed samples and for the stopping rule."""

@@ -14,7 +14,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..runtime.run import Run
 from .bands import Bands, drawable
-from .contract import Learning, Oracle, Precision
+from .contract import Learning, Oracle, Precision, Summary
 from .controls import FOLDS, Training
 from .drawing import Classes, all_coalitions
 from .fitting import fit_controls
@@ -37,21 +37,6 @@ _ROUNDS = 8
 
 _ROUND_SAMPLES = 2**16
 """A round returns three numbers for each sample, which this keeps to about a megabyte."""
-
-
-class Summary(NamedTuple):
-    """An oracle's estimate. The arrays have an entry for each of its agents, and then one for their mean."""
-
-    values: Floats
-    noise: Floats
-    """The standard errors."""
-    bias: Floats
-    bias_noise: Floats
-    """The most that stopping short can have moved the values, which is itself an estimate, and its standard error."""
-    seen: Floats
-    """How far one more sample, as extreme as any seen, could move the values."""
-    possible: Floats
-    """How far one more sample could move them for each unit of its residual."""
 
 
 class _Mean(NamedTuple):
