@@ -14,9 +14,9 @@ from ...errors import ExecutorLostError, TimeUpError
 from ..arrays import Floats
 from ..runtime.limits import SECOND
 from ..runtime.run import Run
-from .contract import Learning, Precision
+from .contract import Learning, Precision, Summary
 from .intervals import Estimate, Part, Target, combined, quantile, within_ranges
-from .stream import Stream, Summary
+from .stream import Stream
 
 Ending = Literal["tolerance", "effort", "time limit", "interrupt", "executor"]
 
