@@ -194,6 +194,16 @@ def sums(draw):
 
 
 @st.composite
+def owned(draw, games):
+    rows = draw(games)
+    owners = {name: draw(st.sampled_from([0, 1, 2, 3, None])) for name in rows.game.names}
+    return Specimen(
+        rows.game.owned_by(list(owners.values())),
+        lambda members: rows.v(frozenset(name for name, owner in owners.items() if owner is None or owner in members)),
+    )
+
+
+@st.composite
 def coverage(draw):
     sets, k = (
         [draw(groups(draw(st.sampled_from([9, 9, 70])), 5)) for _ in range(draw(SIZES))],
@@ -307,3 +317,4 @@ GAMES = {
     "algorithmic": automata(),
     "per-element": per_element(),
 }
+GAMES["owned"] = owned(st.one_of(*(GAMES[kind] for kind in ("program", "knapsack", "voting", "coverage", "function"))))

@@ -11,6 +11,14 @@ TEAM = "name,cost,value\n=Ana,3,4\n$Bo$,4,5\nCy,5,7\n"
 TAXI = "coalition,value\na,6\nb,12\na+b,12\n"
 
 
+def test_owners_vote_with_all_their_rows(knapshap):
+    register = "holder,shares\nA,30\nB,40\nA,20\nC,10\n"
+    assert "--owner" in knapshap("voting h.csv", h_csv=register).err
+    done = knapshap("voting h.csv --owner holder --format csv")
+    shares = {row["name"]: float(row["share"]) for row in csv.DictReader(io.StringIO(done.out))}
+    assert shares == pytest.approx({"A": 2 / 3, "B": 1 / 6, "C": 1 / 6}) and "warning" not in done.err
+
+
 def test_owen_values_show_subtotals_and_keep_their_unions(knapshap):
     done = knapshap("voting p.csv --owner bloc --index owen --output r.json --pot 10", p_csv=PARTIES)
     assert ["=left", "2", "1.00000"] in [line.split() for line in done.out.splitlines()]

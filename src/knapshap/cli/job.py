@@ -70,13 +70,18 @@ class Job:
             reading = self._reading(notes.append, run)
             source = Source.open(self.file, reading)
             game = self.read(source, **self.arguments)
+            owners = _owners(reading)
+            if owners is not None and solving.index not in answers.WITH_UNIONS:
+                game = game.owned_by(owners)
+                if unowned := owners.count(""):
+                    notes.append(f"Rows with no owner are open to every coalition: {unowned} of {len(owners)}.")
             split = None if showing.split is None else read_split(showing.split, reading, game.names)
             check_outputs(showing, reading.opened)
             explained = None if showing.explain is None else _named(game, showing.explain)
             for note in dict.fromkeys(notes):  # Notes wait until here, so that bad input gets only its one message.
                 terminal.say(note)
             if split is None:
-                result = answers.shares(game, _owners(reading), solving, run)
+                result = answers.shares(game, owners, solving, run)
             else:
                 result = answers.given_shares(game, split, solving, run)
         result = replace(result, settings={**result.settings, "source": self._provenance(reading)})

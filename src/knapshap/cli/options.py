@@ -53,7 +53,9 @@ class Solving:
     p: Annotated[float | None, Option("--p", metavar="P", help="For binomial: each agent's chance to be present.")] = (
         None
     )
-    owner: Annotated[str | None, Option(metavar="COLUMN", help="For owen: the column with each row's union.")] = None
+    owner: Annotated[
+        str | None, Option(metavar="COLUMN", help="The column with each row's owner, or its union for owen.")
+    ] = None
     cost_game: Annotated[
         bool, Option("--cost-game", help="For the nucleolus and objections: the values are costs.")
     ] = False

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from ..engine.workload import Workload, python_evaluation_work
 from ..errors import InputError
 from ..inputs.names import positions_of
 from ..inputs.numbers import Number, exact_number, shown
+from ..inputs.unions import union_labels
 
 if TYPE_CHECKING:
     from ..engine.diagrams.diagram import Diagram
@@ -87,6 +88,36 @@ class Game(ABC):
         """
         with Run() as run:
             return float(self._value(positions_of(coalition, self._positions), run))
+
+    def owned_by(self, owners: Iterable[Any]) -> Game:
+        """Make the game among the agents' owners, in which a coalition has all the agents of its members.
+
+        Exact shares take one value of this game for each coalition of owners. Beyond some 20 owners they are sampled.
+
+        Parameters
+        ----------
+        owners : iterable or mapping
+            Each agent's owner, in order or by name, or else the agents of each owner. An agent whose owner is None or
+            blank is open to every coalition.
+
+        Returns
+        -------
+        Game
+            A game whose agents are the owners, in order of first appearance.
+
+        See Also
+        --------
+        owen : Splits each owner's share among its agents.
+
+        Examples
+        --------
+        >>> import knapshap as ks
+        >>> ks.shapley(ks.TopKGame(values=[9, 7, 4], k=2).owned_by(["north", "south", "north"]))
+        <Result shapley, exact: {'north': 11, 'south': 5}>
+        """
+        from .owned import OwnedGame  # That module needs this one.
+
+        return OwnedGame(self, union_labels(owners, self._names))
 
     def __add__(self, other: Game) -> Game:
         """The game v + w. Agents are matched by name, and add nothing to a game that they are not in."""

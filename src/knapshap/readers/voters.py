@@ -26,7 +26,8 @@ def read_voters(
     weights, quota = agents.limited({role: _quota(text, source) for role, text in texts.items()}, "weight")
     with agents.table.locating_errors():
         game = WeightedVotingGame(weights=weights, quota=quota, names=agents.names, min_members=min_members)
-    _warn_of_repeats(agents, [] if name else agents.table.matching(HOLDERS))
+    if source.reading.owner is None:
+        _warn_of_repeats(agents, [] if name else agents.table.matching(HOLDERS))
     for role in requested:
         if role not in texts or re.search("[%/]", texts[role]):
             _warn_of_missing_percentages(agents, role)
@@ -58,7 +59,7 @@ def _warn_of_repeats(agents: Agents, holder_columns: list[int]) -> None:
             more = f" ({len(repeated):,} names repeat in all)" if len(repeated) > 1 else ""
             table.source.warn(
                 f"{shown(names[first])} is in rows {table.lines[first]} and {table.lines[second]}{more}, and each row "
-                "votes on its own; if they are one voter, add them up in one row"
+                "votes on its own; if they are one voter, give --owner with the column that names them"
             )
             return
 
