@@ -196,7 +196,9 @@ def sums(draw):
 @st.composite
 def owned(draw, games):
     rows = draw(games)
-    owners = {name: draw(st.sampled_from([0, 1, 2, 3, None])) for name in rows.game.names}
+    labels = [draw(st.sampled_from([0, 1, 2, 3, None])) for _ in rows.game.names]
+    positions = {label: at for at, label in enumerate(dict.fromkeys(label for label in labels if label is not None))}
+    owners = dict(zip(rows.game.names, map(positions.get, labels), strict=True))
     return Specimen(
         rows.game.owned_by(list(owners.values())),
         lambda members: rows.v(frozenset(name for name, owner in owners.items() if owner is None or owner in members)),
