@@ -134,3 +134,8 @@ def test_bad_input_names_its_cause(change, message):
 def test_a_coalition_is_made_of_known_names(coalition):
     with pytest.raises(ks.InputError, match="name"):
         ks.KnapsackGame(costs=[1, 2], values=[1, 2], budget=2, names=["Ana", "Bo"]).value(coalition)
+
+
+def test_a_budget_may_dwarf_all_of_its_costs():
+    costs = [[5e-324, 2, 3], [5e-324, 3, 1], [5e-324, 4, 2]]
+    assert ks.KnapsackGame(costs=costs, values=[1, 2, 4], budget=[1, 7, 4]).value([0, 1, 2]) == 6

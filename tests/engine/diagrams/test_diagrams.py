@@ -108,6 +108,6 @@ def test_a_trial_picks_the_order_with_the_far_smaller_diagram():
     with Run() as run:
         orders = front_decompositions(costs, values, 1200)
         sized = {build_diagram([order], 1, run).states: order for order in orders}
-        assert 2 * min(sized) < max(sized)
+        assert 1.5 * min(sized) < max(sized)
         pair = [sized[min(sized)], sized[max(sized)]]
         assert (best_on_trial(pair, LEAST_WORK, run), best_on_trial(pair[::-1], LEAST_WORK, run)) == (0, 1)

@@ -28,6 +28,8 @@ def packing_of(costs: Ints, values: Ints, budgets: Ints, guesses: int) -> tuple[
     """The problem with its twins side by side, and the position that each of its agents had."""
     twins = classes_of(zip(values.tolist(), map(tuple, costs.tolist()), strict=True))
     order = np.argsort(twins, kind="stable")
+    # A budget beyond all costs together could be too large for a float, on the scale of its costs.
+    budgets = np.minimum(budgets.astype(object), np.maximum(costs, 0).sum(axis=0, dtype=object))
     is_short = (
         values.dtype != object
         and costs.dtype != object
