@@ -102,12 +102,10 @@ def test_a_pipeline_finishes_in_order_and_survives_a_failure():
     assert finished == list(range(30))
 
 
-def test_a_trial_picks_the_order_with_the_far_smaller_diagram():
+def test_a_trial_picks_the_rival_with_the_far_smaller_diagram():
     random = np.random.default_rng(0)
     costs, values = random.integers(1, 1000, (2, 40))
     with Run() as run:
-        orders = front_decompositions(costs, values, 1200)
-        sized = {build_diagram([order], 1, run).states: order for order in orders}
-        assert 1.5 * min(sized) < max(sized)
-        pair = [sized[min(sized)], sized[max(sized)]]
+        pair = [front_decompositions(costs, values, budget)[0] for budget in (500, 1200)]
+        assert 5 * build_diagram(pair[:1], 1, run).states < build_diagram(pair[1:], 1, run).states
         assert (best_on_trial(pair, LEAST_WORK, run), best_on_trial(pair[::-1], LEAST_WORK, run)) == (0, 1)
