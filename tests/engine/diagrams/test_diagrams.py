@@ -106,6 +106,6 @@ def test_a_trial_picks_the_rival_with_the_far_smaller_diagram():
     random = np.random.default_rng(0)
     costs, values = random.integers(1, 1000, (2, 40))
     with Run() as run:
-        pair = [front_decompositions(costs, values, budget)[0] for budget in (500, 1200)]
+        pair = [next(front_decompositions(costs, values, budget)) for budget in (500, 1200)]
         assert 5 * build_diagram(pair[:1], 1, run).states < build_diagram(pair[1:], 1, run).states
         assert (best_on_trial(pair, LEAST_WORK, run), best_on_trial(pair[::-1], LEAST_WORK, run)) == (0, 1)
