@@ -200,6 +200,12 @@ class _Instance:
         for name, value in options.items():
             self.highs.setOptionValue(name, value)
 
+    def _run(self) -> None:
+        """HiGHS refuses to start where it has run with another number of threads, unless that number is left open."""
+        if self.highs.run().name == "kError" and self.highs.getModelStatus().name == "kNotset":
+            self._set(threads=0)
+            self.highs.run()
+
     def move_to(self, bounds: Bounds) -> None:
         """Change the bounds that differ from the last coalition's."""
         columns = np.where(bounds.fixed, 0.0, self._model.columns)
@@ -212,7 +218,7 @@ class _Instance:
 
     def simplex(self, should_stop: Callable[[], bool]) -> str:
         """Go on from the last basis. If that ends in numerical trouble, start afresh."""
-        self.highs.run()
+        self._run()
         state: str = self.highs.getModelStatus().name
         if state == "kIterationLimit":
             state = self._watched(lambda _: should_stop())
@@ -242,7 +248,7 @@ class _Instance:
         callback = self.highs.cbMipInterrupt if self._whole else self.highs.cbSimplexInterrupt
         callback.subscribe(lambda event: event.interrupt(should_stop(event.data_out)))
         self._set(**{_ITERATIONS: 2**31 - 1, _PRICING: -1})
-        self.highs.run()
+        self._run()
         callback.clear()
         if not self._whole:
             self._set(**self._quick)
