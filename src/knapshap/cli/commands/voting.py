@@ -1,0 +1,35 @@
+"""The command for voting power."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from ..app import command
+from ..options import NameColumn
+
+if TYPE_CHECKING:
+    from ...games.base import Game
+    from ...readers.source import Source
+
+
+@command
+def voting(
+    source: "Source",
+    quota: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[COLUMN=]Q",
+            help="The weight needed, as in 316, 65% or 2/3, or one for each column. Default: a strict majority.",
+        ),
+    ] = None,
+    min_members: Annotated[int, Option(metavar="M", min=0, help="How many voters are needed too.")] = 0,
+    name: NameColumn = None,
+    weight: Annotated[str | None, Option(metavar="COLUMN", help="The column with the voting weights.")] = None,
+) -> "Game":
+    """Measure voting power.
+
+    FILE is a table with a name and a weight for each voter.
+    """
+    from ...readers.voters import read_voters
+
+    return read_voters(source, quota or [], min_members, name=name, weight=weight)
