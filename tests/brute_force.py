@@ -124,3 +124,31 @@ def graph_game(kind, nodes, edges, limits, directed=False):
         )
 
     return v
+
+
+def ruled(values, limits, needs=(), conflicts=(), mandatory=()):
+    """Each limit is a dict of amounts by agent and a bound. `needs` and `conflicts` are pairs."""
+
+    def allowed(chosen):
+        return (
+            all(sum(exact(amounts.get(i, 0)) for i in chosen) <= exact(bound) for amounts, bound in limits)
+            and all(needed in chosen for i, needed in needs if i in chosen)
+            and not any(i != j and {i, j} <= chosen for i, j in conflicts)
+        )
+
+    def required(agent):
+        found = {agent}
+        for _ in values:
+            found |= {needed for i, needed in needs if i in found}
+        return found
+
+    worths = {
+        chosen: sum(exact(values[i]) for i in chosen) for chosen in subsets(range(len(values))) if allowed(chosen)
+    }
+
+    def v(members):
+        """None if the mandatory members cannot all be selected."""
+        forced = {agent for agent in mandatory if required(agent) <= members}
+        return max((worth for chosen, worth in worths.items() if forced <= chosen <= members), default=None)
+
+    return v

@@ -70,6 +70,55 @@ def top_k(draw):
     return Specimen(ks.TopKGame(values=values, k=k), bf.knapsack([[1] * len(values)], values, [k]))
 
 
+def label_rule(draw, kind, amounts, limits, **options):
+    """A cap or a sub-budget. Its limits by the definition are appended to `limits`."""
+    cell = st.sampled_from(["a", "b", "a", "c", None, ["a", "b"]][: draw(st.sampled_from([3, 5, 6]))])
+    by = draw(st.lists(cell, min_size=len(amounts), max_size=len(amounts)))
+    groups = {label: {i: amounts[i] for i, cell in enumerate(by) if label in (cell or "")} for label in "abc"}
+    bounds = {
+        label: draw(st.sampled_from([1, 2, 1, 0]))
+        if kind is ks.Cap
+        else budget_for(draw, groups.get(label, groups["a"]).values())
+        for label in [None, *(label for label in groups if groups[label])]
+        if draw(st.sampled_from([True, label is None, False]))
+    }
+    limits += [
+        (own, bounds.get(label, bounds.get(None))) for label, own in groups.items() if {label, None} & bounds.keys()
+    ]
+    return kind(bounds, by=by, **options)
+
+
+@st.composite
+def ruled(draw, kinds=("cap", "sub-budget", "k", "requires", "conflict", "mandatory"), budgets=(1, 0, 2), sizes=SIZES):
+    """A knapsack game, or with no budget a top-k game, under a random combination of rules."""
+    count = draw(sizes)
+    values = numbers(draw, VALUES | st.just(st.integers(-9, 12)), count)
+    costs = {label: numbers(draw, COSTS, count) for label in "xy"[: draw(st.sampled_from(budgets))]}
+    own = {label: budget_for(draw, column) for label, column in costs.items()} or draw(st.integers(1, 6))
+    everyone = dict.fromkeys(range(count), 1)
+    limits = [(dict(enumerate(costs[label])), own[label]) for label in costs] or [(everyone, own)]
+    rules, pairs, mandatory = [], {"requires": [], "conflict": []}, []
+    for kind in draw(st.lists(st.sampled_from(kinds), min_size=1, max_size=6)):
+        if kind == "k":
+            limits.append((everyone, draw(st.integers(1, 4))))
+            rules.append(ks.Cap(limits[-1][1]))
+        elif kind == "cap":
+            rules.append(label_rule(draw, ks.Cap, [1] * count, limits))
+        elif kind == "sub-budget" and costs:
+            rules.append(label_rule(draw, ks.SubBudget, costs["x"], limits, cost="x"))
+        elif kind in pairs and len(named := draw(groups(count, 3))) > 1:
+            rules.append((ks.Requires if kind == "requires" else ks.Conflict)(*named))
+            pairs[kind] += [(named[0], other) for other in named[1:]]
+        elif kind == "mandatory":
+            mandatory += draw(groups(count, 2))
+    while (v := bf.ruled(values, limits, *pairs.values(), mandatory))(frozenset(everyone)) is None:
+        mandatory.pop()
+    rules.append(ks.Mandatory(*mandatory))
+    if costs:
+        return Specimen(ks.KnapsackGame(costs=costs, values=values, budget=own, rules=rules), v)
+    return Specimen(ks.TopKGame(values=values, k=own, rules=rules), v)
+
+
 @st.composite
 def voting(draw):
     count = draw(SIZES)
@@ -303,6 +352,8 @@ PLAIN_GAMES = {
     "several budgets": several_budgets(),
     "greedy": greedy(),
     "top-k": top_k(),
+    "rules": ruled(),
+    "caps": ruled(kinds=("cap", "mandatory", "conflict"), budgets=(0,)),
     "voting": voting(),
     "mc-net": mc_nets(),
     "multi-issue": multi_issue(),
@@ -320,3 +371,5 @@ GAMES = {
     "per-element": per_element(),
 }
 GAMES["owned"] = owned(st.one_of(*(GAMES[kind] for kind in ("program", "knapsack", "voting", "coverage", "function"))))
+GAMES["owned rules"] = owned(st.one_of(*(GAMES[kind] for kind in ("rules", "caps", "top-k"))))
+GAMES["owned sums"] = owned(st.one_of(*(GAMES[kind] for kind in ("sum", "mc-net", "reach", "greedy"))))

@@ -25,6 +25,13 @@ from .games.graphs.neighborhoods import (
 from .games.greedy.game import GreedyKnapsackGame as GreedyKnapsackGame
 from .games.knapsack.game import KnapsackGame as KnapsackGame
 from .games.mc_net import MCNetGame as MCNetGame
+from .games.rules.statements import (
+    Cap as Cap,
+    Conflict as Conflict,
+    Mandatory as Mandatory,
+    Requires as Requires,
+    SubBudget as SubBudget,
+)
 from .games.selection.budgeted import BudgetedGame as BudgetedGame
 from .games.selection.coverage import CoverageGame as CoverageGame
 from .games.selection.independent_set import IndependentSetGame as IndependentSetGame

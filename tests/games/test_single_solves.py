@@ -11,7 +11,9 @@ from scipy.optimize import LinearConstraint, linprog, milp
 
 import knapshap as ks
 from knapshap.engine.runtime.run import Run
-from knapshap.games.knapsack.relaxation import Relaxation, find_prices
+from knapshap.engine.scaled import Scaled
+from knapshap.games.packing.program import Program, Row
+from knapshap.games.packing.solver import Solver
 
 SEEDS, EFFORTS = st.integers(0, 10**6), st.sampled_from([0, 300, 3000, 1e5, 1e6])
 FAMILIES = {
@@ -87,14 +89,55 @@ def test_several_budgets(seed, agents, budgets, dearest, effort):
     assert (costs[list(game.best_selection())].sum(axis=0) <= limits).all()
 
 
-@given(seed=SEEDS, agents=st.integers(1, 40), budgets=st.integers(1, 6), guess=st.sampled_from([0, 0.3, 5]))
-def test_the_prices_are_those_of_the_linear_relaxation(seed, agents, budgets, guess):
-    random, problem = np.random.default_rng(seed), Relaxation.space(budgets, agents)
-    problem.costs[:], problem.values[:] = random.random((budgets, agents)), random.random(agents)
-    problem.rooms[:], problem.prices[:] = random.random(budgets) * agents / 2, guess
-    find_prices(problem, agents)
-    bound = problem.prices @ problem.rooms + np.maximum(problem.values - problem.prices @ problem.costs, 0).sum()
-    assert bound == pytest.approx(-linprog(-problem.values, problem.costs, problem.rooms, bounds=(0, 1)).fun)
+def with_rules(seed, agents, dearest):
+    """A game under all kinds of rules, and the rows, limits and lower bounds of its integer program."""
+    random, unit = np.random.default_rng(seed), np.eye(agents)
+    costs, values = random.integers(1, dearest, agents), random.integers(-dearest // 3, dearest + 1, agents)
+    sites, teams = random.integers(0, agents // 2, agents), random.integers(0, 4, agents)
+    budget, k, each = costs.sum() // random.integers(2, 5) + 2 * dearest, random.integers(3, agents), costs.sum() // 6
+    needs, conflicts = (random.integers(2, agents, (random.integers(agents // 2), 2)) for _ in range(2))
+    conflicts, sites[:2], each = conflicts[conflicts[:, 0] != conflicts[:, 1]], [-1, -2], each + 2 * dearest
+    rules = [ks.Cap(k), ks.Cap(1 + seed % 2, by=sites), ks.SubBudget(each, by=teams), ks.Mandatory(0, 1)]
+    rules += [ks.Requires(*pair) for pair in needs] + [ks.Conflict(*pair) for pair in conflicts]
+    program = [
+        (costs, budget),
+        (np.ones(agents), k),
+        *((sites == site, 1 + seed % 2) for site in set(sites)),
+        *((costs * (teams == team), each) for team in range(4)),
+        *((unit[agent] - unit[needed], 0) for agent, needed in needs),
+        *((unit[one] + unit[other], 1) for one, other in conflicts),
+        *((-unit[agent], -1) for agent in (0, 1)),
+    ]
+    rows, limits = (np.array(each, dtype=float) for each in zip(*program, strict=True))
+    return ks.KnapsackGame(costs=costs, values=values, budget=budget, rules=rules), rows, limits
+
+
+@given(seed=SEEDS, agents=st.integers(6, 70), dearest=st.sampled_from([3, 20, 1000]), effort=EFFORTS)
+def test_rules(seed, agents, dearest, effort):
+    game, rows, limits = with_rules(seed, agents, dearest)
+    check_bounds(game, optimum_of(game.values, rows, limits), effort)
+    with Run() as run:
+        assert (rows[:, game._selection(run, effort)].sum(axis=1) <= limits).all()
+
+
+@given(seed=SEEDS, agents=st.integers(2, 40), limits=st.integers(1, 12), needs=st.integers(0, 8))
+def test_the_relaxation_is_solved(seed, agents, limits, needs):
+    random = np.random.default_rng(seed)
+    rows = [
+        Row(
+            members,
+            amounts := random.integers(1, 1 + 10 ** (row % 3), len(members)),
+            int(amounts.sum() // 3 + amounts.max()),
+        )
+        for row in range(limits)
+        for members in [random.choice(agents, random.integers(1, agents + 1), replace=False)]
+    ]
+    pairs = np.array([random.choice(agents, 2, replace=False) for _ in range(needs)], int).reshape(-1, 2)
+    program = Program(Scaled(random.integers(-20, 100, agents), 1), rows, pairs, np.zeros(0, int))
+    with Run() as run:
+        [found], _ = Solver(program).prepared(run).relaxed(np.ones((1, agents), bool), run)
+    amounts, bounds = program.matrix()
+    assert found == pytest.approx(-linprog(-program.values.counts, amounts.T, bounds, bounds=(0, 1)).fun, abs=1e-7)
 
 
 @given(seed=SEEDS, agents=st.integers(5, 30), k=st.integers(2, 9), size=st.sampled_from([3, 8, 20]), effort=EFFORTS)

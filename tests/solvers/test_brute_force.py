@@ -26,11 +26,14 @@ def test_every_method_gives_the_defined_shares(kind, data, index):
     check_every_method(*data.draw(GAMES[kind]), index)
 
 
-@pytest.mark.parametrize("kind", ["knapsack", "several budgets", "greedy", "voting", "table"])
+@pytest.mark.parametrize(
+    "kind", ["knapsack", "several budgets", "rules", "caps", "owned rules", "owned sums", "greedy", "voting", "table"]
+)
 @given(data=st.data(), index=INDICES)
 def test_the_ways_of_larger_games_give_them_too(monkeypatch, kind, data, index):
-    for module in ("games.knapsack.game", "games.greedy.game", "games.voting.game"):
-        monkeypatch.setattr(f"knapshap.{module}.FEW_AGENTS", -1)
+    for module in ("knapsack.solvers", "packing.game", "greedy.game", "voting.game"):
+        monkeypatch.setattr(f"knapshap.games.{module}.FEW_AGENTS", -1)
+    monkeypatch.setattr("knapshap.games.by_owner._QUICK_WORK", -1)
     check_every_method(*data.draw(GAMES[kind]), index)
 
 

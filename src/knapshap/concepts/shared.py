@@ -8,7 +8,6 @@ import numpy as np
 
 from ..engine.arrays import Floats, Ints
 from ..engine.diagrams.diagram import Diagram
-from ..engine.enumeration.tally import check_size, enumeration_work
 from ..engine.runtime.limits import SECOND
 from ..engine.runtime.run import Run
 from ..errors import InputError, TooBigError
@@ -105,8 +104,6 @@ def sign_of(cost_game: object) -> int:
 def diagram_of(game: Game, groups: Ints | None, run: Run, method: str = "exact") -> Diagram:
     """The game's own diagram with the groups kept together, or for enumeration the one from every coalition's value."""
     groups = np.arange(len(game)) if groups is None else groups
-    if method == "enumeration" or type(game)._diagram is Game._diagram:
-        check_size(len(game), enumeration_work(len(game), game._workload().evaluation), run)
     run.spend(SUMMAND_WORK * len(game))
     return Game._diagram(game, groups, run) if method == "enumeration" else game._diagram(groups, run)
 

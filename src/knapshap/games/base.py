@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ..engine.arrays import Exact, Flags, Floats, Ints
-from ..engine.enumeration.tally import each_coalition, enumeration_work, tally
+from ..engine.enumeration.tally import check_size, each_coalition, enumeration_work, tally
 from ..engine.forms import Form
 from ..engine.indices import Index
 from ..engine.runtime.run import Run
@@ -92,7 +92,8 @@ class Game(ABC):
     def owned_by(self, owners: Iterable[Any]) -> Game:
         """Make the game among the agents' owners, in which a coalition has all the agents of its members.
 
-        Exact shares take one value of this game for each coalition of owners. Beyond some 20 owners they are sampled.
+        Votes and top-k games stay exact with any number of owners. Other games are exact if their own structure allows,
+        or up to some 20 owners by one value for each coalition of them, and are sampled beyond.
 
         Parameters
         ----------
@@ -186,6 +187,10 @@ class Game(ABC):
             values.append(float(self._value(np.flatnonzero(row).tolist(), run)))
         return np.array(values)
 
+    def _evaluation_error(self) -> float:
+        """The most that rounding can move a value of `_evaluate`. Infinite if that is unknown."""
+        return math.inf
+
     def _total(self, run: Run, effort: float = math.inf) -> Total:
         """v(N) − v(∅). A game that searches for v(N) may settle for bounds after this much work."""
         return Total(float(self._value(range(len(self)), run) - self._value([], run)))
@@ -211,12 +216,25 @@ class Game(ABC):
         """An exact diagram with a layer for every agent, in which agents with equal `groups` labels are adjacent."""
         from ..engine.diagrams.grouping import table_diagram
 
+        each = max(self._workload().evaluation, python_evaluation_work(len(self)))
+        check_size(len(self), enumeration_work(len(self), each), run)
         return table_diagram(lambda members: self._value(members, run), groups, run)
 
     def _summands(self, run: Run) -> Iterable[tuple[Exact, Game, Ints]] | None:
         """Smaller games that add up to this one but for a constant, each with a factor and its agents' positions here.
 
         None if it is no such sum. A game whose form is a formula offers them, since each has a small diagram.
+        """
+        return None
+
+    def _sampled_terms(self) -> list[tuple[Exact, Game, Ints]]:
+        """Games that add up to this one, as for `_summands`, of which each is best solved or sampled by itself."""
+        return [(1, self, np.arange(len(self)))]
+
+    def _merged(self, owners: Ints) -> Game | None:
+        """The game among the agents' owners, if it has a faster form than follows from this game's values and diagram.
+
+        Owners are numbered from 0 without gaps. An agent whose owner is −1 is in every coalition.
         """
         return None
 

@@ -17,7 +17,11 @@ class Described(Game):
         return {}
 
     def _limits(self) -> dict[str, Any]:
-        """The budget, quota or k, as plain data."""
+        """The budget, quota or k, and under ``rules`` any sentences that restate the rules, as plain data."""
+        return {}
+
+    def _unselectable(self) -> dict[int, str]:
+        """The positions of the agents that no selection can have, each with the cause."""
         return {}
 
 

@@ -17,6 +17,7 @@ from ..engine.indices import Index
 from ..engine.runtime.run import Run
 from ..engine.workload import Workload
 from .base import Game, SelectingGame, Total
+from .choosing import CheapestForm
 from .interfaces import Roundable, Rounded, Savable
 
 if TYPE_CHECKING:
@@ -52,6 +53,11 @@ class SumGame(Savable, Roundable):
         parts = (float(factor) * game._evaluate(coalitions[:, at], run) for factor, game, at in self._placed)
         return sum(parts, np.zeros(len(coalitions)))
 
+    def _evaluation_error(self) -> float:
+        """Each term's error is at least a rounding of its own size, so adding up the terms can only multiply it."""
+        errors = [abs(float(factor)) * game._evaluation_error() for factor, game in self._terms if factor]
+        return sum(errors) * (1 + len(errors) / 4)
+
     def _total(self, run: Run, effort: float = math.inf) -> Total:
         """Terms that search for their totals share the effort. The others are added exactly, since they may cancel."""
         exact: Exact = 0
@@ -82,7 +88,8 @@ class SumGame(Savable, Roundable):
         return bounds[0], bounds[1]
 
     def _form(self, run: Run, exact: bool) -> Form:
-        return Sum(len(self), [Term(at, game._form(run, exact), factor) for factor, game, at in self._placed])
+        """A term is solved only when its shares are asked for, so that one diagram is in memory at a time."""
+        return Sum(len(self), [Term(at, CheapestForm(game, exact), factor) for factor, game, at in self._placed])
 
     def _enumerated(self, run: Run, exact: bool) -> Form:
         return Sum(len(self), [Term(at, game._enumerated(run, exact), factor) for factor, game, at in self._placed])
@@ -97,6 +104,13 @@ class SumGame(Savable, Roundable):
 
     def _summands(self, run: Run) -> Iterable[tuple[Exact, Game, Ints]]:
         return self._placed
+
+    def _sampled_terms(self) -> list[tuple[Exact, Game, Ints]]:
+        return [
+            (factor * inner, part, at[within])
+            for factor, game, at in self._placed
+            for inner, part, within in game._sampled_terms()
+        ]
 
     def _workload(self) -> Workload:
         parts = [game._workload() for _, game in self._terms]

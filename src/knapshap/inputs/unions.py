@@ -26,7 +26,7 @@ def union_labels(owners: Any, names: Sequence[Hashable]) -> list[Hashable]:
     if len(entries) != len(names):
         raise InputError(f"there are {len(entries)} owners for {len(names)} agents")
     check_aligned(names, (owners,))
-    return list(map(_label, entries.values()))
+    return list(map(as_label, entries.values()))
 
 
 def _lists_members(entry: Any, names: set[Hashable]) -> bool:
@@ -43,15 +43,15 @@ def _by_name(pairs: Iterable[tuple[Any, Any]], names: Sequence[Hashable]) -> lis
             raise InputError(f"the unions: {unknown_name(name, names)}")
         if name in labels:
             raise InputError(f"the unions list {shown(name)} more than once")
-        labels[name] = _label(label)
+        labels[name] = as_label(label)
     if missing := [name for name in names if name not in labels]:
         raise InputError(f"the unions leave out {shown(missing[0])}; an agent on its own needs a union too, or None")
     return [labels[name] for name in names]
 
 
-def _label(owner: Any) -> Hashable:
+def as_label(owner: Any, what: str = "an owner") -> Hashable:
     """None for a blank, and for the missing values of NumPy and pandas, which are not equal to themselves."""
     owner = owner.item() if isinstance(owner, np.generic) else owner
     if not isinstance(owner, Hashable):
-        raise InputError(f"an owner must be hashable, such as text or a number, unlike {shown(owner)}")
+        raise InputError(f"{what} must be hashable, such as text or a number, unlike {shown(owner)}")
     return None if (owner == owner) is not True or (isinstance(owner, str) and not owner.strip()) else owner

@@ -17,6 +17,8 @@ from ..games.greedy.game import GreedyKnapsackGame
 from ..games.interfaces import Savable
 from ..games.knapsack.game import KnapsackGame
 from ..games.mc_net import MCNetGame
+from ..games.owned import OwnedGame
+from ..games.rules.statements import Rule
 from ..games.selection.coverage import CoverageGame
 from ..games.selection.independent_set import IndependentSetGame
 from ..games.sums import SumGame, sum_of
@@ -29,7 +31,9 @@ from ..inputs.edge_lists import EdgeList
 from ..inputs.names import listed_agents, positions_of
 from ..inputs.numbers import as_list, exact_number, shown
 from ..support.files import write_atomically
+from .fields import check_names, checked_fields
 from .json_data import read_json
+from .rule_data import read_rule, rule_data
 from .source import Source
 
 VERSION = 1
@@ -51,6 +55,7 @@ _KINDS: dict[str, type[Game]] = {
     "closeness": ClosenessGame,
     "influence": InfluenceGame,
     "decision-diagram": DecisionDiagramGame,
+    "owned": OwnedGame,
     "sum": SumGame,
     "all-of": CompoundGame,
     "any-of": CompoundGame,
@@ -106,6 +111,8 @@ def save_game(game: Game, path: str | os.PathLike[str]) -> None:
     >>> load_game("best.json").names
     ('a', 'b', 'c')
     """
+    if isinstance(game, Rule):
+        raise InputError("a rule is saved as a part of its game")
     text = json.dumps({"version": VERSION, **_encoded(game)}, default=_encoded)
     write_atomically(path, lambda file: file.write(text.encode() + b"\n"))
 
@@ -117,21 +124,17 @@ def _encoded(thing: Any) -> Any:
         return float(thing) if Fraction(repr(float(thing))) == thing else {"fraction": str(thing)}
     if isinstance(thing, np.integer):
         return int(thing)
+    if isinstance(thing, Rule):
+        return rule_data(thing)
     kind = next((kind for kind, cls in _KINDS.items() if isinstance(thing, cls) and cls is not SumGame), "sum")
     kind = thing._joint if isinstance(thing, CompoundGame) else kind
     if not isinstance(thing, Game):
         raise InputError(f"{shown(thing)} cannot be saved as a game")
-    _check_names(thing.names)
+    check_names(thing.names)
     if not isinstance(thing, Savable):
         raise InputError(f"a {type(thing).__name__} holds Python functions or a model, so it cannot be saved")
     data = thing._data()
     return {"game": kind, **{"agents" if key == "names" else key: value for key, value in data.items()}}
-
-
-def _check_names(names: Any) -> None:
-    for name in names:
-        if not isinstance(name, str | int | np.integer) or isinstance(name, bool):
-            raise InputError(f"names in a game file are text or integers, unlike {shown(name)}")
 
 
 def read_game(source: Source) -> Game:
@@ -142,18 +145,6 @@ def read_game(source: Source) -> Game:
         raise source.error(str(error)) from None
 
 
-def _fields(data: Any, what: str, required: list[str], optional: list[str]) -> dict[str, Any]:
-    if not isinstance(data, dict):
-        raise InputError(f"{what} must be a JSON object, not {shown(data)}")
-    if unknown := [key for key in data if key not in required + optional]:
-        raise InputError(f"{what} has no field {shown(unknown[0])}; its fields are {', '.join(required + optional)}")
-    if missing := [key for key in required if key not in data]:
-        raise InputError(f"{what} needs the field {missing[0]!r}")
-    if "agents" in data:
-        _check_names(as_list(data["agents"], "the agents"))
-    return dict(data)
-
-
 def _game(data: Any) -> Game:
     kind = data.get("game") if isinstance(data, dict) else None
     if not isinstance(kind, str) or kind not in _KINDS:
@@ -162,31 +153,37 @@ def _game(data: Any) -> Game:
     if kind == "table":
         return _table(data)
     if kind == "sum":
-        return _sum(_fields(data, "a sum", ["terms"], ["agents"]))
+        return _sum(checked_fields(data, "a sum", ["terms"], ["agents"]))
+    if kind == "owned":
+        fields = checked_fields(data, "an owned game", ["of", "owners"], [])
+        check_names(owner for owner in as_list(fields["owners"], "the owners") if owner is not None)
+        return _game(fields["of"]).owned_by(fields["owners"])
     if kind == "all-of" or kind == "any-of":
-        parts = as_list(_fields(data, f"an {kind} game", ["games"], [])["games"], "the games")
+        parts = as_list(checked_fields(data, f"an {kind} game", ["games"], [])["games"], "the games")
         return CompoundGame("all-of" if kind == "all-of" else "any-of", map(_game, parts))
     parameters = signature(_KINDS[kind]).parameters
     keys = {"agents" if name == "names" else name: name for name in parameters}
     required = [key for key, name in keys.items() if parameters[name].default is Parameter.empty]
     optional = [key for key in keys if key not in required] + ["directed"] * issubclass(_KINDS[kind], GraphGame)
-    fields = _fields(data, f"a {kind} game", required, optional)
+    fields = checked_fields(data, f"a {kind} game", required, optional)
     if "graph" in fields:
         if not isinstance(directed := fields.pop("directed", False), bool):
             raise InputError(f'the field "directed" is true or false, not {shown(directed)}')
         fields["graph"] = EdgeList(as_list(fields["graph"], "the edges"), directed)
+    if "rules" in fields and kind != "mc-net":
+        fields["rules"] = [read_rule(rule) for rule in as_list(fields["rules"], "the rules")]
     if kind == "multi-issue":
         fields["issues"] = [
             _table(issue, f"issue {at}: ") for at, issue in enumerate(as_list(data["issues"], "issues"), 1)
         ]
     game = _KINDS[kind](**{keys[key]: value for key, value in fields.items()})
-    _check_names(game.names)
+    check_names(game.names)
     return game
 
 
 def _table(data: Any, place: str = "") -> TableGame:
     try:
-        fields = _fields(data, "a table", ["values"], ["agents", "order"])
+        fields = checked_fields(data, "a table", ["values"], ["agents", "order"])
         entries = as_list(fields["values"], "the values")
         if "order" not in fields and all(isinstance(entry, dict) for entry in entries):
             fields["values"] = by_coalition(map(_entry, entries))
@@ -196,14 +193,14 @@ def _table(data: Any, place: str = "") -> TableGame:
 
 
 def _entry(data: Any) -> tuple[tuple[Any, ...], Any]:
-    fields = _fields(data, "an entry", ["coalition", "value"], [])
+    fields = checked_fields(data, "an entry", ["coalition", "value"], [])
     coalition = tuple(as_list(fields["coalition"], "a coalition"))
-    _check_names(coalition)
+    check_names(coalition)
     return coalition, fields["value"]
 
 
 def _sum(fields: dict[str, Any]) -> Game:
-    entries = [_fields(term, "a term", ["game"], ["factor"]) for term in as_list(fields["terms"], "the terms")]
+    entries = [checked_fields(term, "a term", ["game"], ["factor"]) for term in as_list(fields["terms"], "the terms")]
     terms = [(exact_number(entry.get("factor", 1), "a factor"), _game(entry["game"])) for entry in entries]
     if "agents" not in fields:
         return sum_of(terms)

@@ -14,11 +14,11 @@ from ..engine.indices import Binomial
 from ..engine.runtime.run import Run
 from ..errors import InputError, TooBigError
 from ..games.base import Game, check_game
+from ..games.choosing import by_cheapest_form
 from ..inputs.names import positions_of
 from ..inputs.numbers import seed_from, shown
 from ..results.explanation import PRINTED_CHANCES, Explanation
 from .choice import DEFAULT_TOLERANCE, exact_else_sampled
-from .exact import by_cheapest_form
 from .sampling import sampled_result
 
 _TOLERANCE = 0.02

@@ -1,36 +1,25 @@
 """Exact shares: from the game's own form, or by enumeration where that is cheaper."""
 
 import math
-from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
-from typing import TypeVar
 
 import numpy as np
 
 from ..engine.arrays import Floats
 from ..engine.enumeration.symmetry import few_classes, totals_by_class
-from ..engine.forms import Form
 from ..engine.indices import Index
-from ..engine.runtime.limits import SECOND
 from ..engine.runtime.run import Run
-from ..errors import InputError, TooBigError
+from ..errors import InputError
 from ..games.base import Game
+from ..games.choosing import FormMaker, by_cheapest_form
 from ..results.result import Result
-
-_Answer = TypeVar("_Answer")
 
 EXACT_WITHIN = 1e-10
 """The promise of the `exact` guarantee, as a part of the largest share."""
 
 _SMALLEST = 1e-280
 """Shares below this are about to lose digits to underflow."""
-
-_LONGEST_FALLBACK = 200 * SECOND
-"""The longest enumeration that is started without being asked for. It allows 32 agents where kernels do the work."""
-
-FormMaker = Callable[[Run, bool], Form]
-"""A game's `_form` or its `_enumerated`."""
 
 
 def exact_result(
@@ -57,22 +46,6 @@ def exact_shares(
     """The shares of `exact_result` alone, which spares finding v(N)."""
     use = partial(_shares, game, index=index, normalize=normalize, rational=rational, run=run)
     return by_cheapest_form(game, use, run, enumerate_only=method == "enumeration")
-
-
-def by_cheapest_form(
-    game: Game, use: Callable[[FormMaker], _Answer], run: Run, enumerate_only: bool = False
-) -> _Answer:
-    """Apply `use` to the game's own form, or to its enumeration if the own form needs over half as much work."""
-    workload, allowance = game._workload(), run.allowance
-    if not (enumerate_only or workload.enumerate_first):
-        try:
-            with run.attempt(min(allowance, workload.enumeration / 2)):
-                return use(game._form)
-        except TooBigError:
-            if workload.enumeration > min(allowance, _LONGEST_FALLBACK):
-                raise
-    with run.attempt(allowance):
-        return use(game._enumerated)
 
 
 def _shares(

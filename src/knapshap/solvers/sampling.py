@@ -13,7 +13,6 @@ from ..engine.runtime.run import Run
 from ..engine.sampling.intervals import Estimate, Part, Target, within_ranges
 from ..errors import ExecutorLostError, KnapshapWarning, TimeUpError, TooBigError
 from ..games.base import Game
-from ..games.sums import SumGame
 from ..results.result import Result, normalized
 from .exact import exact_result, exact_shares
 
@@ -78,7 +77,7 @@ def _parts(game: Game, index: Index, tolerance: float, run: Run) -> tuple[Floats
 
     A sum is sampled term by term, and each term that is cheap to solve exactly is not sampled at all.
     """
-    terms = game._placed if isinstance(game, SumGame) else [(1, game, np.arange(len(game)))]
+    terms = game._sampled_terms()
     known, parts = np.zeros(len(game)), []
     for factor, term, positions in terms:
         if (shares := _cheap_shares(term, index, len(terms), run)) is None and factor:

@@ -14,13 +14,14 @@ from ...engine.runtime.limits import PYTHON_PACE
 from ...engine.runtime.run import Run
 from ...errors import InputError, TooBigError
 from ...games.base import Game, check_game
+from ...games.choosing import FormMaker, by_cheapest_form
 from ...games.voting.compound import is_simple_by_design
 from ...games.voting.game import WeightedVotingGame
 from ...games.voting.outcomes import outcomes
 from ...games.voting.states import needs_diagram
 from ...inputs.numbers import shown
 from ...results.result import Result
-from ...solvers.exact import EXACT_WITHIN, FormMaker, by_cheapest_form, exact_shares
+from ...solvers.exact import EXACT_WITHIN, exact_shares
 from ..shared import Found, diagram_of, longest_work, result_of
 from .counts import MOST_LAYERS, Counted, from_diagram, from_outcomes
 

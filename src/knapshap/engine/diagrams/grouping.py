@@ -4,14 +4,14 @@
 """
 
 from collections.abc import Callable, Sequence
+from itertools import groupby
 
 import numpy as np
 
 from ..arrays import INT_LIMIT, Exact, Ints
-from ..enumeration.tally import check_size, each_coalition, enumeration_work
+from ..enumeration.tally import each_coalition
 from ..runtime.run import Run
 from ..scaled import Scaled
-from ..workload import python_evaluation_work
 from .diagram import Arcs, Diagram
 
 
@@ -36,7 +36,6 @@ def table_diagram(value: Callable[[list[int]], Exact], groups: Ints, run: Run) -
     The states are merged from the last layer up. Two coalitions of the earlier agents are one state if their arcs
     lead to the same states and gain the same.
     """
-    check_size(len(groups), enumeration_work(len(groups), python_evaluation_work(len(groups))), run)
     order = grouped(np.arange(len(groups)), groups)
     agents = order.tolist()
     table, unit, _ = Scaled.of(each_coalition(len(order), lambda bits: value(sorted(agents[bit] for bit in bits)), run))
@@ -77,6 +76,31 @@ def with_all_agents(inner: Diagram | None, positions: Ints, amounts: Sequence[Ex
             gains = _times(np.ones(width, np.int64), int(counts[agent]), len(order))
             layers.append(Arcs(np.arange(width), np.arange(width), gains))
     return Diagram.of_layers(layers, unit, np.array(order, np.int64))
+
+
+def contracted(diagram: Diagram, owners: Ints) -> Diagram:
+    """The diagram among owners, from one in which each owner's agents stand together. The owner −1 is always present.
+
+    An owner's take arc follows all its agents' take arcs, and its skip arc all their skip arcs. What the agents of −1
+    gain depends on the owners before them, so that is moved back onto those owners' take arcs.
+    """
+    states, steps = np.zeros(1, np.int64), []
+    for owner, layers in groupby(range(diagram.agents), lambda layer: owners.item(diagram.order[layer])):
+        skip, take, gains = states, states, np.zeros(len(states), np.int64)
+        for arcs in map(diagram.arcs, layers):
+            skip, take, gains = arcs.skip[skip], arcs.take[take], gains + arcs.gains[take]
+        states, ends = np.unique(np.concatenate([skip if owner >= 0 else take, take]), return_inverse=True)
+        steps.append((owner, ends[: len(gains)], ends[len(gains) :], gains))
+    # `later` is what each state still gains if no further owner is present, and `renamed` its number in the new layer.
+    later, renamed, kept = np.zeros(len(states), np.int64), np.arange(len(states)), []
+    for owner, skip, take, gains in reversed(steps):
+        if owner < 0:
+            later, renamed = gains + later[take], renamed[take]
+        else:
+            kept.append((owner, Arcs(renamed[skip], renamed[take], gains + later[take] - later[skip])))
+            later, renamed = later[skip], np.arange(len(skip))
+    order = np.array([owner for owner, _ in reversed(kept)], np.int64)
+    return Diagram.of_layers([arcs for _, arcs in reversed(kept)], diagram.unit, order)
 
 
 def _times(gains: Ints, factor: int, layers: int) -> Ints:

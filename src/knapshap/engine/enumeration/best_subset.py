@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Ints
 from ..compiler.kernels import for_dtype, kernel
 from ..runtime.run import Run
+from .tally import best_subset_work, check_size, subset_sums
 
 BLOCK_BITS = 16
 """A block holds the subsets of the first 16 agents, which at eight bytes each fit in the second-level cache."""
@@ -108,6 +109,29 @@ def best_subset_slabs(agents: int, worths: Worths, largest: int, run: Run) -> It
             firsts = [row for row in range(len(blocks)) if not row >> bit & (2**_GROUP_BITS - 1)]
             list(run.map(partial(spread_rows, bit), firsts, workers))
         yield blocks.ravel()
+
+
+def best_packing_slabs(amounts: Ints, bounds: Ints, values: Ints, run: Run) -> Iterator[Ints]:
+    """The same where a selection is allowed if its rows of `amounts` stay within `bounds`, which are not negative.
+
+    A column of `amounts` with a negative entry must be a prerequisite: one 1, one −1, and a bound of 0.
+    """
+    check_size(len(values), best_subset_work(len(values)), run)
+    low_values, high_values = subset_sums(values[:BLOCK_BITS]), subset_sums(values[BLOCK_BITS:])
+    run.require(8 * len(bounds) * (len(low_values) + 2 * len(high_values)), "a table of its coalitions")
+    low_amounts = subset_sums(amounts[:BLOCK_BITS], bounds + 1).T.copy()
+    rooms = bounds - subset_sums(amounts[BLOCK_BITS:], bounds + 1)
+    least, most = low_amounts.min(axis=1), low_amounts.max(axis=1)
+
+    def worths(high: int) -> Ints | None:
+        if (rooms[high] < least).any():
+            return None
+        allowed = True
+        for column in np.flatnonzero(rooms[high] < most).tolist():
+            allowed &= low_amounts[column] <= rooms[high, column]
+        return np.asarray((low_values + high_values[high]) * allowed)
+
+    return best_subset_slabs(len(values), worths, int(np.abs(values).sum()), run)
 
 
 def _narrowest(largest: int) -> np.dtype[Any]:

@@ -23,6 +23,7 @@ from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Precision
 from .counting import Counting, counting_bound
 from .pareto import merge_fronts
+from .presolve import Presolved
 
 _LONG_FRONT = 512
 """The entries from which a second front is started. Pruning keeps shorter fronts short, and works best on one."""
@@ -75,6 +76,12 @@ class Items(NamedTuple):
             margin,
             Counting.of(costs, values),
         )
+
+
+def short_versions(problem: Presolved, order: Ints) -> list[Items]:
+    """The agents in this order, with numbers that fit in int64. See `Presolved.costs_in_int64` for the versions."""
+    values = problem.values_in_int64().counts[order]
+    return [Items.of(costs[order, 0], values, int(budgets[0])) for costs, budgets in problem.costs_in_int64()]
 
 
 class _Space(NamedTuple):

@@ -12,7 +12,7 @@ from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Oracle, Precision, Solved
 from ...engine.sampling.drawing import draw_coalitions, draw_sizes
 from ...engine.sampling.weights import SizeWeights
-from .core import Items
+from .core import Items, short_versions
 from .expansion import Expansion
 from .fractional import FractionalGame
 from .presolve import Presolved
@@ -40,9 +40,7 @@ class OneBudgetOracle(Oracle):
     ) -> None:
         (values, unit, rounding), self._solver = problem.values_in_int64(), solver
         self.positions, self._unit, self._rounding = problem.agents[order], float(unit), rounding
-        self._versions = [
-            Items.of(costs[order, 0], values[order], int(budgets[0])) for costs, budgets in problem.costs_in_int64()
-        ]
+        self._versions = short_versions(problem, order)
         self.weights = SizeWeights.of(index.size_weights(len(order)))
         self._companion = self._best_companion(index, tolerance, run)
         self.known = self._unit * self._companion.shares(index, run)

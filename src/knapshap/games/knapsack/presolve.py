@@ -32,16 +32,12 @@ class Presolved:
         """The values, rounded if need be so that two selections and two more agents still add up in int64."""
         return self.values.in_int64(2 * self.most_together() + 2) if self.values.counts.dtype == object else self.values
 
-    def costs_in_int64(self, summed: bool = False) -> list[tuple[Ints, Ints]]:
-        """The costs and budgets in int64, in which each budget fits, or with `summed` even the sum of all costs.
+    def costs_in_int64(self) -> list[tuple[Ints, Ints]]:
+        """The costs and budgets in int64, in which each budget fits.
 
-        If that takes rounding there are two versions: with the costs rounded up, and with them rounded down. Digits are
-        dropped in decimal, so that a cost with few decimals stays exact.
+        If that takes rounding there are two versions: with the costs rounded up, and with them rounded down.
         """
-        largest = self.costs.sum(axis=0, dtype=object) if summed else self.budgets.astype(object)
-        divisors = np.array(
-            [10 ** max(len(str(size)) - 18, 0) * (size >= INT_LIMIT) or 1 for size in largest], dtype=object
-        )
+        divisors = np.array([divisor_for(budget) for budget in self.budgets.tolist()], dtype=object)
         if (divisors == 1).all():
             return [(self.costs.astype(np.int64), self.budgets.astype(np.int64))]
         costs, budgets = self.costs.astype(object), self.budgets.astype(object) // divisors
@@ -93,3 +89,8 @@ def whole_costs(costs: Sequence[Exact], budget: Exact) -> tuple[Ints, int]:
     counts, unit, _ = Scaled.of(costs)
     room = min(budget // unit, sum(counts.tolist()))
     return counts.astype(np.int64 if room < INT_LIMIT else object, copy=False), room
+
+
+def divisor_for(size: int) -> int:
+    """What brings a number into int64. It is a power of 10, so that a cost with few decimals stays exact."""
+    return int(10 ** (len(str(size)) - 18)) if size >= INT_LIMIT else 1

@@ -24,7 +24,7 @@ from ...errors import InputError, KnapshapWarning
 from ...inputs.criteria import agent_count, as_data, as_limits, as_matrix, read_criteria
 from ...inputs.names import agent_names
 from ...inputs.numbers import Number, non_negative, shown, whole_number
-from ..base import Total
+from ..base import Game, Total
 from ..interfaces import Described, Savable
 
 if TYPE_CHECKING:
@@ -150,6 +150,14 @@ class WeightedVotingGame(Described, Savable):
 
         inner = needs_diagram(self._votes, self._needs, run, groups[self._voters]) if len(self._voters) else None
         return with_all_agents(inner, self._voters, [0] * len(self), groups)
+
+    def _merged(self, owners: Ints) -> Game | None:
+        """An owner votes with the weight of all its voters, and the voters without one lower the quota."""
+        if not len(self._voters):
+            return None
+        votes = np.zeros((int(owners.max()) + 2, len(self._needs)), dtype=object)
+        np.add.at(votes, owners[self._voters], self._votes.astype(object))
+        return WeightedVotingGame(weights=votes[:-1].tolist(), quota=np.maximum(self._needs - votes[-1], 0).tolist())
 
     def _workload(self) -> Workload:
         """NumPy takes about 5 ns a coalition to compare the weights and add up the table, and v(S) is one product."""

@@ -1,0 +1,125 @@
+"""The game among the owners of any game's agents, from that game's values, summands or diagram."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..engine.arrays import Exact, Flags, Floats, Ints, membership
+from ..engine.enumeration.tally import check_size, enumeration_work, tally
+from ..engine.forms import Form, Sum, Term
+from ..engine.runtime.limits import SECOND
+from ..engine.runtime.run import Run
+from ..engine.scaled import Scaled
+from ..engine.workload import Workload, python_evaluation_work
+from ..errors import TooBigError
+from .base import Game, Total
+from .choosing import CheapestForm
+
+if TYPE_CHECKING:
+    from ..engine.diagrams.diagram import Diagram
+
+_QUICK_WORK = SECOND / 10
+"""Owners whose coalitions take less work than this are enumerated without a look at the game's structure."""
+
+_SUMMAND_WORK = 300_000
+"""The calls from Python that solve one small summand."""
+
+_BATCH_BYTES = 2**23
+"""The most memory for the flags of one batch of coalitions."""
+
+
+def by_owner(game: Game, owners: Ints) -> Game:
+    """The game among the owners, in its fastest form. `owners` is as for `Game._merged`."""
+    merged = game._merged(owners) if owners.max(initial=-1) >= 0 else None
+    return ByOwner(game, owners) if merged is None else merged
+
+
+class ByOwner(Game):
+    """A coalition of owners has all the agents of its members, and those whose owner is −1."""
+
+    def __init__(self, game: Game, owners: Ints) -> None:
+        self._game, self._owners, self._names = game, owners, range(int(owners.max(initial=-1)) + 1)
+
+    def _agents(self, coalitions: Flags) -> Flags:
+        """For each row of owners, the row of the agents that they have."""
+        with_open = np.ones((len(coalitions), len(self) + 1), dtype=bool)
+        with_open[:, :-1] = coalitions
+        return with_open.take(self._owners, axis=1)
+
+    def _value(self, members: Sequence[int], run: Run) -> Exact:
+        agents = self._agents(membership(members, len(self))[None, :])
+        return self._game._value(np.flatnonzero(agents).tolist(), run)
+
+    def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
+        size = _BATCH_BYTES // (len(self._game) + 1) + 1
+        batches = (self._agents(coalitions[first : first + size]) for first in range(0, len(coalitions), size))
+        return np.concatenate([np.zeros(0), *(self._game._evaluate(batch, run) for batch in batches)])
+
+    def _evaluation_error(self) -> float:
+        return self._game._evaluation_error()
+
+    def _total(self, run: Run, effort: float = math.inf) -> Total:
+        return self._game._total(run, effort) if (self._owners >= 0).all() else super()._total(run)
+
+    def _marginal_range(self) -> tuple[Floats, Floats] | None:
+        """An owner's agents can be added one by one, so their ranges add up."""
+        if (bounds := self._game._marginal_range()) is None:
+            return None
+        least, most = (np.bincount(self._owners + 1, each, len(self) + 1)[1:].astype(float) for each in bounds)
+        return least, most
+
+    def _summands(self, run: Run) -> Iterable[tuple[Exact, Game, Ints]] | None:
+        def merged(summands: Iterable[tuple[Exact, Game, Ints]]) -> Iterator[tuple[Exact, Game, Ints]]:
+            for factor, game, at in summands:
+                run.spend(_SUMMAND_WORK)
+                owners, numbers = np.unique(np.append(self._owners[at], -1), return_inverse=True)
+                if len(owners) > 1:
+                    yield factor, by_owner(game, numbers[:-1] - 1), owners[1:]
+
+        return None if (summands := self._game._summands(run)) is None else merged(summands)
+
+    def _form(self, run: Run, exact: bool) -> Form:
+        if (summands := self._summands(run)) is None:
+            return self._contracted(run)
+        return Sum(len(self), (Term(at, CheapestForm(game, exact), factor) for factor, game, at in summands))
+
+    def _contracted(self, run: Run) -> Diagram:
+        from ..engine.diagrams.grouping import contracted
+
+        return contracted(self._game._diagram(self._owners, run), self._owners)
+
+    def _diagram(self, groups: Ints, run: Run) -> Diagram:
+        if len(np.unique(groups)) == len(self) and not self._workload().enumerate_first:
+            with suppress(TooBigError), run.attempt(min(run.allowance, self._workload().enumeration)):
+                return self._contracted(run)
+        return super()._diagram(groups, run)
+
+    def _enumerated(self, run: Run, exact: bool) -> Form:
+        """Batches of floats are far quicker than exact values, and serve if the game can bound their rounding."""
+        error = math.inf if exact else self._evaluation_error()
+        check_size(len(self), self._enumeration_work(error), run)
+        if error == math.inf:
+            return super()._enumerated(run, exact)
+        run.require(32 * 2 ** len(self), f"a table of its 2^{len(self)} coalitions")
+        table, size = np.empty(2 ** len(self)), 2 ** min(len(self), 14)
+        for first in range(0, len(table), size):
+            masks = np.arange(first, first + size)[:, None]
+            table[first : first + size] = self._evaluate((masks >> np.arange(len(self)) & 1).astype(bool), run)
+            run.report("evaluating coalitions", first / len(table))
+        counts, unit, rounding = Scaled.of_floats(table)
+        return tally(len(self), [counts], unit, run, rounding + 2 * error)
+
+    def _enumeration_work(self, error: float) -> float:
+        each = self._game._workload().evaluation
+        return enumeration_work(
+            len(self), each if error < math.inf else max(each, python_evaluation_work(len(self._game)))
+        )
+
+    def _workload(self) -> Workload:
+        work = self._enumeration_work(self._evaluation_error())
+        return Workload(work, self._game._workload().evaluation + len(self._game), enumerate_first=work < _QUICK_WORK)

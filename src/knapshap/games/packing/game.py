@@ -1,0 +1,156 @@
+"""The game of a 0/1 program, which serves every combination of budgets and rules."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...engine.arrays import Exact, Flags, Floats, Ints, membership
+from ...engine.enumeration.tally import FEW_AGENTS, best_subset_work, check_size, tally
+from ...engine.forms import EPSILON, Form
+from ...engine.indices import Index
+from ...engine.runtime.limits import SECOND
+from ...engine.runtime.run import Run
+from ...engine.sampling.contract import Oracle, Precision
+from ...engine.workload import Workload
+from ..base import Game, SelectingGame, Total
+from ..batches import values_in_batches
+from ..rules.constraints import Constraints
+from .nested_caps import Cap, NestedCaps, among_owners
+from .program import Program
+
+if TYPE_CHECKING:
+    from ...engine.diagrams.diagram import Diagram
+    from .solver import Solver
+
+
+_PIECE = 2**22
+"""The bonuses come off a table in pieces of this many entries, so that it is never in memory twice."""
+
+
+class PackingGame(SelectingGame):
+    """v(S) is the optimum of the program when only the members of S may be selected."""
+
+    def __init__(self, names: Sequence[Hashable], program: Program) -> None:
+        self._names, self._program = names, program
+        self._searched: tuple[float, Ints, Exact] | None = None
+        """The effort of the last search for v(N), the selection that it found, and how much better the best may be."""
+
+    @cached_property
+    def _solver(self) -> Solver:
+        from .solver import Solver
+
+        return Solver(self._program)
+
+    def _best_of_all(self, effort: float, run: Run) -> tuple[Ints, Exact]:
+        if self._searched is None or (self._searched[2] and self._searched[0] != effort):
+            self._searched = effort, *self._search(np.ones(len(self), dtype=bool), effort, run)
+        return self._searched[1:]
+
+    def _search(self, present: Flags, effort: float, run: Run) -> tuple[Ints, Exact]:
+        """The best selection that this effort finds, and how much more the optimum may be worth."""
+        if self._nested is not None:
+            return self._nested.greedy(present), 0
+        return self._solver.best_selection(present, effort, run)
+
+    def _worth(self, chosen: Ints) -> Exact:
+        return self._program.values.unit * sum(self._program.values.counts[chosen].tolist())
+
+    def _selection(self, run: Run, effort: float = math.inf) -> Ints:
+        return self._best_of_all(effort, run)[0]
+
+    def _value(self, members: Sequence[int], run: Run) -> Exact:
+        return self._worth(self._search(membership(members, len(self)), math.inf, run)[0])
+
+    def _total(self, run: Run, effort: float = math.inf) -> Total:
+        chosen, shortfall = self._best_of_all(effort, run)
+        return Total(float(self._worth(chosen)), float(shortfall))
+
+    def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
+        solver = self._solver.prepared(run)
+        return values_in_batches(
+            self, lambda rows: solver.bounds(rows[:, solver.order], Precision(), run)[:2], coalitions, run
+        )
+
+    def _evaluation_error(self) -> float:
+        return self._program.values.in_int64().rounding + 8 * EPSILON * float(np.abs(self._floats).sum())
+
+    @cached_property
+    def _floats(self) -> Floats:
+        counts, unit, _ = self._program.values
+        return np.array([float(count * unit) for count in counts.tolist()])
+
+    def _as_caps(self) -> tuple[list[int], list[Exact], list[Cap]] | None:
+        """If all constraints are caps: the order in which a greedy selection takes the agents, the values, the caps."""
+        program = self._program
+        if len(program.needs) or any((row.amounts != 1).any() for row in program.limits):
+            return None
+        order = np.argsort(-program.priorities(exact=True).values.counts, kind="stable").tolist()
+        values = [count * program.values.unit for count in program.values.counts.tolist()]
+        return order, values, [(row.agents.tolist(), row.bound) for row in program.limits]
+
+    @cached_property
+    def _nested(self) -> NestedCaps | None:
+        return None if (caps := self._as_caps()) is None else NestedCaps.of(np.arange(len(self)), *caps)
+
+    def _merged(self, owners: Ints) -> Game | None:
+        return None if self._nested is None or (caps := self._as_caps()) is None else among_owners(self, owners, *caps)
+
+    def _form(self, run: Run, exact: bool) -> Form:
+        return self._nested or self._built(None, run, exact)
+
+    def _diagram(self, groups: Ints, run: Run) -> Diagram:
+        return self._built(groups, run, True)
+
+    def _built(self, groups: Ints | None, run: Run, exact: bool) -> Diagram:
+        from ...engine.diagrams.building import build_diagram
+        from .pareto_sets import pareto_decompositions
+
+        priorities = self._program.priorities(exact)
+        candidates = pareto_decompositions(self._program, priorities, groups, run)
+        return build_diagram(candidates, priorities.values.unit, run, priorities.values.rounding)
+
+    def _enumerated(self, run: Run, exact: bool) -> Form:
+        from ...engine.enumeration.best_subset import best_packing_slabs
+
+        check_size(len(self), self._workload().enumeration, run)
+        priorities = self._program.priorities(exact)
+        values, unit, rounding = priorities.values
+        slabs = best_packing_slabs(*self._program.matrix(), values, run)
+        pieces = (piece for slab in slabs for piece in slab.reshape(-1, min(len(slab), _PIECE)))
+        return tally(len(self), map(priorities.without_bonuses, pieces), unit, run, rounding)
+
+    def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
+        from .oracle import oracles
+
+        spread = float(max(self._marginal_range()[1].max(), np.abs(self._floats).max()))
+        return oracles(self._solver.prepared(run), index, spread)
+
+    def _workload(self) -> Workload:
+        """The patience is about what sampling takes at the default tolerance."""
+        rows = self._program.rows
+        evaluation = 2000 + 60 * sum(len(row.agents) for row in rows) + 10 * len(rows) ** 2
+        patience = (10 if self._nested is None else 60) * SECOND
+        return Workload(best_subset_work(len(self)), evaluation, patience, len(self) <= FEW_AGENTS)
+
+    def _symmetry_classes(self) -> Ints:
+        return self._program.twins
+
+    def _marginal_range(self) -> tuple[Floats, Floats]:
+        """An agent adds at most its own value and that of all who require it.
+
+        It takes value away only if it makes a mandatory agent count, which may push out all the others.
+        """
+        needs: dict[int, set[int]] = {}
+        for agent, needed in self._program.needs.tolist():
+            needs.setdefault(agent, set()).add(needed)
+        constraints, values = Constraints(self._names, needs=needs), self._floats
+        least, most, size = np.zeros(len(self)), values.copy(), np.abs(values).sum()
+        for agent, closure in constraints.closures.items():
+            most[list(closure - {agent})] += max(values[agent], 0) + 4 * EPSILON * size
+        least[list(constraints.with_prerequisites(self._program.mandatory.tolist()))] = -size
+        return least, np.maximum(most, 0)

@@ -1,0 +1,58 @@
+"""Samples a program as its linear relaxation, which is cheap and sampled often, and the optimum's gap to that."""
+
+import numpy as np
+
+from ...engine.arrays import Flags, Floats
+from ...engine.indices import Index
+from ...engine.runtime.run import Run
+from ...engine.sampling.contract import Learning, Oracle, Precision, Solved
+from ...engine.sampling.weights import SizeWeights
+from .solver import GUESSES, Solver
+
+_MOST_FEATURES = 8
+"""Only the dearest constraints become features, since the terms to fit grow with the square of their number."""
+
+
+def oracles(solver: Solver, index: Index, spread: float) -> list[Oracle]:
+    """`spread` is the most that one agent is likely to add."""
+    return [_RelaxedOracle(solver, index, spread), _GapOracle(solver, index, spread)]
+
+
+class _PackingOracle(Oracle):
+    learning = Learning.LINEAR
+
+    def __init__(self, solver: Solver, index: Index, spread: float) -> None:
+        self._solver, self.positions, self.spread, self.memory = solver, solver.order, spread, solver.memory
+        self.weights = SizeWeights.of(index.size_weights(len(solver.order)))
+
+
+class _RelaxedOracle(_PackingOracle):
+    """There is no companion game. The prices give features instead, from which the engine fits one."""
+
+    def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
+        values, work = self._solver.relaxed(coalitions, run)
+        return Solved(values, np.zeros(len(coalitions)), work)
+
+    def features(self, size: int) -> Floats:
+        """To first order v(S) adds up the positive reduced costs, and to second order the constraints' use matters.
+
+        Whether an agent is selected is smoothed over the reduced costs that chance moves the prices across.
+        """
+        problem, agents = self._solver.versions[0], len(self.positions)
+        (starts, rows, amounts), prices = problem.columns, problem.guesses[size * GUESSES // agents]
+        holders = np.repeat(np.arange(agents), np.diff(starts).tolist())
+        charges = np.bincount(holders, amounts * prices[rows], agents)
+        reduced = problem.worths - charges
+        reduced[problem.mandatory] += (forced := 1 + np.abs(reduced).max())
+        selected = max(size / agents * np.count_nonzero(reduced > 0), 1)
+        chances = (1 + np.tanh(reduced / (np.abs(charges) / np.sqrt(selected) + 1e-12))) / 2
+        gains = np.maximum(reduced, 0)
+        gains[problem.mandatory] -= forced
+        dearest = np.argsort(-prices * problem.bounds[0] / problem.scales, kind="stable")[:_MOST_FEATURES]
+        return np.vstack([gains, *(np.bincount(holders, amounts * (rows == row), agents) * chances for row in dearest)])
+
+
+class _GapOracle(_PackingOracle):
+    def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
+        lower, upper, relaxed, work = self._solver.bounds(coalitions, precision, run)
+        return Solved.between(lower - relaxed, upper + self._solver.rounding - relaxed, work)

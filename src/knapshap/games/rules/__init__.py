@@ -1,0 +1,1 @@
+"""The rules that a selection must keep, as users state them and as solvers take them."""
