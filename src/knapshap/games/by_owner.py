@@ -84,7 +84,7 @@ class ByOwner(Game):
         return None if (summands := self._game._summands(run)) is None else merged(summands)
 
     def _form(self, run: Run, exact: bool) -> Form:
-        if (summands := self._summands(run)) is None:
+        if (summands := self._summands(run) if len(self) else ()) is None:
             return self._contracted(run)
         return Sum(len(self), (Term(at, CheapestForm(game, exact), factor) for factor, game, at in summands))
 
@@ -94,7 +94,7 @@ class ByOwner(Game):
         return contracted(self._game._diagram(self._owners, run), self._owners)
 
     def _diagram(self, groups: Ints, run: Run) -> Diagram:
-        if len(np.unique(groups)) == len(self) and not self._workload().enumerate_first:
+        if 0 < len(self) == len(np.unique(groups)) and not self._workload().enumerate_first:
             with suppress(TooBigError), run.attempt(min(run.allowance, self._workload().enumeration)):
                 return self._contracted(run)
         return super()._diagram(groups, run)

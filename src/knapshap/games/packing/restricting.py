@@ -66,8 +66,8 @@ def relax_all(problem: Packing, coalitions: Flags, space: Restricted, found: Flo
     If `prices` has a row for each coalition, the constraints' prices go there.
     """
     for at in range(len(coalitions)):
-        _, rows, bound, found[1, at] = relax(problem, coalitions[at], space)
-        found[0, at] = bound + problem.step * space.sums[0, -1]
+        settle(problem, coalitions[at], space)
+        _, rows, found[0, at], found[1, at] = relax(problem, space)
         for row in range(rows if len(prices) else 0):
             prices[at, space.rows[0, row]] = space.relaxation.prices[row]
         if space.halted[0]:
@@ -75,15 +75,19 @@ def relax_all(problem: Packing, coalitions: Flags, space: Restricted, found: Flo
 
 
 @subkernel
-def relax(problem: Packing, present: Flags, space: Restricted) -> tuple[int, int, float, float]:
-    """Fill in `space`. Return the numbers of members and of rows, a bound on what the members add, and the work."""
+def relax(problem: Packing, space: Restricted) -> tuple[int, int, float, float]:
+    """Relax a coalition that is settled. Return the numbers of members and of rows, a bound on v(S), and the work."""
     relaxation, members, rooms, uses = space.relaxation, space.members, space.sums[0], space.sums[1]
-    (starts, places, scaled), count = problem.columns, _settle(problem, present, space)
+    (starts, places, scaled), agents, (count, bound) = (
+        problem.columns,
+        len(problem.values),
+        _list_members(problem, space),
+    )
     for member in range(count):
         relaxation.values[member] = problem.worths[np.uint64(members[member])]
         for entry in range(starts[np.uint64(members[member])], starts[np.uint64(members[member] + 1)]):
             uses[places[entry]] += max(problem.amounts[entry], 0)
-    guesses, rows, local = problem.guesses[count * (len(problem.guesses) - 1) // len(present)], 0, space.rows[1]
+    guesses, rows, local = problem.guesses[count * (len(problem.guesses) - 1) // agents], 0, space.rows[1]
     for row in range(len(problem.scales)):
         local[row] = rows if uses[row] > rooms[row] else -1
         if uses[row] > rooms[row]:
@@ -98,7 +102,7 @@ def relax(problem: Packing, present: Flags, space: Restricted) -> tuple[int, int
             )
             end += local[places[entry]] >= 0
         columns.starts[member + 1] = end
-    work, bound = find_prices(relaxation, count, rows, space.halted) + 2 * len(present) + 4 * (end + len(rooms)), 0.0
+    work = 400 + find_prices(relaxation, count, rows, space.halted) + 2 * agents + 4 * (end + len(rooms))
     for row in range(rows):
         bound += relaxation.prices[row] * relaxation.rooms[row]
     for member in range(count):
@@ -107,9 +111,9 @@ def relax(problem: Packing, present: Flags, space: Restricted) -> tuple[int, int
 
 
 @subkernel
-def _settle(problem: Packing, present: Flags, space: Restricted) -> int:
-    """Write each agent's status and the first row of `sums`, clear the second, and list and count the members."""
-    status, needs, rooms, (starts, places, _) = space.status, problem.needs, space.sums[0], problem.columns
+def settle(problem: Packing, present: Flags, space: Restricted) -> None:
+    """Write each agent's status and the first row of `sums`."""
+    status, needs, rooms = space.status, problem.needs, space.sums[0]
     for agent in range(len(present)):
         status[agent] = FREE if present[agent] else OUT
     changed = len(needs) > 0
@@ -128,22 +132,36 @@ def _settle(problem: Packing, present: Flags, space: Restricted) -> int:
             if status[needs[pair, 0]] == FORCED and status[needs[pair, 1]] == FREE:
                 status[needs[pair, 1]], changed = FORCED, True
     for row in range(len(rooms)):
-        rooms[row], space.sums[1, row] = problem.bounds[0, row] if row < len(problem.scales) else 0, 0
+        rooms[row] = problem.bounds[0, row] if row < len(problem.scales) else 0
     if any_forced:
         for agent in range(len(present)):
             if status[agent] == FORCED:
                 move(problem, agent, 1, rooms)
         for row in range(len(problem.scales)):
             rooms[row] = max(rooms[row], 0)  # The forced agents fit, even if their rounded amounts do not.
-        for agent in range(len(present)):
-            for entry in range(starts[agent], starts[agent + 1] if status[agent] == FREE else starts[agent]):
-                if problem.amounts[entry] > rooms[places[entry]] + problem.bounds[1, places[entry]]:
-                    status[agent] = OUT
-    count = 0
-    for agent in range(len(present)):
+
+
+@subkernel
+def _list_members(problem: Packing, space: Restricted) -> tuple[int, float]:
+    """List the free agents that fit beside the forced ones, and clear the second row of `sums`.
+
+    It returns how many they are, and the worth of the forced ones.
+    """
+    status, rooms, (starts, places, _) = space.status, space.sums[0], problem.columns
+    count, worth, forced = 0, 0.0, 0
+    for row in range(len(rooms)):
+        space.sums[1, row] = 0
+    for agent in range(len(status)):
+        forced += status[agent] == FORCED
+    for agent in range(len(status) if forced else 0):
+        worth += problem.worths[agent] if status[agent] == FORCED else 0.0
+        for entry in range(starts[agent], starts[agent + 1] if status[agent] == FREE else starts[agent]):
+            if problem.amounts[entry] > max(rooms[places[entry]] + problem.bounds[1, places[entry]], 0):
+                status[agent] = OUT
+    for agent in range(len(status)):
         space.members[np.uint64(count)] = agent
         count += int(status[agent] == FREE)
-    return count
+    return count, worth
 
 
 @subkernel

@@ -1,4 +1,4 @@
-"""The best selection of one coalition, by a search over reduced costs.
+"""A search over reduced costs for the best selection of a program that has been relaxed.
 
 The search tries the changes to the core (`core.py`) in passes with a rising limit. After each pass, no selection is
 left whose loss is below the limit, which certifies a search that stops short.
@@ -9,12 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...engine.arrays import Flags, Floats, Ints
-from ...engine.compiler.kernels import kernel, subkernel
+from ...engine.compiler.kernels import subkernel
 from ...engine.compiler.vectors import heapify, pop
 from ...engine.sampling.contract import Precision
 from .core import LEAST_LOSS, PRICE, ROUNDING, SIGN, TIE, Core, admit, assess, tabulate
-from .relaxation import LEVEL, REDUCED
-from .restricting import FORCED, Packing, Restricted, move, relax
+from .restricting import FORCED, Packing, Restricted, move
 
 _GROWTH = 1.5
 """Each pass raises the limit by this factor, with which it takes several times as long as all passes before it."""
@@ -26,6 +25,9 @@ _MOST_AT_FIRST = 7
 """The first pass has two candidates more than there are rows, up to this many: a basis and a little more."""
 
 
+_MOST_BRANCHES = 60
+
+
 class Space(NamedTuple):
     restricted: Restricted
     core: Core
@@ -35,58 +37,53 @@ class Space(NamedTuple):
     chosen: Flags
     """Gets the best selection, with a flag for each agent."""
 
+    branches: Floats
+    """A row for each branch that leads to the program at hand, as `branching.py` keeps it."""
+
     @classmethod
     def of(cls, problem: Packing, halted: Ints) -> "Space":
         agents = len(problem.values)
         paths = np.zeros(agents + 1, np.int64), np.zeros(agents + 1)
         return cls(
-            Restricted.space(problem, halted), Core.space(agents, len(problem.scales)), *paths, np.zeros(agents, bool)
+            Restricted.space(problem, halted),
+            Core.space(agents, len(problem.scales)),
+            *paths,
+            np.zeros(agents, bool),
+            np.zeros((_MOST_BRANCHES, 6)),
         )
 
 
-@kernel
-def solve_all(problem: Packing, coalitions: Flags, precision: Precision, space: Space, found: Floats) -> None:
-    """Solve each row of `coalitions`, and leave the last selection in `space.chosen`.
-
-    A column of `found` gets the best value found, how much more the optimum may be worth, the work, and the value of
-    the relaxation. That shortfall, the relaxation and the precision's gap are on the scale of the worths.
-    """
-    restricted = space.restricted
-    for at in range(len(coalitions)):
-        count, rows, bound, work = relax(problem, coalitions[at], restricted)
-        found[3, at] = bound + problem.step * restricted.sums[0, -1]
-        found[0, at], found[1, at], steps = _solve(problem, count, rows, bound, precision, space)
-        found[2, at] = work + steps
-        if restricted.halted[0]:
-            return
-
-
 @subkernel
-def _solve(
-    problem: Packing, count: int, rows: int, bound: float, precision: Precision, space: Space
-) -> tuple[int, float, float]:
-    """The best value for a coalition that has been relaxed, how much more the optimum may be worth, and the work."""
-    restricted, core = space.restricted, space.core
+def search(
+    problem: Packing, sizes: tuple[int, int], losses: tuple[float, float], best: int, precision: Precision, space: Space
+) -> tuple[int, float, float, float]:
+    """Look for a selection that beats `best` in a program that has been relaxed, and has so many members and rows.
+
+    `losses` has the loss of the selection to beat, and the loss below which all selections have been tried. It returns
+    the best value, those two losses anew, and the work, which is negated if it ran out. The second loss is infinite if
+    no better selection is left.
+    """
+    (count, rows), (gap, proven), restricted, core = sizes, losses, space.restricted, space.core
     relaxation, heap, keys = restricted.relaxation, restricted.relaxation.lists[0], core.members[LEAST_LOSS]
-    margin, work = 1e-11 * (bound + 1) + 2 * TIE * count, 20.0 * count + 4 * relaxation.rows.starts[rows]
+    margin, work = 1e-11 * (abs(gap) + 1) + 3 * TIE * len(problem.values), 200.0 + 20 * count
     for row in range(rows):
-        margin += 1e-13 * relaxation.prices[row]
+        margin += 1e-13 * relaxation.prices[row] * (1 + abs(relaxation.rooms[row]))
+    if gap - problem.step + margin <= 0:
+        return best, gap, np.inf, 0.0
     assess(relaxation, count, rows, core)
     waiting = 0
     for member in range(count):
         heap[waiting] = member
-        waiting += int(keys[member] < bound + margin)
+        waiting += int(keys[member] < gap + margin)
     heapify(heap, waiting, keys)
-    for agent in range(len(space.chosen)):
-        space.chosen[agent] = restricted.status[agent] == FORCED
 
-    # The forced agents alone are the first to beat. A better selection has a loss below `best_loss` less a step.
-    best, best_loss, size, proven, limit = restricted.sums[0, -1], bound, 0, 0.0, margin
+    # A better selection has a loss below `gap` less a step.
+    size, limit = 0, margin
     while True:
         skipped = precision.gap if work > _EASY_WORK else 0.0
-        needed = best_loss - problem.step - skipped + margin
+        needed = gap - problem.step - skipped + margin
         if proven >= needed:
-            return best, 0.0 if proven >= needed + skipped else best_loss - proven + margin, work
+            return best, gap, np.inf if proven >= needed + skipped else proven, work
         fewest = size + 1 if size else min(rows + 2, _MOST_AT_FIRST)
         limit = max(limit, _GROWTH * proven) if waiting else max(_GROWTH * proven, needed / 8)
         while waiting and (size < fewest or keys[heap[0]] < min(limit, needed)):
@@ -95,17 +92,16 @@ def _solve(
             size, waiting = size + 1, waiting - 1
         limit = needed if not waiting and not proven else min(limit, needed)
         width = tabulate(relaxation, size, rows, core)
-        bars = limit, best_loss, problem.step + skipped - margin, precision.effort - work
-        best, best_loss, steps = _search(problem, (count, size, width), bars, best, space)
-        work += steps + 3 * size * width + 3 * rows
-        if work > precision.effort or restricted.halted[0]:
-            greedy = _greedy(problem, count, best, space)
-            return greedy, max(best_loss - (greedy - best) * problem.step - proven + 2 * margin, 0.0), work
-        proven = min(limit, best_loss - problem.step - skipped + margin)
+        bars = limit, gap, problem.step + skipped - margin, precision.effort - work
+        best, gap, steps = _one_pass(problem, (count, size, width), bars, best, space)
+        work += 100 + steps + 6 * size * width + 3 * rows
+        if steps > bars[3] or restricted.halted[0]:
+            return best, gap, proven, -work
+        proven = min(limit, gap - problem.step - skipped + margin)
 
 
 @subkernel
-def _search(
+def _one_pass(
     problem: Packing, counts: tuple[int, int, int], bars: tuple[float, float, float, float], best: int, space: Space
 ) -> tuple[int, float, float]:
     """Try every set of changes whose reduced costs add up to less than a limit, depth first.
@@ -168,45 +164,17 @@ def _keep_if_better(problem: Packing, count: int, depth: int, best: int, space: 
     is_better = sums[-1] > best
     for row in range(len(sums) - 1):
         is_better &= sums[row] >= 0
-    for member in range(count if is_better else 0):
-        space.chosen[members[member]] = signs[member] > 0
+    if is_better:
+        keep(count, space)
     for made in range(1, depth + 1):
         signs[candidates[space.path[made]]] *= -1
     return bool(is_better)
 
 
 @subkernel
-def _greedy(problem: Packing, count: int, best: int, space: Space) -> int:
-    """The better of `best` and a greedy selection that follows the relaxation, for a search that has run out of work.
-
-    Members with a positive level or value are taken while they fit, from the best again after each prerequisite.
-    """
-    restricted, taken, (starts, places, _) = space.restricted, space.core.members[SIGN], problem.columns
-    variables, heap, keys = (
-        restricted.relaxation.variables,
-        restricted.relaxation.lists[0],
-        space.core.members[LEAST_LOSS],
-    )
-    sums, members = restricted.sums[1], restricted.members
-    for row in range(len(sums)):
-        sums[row] = restricted.sums[0, row]
+def keep(count: int, space: Space) -> None:
+    """Write the forced agents, and those of the `count` members whose SIGN is positive, to `space.chosen`."""
+    for agent in range(len(space.chosen)):
+        space.chosen[agent] = space.restricted.status[agent] == FORCED
     for member in range(count):
-        heap[member], taken[member], keys[member] = member, 0, -variables[REDUCED, member] - variables[LEVEL, member]
-    heapify(heap, count, keys)
-    for left in range(count, 0, -1):
-        heap[left - 1] = pop(heap, left, keys)
-    at = count
-    while at:
-        at -= 1
-        member = heap[at]
-        fits = not taken[member] and (variables[LEVEL, member] > 0.5 or problem.values[members[member]] > 0)
-        for entry in range(starts[members[member]], starts[members[member] + 1]):
-            fits &= problem.amounts[entry] <= sums[places[entry]]
-        if fits:
-            move(problem, members[member], 1, sums)
-            taken[member] = 1
-            for entry in range(starts[members[member]], starts[members[member] + 1]):
-                at = count if problem.amounts[entry] < 0 else at
-    for member in range(count if sums[-1] > best else 0):
-        space.chosen[members[member]] = taken[member] > 0
-    return max(best, sums[-1])
+        space.chosen[space.restricted.members[member]] = space.core.members[SIGN, member] > 0

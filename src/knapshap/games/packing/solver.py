@@ -12,10 +12,11 @@ from ...engine.runtime.limits import PYTHON_PACE
 from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Precision
 from ...engine.sampling.drawing import draw_coalitions
+from .branching import solve_all
 from .program import Program, Row
 from .relaxation import Sparse
 from .restricting import Packing, Restricted, relax_all
-from .search import Space, solve_all
+from .search import Space
 
 GUESSES = 32
 """Prices are worked out beforehand for this many sizes. They change by a few percent from one to the next."""

@@ -23,7 +23,7 @@ from ...engine.workload import Workload, python_evaluation_work
 from ...errors import InputError, KnapshapWarning
 from ...inputs.criteria import agent_count, as_data, as_limits, as_matrix, read_criteria
 from ...inputs.names import agent_names
-from ...inputs.numbers import Number, non_negative, shown, whole_number
+from ...inputs.numbers import LARGEST, Number, non_negative, shown, whole_number
 from ..base import Game, Total
 from ..interfaces import Described, Savable
 
@@ -153,7 +153,7 @@ class WeightedVotingGame(Described, Savable):
 
     def _merged(self, owners: Ints) -> Game | None:
         """An owner votes with the weight of all its voters, and the voters without one lower the quota."""
-        if not len(self._voters):
+        if not len(self._voters) or self._votes.sum(dtype=object) > LARGEST:
             return None
         votes = np.zeros((int(owners.max()) + 2, len(self._needs)), dtype=object)
         np.add.at(votes, owners[self._voters], self._votes.astype(object))
