@@ -30,8 +30,10 @@ def check_question(solving: Solving, showing: Showing) -> None:
     if given != {"beta": {"alpha", "beta"}, "binomial": {"p"}}.get(index, set()):
         raise InputError("--index beta goes with --alpha and --beta, and --index binomial with --p")
     _semivalue(solving)
-    if index in WITH_UNIONS and solving.owner is None:
-        raise InputError("--index owen and banzhaf-owen go with --owner, the column with each row's union")
+    if index in WITH_UNIONS and solving.owner is None and solving.owned_by is None:
+        raise InputError(
+            "--index owen and banzhaf-owen go with --owner, the column with each row's union, or with --owned-by"
+        )
     if showing.split is not None and (solving.index != "shapley" or showing.pairs or solving.rational):
         raise InputError("--split gives the shares itself, so it goes with none of --index, --pairs and --rational")
     if index not in SEMIVALUES:

@@ -1,8 +1,8 @@
 """The Typer application, and how a function that reads a game becomes one of its commands."""
 
 import inspect
-from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -12,7 +12,7 @@ from .. import __version__
 from .options import File, Parsing, Showing, Solving
 
 if TYPE_CHECKING:
-    from ..games.base import Game
+    from .job import Read
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -35,21 +35,38 @@ def _knapshap(
     """
 
 
-def command(read: Callable[..., "Game"]) -> Callable[..., "Game"]:
-    """Register a function from a `Source` and its own options to a game as a command."""
+def command(read: "Read") -> "Read":
+    """Register a function from a `Source` and its own options to a game, perhaps with its owners, as a command.
+
+    A parameter whose type is a dataclass stands for an option for each of its fields.
+    """
     title = read.__name__.replace("_", "-")
+    own = list(inspect.signature(read).parameters.values())[1:]
     groups: tuple[Any, ...] = (Solving, Showing, Parsing)
 
     def run(file: str, **arguments: Any) -> None:
         from .job import Job
 
-        shared = [group(**{field.name: arguments.pop(field.name) for field in fields(group)}) for group in groups]
-        raise typer.Exit(Job(title, file, read, arguments, *shared).run())
+        shared = [_taken(group, arguments) for group in groups]
+        given = dict(arguments)
+        arguments |= {each.name: _taken(each.annotation, arguments) for each in own if is_dataclass(each.annotation)}
+        raise typer.Exit(Job(title, file, partial(read, **arguments), given, *shared).run())
 
-    own = list(inspect.signature(read).parameters.values())[1:]
-    shared = [parameter for group in groups for parameter in inspect.signature(group).parameters.values()]
-    parameters = [inspect.Parameter("file", inspect.Parameter.POSITIONAL_OR_KEYWORD, annotation=File), *own, *shared]
+    parameters = [inspect.Parameter("file", inspect.Parameter.POSITIONAL_OR_KEYWORD, annotation=File)]
+    for each in own:
+        parameters += _options(each.annotation) if is_dataclass(each.annotation) else [each]
+    parameters += [parameter for group in groups for parameter in _options(group)]
+    parameters = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     app.command(title, help=read.__doc__)(run)
     return read
+
+
+def _options(group: Any) -> list[inspect.Parameter]:
+    return list(inspect.signature(group).parameters.values())
+
+
+def _taken(group: Any, arguments: dict[str, Any]) -> Any:
+    """An instance of the dataclass `group`, whose fields are removed from the arguments."""
+    return group(**{field.name: arguments.pop(field.name) for field in fields(group)})

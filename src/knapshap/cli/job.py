@@ -14,6 +14,7 @@ from ..games.base import Game
 from ..inputs.names import unknown_name
 from ..inputs.numbers import shown
 from ..readers.numerals import lone_number
+from ..readers.owners import Loaded, read_owner_table
 from ..readers.source import Reading, Source
 from ..readers.splits import read_split
 from ..reports.report import Report
@@ -29,14 +30,17 @@ from .terminal import Terminal
 
 DONE, BAD_INPUT, LIMIT_HIT, INTERRUPTED = 0, 2, 3, 130
 
+Read = Callable[..., Game | Loaded[Game]]
+"""A command's function, from a `Source` to its game. If the file has a row for each agent, it brings the owners too."""
+
 
 @dataclass(frozen=True)
 class Job:
     command: str
     file: str
-    read: Callable[..., Game]
+    read: Read
     arguments: dict[str, Any]
-    """The command's own options, which `read` takes after the source."""
+    """The command's own options as they were given, which `read` is already bound to."""
     solving: Solving
     showing: Showing
     parsing: Parsing
@@ -68,13 +72,7 @@ class Job:
         pot = None if showing.pot is None else _pot(showing.pot)
         with connected(solving.scheduler) as client, self._limits(terminal, client) as run:
             reading = self._reading(notes.append, run)
-            source = Source.open(self.file, reading)
-            game = self.read(source, **self.arguments)
-            owners = _owners(reading)
-            if owners is not None and solving.index not in answers.WITH_UNIONS:
-                game = game.owned_by(owners)
-                if unowned := owners.count(""):
-                    notes.append(f"Rows with no owner are open to every coalition: {unowned} of {len(owners)}.")
+            game, owners = self._game(reading)
             split = None if showing.split is None else read_split(showing.split, reading, game.names)
             check_outputs(showing, reading.opened)
             explained = None if showing.explain is None else _named(game, showing.explain)
@@ -98,6 +96,23 @@ class Job:
         terminal.clear()
         hand_out(report, showing, terminal)
         return INTERRUPTED if interrupted else DONE
+
+    def _game(self, reading: Reading) -> Loaded[Game]:
+        """The game to solve, and the owners of the file's agents. These play it, unless the index has unions."""
+        solving, found = self.solving, self.read(Source.open(self.file, reading))
+        game, owners = found if isinstance(found, Loaded) else (found, None)
+        if solving.owned_by is not None:
+            owners = read_owner_table(solving.owned_by, solving.owner, reading, game.names)
+        elif solving.owner is not None and owners is None:
+            raise InputError(
+                "--owner names a column, but this file has no row for each agent; list the agents' names and owners "
+                "in a table, and give that with --owned-by"
+            )
+        if owners is not None and solving.index not in answers.WITH_UNIONS:
+            game = game.owned_by(owners)
+            if unowned := owners.count(""):
+                reading.note(f"Rows with no owner are open to every coalition: {unowned:,} of {len(owners):,}.")
+        return Loaded(game, owners)
 
     def _limits(self, terminal: Terminal, executor: Any = None) -> Run:
         solving = self.solving
@@ -127,13 +142,12 @@ class Job:
             parsing.totals,
             note,
             progress=progress,
-            owner=self.solving.owner,
+            owner=self.solving.owner if self.solving.owned_by is None else None,
         )
 
     def _provenance(self, reading: Reading) -> dict[str, Any]:
-        options = {
-            key: value for key, value in (self.arguments | asdict(self.parsing)).items() if value not in (None, [])
-        }
+        given = self.arguments | asdict(self.parsing) | {"owner": self.solving.owner, "owned_by": self.solving.owned_by}
+        options = {key: value for key, value in given.items() if value not in (None, [])}
         return {"command": self.command, "file": self.file, "options": options, "sha256": reading.opened}
 
     def _explain(self, game: Game, name: Hashable, result: Result, terminal: Terminal) -> Explanation | None:
@@ -146,12 +160,6 @@ class Job:
         except LimitError as error:
             terminal.say(f"warning: there is no explanation: {error}")
             return None
-
-
-def _owners(reading: Reading) -> list[str] | None:
-    if reading.owner is not None and not reading.owners:
-        raise InputError("--owner needs a table with a row for each agent")
-    return reading.owners[0] if reading.owners else None
 
 
 def _pot(text: str) -> float | Decimal:

@@ -14,9 +14,22 @@ CostColumn = Annotated[str | None, Option("--cost", metavar="COLUMN", help="The 
 ValueColumn = Annotated[str | None, Option("--value", metavar="COLUMN", help="The column with the values.")]
 SourceColumn = Annotated[str | None, Option("--source", metavar="COLUMN", help="The column with each edge's one end.")]
 TargetColumn = Annotated[str | None, Option("--target", metavar="COLUMN", help="The column with its other end.")]
-Problem = Annotated[int | None, Option("--problem", metavar="N", min=1, help="Which problem of a benchmark file.")]
-IgnoreRules = Annotated[bool, Option("--ignore-rules", help="Leave out a Pabulib file's rules, such as its threshold.")]
 Count = Annotated[int, Option("--k", metavar="K", min=0, help="How many agents can be used.")]
+
+
+@dataclass(frozen=True)
+class Items:
+    """Where a file has the items of a knapsack."""
+
+    name: NameColumn = None
+    cost: CostColumn = None
+    value: ValueColumn = None
+    problem: Annotated[
+        int | None, Option("--problem", metavar="N", min=1, help="Which problem of a benchmark file.")
+    ] = None
+    ignore_rules: Annotated[
+        bool, Option("--ignore-rules", help="Leave out a Pabulib file's threshold and sub-budgets.")
+    ] = False
 
 
 @dataclass(frozen=True)
@@ -44,7 +57,7 @@ class Solving:
             "--index",
             metavar="INDEX",
             help="shapley, banzhaf, beta (with --alpha and --beta) or binomial (with --p); owen or banzhaf-owen (with "
-            "--owner); nucleolus or prenucleolus; for votes also deegan-packel, public-good, johnston, "
+            "--owner or --owned-by); nucleolus or prenucleolus; for votes also deegan-packel, public-good, johnston, "
             "coleman-prevent, coleman-initiate or rae.",
         ),
     ] = "shapley"
@@ -54,7 +67,12 @@ class Solving:
         None
     )
     owner: Annotated[
-        str | None, Option(metavar="COLUMN", help="The column with each row's owner, or its union for owen.")
+        str | None,
+        Option(metavar="COLUMN", help="Share among the owners in this column. For owen, they are the unions."),
+    ] = None
+    owned_by: Annotated[
+        str | None,
+        Option(metavar="FILE", help="The same from a table of its own, with each agent's name and owner."),
     ] = None
     cost_game: Annotated[
         bool, Option("--cost-game", help="For the nucleolus and objections: the values are costs.")

@@ -1,14 +1,15 @@
 """Reads a table with one agent a row."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from ..errors import InputError
 from ..inputs.numbers import shown
 from .columns import NAMES, USUAL, Agents, Roles, find_columns, name_column, needed_headings
 from .naming import name_headings, suggest_names, with_joined_names
+from .owners import owner_column, owners_in
 from .source import Source
 from .spreadsheets import read_table
-from .table import is_fault
+from .table import Table, is_fault
 from .totals import without_footer, without_totals
 
 
@@ -23,29 +24,43 @@ def split_limits(options: Sequence[str], option: str, role: str, column: str | N
     return {f"={heading}": heading for heading in limits}, {f"={heading}": limit for heading, limit in limits.items()}
 
 
-def read_agents(source: Source, requested: Roles, name: str | None) -> Agents:
-    """One agent per row, with a number for each role. An agent with no name goes by its row."""
+def read_agents(
+    source: Source,
+    requested: Roles,
+    name: str | None,
+    *,
+    rule_columns: Callable[[Table], Collection[int]] = lambda table: (),
+    optional: Collection[str] = (),
+) -> Agents:
+    """One agent per row, with a number for each role. An agent with no name goes by its row.
+
+    The owners' column and the `rule_columns` are not taken for a role unless that is asked for. An `optional` role is
+    left out if no column has a usual heading for it.
+    """
     usual = [heading for role in requested for heading in USUAL.get(role, ())]
-    table = read_table(source, needed_headings(requested), [*NAMES, *usual, "weight", *name_headings(name)])
-    table = with_joined_names(table, name)
-    columns = find_columns(table, requested)
-    names_at = name_column(table, name, list(columns.values()))
+    expected = [*NAMES, *usual, "weight", *name_headings(name), source.reading.owner or ""]
+    table = with_joined_names(read_table(source, needed_headings(requested), expected), name)
+    owners_at = owner_column(table)
+    owning = [] if owners_at is None else [owners_at]
+    reserved = {*owning, *rule_columns(table)}
+    absent = [role for role in optional if reserved.issuperset(table.matching(USUAL[role]))]
+    columns = find_columns(table, {role: requested[role] for role in requested if role not in absent}, reserved)
     used = list(columns.values())
-    table, listed = without_totals(without_footer(table, names_at, used), names_at, used)
+    names_at = name_column(table, name, used, reserved=reserved)
+    table, listed = without_totals(without_footer(table, names_at, used or owning), names_at, used)
     names = [""] * len(table.rows) if names_at is None else table.texts(names_at)
-    if (owner := source.reading.owner) is not None:
-        source.reading.owners.append(table.names(table.named(owner, "--owner"), "an owner", may_be_empty=True))
     numbers = dict(zip(columns, listed, strict=True))
     mapping = {"name": "the row number" if names_at is None else shown(table.header[names_at])}
     mapping |= {role.lstrip("="): shown(table.header[column]) for role, column in columns.items()}
+    mapping |= {} if owners_at is None else {"owner": shown(table.header[owners_at])}
     table.source.note(
         f"{len(names):,} agents; " + ", ".join(f"{role} from {heading}" for role, heading in mapping.items())
     )
     if faulty := [line for text, line in zip(names, table.lines, strict=True) if is_fault(text)]:
         table.source.warn("the name is an error or an uncalculated formula, so the agent goes by its row", faulty[0])
-    elif "+" not in (name or ""):
-        suggest_names(table, names_at)
+    elif "+" not in (name or "") and names_at not in owning:
+        suggest_names(table, names_at, reserved)
     names = [
         text if text and not is_fault(text) else f"row {line}" for text, line in zip(names, table.lines, strict=True)
     ]
-    return Agents(table, names, columns, numbers)
+    return Agents(table, names, columns, numbers, owners_in(table, owners_at))

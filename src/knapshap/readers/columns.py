@@ -1,6 +1,6 @@
 """Which column holds what, going by the usual headings."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from ..inputs.headings import heading_key
@@ -33,8 +33,8 @@ def needed_headings(requested: Roles) -> list[set[str]]:
     return [USUAL[role] | _WEIGHT if heading is None else {heading} for role, heading in requested.items()]
 
 
-def find_columns(table: Table, requested: Roles) -> dict[str, int]:
-    """The column for each role: the one asked for, or else the only one with a usual heading.
+def find_columns(table: Table, requested: Roles, reserved: Collection[int] = ()) -> dict[str, int]:
+    """The column for each role: the one asked for, or else the only one with a usual heading that is not `reserved`.
 
     `weight` is the cost beside a value column, but the value beside a cost column such as the paper's `length`.
     """
@@ -44,20 +44,23 @@ def find_columns(table: Table, requested: Roles) -> dict[str, int]:
         if heading is not None
     }
     for role in [role for role in requested if role not in chosen]:
-        usual = USUAL[role]
-        if role == "cost" and ("value" in chosen or table.matching(USUAL["value"])):
+        usual, taken = USUAL[role], {*chosen.values(), *reserved}
+        if role == "cost" and ("value" in chosen or set(table.matching(USUAL["value"])) - taken):
             usual = usual | _WEIGHT
-        columns = [column for column in table.matching(usual) if column not in chosen.values()]
+        columns = [column for column in table.matching(usual) if column not in taken]
         if role == "value" and not columns:
-            columns = [column for column in table.matching(_WEIGHT) if column not in chosen.values()]
+            columns = [column for column in table.matching(_WEIGHT) if column not in taken]
         chosen[role] = table.one_of(columns, f"{role} column", f"--{role}")
     return {role: chosen[role] for role in requested}
 
 
-def name_column(table: Table, heading: str | None, taken: list[int], *, distinct: bool = True) -> int | None:
+def name_column(
+    table: Table, heading: str | None, taken: list[int], *, distinct: bool = True, reserved: Collection[int] = ()
+) -> int | None:
     """The column of names: the one asked for, or one with a usual heading, or else the first that holds words.
 
-    A column whose entries mostly repeat, such as a country beside a candidate, comes last.
+    A column whose entries mostly repeat, such as a country beside a candidate, comes last. A column that is `reserved`
+    for owners or a rule serves only if it has a usual heading, and the best of the others has none and has gaps.
     """
     if heading is not None:
         return table.named(heading, "--name")
@@ -68,7 +71,10 @@ def name_column(table: Table, heading: str | None, taken: list[int], *, distinct
         texts = [cell_text(row[column]) for row in table.rows[:200]]
         return distinct and heading_key(table.header[column]) != "name" and 3 * len(set(texts)) <= 2 * len(texts)
 
-    return min(options, key=repeats, default=None)
+    best = min((column for column in options if column not in reserved), key=repeats, default=None)
+    if best is None or (best not in usual and not all(cell_text(row[best]) for row in table.rows[:200])):
+        return next((column for column in usual if column in reserved and column not in taken), best)
+    return best
 
 
 class Agents(NamedTuple):
@@ -78,6 +84,10 @@ class Agents(NamedTuple):
     names: list[str]
     columns: dict[str, int]
     numbers: dict[str, list[Number]]
+    owners: list[str] | None = None
+    """Each row's owner, which is empty for none, if --owner names a column."""
+    ids: list[str] | None = None
+    """What else a rule may call each row, in a format that has ids."""
 
     def limited(self, limits: Mapping[str, Any], role: str) -> tuple[Any, Any]:
         """The columns and limits as a game's constructor takes them."""

@@ -6,6 +6,7 @@ from enum import Enum
 _GRAPH = "which only the graph command and --edges read"
 _AS_GRAPHML = "which knapshap does not read; save it as GraphML or as a list of edges"
 _AS_TABLE = "which knapshap does not read; save the data as CSV"
+_MODEL = "which only the program command reads; try knapshap program FILE --owners TABLE"
 _UNPACK = "unpack it first, or pipe its contents in and give - as the file"
 
 _START = 2**20
@@ -42,7 +43,17 @@ class Format(Enum):
         _AS_TABLE,
         r"\s*+NAME *:[^\n]*+(?:\s++COMMENT *:[^\n]*+)*+\s++TYPE *: *(?:A?TSP|CVRP|HCP|SOP)",
     )
-    MPS = "an MPS model", _AS_TABLE, r"(?:\s*+\*[^\n]*+)*+\s*+NAME\b[^\n]*+\s++(?:ROWS|OBJSENSE)\b"
+    MPS = (
+        "an MPS model",
+        _MODEL,
+        r"(?:\s*+\*[^\n]*+)*+\s*+(?:NAME\b[^\n]*+\s++(?:ROWS|OBJSENSE)\b|OBJSENSE\s++M|ROWS\s++[NLGE][ \t])",
+    )
+    LP = (
+        "an LP model",
+        _MODEL,
+        r"(?is)(?:\s*+\\[^\n]*+)*+\s*+m(?:in|ax)(?:imi[sz]e|imum)?(?:[ \t]*+\n|[ \t]++\w++[ \t]*+:|[ \t][^\n,;]*?[+-])"
+        r".*?(?<=\n)[ \t]*+(?:subject +to|such +that|s\.t\.|st\.?)(?:[ \t]*+\n|[ \t][^\n,;]*?[<>=])",
+    )
     ARFF = "a Weka ARFF file", _AS_TABLE, r"(?i)(?:\s*+%[^\n]*+)*+\s*+@relation\s"
     HTML = "a web page", _AS_TABLE, r"(?i)\s*+<(?:!doctype html|html|table)\b"
     XML = "an XML document", _AS_TABLE, r"\s*+<\?xml"

@@ -8,6 +8,7 @@ from ..inputs.numbers import non_negative
 from .agents import read_agents, split_limits
 from .formats import Format
 from .instances import is_instance, read_instance
+from .owners import Loaded
 from .pabulib import read_election
 from .source import Source
 from .workbooks.sheets import is_workbook
@@ -26,7 +27,7 @@ def read_knapsack(
     problem: int | None = None,
     ignore_rules: bool = False,
     several: bool = True,
-) -> _Game:
+) -> Loaded[_Game]:
     """The game that the class `make` makes of the file. Unless `several`, it takes only one budget.
 
     `budgets` are the --budget options, which override a budget in the file.
@@ -40,7 +41,7 @@ def read_knapsack(
     if text and is_instance(source):
         if name or cost or value:
             raise source.error("a benchmark instance has no named columns to choose from")
-        return _from_instance(source, make, read_instance(source, problem), given_limits(), several)
+        return Loaded(_from_instance(source, make, read_instance(source, problem), given_limits(), several))
     if problem is not None:
         raise source.error("--problem is for benchmark instances, and this is not one")
     if text and source.format is Format.PABULIB:
@@ -57,7 +58,9 @@ def read_knapsack(
     if isinstance(budget, dict) and not several:
         raise InputError("the greedy game has one budget; give it as --budget NUMBER")
     with agents.table.locating_errors():
-        return make(costs=costs, values=agents.numbers["value"], budget=budget, names=agents.names)
+        return Loaded(
+            make(costs=costs, values=agents.numbers["value"], budget=budget, names=agents.names), agents.owners
+        )
 
 
 def _from_instance(

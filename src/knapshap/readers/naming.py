@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from ..inputs.headings import heading_key
@@ -38,10 +38,10 @@ def wordy_columns(table: Table) -> Iterator[int]:
             yield column
 
 
-def suggest_names(table: Table, names_at: int | None) -> None:
+def suggest_names(table: Table, names_at: int | None, reserved: Collection[int]) -> None:
     """Point to --name, if the names repeat, look like ids or are half a name, and other columns would do better."""
     names = [] if names_at is None else table.texts(names_at)
-    others = [column for column in wordy_columns(table) if column != names_at and table.header[column]]
+    others = [column for column in wordy_columns(table) if column not in (names_at, *reserved) and table.header[column]]
     if names_at is None or not others:
         return
     keys = {column: heading_key(table.header[column]) for column in [names_at, *others]}

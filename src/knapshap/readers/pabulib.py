@@ -11,6 +11,7 @@ from .columns import Agents
 from .delimited import split_rows
 from .naming import labelled_names, with_joined_names
 from .numerals import lone_number
+from .owners import owner_column, owners_in
 from .source import Source
 from .spreadsheets import table_of, with_rows
 from .table import Number, Table
@@ -90,7 +91,10 @@ def read_election(
 
     names_at = [projects.named(name, "--name")] if name else projects.matching({"name"})
     names = labelled_names(projects.texts(names_at[0]) if names_at else ids, ids)
-    return Agents(projects, names, {"cost": costs_at}, {"cost": costs, "value": values}), election.number("budget")
+    owners = owners_in(projects, owner_column(projects))
+    return Agents(projects, names, {"cost": costs_at}, {"cost": costs, "value": values}, owners, ids), election.number(
+        "budget"
+    )
 
 
 def _costs_and_values(

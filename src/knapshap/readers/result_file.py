@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Hashable
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -10,6 +11,7 @@ from typing import Any, get_args
 import numpy as np
 
 from ..results.interactions import Interactions
+from ..results.ownership import Ownership
 from ..results.result import RESULT_FORMAT, RESULT_VERSION, Guarantee, Result
 from .json_data import read_json
 from .source import Source
@@ -78,7 +80,19 @@ def _result(data: dict[str, Any]) -> Result:
         unions=tuple(agent["union"] for agent in agents) if "union" in first else None,
         least_core_epsilon=float(data["least_core_epsilon"]) if "least_core_epsilon" in data else None,
         _selected=np.array([bool(agent["selected"]) for agent in agents]) if "selected" in first else None,
+        _ownership=Ownership(_selected_rows(data), float(data.get("unowned_value", 0))),
     )
+
+
+def _selected_rows(data: dict[str, Any]) -> dict[Hashable, tuple[Hashable, ...]] | None:
+    agents = data["agents"]
+    unowned = {None: data["unowned_selected_rows"]} if "unowned_selected_rows" in data else {}
+    if not unowned and not (agents and "selected_rows" in agents[0]):
+        return None
+    lists = {agent["name"]: agent["selected_rows"] for agent in agents} | unowned
+    if not all(isinstance(rows, list) for rows in lists.values()):
+        raise ValueError("selected rows must be lists of names")
+    return {owner: tuple(rows) for owner, rows in lists.items()}
 
 
 def _pairs(data: dict[str, Any], shares: Result) -> Interactions:

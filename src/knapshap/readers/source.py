@@ -39,8 +39,6 @@ class Reading:
     progress: Callable[[float], None] = lambda fraction: None
     owner: str | None = None
     """The heading of the column with the agents' owners, if that is wanted."""
-    owners: list[list[str]] = field(default_factory=list)
-    """That column of each table of agents read so far."""
 
     def number(self, text: str, option: str) -> float | Decimal:
         """The number in an option. It follows the file's decimal mark, so the file must have been read first."""

@@ -64,7 +64,7 @@ def without_totals(table: Table, names_at: int | None, columns: Sequence[int]) -
         candidates = [above, [total - start for total, start in zip(above, section, strict=True)]]
         candidates += [[sums[-1] for sums in running]] if row in aside else []
         cells = [table.rows[row][at] for at in columns]
-        matches = [_matches(cells, sums) for sums in candidates if row in certain or row - skipped > 1]
+        matches = [_matches(cells, sums) for sums in candidates if cells and (row in certain or row - skipped > 1)]
         adds_up, partly = any(map(all, matches)), any(map(any, matches))
         name, line = shown(labels.get(row) or cell_text(table.rows[row][names_at or 0])), table.lines[row]
         doubtful = (partly or row == last) and bool(labels.get(row)) if row in labels else adds_up and row > 2

@@ -6,29 +6,37 @@ from decimal import Decimal
 from typing import Any
 
 from ..games.voting.game import WeightedVotingGame
+from ..inputs.headings import heading_key
 from ..inputs.numbers import shown
 from .agents import read_agents, split_limits
-from .columns import HOLDERS, Agents
-from .numerals import lone_number
+from .columns import HOLDERS, NAMES, Agents
+from .labels import label_key
+from .numerals import is_numeral, lone_number
+from .owners import Loaded, owner_column
 from .source import Source
 from .table import cell_text
 
 _ROUNDING = 0.01
 """Percentages that are rounded to whole numbers commonly add up to 99 or 101."""
+_SAMPLE_ROWS = 200
+"""So many rows show whether a column holds numbers."""
 
 
 def read_voters(
     source: Source, quotas: Sequence[str], min_members: int = 0, *, name: str | None = None, weight: str | None = None
-) -> WeightedVotingGame:
-    """`quotas` are the --quota options."""
+) -> Loaded[WeightedVotingGame]:
+    """`quotas` are the --quota options. With owners and no column of weights, each row is one vote."""
     requested, texts = split_limits(quotas, "--quota", "weight", weight)
-    agents = read_agents(source, requested, name)
+    may_count_rows = source.reading.owner is not None and requested == {"weight": None}
+    agents = read_agents(source, requested, name, optional=["weight"] if may_count_rows else [])
+    if not agents.columns:
+        agents = _with_one_vote_each(agents)
     weights, quota = agents.limited({role: _quota(text, source) for role, text in texts.items()}, "weight")
     with agents.table.locating_errors():
         game = WeightedVotingGame(weights=weights, quota=quota, names=agents.names, min_members=min_members)
-    if source.reading.owner is None:
+    if agents.owners is None:
         _warn_of_repeats(agents, [] if name else agents.table.matching(HOLDERS))
-    for role in requested:
+    for role in agents.columns:
         if role not in texts or re.search("[%/]", texts[role]):
             _warn_of_missing_percentages(agents, role)
     needs = [
@@ -36,7 +44,23 @@ def read_voters(
         for (label, column), need in zip(game._weights.items(), game._quotas, strict=True)
     ]
     source.note("winning takes " + " and ".join([*needs, *[f"{min_members} members"] * bool(min_members)]))
-    return game
+    return Loaded(game, agents.owners)
+
+
+def _with_one_vote_each(agents: Agents) -> Agents:
+    """A column of numbers that is not known to hold ids may hold the weights under an unusual heading."""
+    table = agents.table
+    table.source.note("there is no column of weights, so each row is one vote")
+    for column, heading in enumerate(table.header):
+        filled = list(filter(None, table.texts(column)[:_SAMPLE_ROWS]))
+        is_count = filled == list(map(str, range(1, len(filled) + 1))) and len(filled) > len(set(agents.owners or ()))
+        is_known = is_count or column == owner_column(table) or heading_key(heading) in NAMES
+        if not is_known and 2 * sum(map(is_numeral, filled)) > len(filled):
+            table.source.warn(
+                f"each row counts as one vote; if {shown(heading)} has the weights, name it with --weight"
+            )
+            break
+    return agents._replace(numbers={"weight": [1] * len(agents.names)})
 
 
 def _quota(text: str, source: Source) -> Any:
@@ -53,7 +77,7 @@ def _warn_of_repeats(agents: Agents, holder_columns: list[int]) -> None:
     for names in (agents.names, *map(table.texts, holder_columns)):
         rows: dict[str, list[int]] = {}
         for row, name in enumerate(names):
-            rows.setdefault(re.sub(r"[\s.,]", "", name.casefold()), []).append(row)
+            rows.setdefault(label_key(name), []).append(row)
         if repeated := [found for key, found in rows.items() if key and len(found) > 1]:
             first, second = repeated[0][:2]
             more = f" ({len(repeated):,} names repeat in all)" if len(repeated) > 1 else ""

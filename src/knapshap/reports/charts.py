@@ -15,6 +15,7 @@ from ..errors import InputError, KnapshapWarning
 from ..results.digits import ranking, share_cells
 from ..results.explanation import Explanation
 from ..results.interactions import Interactions
+from ..results.ownership import row_list
 from ..results.result import GUARANTEES, Result
 from ..support.extras import optional
 from ..support.files import write_atomically
@@ -89,7 +90,8 @@ def plot(thing: Result | Explanation | Interactions, /, path: str | os.PathLike[
     order = mapped_agents(thing) if isinstance(thing, Interactions) else order
     names = [thing.name] if isinstance(thing, Explanation) else [thing.names[at] for at in order]
     labels = [shortened(printable(name), _NAME_WIDTH) for name in names]
-    families, missing = fonts_for(labels)
+    lists = _row_lists(thing, order) if isinstance(thing, Result) else []
+    families, missing = fonts_for(labels + lists)
     if missing and ending != "svg":  # An SVG file holds text, which its viewer draws.
         if examples := "".join(sorted(filter(str.isalnum, missing))[:8]):
             mend = "install one, such as Noto, or plot to SVG"
@@ -97,11 +99,12 @@ def plot(thing: Result | Explanation | Interactions, /, path: str | os.PathLike[
                 f"no installed font has {examples!r}, so names are romanised; {mend}", KnapshapWarning, stacklevel=2
             )
         labels = [_romanised(label, missing, order[at] if order else None) for at, label in enumerate(labels)]
+        lists = [text and _romanised(text, missing, None) for text in lists]
     with matplotlib.rc_context(_STYLE | {"font.family": [*families, "sans-serif"]}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         figure = Figure(layout="constrained", dpi=130)
         if isinstance(thing, Result):
-            _draw_shares(figure, thing, order, labels)
+            _draw_shares(figure, thing, order, labels, lists)
         elif isinstance(thing, Interactions):
             draw_pairs(figure, thing, order, labels)
         else:
@@ -113,6 +116,13 @@ def plot(thing: Result | Explanation | Interactions, /, path: str | os.PathLike[
     return figure
 
 
+def _row_lists(result: Result, order: list[int]) -> list[str]:
+    """Among owners, the selected rows of each one that is drawn, and last those with no owner."""
+    if (rows := result.selected_rows) is None:
+        return []
+    return [row_list(rows.get(owner, ()), _NAME_WIDTH) for owner in (*(result.names[at] for at in order), None)]
+
+
 def _romanised(label: str, missing: set[str], position: int | None) -> str:
     """Spell a name that no font can draw in Latin letters, and add its position, as two names may be spelt alike."""
     drawable = "".join(letter for letter in label if letter not in missing or letter.isalnum()).strip()
@@ -122,7 +132,8 @@ def _romanised(label: str, missing: set[str], position: int | None) -> str:
     return spelt if position is None else f"{spelt} (no. {position + 1})"
 
 
-def _draw_shares(figure: Any, result: Result, order: list[int], labels: list[str]) -> None:
+def _draw_shares(figure: Any, result: Result, order: list[int], labels: list[str], lists: list[str]) -> None:
+    """`lists` are the texts from `_row_lists`, which stand to the right of the bars."""
     from matplotlib.patches import Patch
 
     values, errors = result.values[order], result.errors[order]
@@ -131,9 +142,7 @@ def _draw_shares(figure: Any, result: Result, order: list[int], labels: list[str
     amounts = [" ± ".join(map(str.strip, parts)) for parts in zip(*cells.values(), strict=True)]
     panels = max(1, math.ceil(len(order) / _BARS_IN_A_PANEL))
     rows = max(1, math.ceil(len(order) / panels))
-    name_inches = 0.075 * max(
-        (len(label.encode("utf-16-le")) // 2 + sum(ord(c) > 0x2E7F for c in label) for label in labels), default=0
-    )
+    name_inches = _inches(labels) + _inches(lists[:-1])
     figure.set_size_inches(
         panels * ((5.8 if panels == 1 else 3.2) + name_inches), 1.5 + rows * (0.3 if rows < 20 else 0.19)
     )
@@ -154,15 +163,35 @@ def _draw_shares(figure: Any, result: Result, order: list[int], labels: list[str
         )
         axes.tick_params(axis="y", length=0)
         axes.grid(axis="x")
+        if lists:
+            beside = axes.secondary_yaxis("right")
+            beside.set_yticks(places, lists[:-1][part], parse_math=False, color=_SELECTED)
+            beside.tick_params(length=0)
+            beside.spines["right"].set_visible(False)
     shown = f", the largest {len(order)} of {len(result):,}" if len(order) < len(result) else ""
     scale = "normalised" if result.normalized else f"total {result.total:,.10g}"
+    scale += f" beyond the {result.unowned_value:,.10g} of rows with no owner" * bool(
+        result.unowned_value and not result.normalized
+    )
     figure.suptitle(f"{result.index.title()} shares, {scale}{shown}\n{GUARANTEES[result.guarantee]}", fontsize=10)
     if result.selected is not None:
         kinds = [
-            Patch(color=_SELECTED, label="in one best selection"),
+            Patch(
+                color=_SELECTED,
+                label="has rows in one best selection, named on the right" if lists else "in one best selection",
+            ),
             Patch(color=_RESERVE, label="earns as a reserve"),
         ]
-        figure.legend(handles=kinds, loc="outside lower center", ncols=2, frameon=False)
+        unowned = f"Also selected, with no owner: {lists[-1]}" if lists and lists[-1] else None
+        legend = figure.legend(handles=kinds, loc="outside lower center", ncols=2, frameon=False, title=unowned)
+        legend.get_title().set_parse_math(False)
+
+
+def _inches(labels: list[str]) -> float:
+    """About how wide the longest label is drawn. Emoji and East Asian letters count double."""
+    return 0.075 * max(
+        (len(label.encode("utf-16-le")) // 2 + sum(ord(c) > 0x2E7F for c in label) for label in labels), default=0
+    )
 
 
 def _draw_curve(figure: Any, curve: Explanation, label: str) -> None:

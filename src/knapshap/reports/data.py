@@ -13,6 +13,7 @@ import numpy as np
 from .. import __version__
 from ..errors import InputError
 from ..results.interactions import Interactions
+from ..results.ownership import NO_OWNER
 from ..results.payout import TIE_RULE, payouts
 from ..results.result import RESULT_FORMAT, RESULT_VERSION, Result, check_result
 from ..support.extras import optional
@@ -20,6 +21,9 @@ from ..support.files import write_atomically
 from ..support.text import fraction_text, plain_number, spreadsheet_safe
 from .report import Report
 from .xlsx import write_workbook
+
+_LIST_WIDTH = 1000
+"""A list of rows is cut to this many characters in a workbook, where a cell holds at most 32,767."""
 
 
 def save_result(
@@ -68,14 +72,23 @@ def file_format(path: str | os.PathLike[str], otherwise: str | None = None) -> s
 
 def save_report(report: Report, path: str | os.PathLike[str], chosen: str) -> None:
     if chosen == "xlsx":
-        write_atomically(path, lambda file: write_workbook(_columns(report), _summary(report), file))
+        write_atomically(path, lambda file: write_workbook(_sheets(report), _summary(report), file))
         return
     text = csv_text(report) if chosen == "csv" else json_text(report)
     data = text.encode("ascii" if text.isascii() else "utf-8-sig")  # Without the mark, Excel assumes a code page.
     write_atomically(path, lambda file: file.write(data))
 
 
-def _columns(report: Report) -> dict[str, list[Any]]:
+def _sheets(report: Report) -> dict[str, dict[str, list[Any]]]:
+    """A cell may be too small for all of an owner's selected rows, so they also get a sheet with one row each."""
+    sheets = {"shares": _columns(report, _LIST_WIDTH)}
+    if (rows := report.result.selected_rows) is not None:
+        owners = [NO_OWNER if owner is None else str(owner) for owner, names in rows.items() for _ in names]
+        sheets["selected rows"] = {"name": [name for names in rows.values() for name in names], "owner": owners}
+    return sheets
+
+
+def _columns(report: Report, list_width: int | None = None) -> dict[str, list[Any]]:
     result, percents = report.result, report.percents()
     columns = {
         heading: list(map(plain_number, cells.tolist())) if isinstance(cells, np.ndarray) else cells
@@ -84,6 +97,7 @@ def _columns(report: Report) -> dict[str, list[Any]]:
     columns["percent"] = [None] * len(result) if percents is None else percents.tolist()
     if result.selected is not None:
         columns["selected"] = ["yes" if selected else "no" for selected in result.selected]
+    columns |= result._row_columns(list_width)
     if report.payouts:
         columns |= {"payout": list(report.payouts.amounts), "payout_error": list(report.payouts.errors)}
     return columns | {"guarantee": [result.guarantee] * len(result)} | _pair_columns(result.pairs)
@@ -105,9 +119,8 @@ def _pair_columns(pairs: Interactions | None) -> dict[str, list[Any]]:
 def csv_text(report: Report) -> str:
     """The result as CSV. A name with a semicolon is quoted too, since some spreadsheets split cells there."""
     columns = _columns(report)
-    columns["name"] = list(map(_csv_cell, columns["name"]))
-    if report.result.unions is not None:
-        columns["union"] = list(map(_csv_cell, columns["union"]))
+    texts = ["name", *["union"] * (report.result.unions is not None), *report.result._row_columns()]
+    columns |= {heading: list(map(_csv_cell, columns[heading])) for heading in texts}
     rows = (
         ",".join(["" if cell is None else str(cell) for cell in row]) for row in zip(*columns.values(), strict=True)
     )
@@ -133,6 +146,8 @@ def _summary(report: Report) -> dict[str, Any]:
     }
     if result.total_error:
         summary["total_error"] = plain_number(result.total_error)
+    if result.unowned_value:
+        summary["unowned_value"] = plain_number(result.unowned_value)
     if result.stopped_by:
         summary |= {"samples": result.samples, "stopped_by": result.stopped_by}
     if result.least_core_epsilon is not None:
@@ -150,6 +165,8 @@ def _summary(report: Report) -> dict[str, Any]:
 def json_text(report: Report) -> str:
     """The result as JSON, laid out with one agent on each line."""
     head = _summary(report)
+    if unowned := (report.result.selected_rows or {}).get(None):
+        head["unowned_selected_rows"] = list(map(_json_name, unowned))
     if curve := report.explanation:
         arrays = {"p": curve.p.tolist(), "marginals": curve.marginals.tolist(), "errors": curve.errors.tolist()}
         head["explanation"] = {"name": _json_name(curve.name), **arrays}
@@ -184,6 +201,8 @@ def _agents(report: Report) -> Iterator[dict[str, Any]]:
             agent["fraction"] = fraction_text(result.fractions[at])
         if result.selected is not None:
             agent["selected"] = bool(result.selected[at])
+        if result.selected_rows is not None:
+            agent["selected_rows"] = list(map(_json_name, result.selected_rows[name]))
         if report.payouts:
             agent |= {"payout": report.payouts.amounts[at], "payout_error": report.payouts.errors[at]}
         if result.inputs:

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from textwrap import wrap
 
 from rich.cells import cell_len
 
 from ..results.digits import as_given, denoised, ranking, share_cells, uncertain
 from ..results.payout import TIE_RULE
 from ..results.result import GUARANTEES
+from ..results.terms import game_terms
 from ..support.text import fraction_text, printable, shortened
 from .report import Report
 from .sections import section_lines
@@ -31,21 +33,18 @@ def table_lines(report: Report, width: int) -> Iterator[str]:
         if row == 0:
             yield rule
     yield rule
-    yield from _summary_lines(report)
+    yield from _summary_lines(report, width)
     yield from section_lines(report, width)
 
 
-def _summary_lines(report: Report) -> Iterator[str]:
-    result, settings = report.result, report.result.settings.get("game", {})
+def _summary_lines(report: Report, width: int) -> Iterator[str]:
+    result = report.result
     doubtful = f", not exact: the best found, and within {result.total_error:,.3g} of the optimum"
     yield f"total      {result.total:,.12g}" + (doubtful if result.total_error else "")
-    for key in ("budget", "k", "quota"):
-        if key in settings:
-            limits = settings[key]
-            parts = limits.items() if isinstance(limits, dict) else [("", limits)]
-            yield f"{key:<11}" + ", ".join(f"{printable(label)} {limit:,.12g}".strip() for label, limit in parts)
-    if settings.get("min_members"):
-        yield f"members    at least {settings['min_members']}"
+    for title, text in game_terms(result):
+        yield from wrap(
+            text, max(width, 60), initial_indent=f"{title:<11}", subsequent_indent=" " * 13, break_on_hyphens=False
+        )
     yield f"index      {result.index}{', normalised' if result.normalized else ''}"
     if (epsilon := result.least_core_epsilon) is not None:
         yield f"core       {'empty' if epsilon > 0 else 'not empty'}; the least core's epsilon is {epsilon:,.6g}"
@@ -77,7 +76,9 @@ def _columns(report: Report) -> Iterator[tuple[str, list[str]]]:
             yield "percent", [re.sub("(?<=[0-9])(?= *$)", "%", cell) for cell in cells]
         else:
             yield "percent", [f"{percent:z.2f}%" for percent in denoised(percents).tolist()]
-    if result.selected is not None:
+    if (rows := result.selected_rows) is not None:
+        yield "selected", [f"{len(rows[name]):,}" for name in result.names]
+    elif result.selected is not None:
         yield "selected", ["yes" if selected else "" for selected in result.selected]
     if report.payouts:
         yield "payout", [f"{amount:,}" for amount in report.payouts.amounts]

@@ -1,6 +1,6 @@
-"""What the terminal shows below the shares: the unions' subtotals, the strongest pairs, and an objection."""
+"""What the terminal shows below the shares: selected rows, unions' subtotals, the strongest pairs, and an objection."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from textwrap import wrap
 
 import numpy as np
@@ -9,6 +9,7 @@ from rich.cells import cell_len
 from ..results.digits import ranking, share_cells
 from ..results.interactions import Interactions
 from ..results.objection import Objection
+from ..results.ownership import NO_OWNER, row_list
 from ..results.result import GUARANTEES, Result
 from ..support.text import printable, shortened
 from .report import Report
@@ -22,12 +23,29 @@ _NUMBERS_WIDTH, _LEAST_NAME_WIDTH = 26, 16
 
 def section_lines(report: Report, width: int) -> Iterator[str]:
     result = report.result
+    if result.selected_rows:
+        yield from _selection_lines(result, result.selected_rows, width)
     if result.unions is not None:
         yield from _union_lines(result, result.unions, width)
     if result.pairs is not None:
         yield from _pair_lines(result.pairs, width)
     if report.objection is not None:
         yield from objection_lines(report.objection, width)
+
+
+def _selection_lines(result: Result, rows: Mapping[Hashable, tuple[Hashable, ...]], width: int) -> Iterator[str]:
+    """The owners who have selected rows, in the order of the shares, with a line each."""
+    owners = [owner for owner in (*(result.names[at] for at in ranking(result.values)), None) if rows.get(owner)]
+    if not owners:
+        return
+    labels = [
+        NO_OWNER if owner is None else shortened(printable(owner), max(_LEAST_NAME_WIDTH, width // 4))
+        for owner in owners
+    ]
+    room = max(2 * _LEAST_NAME_WIDTH, width - 2 - max(map(cell_len, ["owner", *labels])))
+    yield from _table(
+        {"owner": labels, "selected rows": [row_list(rows[owner], room) for owner in owners]}, {}, width, room
+    )
 
 
 def _union_lines(result: Result, unions: tuple[Hashable, ...], width: int) -> Iterator[str]:
@@ -72,9 +90,14 @@ def objection_lines(objection: Objection, width: int) -> Iterator[str]:
     yield f"Its members' shares add up to {objection.allocated:,.6g}, against {objection.value:,.12g} on their own."
 
 
-def _table(names: dict[str, list[Hashable]], numbers: dict[str, list[str]], width: int) -> Iterator[str]:
-    """A blank line, and then columns of names to the left and columns of numbers to the right."""
-    most = max(_LEAST_NAME_WIDTH, (width - _NUMBERS_WIDTH) // len(names))
+def _table(
+    names: Mapping[str, Sequence[Hashable]], numbers: dict[str, list[str]], width: int, most: int = 0
+) -> Iterator[str]:
+    """A blank line, and then columns of names to the left and columns of numbers to the right.
+
+    Names are cut to `most` cells, or by default to an equal part of the width.
+    """
+    most = most or max(_LEAST_NAME_WIDTH, (width - _NUMBERS_WIDTH) // len(names))
     columns = [[heading, *(shortened(printable(name), most) for name in cells)] for heading, cells in names.items()]
     columns += [[heading, *cells] for heading, cells in numbers.items()]
     widths = [max(map(cell_len, column)) for column in columns]

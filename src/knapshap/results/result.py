@@ -18,6 +18,7 @@ from ..support.extras import optional
 from ..support.text import fraction_text
 from .by_name import ByName
 from .notebook import notebook_table
+from .ownership import Ownership, row_list
 
 if TYPE_CHECKING:
     import pandas
@@ -33,6 +34,7 @@ GUARANTEES = {
 }
 RESULT_FORMAT, RESULT_VERSION = "knapshap-result", 1
 _Selected = Flags | Callable[[], Flags | None] | None
+_Ownership = Ownership | Callable[[], Ownership] | None
 
 
 def check_result(result: object) -> None:
@@ -76,12 +78,17 @@ class Result(ByName[float]):
     stopped_by : str or None
         Why sampling ended: ``"tolerance"``, or else ``"effort"``, ``"time limit"``, ``"interrupt"`` or ``"executor"``.
     inputs : mapping of str to numpy.ndarray
-        The agents' own numbers, such as ``"cost"`` and ``"value"``.
+        The agents' own numbers, such as ``"cost"`` and ``"value"``. Owners have their number of ``"rows"``.
     settings : mapping
-        What it takes to repeat the run, as plain data: the limits of the ``"game"`` and the options of the
+        What it takes to repeat the run, as plain data: the limits and rules of the ``"game"`` and the options of the
         ``"solver"``.
     selected : numpy.ndarray or None
-        Who is in one best selection, in a game that selects.
+        Who is in one best selection, in a game that selects. Among owners, it is who has a row in that selection.
+    selected_rows : mapping or None
+        Among the owners of a game that selects, the names of each owner's rows in one best selection. Selected rows
+        with no owner, if there are any, stand under the key None.
+    unowned_value : float
+        Among owners, what the rows with no owner are worth alone. This is v(∅), so `total` leaves it out.
     unions : tuple or None
         For Owen and Banzhaf–Owen values, each agent's union, which is None for an agent on its own.
     least_core_epsilon : float or None
@@ -119,23 +126,44 @@ class Result(ByName[float]):
     least_core_epsilon: float | None = None
     pairs: Interactions | None = None
     _selected: _Selected = None
+    _ownership: _Ownership = None
 
     def __post_init__(self) -> None:
         frozen(self.values)
         frozen(self.errors)
-        self._describe(dict(self.inputs), dict(self.settings), self._selected)
+        self._describe(dict(self.inputs), dict(self.settings), self._selected, self._ownership)
 
-    def _describe(self, inputs: dict[str, Floats], settings: dict[str, Any], selected: _Selected) -> None:
+    def _describe(
+        self, inputs: dict[str, Floats], settings: dict[str, Any], selected: _Selected, ownership: _Ownership
+    ) -> None:
         """Attach the game's description. The solver does this before it hands the result out."""
         for column in inputs.values():
             frozen(column)
-        vars(self).update(inputs=MappingProxyType(inputs), settings=MappingProxyType(settings), _selected=selected)
+        vars(self).update(inputs=MappingProxyType(inputs), settings=MappingProxyType(settings))
+        vars(self).update(_selected=selected, _ownership=ownership)
 
     @cached_property
     def selected(self) -> Flags | None:
         """Who is in one best selection, in a game that selects. It is worked out when first asked for."""
+        if (rows := self.selected_rows) is not None:
+            return frozen(np.array([bool(rows[name]) for name in self.names], dtype=bool))
         flags = self._selected() if callable(self._selected) else self._selected
         return None if flags is None else frozen(flags)
+
+    @property
+    def selected_rows(self) -> Mapping[Hashable, tuple[Hashable, ...]] | None:
+        """The names of each owner's rows in one best selection, with None for the owner of rows that have none."""
+        rows = self._owned.selected_rows
+        return None if rows is None else MappingProxyType(rows)
+
+    @property
+    def unowned_value(self) -> float:
+        """What the rows with no owner are worth alone, which `total` leaves out."""
+        return self._owned.unowned_value
+
+    @cached_property
+    def _owned(self) -> Ownership:
+        return self._ownership() if callable(self._ownership) else self._ownership or Ownership()
 
     def __getitem__(self, name: Hashable) -> float:
         return float(self.values[self._position(name)])
@@ -144,7 +172,8 @@ class Result(ByName[float]):
         return np.array(self.values, dtype=dtype, copy=copy)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"inputs": dict(self.inputs), "settings": dict(self.settings), "_selected": self.selected}
+        worked_out = {"_selected": self.selected, "_ownership": self._owned}
+        return vars(self) | {"inputs": dict(self.inputs), "settings": dict(self.settings)} | worked_out
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -200,7 +229,16 @@ class Result(ByName[float]):
         return columns
 
     def _frame(self) -> dict[str, Any]:
-        return self._columns() | ({} if self.selected is None else {"selected": self.selected})
+        return self._columns() | ({} if self.selected is None else {"selected": self.selected}) | self._row_columns()
+
+    def _row_columns(self, width: int | None = None) -> dict[str, list[str]]:
+        """Each owner's selected rows as text of at most `width` characters. Those with no owner stand once, on top."""
+        if (rows := self.selected_rows) is None:
+            return {}
+        columns = {"selected_rows": [row_list(rows[name], width) for name in self.names]}
+        if None in rows:
+            columns["unowned_selected_rows"] = [row_list(rows[None], width), *[""] * len(self)][: len(self)]
+        return columns
 
     def _part_errors(self) -> Floats:
         """How far each share divided by the sum of all can be off. Sampled Shapley values have a known sum."""

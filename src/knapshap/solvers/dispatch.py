@@ -1,18 +1,21 @@
 """Checks a solver's options, and hands the game to the method that they ask for."""
 
 import math
+from collections.abc import Hashable
 from functools import partial
 from typing import Any, Literal, get_args
 
 import numpy as np
 
-from ..engine.arrays import Flags
+from ..engine.arrays import Flags, Floats
 from ..engine.indices import Index
 from ..engine.runtime.run import Run
 from ..errors import InputError, TooBigError
 from ..games.base import Game, SelectingGame
 from ..games.interfaces import Described
+from ..games.owned import OwnedGame
 from ..inputs.numbers import check_between, exact_number, seed_from, shown
+from ..results.ownership import Ownership
 from ..results.result import Result
 from .choice import DEFAULT_TOLERANCE, exact_else_sampled
 from .exact import exact_result
@@ -73,10 +76,12 @@ def described(result: Result, game: Game, options: dict[str, Any], run: Run) -> 
     """Attach the game's own numbers, the solver's options and a way to find the best selection to a new result."""
     columns, limits = (game._columns(), game._limits()) if isinstance(game, Described) else ({}, {})
     effort = total_effort(run) if result.total_error else math.inf
-    selected = (
-        partial(_selected, game, effort, options.get("memory_limit")) if isinstance(game, SelectingGame) else None
-    )
-    result._describe(columns, {"game": limits, "solver": options}, selected)
+    memory_limit, selected, ownership = options.get("memory_limit"), None, None
+    if isinstance(game, OwnedGame):
+        columns, ownership = _holdings(game), partial(_ownership, game, effort, memory_limit)
+    elif isinstance(game, SelectingGame):
+        selected = partial(_selected, game, effort, memory_limit)
+    result._describe(columns, {"game": limits, "solver": options}, selected, ownership)
     return result
 
 
@@ -95,3 +100,29 @@ def _selected(game: SelectingGame, effort: float, memory_limit: int | None) -> F
     """Flag the agents of one best selection. It needs no time limit, since finding v(N) took as long."""
     with Run(memory_limit=memory_limit) as run:
         return np.isin(np.arange(len(game)), game._selection(run, effort))
+
+
+def _holdings(game: OwnedGame) -> dict[str, Floats]:
+    """How many rows each owner has. Where every row counts, as in a vote, also the sums of the rows' numbers."""
+    inner = game._game
+    summed = inner._columns() if isinstance(inner, Described) and not isinstance(inner, SelectingGame) else {}
+    columns = {"rows": np.ones(len(inner))} | summed
+    return {
+        label: np.bincount(game._owner_of, column, len(game))[: len(game)].astype(float)
+        for label, column in columns.items()
+    }
+
+
+def _ownership(game: OwnedGame, effort: float, memory_limit: int | None) -> Ownership:
+    """Each owner's selected rows, and v(∅) if some rows have no owner. Finding the total took as long."""
+    inner, value = game._game, 0.0
+    if (game._owner_of == len(game)).any():
+        with Run(memory_limit=memory_limit) as run:
+            value = float(game._value([], run))
+    if not isinstance(inner, SelectingGame):
+        return Ownership(None, value)
+    owners = (*game.names, None)
+    rows: dict[Hashable, list[Hashable]] = {owner: [] for owner in game.names}
+    for row in np.flatnonzero(_selected(inner, effort, memory_limit)).tolist():
+        rows.setdefault(owners[game._owner_of[row]], []).append(inner.names[row])
+    return Ownership({owner: tuple(names) for owner, names in rows.items()}, value)

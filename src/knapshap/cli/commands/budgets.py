@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from ..app import command
-from ..options import CostColumn, Count, IgnoreRules, NameColumn, Problem, ValueColumn
+from ..options import Count, Items, NameColumn, ValueColumn
 
 if TYPE_CHECKING:
     from ...games.base import Game
+    from ...readers.owners import Loaded
     from ...readers.source import Source
 
 
@@ -19,12 +20,9 @@ def knapsack(
         list[str] | None,
         Option(metavar="[COLUMN=]B", help="The budget, or one for each column of costs. A Pabulib file has its own."),
     ] = None,
-    name: NameColumn = None,
-    cost: CostColumn = None,
-    value: ValueColumn = None,
-    problem: Problem = None,
-    ignore_rules: IgnoreRules = False,
-) -> "Game":
+    *,
+    items: Items,
+) -> "Loaded[Game]":
     """Share the value of the best selection within a budget.
 
     FILE is a table (CSV, TSV, xlsx, ods) with a name, a cost and a value for each agent; a Pabulib election; or a
@@ -33,28 +31,16 @@ def knapsack(
     from ...games.knapsack.game import KnapsackGame
     from ...readers.knapsacks import read_knapsack
 
-    return read_knapsack(
-        source,
-        KnapsackGame,
-        budget or [],
-        name=name,
-        cost=cost,
-        value=value,
-        problem=problem,
-        ignore_rules=ignore_rules,
-    )
+    return read_knapsack(source, KnapsackGame, budget or [], **vars(items))
 
 
 @command
 def greedy(
     source: "Source",
     budget: Annotated[list[str] | None, Option(metavar="B", help="The budget. A Pabulib file has its own.")] = None,
-    name: NameColumn = None,
-    cost: CostColumn = None,
-    value: ValueColumn = None,
-    problem: Problem = None,
-    ignore_rules: IgnoreRules = False,
-) -> "Game":
+    *,
+    items: Items,
+) -> "Loaded[Game]":
     """Share the value of a selection made by value per cost.
 
     FILE is as for knapsack. Agents are taken by falling value per cost until one does not fit.
@@ -62,28 +48,19 @@ def greedy(
     from ...games.greedy.game import GreedyKnapsackGame
     from ...readers.knapsacks import read_knapsack
 
-    return read_knapsack(
-        source,
-        GreedyKnapsackGame,
-        budget or [],
-        name=name,
-        cost=cost,
-        value=value,
-        problem=problem,
-        ignore_rules=ignore_rules,
-        several=False,
-    )
+    return read_knapsack(source, GreedyKnapsackGame, budget or [], **vars(items), several=False)
 
 
 @command
-def top_k(source: "Source", k: Count, name: NameColumn = None, value: ValueColumn = None) -> "Game":
+def top_k(source: "Source", k: Count, name: NameColumn = None, value: ValueColumn = None) -> "Loaded[Game]":
     """Share the total value of the K best agents.
 
     FILE is a table with a name and a value for each agent.
     """
     from ...games.top_k import TopKGame
     from ...readers.agents import read_agents
+    from ...readers.owners import Loaded
 
     agents = read_agents(source, {"value": value}, name)
     with agents.table.locating_errors():
-        return TopKGame(values=agents.numbers["value"], k=k, names=agents.names)
+        return Loaded(TopKGame(values=agents.numbers["value"], k=k, names=agents.names), agents.owners)

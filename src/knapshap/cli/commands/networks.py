@@ -1,5 +1,6 @@
 """The commands that read a graph."""
 
+import warnings
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
@@ -9,6 +10,7 @@ from ..options import Count, NameColumn, SourceColumn, TargetColumn, ValueColumn
 
 if TYPE_CHECKING:
     from ...games.base import Game
+    from ...readers.owners import Loaded
     from ...readers.source import Source
 
 
@@ -22,14 +24,20 @@ def independent_set(
     value: ValueColumn = None,
     source_column: SourceColumn = None,
     target_column: TargetColumn = None,
-) -> "Game":
+) -> "Loaded[Game]":
     """Share the value of the best K compatible agents.
 
     FILE is a table with a name and a value for each agent.
     """
+    from ...readers.agents import read_agents
     from ...readers.networks import read_independent_set
+    from ...readers.owners import Loaded
 
-    return read_independent_set(source, edges, edges_sheet, k, name, value, (source_column, target_column))
+    game = read_independent_set(source, edges, edges_sheet, k, name, value, (source_column, target_column))
+    if source.reading.owner is None:
+        return Loaded(game)
+    with warnings.catch_warnings(action="ignore"):  # The first reading of the table gave them.
+        return Loaded(game, read_agents(source, {"value": value}, name).owners)
 
 
 @command

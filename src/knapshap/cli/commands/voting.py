@@ -9,6 +9,7 @@ from ..options import NameColumn
 
 if TYPE_CHECKING:
     from ...games.base import Game
+    from ...readers.owners import Loaded
     from ...readers.source import Source
 
 
@@ -25,10 +26,10 @@ def voting(
     min_members: Annotated[int, Option(metavar="M", min=0, help="How many voters are needed too.")] = 0,
     name: NameColumn = None,
     weight: Annotated[str | None, Option(metavar="COLUMN", help="The column with the voting weights.")] = None,
-) -> "Game":
+) -> "Loaded[Game]":
     """Measure voting power.
 
-    FILE is a table with a name and a weight for each voter.
+    FILE is a table with a name and a weight for each voter. With --owner and no weights, each row is one vote.
     """
     from ...readers.voters import read_voters
 

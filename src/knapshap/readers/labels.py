@@ -1,0 +1,53 @@
+"""Columns of labels, such as owners or departments, in which rows with the same text belong together."""
+
+import re
+from collections.abc import Iterable
+
+from ..inputs.numbers import shown
+from .table import Table
+
+PLACEHOLDERS = {"-", "--", "\u2013", "\u2014", "none", "n/a"}
+"""What people type in a cell to say that it is empty, in lower case."""
+
+
+def label_key(text: str) -> str:
+    """A label without its letter case and spaces, and without points and commas unless a digit follows."""
+    return re.sub(r"\s|[.,](?!\d)", "", text.casefold())
+
+
+def read_labels(table: Table, column: int) -> list[list[str]]:
+    """Each row's labels, which its cell separates by semicolons."""
+    cells = table.names(column, "a label", may_be_empty=True)
+    labels = [list(dict.fromkeys(filter(None, map(str.strip, cell.split(";"))))) for cell in cells]
+    if several := [line for line, own in zip(table.lines, labels, strict=True) if len(own) > 1]:
+        heading = shown(table.header[column])
+        table.source.note(f"a row with several labels in {heading}, such as row {several[0]}, counts under each")
+    first_lines = warn_of_slips(table, column, labels)
+    for label, line in first_lines.items():
+        if "," in label and any(part.strip() in first_lines for part in label.split(",")):
+            table.source.warn(f"{shown(label)} counts as one label; separate several labels by semicolons", line)
+            break
+    return labels
+
+
+def warn_of_slips(table: Table, column: int, labels: Iterable[Iterable[str]]) -> dict[str, int]:
+    """Warn of two labels that are probably one, and of one that probably means none. Returns each one's first line."""
+    first_lines: dict[str, int] = {}
+    for line, own in zip(table.lines, labels, strict=True):
+        for label in filter(None, own):
+            first_lines.setdefault(label, line)
+    heading, spellings = shown(table.header[column]), dict[str, str]()
+    for label, line in first_lines.items():
+        if (earlier := spellings.setdefault(label_key(label), label)) != label:
+            table.source.warn(
+                f"{shown(label)} in {heading} is not the same as {shown(earlier)} in row {first_lines[earlier]}; "
+                "if they are meant to be, spell them alike",
+                line,
+            )
+            break
+    if placeholder := next((label for label in first_lines if label.casefold() in PLACEHOLDERS), None):
+        table.source.warn(
+            f"{shown(placeholder)} in {heading} counts like any other text; for none, leave the cell empty",
+            first_lines[placeholder],
+        )
+    return first_lines

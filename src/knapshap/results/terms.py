@@ -1,0 +1,31 @@
+"""The terms of the game behind a result, in words: its budget, its rules, and what its total leaves out."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from ..support.text import printable
+
+if TYPE_CHECKING:
+    from .result import Result
+
+_MOST_RULES = 20
+"""So many lines fit on a screen. A table may bring a prerequisite for each of thousands of rows."""
+
+
+def game_terms(result: "Result") -> Iterator[tuple[str, str]]:
+    """Pairs of a title and a line of text. The title is empty where the one before it still holds."""
+    settings = result.settings.get("game", {})
+    if value := result.unowned_value:
+        yield "unowned", f"{value:,.12g} comes from the rows with no owner alone, so the total is v(all) - v(nobody)"
+    for key in ("budget", "k", "quota"):
+        if key in settings:
+            limits = settings[key]
+            parts = limits.items() if isinstance(limits, dict) else [("", limits)]
+            yield key, ", ".join(f"{printable(label)} {limit:,.12g}".strip() for label, limit in parts)
+    if settings.get("min_members"):
+        yield "members", f"at least {settings['min_members']}"
+    rules = list(settings.get("rules", ()))
+    if len(rules) > _MOST_RULES:
+        rules[_MOST_RULES - 1 :] = [f"There are {len(rules) - _MOST_RULES + 1:,} more, which JSON and xlsx files list."]
+    for at, rule in enumerate(rules):
+        yield "" if at else "rules", printable(rule)
