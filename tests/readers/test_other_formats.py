@@ -128,7 +128,7 @@ def test_an_unbuildable_project_gets_nothing_under_any_budget(knapshap):
 @pytest.mark.parametrize(
     ("meta", "warning"),
     [
-        ("budget_per_category;4,6\n", "declares budget_per_category, which the game ignores"),
+        ("budget_per_district;4,6\n", "declares budget_per_district, which the game ignores"),
         ("num_votes;9\n", "is it complete?"),
         ("rule;greedy-exclusive\n", "some projects exclude each other"),
         ("max_project_cost;4\n", "declares max_project_cost"),
@@ -189,3 +189,20 @@ def test_bad_files(knapshap, content, message):
     status, _, err = knapshap("knapsack game.txt", game_txt=content)
     assert status == 2
     assert message in err
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        "* A comment\nNAME demo\nROWS\n N cost\n",
+        "ROWS\n N cost\n",
+        "\\ A comment\nMinimize\n cost: x + y\nSubject To\n c: x >= 1\nEnd\n",
+        "max 3 x + y\nst x + y <= 1\nend\n",
+    ],
+)
+def test_a_model_is_sent_to_the_program_command(knapshap, model):
+    assert "try knapshap program" in knapshap("knapsack m.txt --budget 1", m_txt=model).err
+
+
+def test_a_table_is_not_taken_for_a_model(knapshap):
+    assert knapshap("top-k m.txt --k 1 --format json", m_txt="Max\nname,value\nSt Ives,3\n").shares == {"St Ives": 3}

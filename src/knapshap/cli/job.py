@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
 from typing import Any
@@ -11,6 +11,7 @@ from ..engine.runtime.clock import CLOCK
 from ..engine.runtime.run import Run
 from ..errors import InputError, KnapshapError, KnapshapWarning, LimitError
 from ..games.base import Game
+from ..games.interfaces import Described
 from ..inputs.names import unknown_name
 from ..inputs.numbers import shown
 from ..readers.numerals import lone_number
@@ -29,6 +30,9 @@ from .outputs import check_outputs, hand_out
 from .terminal import Terminal
 
 DONE, BAD_INPUT, LIMIT_HIT, INTERRUPTED = 0, 2, 3, 130
+
+_MOST_NAMED = 3
+"""So many of the rows that can never be selected get a note of their own."""
 
 Read = Callable[..., Game | Loaded[Game]]
 """A command's function, from a `Source` to its game. If the file has a row for each agent, it brings the owners too."""
@@ -108,6 +112,8 @@ class Job:
                 "--owner names a column, but this file has no row for each agent; list the agents' names and owners "
                 "in a table, and give that with --owned-by"
             )
+        for note in _unselectable(game):
+            reading.note(note)
         if owners is not None and solving.index not in answers.WITH_UNIONS:
             game = game.owned_by(owners)
             if unowned := owners.count(""):
@@ -160,6 +166,15 @@ class Job:
         except LimitError as error:
             terminal.say(f"warning: there is no explanation: {error}")
             return None
+
+
+def _unselectable(game: Game) -> Iterator[str]:
+    """Notes on the rows that can never be selected."""
+    causes = game._unselectable() if isinstance(game, Described) else {}
+    for position in sorted(causes)[:_MOST_NAMED]:
+        yield f"{shown(game.names[position])} can never be selected: {causes[position]}."
+    if len(causes) > _MOST_NAMED:
+        yield f"In all, {len(causes):,} rows can never be selected."
 
 
 def _pot(text: str) -> float | Decimal:

@@ -33,6 +33,33 @@ class Items:
 
 
 @dataclass(frozen=True)
+class Rules:
+    """The columns with the rules that a selection must keep."""
+
+    cap: Annotated[
+        list[str] | None,
+        Option(
+            metavar="COLUMN[:LABEL]=K", help="At most K rows with the same label, or with this one. Repeat it for more."
+        ),
+    ] = None
+    sub_budget: Annotated[
+        list[str] | None,
+        Option(
+            metavar="COLUMN[:LABEL]=B", help="The same for their costs. With several budgets, say which: dept=money=90."
+        ),
+    ] = None
+    requires: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="The column that names the rows a row needs, separated by ;")
+    ] = None
+    conflicts: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="The column that names the rows a row is never selected with.")
+    ] = None
+    mandatory: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="The column that says yes for rows that must be selected.")
+    ] = None
+
+
+@dataclass(frozen=True)
 class Solving:
     """Which shares to compute, and within what limits."""
 

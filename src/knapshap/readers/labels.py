@@ -1,7 +1,7 @@
 """Columns of labels, such as owners or departments, in which rows with the same text belong together."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from ..inputs.numbers import shown
 from .table import Table
@@ -15,10 +15,20 @@ def label_key(text: str) -> str:
     return re.sub(r"\s|[.,](?!\d)", "", text.casefold())
 
 
+def known_label(text: str, labels: Collection[str]) -> str | None:
+    """The label that is spelt this way, or else the only one that differs from it just by case and spaces."""
+    alike = [text] if text in labels else [label for label in labels if label_key(label) == label_key(text)]
+    return alike[0] if len(alike) == 1 else None
+
+
+def labels_in(cell: str) -> list[str]:
+    """The texts between a cell's semicolons, each once."""
+    return list(dict.fromkeys(filter(None, map(str.strip, cell.split(";")))))
+
+
 def read_labels(table: Table, column: int) -> list[list[str]]:
     """Each row's labels, which its cell separates by semicolons."""
-    cells = table.names(column, "a label", may_be_empty=True)
-    labels = [list(dict.fromkeys(filter(None, map(str.strip, cell.split(";"))))) for cell in cells]
+    labels = list(map(labels_in, table.names(column, "a label", may_be_empty=True)))
     if several := [line for line, own in zip(table.lines, labels, strict=True) if len(own) > 1]:
         heading = shown(table.header[column])
         table.source.note(f"a row with several labels in {heading}, such as row {several[0]}, counts under each")

@@ -70,13 +70,17 @@ class Table:
         """The only one of these columns, or else an error that lists the choice."""
         if len(columns) == 1:
             return columns[0]
+        raise self.undecided(columns, what, option)
+
+    def undecided(self, columns: Sequence[int], what: str, option: str | None) -> InputError:
+        """The error for several columns, or none, where one is needed."""
         headings = [self.header[column] for column in columns] or [heading for heading in self.header if heading]
         listed = ", ".join(map(shown, headings[:40])) + (", ..." if len(headings) > 40 else "")
         if columns:
             mend = f"choose with {option}" if option and len(set(headings)) > 1 else "rename one of them"
-            raise self.source.error(f"the {what} could be any of {listed}; {mend}", self.header_line)
+            return self.source.error(f"the {what} could be any of {listed}; {mend}", self.header_line)
         mend = f"; name the right one with {option}" if option else ""
-        raise self.source.error(f"there is no {what} among {listed}{mend}", self.header_line)
+        return self.source.error(f"there is no {what} among {listed}{mend}", self.header_line)
 
     def texts(self, column: int) -> list[str]:
         return [cell_text(row[column]) for row in self.rows]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from ..app import command
-from ..options import Count, Items, NameColumn, ValueColumn
+from ..options import Count, Items, NameColumn, Rules, ValueColumn
 
 if TYPE_CHECKING:
     from ...games.base import Game
@@ -22,6 +22,8 @@ def knapsack(
     ] = None,
     *,
     items: Items,
+    k: Annotated[int | None, Option("--k", metavar="K", min=0, help="At most K rows can be selected.")] = None,
+    rules: Rules,
 ) -> "Loaded[Game]":
     """Share the value of the best selection within a budget.
 
@@ -30,8 +32,9 @@ def knapsack(
     """
     from ...games.knapsack.game import KnapsackGame
     from ...readers.knapsacks import read_knapsack
+    from ...readers.rules.flags import RuleFlags
 
-    return read_knapsack(source, KnapsackGame, budget or [], **vars(items))
+    return read_knapsack(source, KnapsackGame, budget or [], **vars(items), flags=RuleFlags(k, **vars(rules)))
 
 
 @command
@@ -43,24 +46,29 @@ def greedy(
 ) -> "Loaded[Game]":
     """Share the value of a selection made by value per cost.
 
-    FILE is as for knapsack. Agents are taken by falling value per cost until one does not fit.
+    FILE is as for knapsack. Agents are taken by falling value per cost until one does not fit. There are no rules.
     """
     from ...games.greedy.game import GreedyKnapsackGame
     from ...readers.knapsacks import read_knapsack
 
-    return read_knapsack(source, GreedyKnapsackGame, budget or [], **vars(items), several=False)
+    return read_knapsack(source, GreedyKnapsackGame, budget or [], **vars(items), greedy=True)
 
 
 @command
-def top_k(source: "Source", k: Count, name: NameColumn = None, value: ValueColumn = None) -> "Loaded[Game]":
+def top_k(
+    source: "Source",
+    k: Count,
+    name: NameColumn = None,
+    cost: Annotated[str | None, Option(metavar="COLUMN", help="The column with the costs, for --sub-budget.")] = None,
+    value: ValueColumn = None,
+    *,
+    rules: Rules,
+) -> "Loaded[Game]":
     """Share the total value of the K best agents.
 
     FILE is a table with a name and a value for each agent.
     """
-    from ...games.top_k import TopKGame
-    from ...readers.agents import read_agents
-    from ...readers.owners import Loaded
+    from ...readers.knapsacks import read_top_k
+    from ...readers.rules.flags import RuleFlags
 
-    agents = read_agents(source, {"value": value}, name)
-    with agents.table.locating_errors():
-        return Loaded(TopKGame(values=agents.numbers["value"], k=k, names=agents.names), agents.owners)
+    return read_top_k(source, k, RuleFlags(**vars(rules)), name=name, cost=cost, value=value)

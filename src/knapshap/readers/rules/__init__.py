@@ -1,0 +1,1 @@
+"""Reads the rules of a selection from the columns of a table."""

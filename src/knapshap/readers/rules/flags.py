@@ -1,0 +1,131 @@
+"""Turns the options for rules, and the columns that they name, into the rules that a game takes."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from ...errors import InputError
+from ...games.rules.statements import Cap, Conflict, Mandatory, Requires, Rule, SubBudget
+from ...inputs.names import agent_names
+from ...inputs.numbers import non_negative, shown, whole_number
+from ..columns import Agents
+from ..labels import read_labels
+from ..table import Table, cell_text, is_fault
+from ..yes_no import yes_or_no
+from .limits import Limit, read_limit
+from .references import References
+
+
+class RuleFlags(NamedTuple):
+    """The options for rules, as they were typed. All but --k can be given several times."""
+
+    k: int | None = None
+    cap: Sequence[str] | None = None
+    sub_budget: Sequence[str] | None = None
+    requires: Sequence[str] | None = None
+    conflicts: Sequence[str] | None = None
+    mandatory: Sequence[str] | None = None
+
+    def need_columns(self) -> bool:
+        """Whether any option names a column."""
+        return any((self.cap, self.sub_budget, self.requires, self.conflicts, self.mandatory))
+
+    def columns(self, table: Table) -> set[int]:
+        """The columns that hold rules."""
+        limits = [*_limits(table, "--cap", self.cap), *_limits(table, "--sub-budget", self.sub_budget)]
+        named = (_named(table, f"--{flag}", getattr(self, flag)) for flag in ("requires", "conflicts", "mandatory"))
+        return {limit.column for limit in limits}.union(*named)
+
+    def size_rules(self) -> list[Rule]:
+        """The rule of --k, which needs no table."""
+        return [] if self.k is None else [Cap(self.k)]
+
+    def rules(self, agents: Agents) -> list[Rule]:
+        """All the rules, with the limits first."""
+        table, names = agents.table, agent_names(agents.names, len(agents.names))
+        rules = [*self.size_rules(), *_caps(table, self.cap), *_sub_budgets(agents, self.sub_budget)]
+        for column in _named(table, "--mandatory", self.mandatory):
+            marked = _marked(table, column, names)
+            rules += _noting_none([Mandatory(*marked)] if marked else [], table, column)
+        if self.requires or self.conflicts:
+            references = References(agents, names)
+            for make, option, headings in (
+                (Requires, "--requires", self.requires),
+                (Conflict, "--conflicts", self.conflicts),
+            ):
+                for column in _named(table, option, headings):
+                    cells = zip(names, references.read(column), strict=True)
+                    rules += _noting_none([make(name, *others) for name, others in cells if others], table, column)
+        return rules
+
+
+def _named(table: Table, option: str, headings: Sequence[str] | None) -> list[int]:
+    return list(dict.fromkeys(table.named(heading, option) for heading in headings or ()))
+
+
+def _limits(table: Table, option: str, texts: Sequence[str] | None) -> list[Limit]:
+    return [read_limit(table, option, text) for text in texts or ()]
+
+
+def _caps(table: Table, texts: Sequence[str] | None) -> Iterator[Rule]:
+    for (column, _), amounts in _by_column(table, "--cap", _limits(table, "--cap", texts)).items():
+        counts = {label: whole_number(amount, "--cap") for label, amount in amounts.items()}
+        yield Cap(counts, by=_limited_labels(table, column), column=table.header[column])
+
+
+def _sub_budgets(agents: Agents, texts: Sequence[str] | None) -> Iterator[Rule]:
+    """`agents.columns` has the costs under the role "cost", or for labelled budgets under "=" and the label."""
+    table = agents.table
+    labels = {
+        column: role[1:] if role != "cost" else None for role, column in agents.columns.items() if role != "value"
+    }
+    headings = " or ".join(shown(table.header[column]) for column in labels)
+    limits = []
+    for text, limit in zip(texts or (), _limits(table, "--sub-budget", texts), strict=True):
+        if limit.cost is None and len(labels) > 1:
+            form = f"{text.rpartition('=')[0]}={next(iter(labels.values()))}={limit.amount}"
+            raise InputError(
+                f"with several budgets, --sub-budget must say whether it limits {headings}, "
+                f"as in --sub-budget {shown(form)}"
+            )
+        if limit.cost is not None and limit.cost not in labels:
+            raise InputError(
+                f"--sub-budget {shown(text)} limits {shown(table.header[limit.cost])}, but the costs are in "
+                f"{headings}; name that column with --cost, or give it a budget with --budget COLUMN=B"
+            )
+        limits.append(limit._replace(cost=next(iter(labels))) if limit.cost is None else limit)
+    for (column, cost), amounts in _by_column(table, "--sub-budget", limits).items():
+        assert cost is not None
+        yield SubBudget(amounts, by=_limited_labels(table, column), column=table.header[column], cost=labels[cost])
+
+
+def _by_column(table: Table, option: str, limits: list[Limit]) -> dict[tuple[int, int | None], dict[Hashable, Any]]:
+    """For each column of labels and of costs, the limits by label, with that of all other labels under None."""
+    found: dict[tuple[int, int | None], dict[Hashable, Any]] = {}
+    for column, label, cost, text in limits:
+        amount = non_negative(table.source.reading.number(text, option), option)
+        if found.setdefault((column, cost), {}).setdefault(label, amount) != amount:
+            raise InputError(f"{option} gives {shown(label or table.header[column])} two different limits")
+    return found
+
+
+def _limited_labels(table: Table, column: int) -> list[list[str]]:
+    labels = read_labels(table, column)
+    if not any(labels):
+        table.source.warn(f"the column {shown(table.header[column])} is empty, so its limit applies to no row")
+    return labels
+
+
+def _marked(table: Table, column: int, names: Sequence[Hashable]) -> list[Hashable]:
+    answers = [yes_or_no(row[column]) for row in table.rows]
+    if None in answers:
+        row = answers.index(None)
+        if is_fault(text := cell_text(table.rows[row][column])):
+            raise table.unusable(row, column, "yes or no")
+        raise table.source.error(f"{shown(text)} is neither yes nor no", table.lines[row], table.header[column])
+    return [name for name, answer in zip(names, answers, strict=True) if answer]
+
+
+def _noting_none(rules: list[Rule], table: Table, column: int) -> list[Rule]:
+    if not rules:
+        table.source.note(f"the column {shown(table.header[column])} sets no rule for any row")
+    return rules
