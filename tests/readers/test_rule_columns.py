@@ -147,6 +147,7 @@ def test_a_cycle_of_prerequisites_is_all_or_none(knapshap):
         ("--cap dept:west=1", None, "no row has that label; the labels are 'north', 'south'"),
         ("--cap team:west=1", None, "there is no column 'team' for --cap"),
         ("--cap dept:north=1", ("hours", "dept:north"), "could mean the column 'dept:north' or the label 'north'"),
+        ("--cap value=1", None, "there is no value column besides those for owners and rules"),
         ("--cap 3", None, "give --cap as COLUMN=K or COLUMN:LABEL=K"),
         ("--cap dept=1.5", None, "--cap must be a whole number"),
         ("--cap dept=1 --cap dept=2", None, "gives 'dept' two different limits"),
@@ -194,8 +195,8 @@ def test_every_output_restates_the_rules(knapshap):
 
 def test_a_long_list_of_rules_is_cut_in_the_table(knapshap):
     chain = "name,value,needs\n" + "".join(f"p{n},{n % 2},p{n ^ 1}\n" for n in range(60))
-    out = knapshap("top-k p.csv --k 2 --requires needs --owner value --output r.json", p_csv=chain).out
-    assert f"There are {len(ks.load_result('r.json').settings['game']['rules']) - 19} more" in out
+    out = knapshap("top-k p.csv --k 2 --requires needs --owner value --value value --output r.json", p_csv=chain).out
+    assert f"and {len(ks.load_result('r.json').settings['game']['rules']) - 19} more" in out
 
 
 CITY = """META

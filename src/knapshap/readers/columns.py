@@ -50,7 +50,10 @@ def find_columns(table: Table, requested: Roles, reserved: Collection[int] = ())
         columns = [column for column in table.matching(usual) if column not in taken]
         if role == "value" and not columns:
             columns = [column for column in table.matching(_WEIGHT) if column not in taken]
-        chosen[role] = table.one_of(columns, f"{role} column", f"--{role}")
+        besides = (
+            " besides those for owners and rules" if not columns and set(table.matching(usual)) & set(reserved) else ""
+        )
+        chosen[role] = table.one_of(columns, f"{role} column{besides}", f"--{role}")
     return {role: chosen[role] for role in requested}
 
 

@@ -26,6 +26,6 @@ def game_terms(result: "Result") -> Iterator[tuple[str, str]]:
         yield "members", f"at least {settings['min_members']}"
     rules = list(settings.get("rules", ()))
     if len(rules) > _MOST_RULES:
-        rules[_MOST_RULES - 1 :] = [f"There are {len(rules) - _MOST_RULES + 1:,} more, which JSON and xlsx files list."]
+        rules[_MOST_RULES - 1 :] = [f"and {len(rules) - _MOST_RULES + 1:,} more, which JSON and xlsx files list"]
     for at, rule in enumerate(rules):
         yield "" if at else "rules", printable(rule)

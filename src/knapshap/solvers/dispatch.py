@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from ..engine.arrays import Flags, Floats
+from ..engine.arrays import Flags
 from ..engine.indices import Index
 from ..engine.runtime.run import Run
 from ..errors import InputError, TooBigError
@@ -78,7 +78,8 @@ def described(result: Result, game: Game, options: dict[str, Any], run: Run) -> 
     effort = total_effort(run) if result.total_error else math.inf
     memory_limit, selected, ownership = options.get("memory_limit"), None, None
     if isinstance(game, OwnedGame):
-        columns, ownership = _holdings(game), partial(_ownership, game, effort, memory_limit)
+        columns = {"rows": np.bincount(game._owner_of, minlength=len(game))[: len(game)].astype(float)} | columns
+        ownership = partial(_ownership, game, effort, memory_limit)
     elif isinstance(game, SelectingGame):
         selected = partial(_selected, game, effort, memory_limit)
     result._describe(columns, {"game": limits, "solver": options}, selected, ownership)
@@ -102,23 +103,12 @@ def _selected(game: SelectingGame, effort: float, memory_limit: int | None) -> F
         return np.isin(np.arange(len(game)), game._selection(run, effort))
 
 
-def _holdings(game: OwnedGame) -> dict[str, Floats]:
-    """How many rows each owner has. Where every row counts, as in a vote, also the sums of the rows' numbers."""
-    inner = game._game
-    summed = inner._columns() if isinstance(inner, Described) and not isinstance(inner, SelectingGame) else {}
-    columns = {"rows": np.ones(len(inner))} | summed
-    return {
-        label: np.bincount(game._owner_of, column, len(game))[: len(game)].astype(float)
-        for label, column in columns.items()
-    }
-
-
 def _ownership(game: OwnedGame, effort: float, memory_limit: int | None) -> Ownership:
     """Each owner's selected rows, and v(∅) if some rows have no owner. Finding the total took as long."""
     inner, value = game._game, 0.0
-    if (game._owner_of == len(game)).any():
+    if unowned := np.flatnonzero(game._owner_of == len(game)).tolist():
         with Run(memory_limit=memory_limit) as run:
-            value = float(game._value([], run))
+            value = float(inner._value(unowned, run))
     if not isinstance(inner, SelectingGame):
         return Ownership(None, value)
     owners = (*game.names, None)
