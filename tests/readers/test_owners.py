@@ -90,7 +90,12 @@ def test_the_owners_are_not_taken_for_the_names(knapshap):
 
 
 @pytest.mark.parametrize(
-    ("other", "warning"), [("x ", "'x' in 'firm' is not the same as 'X' in row 2"), ("-", "leave the cell empty")]
+    ("other", "warning"), [("x ", "'x' in 'firm' is not the same as 'X' in row 2"), ("-", "leave the cell empty"), ("X; Y", "not as a list")]
 )
 def test_owners_that_look_like_slips_bring_a_warning(knapshap, other, warning):
     assert warning in knapshap("top-k t.csv --k 1 --owner firm", t_csv=ROWS.replace("7,X", f"7,{other}")).err
+
+
+def test_an_accent_stored_in_two_ways_makes_one_owner(knapshap):
+    table = "name,value,firm\na,1,Caf\u00e9\nb,2,Cafe\u0301\n"
+    assert knapshap("top-k t.csv --k 2 --owner firm --format json", t_csv=table).shares == {"Caf\u00e9": 3}

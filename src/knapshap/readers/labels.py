@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable
+from unicodedata import normalize
 
 from ..inputs.numbers import shown
 from .table import Table
@@ -11,8 +12,8 @@ PLACEHOLDERS = {"-", "--", "\u2013", "\u2014", "none", "n/a"}
 
 
 def label_key(text: str) -> str:
-    """A label without its letter case and spaces, and without points and commas unless a digit follows."""
-    return re.sub(r"\s|[.,](?!\d)", "", text.casefold())
+    """A label without its letter case, width and spaces, and without points and commas unless a digit follows."""
+    return re.sub(r"\s|[.,](?!\d)", "", normalize("NFKC", text).casefold())
 
 
 def known_label(text: str, labels: Collection[str]) -> str | None:
@@ -21,9 +22,14 @@ def known_label(text: str, labels: Collection[str]) -> str | None:
     return alike[0] if len(alike) == 1 else None
 
 
+def composed(text: str) -> str:
+    """The text with its accents stored in one way, since labels that look the same must be the same."""
+    return normalize("NFC", text)
+
+
 def labels_in(cell: str) -> list[str]:
     """The texts between a cell's semicolons, each once."""
-    return list(dict.fromkeys(filter(None, map(str.strip, cell.split(";")))))
+    return list(dict.fromkeys(filter(None, map(str.strip, composed(cell).split(";")))))
 
 
 def read_labels(table: Table, column: int) -> list[list[str]]:
@@ -32,16 +38,12 @@ def read_labels(table: Table, column: int) -> list[list[str]]:
     if several := [line for line, own in zip(table.lines, labels, strict=True) if len(own) > 1]:
         heading = shown(table.header[column])
         table.source.note(f"a row with several labels in {heading}, such as row {several[0]}, counts under each")
-    first_lines = warn_of_slips(table, column, labels)
-    for label, line in first_lines.items():
-        if "," in label and any(part.strip() in first_lines for part in label.split(",")):
-            table.source.warn(f"{shown(label)} counts as one label; separate several labels by semicolons", line)
-            break
+    warn_of_slips(table, column, labels)
     return labels
 
 
-def warn_of_slips(table: Table, column: int, labels: Iterable[Iterable[str]]) -> dict[str, int]:
-    """Warn of two labels that are probably one, and of one that probably means none. Returns each one's first line."""
+def warn_of_slips(table: Table, column: int, labels: Iterable[Iterable[str]]) -> None:
+    """Warn of two labels that are probably one, and of one that probably means several or none."""
     first_lines: dict[str, int] = {}
     for line, own in zip(table.lines, labels, strict=True):
         for label in filter(None, own):
@@ -60,4 +62,7 @@ def warn_of_slips(table: Table, column: int, labels: Iterable[Iterable[str]]) ->
             f"{shown(placeholder)} in {heading} counts like any other text; for none, leave the cell empty",
             first_lines[placeholder],
         )
-    return first_lines
+    for label, line in first_lines.items():
+        if len(parts := re.split("[,;]", label)) > 1 and any(part.strip() in first_lines for part in parts):
+            table.source.warn(f"{shown(label)} in {heading} counts as one label of its own, and not as a list", line)
+            break

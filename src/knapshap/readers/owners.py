@@ -7,7 +7,7 @@ from ..errors import InputError
 from ..inputs.names import unknown_name
 from ..inputs.numbers import shown
 from .columns import HOLDERS, NAMES, name_column
-from .labels import warn_of_slips
+from .labels import composed, warn_of_slips
 from .source import Reading, Source
 from .spreadsheets import read_table
 from .table import Table
@@ -33,7 +33,7 @@ def owners_in(table: Table, column: int | None) -> list[str] | None:
     """Each row's owner, if there is a column of them."""
     if column is None:
         return None
-    owners = table.names(column, "an owner", may_be_empty=True)
+    owners = list(map(composed, table.names(column, "an owner", may_be_empty=True)))
     if not any(owners):
         raise table.source.error("no row has an owner", table.header_line, table.header[column])
     warn_of_slips(table, column, ([owner] for owner in owners))

@@ -113,7 +113,8 @@ class Table:
         try:
             yield
         except AgentError as error:
-            raise self.source.error(f"{error.cause} ({shown(error.name)})", self.lines[error.position]) from None
+            name = "" if shown(error.name) in error.cause else f" ({shown(error.name)})"
+            raise self.source.error(error.cause + name, self.lines[error.position]) from None
         except InputError as error:
             raise self.source.error(str(error)) from None
 

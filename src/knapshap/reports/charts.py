@@ -30,6 +30,8 @@ _MOST_BARS, _BARS_IN_A_PANEL = 240, 80
 """At 0.19 inches a bar, a panel is 15 inches tall. Three of them side by side are about as wide as that."""
 _NAME_WIDTH = 42
 """Longer names are shortened, so that they take about three inches and leave most of the width to the bars."""
+_LIST_WIDTH = 60
+"""An owner's selected rows get this many characters, which holds about four short names."""
 _STYLE = {
     "text.parse_math": False,
     "text.usetex": False,
@@ -120,7 +122,7 @@ def _row_lists(result: Result, order: list[int]) -> list[str]:
     """Among owners, the selected rows of each one that is drawn, and last those with no owner."""
     if (rows := result.selected_rows) is None:
         return []
-    return [row_list(rows.get(owner, ()), _NAME_WIDTH) for owner in (*(result.names[at] for at in order), None)]
+    return [row_list(rows.get(owner, ()), _LIST_WIDTH) for owner in (*(result.names[at] for at in order), None)]
 
 
 def _romanised(label: str, missing: set[str], position: int | None) -> str:
