@@ -90,7 +90,8 @@ def test_the_owners_are_not_taken_for_the_names(knapshap):
 
 
 @pytest.mark.parametrize(
-    ("other", "warning"), [("x ", "'x' in 'firm' is not the same as 'X' in row 2"), ("-", "leave the cell empty"), ("X; Y", "not as a list")]
+    ("other", "warning"),
+    [("x ", "'x' in 'firm' is not the same as 'X' in row 2"), ("-", "leave the cell empty"), ("X; Y", "not as a list")],
 )
 def test_owners_that_look_like_slips_bring_a_warning(knapshap, other, warning):
     assert warning in knapshap("top-k t.csv --k 1 --owner firm", t_csv=ROWS.replace("7,X", f"7,{other}")).err

@@ -125,9 +125,7 @@ def read_election(
     declared = [key for key in _SUB_BUDGETS if key in election.meta and not ignore_rules]
     if greedy and declared:
         fields = " and ".join(key.replace(" ", "_") for key in declared)
-        source.warn(
-            f"the greedy game has no rules, so it ignores the file's {fields}; for those, use knapsack"
-        )
+        source.warn(f"the greedy game has no rules, so it ignores the file's {fields}; for those, use knapsack")
     sub_budgets = [] if greedy else [rule for key in declared for rule in _sub_budget(election, projects, key)]
     return Election(agents, election.number("budget"), sub_budgets, eligible)
 
