@@ -14,9 +14,49 @@ CostColumn = Annotated[str | None, Option("--cost", metavar="COLUMN", help="The 
 ValueColumn = Annotated[str | None, Option("--value", metavar="COLUMN", help="The column with the values.")]
 SourceColumn = Annotated[str | None, Option("--source", metavar="COLUMN", help="The column with each edge's one end.")]
 TargetColumn = Annotated[str | None, Option("--target", metavar="COLUMN", help="The column with its other end.")]
-Problem = Annotated[int | None, Option("--problem", metavar="N", min=1, help="Which problem of a benchmark file.")]
-IgnoreRules = Annotated[bool, Option("--ignore-rules", help="Leave out a Pabulib file's rules, such as its threshold.")]
 Count = Annotated[int, Option("--k", metavar="K", min=0, help="How many agents can be used.")]
+
+
+@dataclass(frozen=True)
+class Items:
+    """Where a file has the items of a knapsack."""
+
+    name: NameColumn = None
+    cost: CostColumn = None
+    value: ValueColumn = None
+    problem: Annotated[
+        int | None, Option("--problem", metavar="N", min=1, help="Which problem of a benchmark file.")
+    ] = None
+    ignore_rules: Annotated[
+        bool, Option("--ignore-rules", help="Leave out a Pabulib file's threshold and sub-budgets.")
+    ] = False
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The columns with the rules that a selection must keep."""
+
+    cap: Annotated[
+        list[str] | None,
+        Option(
+            metavar="COLUMN[:LABEL]=K", help="At most K rows with the same label, or with this one. Repeat it for more."
+        ),
+    ] = None
+    sub_budget: Annotated[
+        list[str] | None,
+        Option(
+            metavar="COLUMN[:LABEL]=B", help="The same for their costs. With several budgets, say which: dept=money=90."
+        ),
+    ] = None
+    requires: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="The column that names the rows a row needs, separated by ;")
+    ] = None
+    conflicts: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="The column that names the rows a row is never selected with.")
+    ] = None
+    mandatory: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="The column that says yes for rows that must be selected.")
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -44,7 +84,7 @@ class Solving:
             "--index",
             metavar="INDEX",
             help="shapley, banzhaf, beta (with --alpha and --beta) or binomial (with --p); owen or banzhaf-owen (with "
-            "--owner); nucleolus or prenucleolus; for votes also deegan-packel, public-good, johnston, "
+            "--owner or --owned-by); nucleolus or prenucleolus; for votes also deegan-packel, public-good, johnston, "
             "coleman-prevent, coleman-initiate or rae.",
         ),
     ] = "shapley"
@@ -54,7 +94,12 @@ class Solving:
         None
     )
     owner: Annotated[
-        str | None, Option(metavar="COLUMN", help="The column with each row's owner, or its union for owen.")
+        str | None,
+        Option(metavar="COLUMN", help="Share among the owners in this column. For owen, they are the unions."),
+    ] = None
+    owned_by: Annotated[
+        str | None,
+        Option(metavar="FILE", help="The same from a table of its own, with each agent's name and owner."),
     ] = None
     cost_game: Annotated[
         bool, Option("--cost-game", help="For the nucleolus and objections: the values are costs.")
