@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Flags, Floats, Ints
+from ..compiler.kernels import kernel
+from ..compiler.vectors import dot
 from .controls import FOLDS, Control, Training
 from .weights import SizeWeights
 
@@ -202,4 +204,16 @@ class Quadratic(Control):
 
 def totals(coalitions: Flags, numbers: Floats) -> Floats:
     """Each row of `numbers` added up over each coalition. BLAS is avoided, since its threads would fight ours."""
-    return np.asarray(np.einsum("sa,fa->sf", coalitions.astype(float), numbers))
+    sums = np.empty((len(coalitions), len(numbers)))
+    _add_up(np.ascontiguousarray(coalitions), np.ascontiguousarray(numbers, float), np.empty(numbers.shape[1]), sums)
+    return sums
+
+
+@kernel
+def _add_up(coalitions: Flags, numbers: Floats, scratch: Floats, sums: Floats) -> None:
+    """Write the `totals` to `sums`. The scratch space has an entry for each agent."""
+    for row in range(len(coalitions)):
+        for agent in range(len(scratch)):
+            scratch[agent] = coalitions[row, agent]
+        for feature in range(len(numbers)):
+            sums[row, feature] = dot(scratch, numbers[feature])

@@ -128,7 +128,7 @@ class PackingGame(SelectingGame):
         from .oracle import oracles
 
         spread = float(max(self._marginal_range()[1].max(), np.abs(self._floats).max()))
-        return oracles(self._solver.prepared(run), index, spread)
+        return oracles(self._solver.prepared(run), index, spread, run)
 
     def _workload(self) -> Workload:
         """The patience is about what sampling takes at the default tolerance."""

@@ -1,4 +1,6 @@
-"""Samples a program as its linear relaxation, which is cheap and sampled often, and the optimum's gap to that."""
+"""Samples a program, either whole or as its linear relaxation and the optimum's gap to that."""
+
+import math
 
 import numpy as np
 
@@ -6,6 +8,7 @@ from ...engine.arrays import Flags, Floats
 from ...engine.indices import Index
 from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Learning, Oracle, Precision, Solved
+from ...engine.sampling.drawing import draw_coalitions
 from ...engine.sampling.weights import SizeWeights
 from .solver import GUESSES, Solver
 
@@ -13,9 +16,27 @@ _MOST_FEATURES = 8
 """Only the dearest constraints become features, since the terms to fit grow with the square of their number."""
 
 
-def oracles(solver: Solver, index: Index, spread: float) -> list[Oracle]:
-    """`spread` is the most that one agent is likely to add."""
-    return [_RelaxedOracle(solver, index, spread), _GapOracle(solver, index, spread)]
+_WORTH_SPLITTING = 0.6
+"""Two oracles need two fits, so they must promise at most this part of the error that one has after equal work."""
+
+_TRIAL_SAMPLES, _TRIAL_EFFORT = 32, 1e6
+"""So many coalitions of half of the agents, each solved for at most a millisecond, show what a solve costs."""
+
+
+def oracles(solver: Solver, index: Index, spread: float, run: Run) -> list[Oracle]:
+    """What to sample. `spread` is the most that one agent is likely to add.
+
+    The relaxation can be sampled often and the gap seldom. That pays if solves are dear and the gap is small beside
+    what the controls leave of v(S), which is about a quarter of the spread whatever the number of agents.
+    """
+    agents = len(solver.order)
+    coalitions = draw_coalitions(np.full(_TRIAL_SAMPLES, (agents + 1) // 2), agents, np.random.default_rng(0))
+    lower, _, relaxed, work = run.interruptibly(lambda: solver.bounds(coalitions, Precision(0.0, _TRIAL_EFFORT), run))
+    relaxing = run.interruptibly(lambda: solver.relaxed(coalitions, run))[1]
+    error = 4 * ((relaxed - lower) / (spread or 1)).std() + math.sqrt(relaxing.sum() / work.sum())
+    if error < _WORTH_SPLITTING:
+        return [_RelaxedOracle(solver, index, spread), _GapOracle(solver, index, spread)]
+    return [_WholeOracle(solver, index, spread)]
 
 
 class _PackingOracle(Oracle):
@@ -26,12 +47,12 @@ class _PackingOracle(Oracle):
         self.weights = SizeWeights.of(index.size_weights(len(solver.order)))
 
 
-class _RelaxedOracle(_PackingOracle):
+class _WholeOracle(_PackingOracle):
     """There is no companion game. The prices give features instead, from which the engine fits one."""
 
     def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
-        values, work = self._solver.relaxed(coalitions, run)
-        return Solved(values, np.zeros(len(coalitions)), work)
+        lower, upper, _, work = self._solver.bounds(coalitions, precision, run)
+        return Solved.between(lower, upper + self._solver.rounding, work)
 
     def features(self, size: int) -> Floats:
         """To first order v(S) adds up the positive reduced costs, and to second order the constraints' use matters.
@@ -50,6 +71,12 @@ class _RelaxedOracle(_PackingOracle):
         gains[problem.mandatory] -= forced
         dearest = np.argsort(-prices * problem.bounds[0] / problem.scales, kind="stable")[:_MOST_FEATURES]
         return np.vstack([gains, *(np.bincount(holders, amounts * (rows == row), agents) * chances for row in dearest)])
+
+
+class _RelaxedOracle(_WholeOracle):
+    def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
+        values, work = self._solver.relaxed(coalitions, run)
+        return Solved(values, np.zeros(len(coalitions)), work)
 
 
 class _GapOracle(_PackingOracle):
