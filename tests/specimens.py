@@ -206,13 +206,35 @@ def owned(draw, games):
 
 
 @st.composite
-def coverage(draw):
+def coverage(draw, weighted=False, greedy=False):
+    """Weights that differ only in their last digits make near ties, which floats and single limbs cannot decide."""
     sets, k = (
         [draw(groups(draw(st.sampled_from([9, 9, 70])), 5)) for _ in range(draw(SIZES))],
         draw(st.sampled_from([2, 3, 1, 0, 9])),
     )
-    v = bf.best_allowed(lambda chosen: len({item for agent in chosen for item in sets[agent]}) * (len(chosen) <= k))
-    return Specimen(ks.CoverageGame(sets=sets, k=k), v)
+    items = sorted({item for own in sets for item in own})
+    kinds = st.sampled_from([st.integers(0, 2), TENTHS, st.integers(10**30 - 2, 10**30 + 2), HUGE, st.floats(0, 100)])
+    weights = dict(zip(items, numbers(draw, kinds, len(items)), strict=True)) if weighted else None
+    v = (greedy_coverage if greedy else best_coverage)(sets, weights, k)
+    return Specimen(ks.CoverageGame(sets=sets, k=k, weights=weights, greedy=greedy), v)
+
+
+def reach(sets, weights, chosen):
+    return sum(bf.exact(weights[item]) if weights else 1 for item in {item for agent in chosen for item in sets[agent]})
+
+
+def best_coverage(sets, weights, k):
+    return bf.best_allowed(lambda chosen: reach(sets, weights, chosen) * (len(chosen) <= k))
+
+
+def greedy_coverage(sets, weights, k):
+    def v(members):
+        chosen = []
+        for _ in range(min(k, len(members))):
+            chosen.append(max(sorted(members), key=lambda agent: reach(sets, weights, [*chosen, agent])))
+        return reach(sets, weights, chosen)
+
+    return v
 
 
 def edges(draw, count, weights, loops=True, directed=False):
@@ -295,6 +317,9 @@ def decision_diagrams(draw):
 GRAPH_GAMES = ("induced", "reach", "neighbors", "radius", "closeness", "influence")
 PLAIN_GAMES = {
     "coverage": coverage(),
+    "weighted coverage": coverage(weighted=True),
+    "greedy coverage": coverage(greedy=True),
+    "weighted greedy coverage": coverage(weighted=True, greedy=True),
     "independent set": independent_sets(),
     "decision diagram": decision_diagrams(),
     **{kind: graphs(kind) for kind in GRAPH_GAMES},

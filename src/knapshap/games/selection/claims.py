@@ -8,29 +8,31 @@ import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...engine.arrays import Exact, Flags, Floats, Ints, membership
 from ...engine.enumeration.tally import MOST_AGENTS, check_size, enumeration_work, tally
 from ...engine.forms import Form, Sum, placed
-from ...engine.indices import Index
+from ...engine.indices import SHAPLEY, Index
 from ...engine.runtime.limits import SECOND
 from ...engine.runtime.run import Run
-from ...engine.sampling.contract import Oracle
+from ...engine.sampling.contract import Oracle, Precision
 from ...engine.scaled import Scaled
 from ...engine.workload import Workload
 from ..base import SelectingGame, Total
-from ..interfaces import Described, Savable
 from .set_system import SetSystem
 
 if TYPE_CHECKING:
     from ...engine.diagrams.diagram import Diagram
     from ...engine.enumeration.best_subset import Worths
 
+_LEAST_PIECE = 64
+"""A thread takes at least this many coalitions of a batch, since handing it fewer costs as much as solving them."""
 
-class ClaimsGame(SelectingGame, Described, Savable):
+
+class ClaimsGame(SelectingGame):
     """Agents that want nothing are null players. The others are called active, and are numbered among themselves."""
 
     def __init__(self, wanted: list[list[int]], claimed: list[list[int]], prices: Scaled, k: int) -> None:
@@ -62,9 +64,17 @@ class ClaimsGame(SelectingGame, Described, Savable):
 
     @cached_property
     def _exact_system(self) -> SetSystem:
-        return self._set_system(
-            self._prices.counts if self._short_prices is self._prices else self._prices.counts.astype(object)
-        )
+        is_short = self._short_prices is self._prices
+        return self._short_system if is_short else self._set_system(self._prices.counts.astype(object))
+
+    @cached_property
+    def _short_system(self) -> SetSystem:
+        return self._set_system(self._short_prices.counts)
+
+    @cached_property
+    def _alone(self) -> list[Exact]:
+        """What each active agent is worth on its own."""
+        return [self._prices.unit * int(self._prices.counts[elements].sum()) for elements in self._wanted]
 
     @cached_property
     def _short_prices(self) -> Scaled:
@@ -102,10 +112,23 @@ class ClaimsGame(SelectingGame, Described, Savable):
     def _value(self, members: Sequence[int], run: Run) -> Exact:
         return self._best(membership(members, len(self)), math.inf, run)[1]
 
+    def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
+        if not len(self._active) or not len(coalitions):
+            return np.zeros(len(coalitions))
+        oracle, rows = self._oracle(SHAPLEY), np.ascontiguousarray(coalitions[:, self._active])
+        pieces = np.array_split(rows, min(run.workers, -(-len(rows) // _LEAST_PIECE)))
+        solved = list(run.map(lambda piece: oracle.solve(piece, Precision(), run), pieces, len(pieces), watched=True))
+        run.check()  # A kernel that was halted has left its values incomplete.
+        return np.concatenate([part.values - part.doubts for part in solved])
+
     def _form(self, run: Run, exact: bool) -> Form:
         if not len(self._active):
             return Sum(len(self), [])
-        return placed(self._unlimited(run, exact) or self._frontier_diagram(run, exact), self._active, len(self))
+        return placed(self._unlimited(run, exact) or self._general_form(run, exact), self._active, len(self))
+
+    def _general_form(self, run: Run, exact: bool) -> Form:
+        """The form for the active agents where no formula applies."""
+        return self._frontier_diagram(run, exact)
 
     def _enumerated(self, run: Run, exact: bool) -> Form:
         from ...engine.enumeration.best_subset import best_subset_slabs
@@ -142,17 +165,16 @@ class ClaimsGame(SelectingGame, Described, Savable):
         return super()._workload()._replace(enumeration=enumeration, patience=40 * SECOND)
 
     def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
+        return [self._oracle(index)]
+
+    def _oracle(self, index: Index) -> Oracle:
+        """The oracle for v(S) of the active agents. It has no companion game."""
         from .oracle import SetOracle
 
-        (counts, unit, rounding), largest = self._short_prices, float(self._marginal_range()[1].max())
-        return [SetOracle(self._active, self._set_system(counts), float(unit), rounding, largest, index)]
+        (_, unit, rounding), largest = self._short_prices, float(max(self._alone))
+        return SetOracle(self._active, self._short_system, float(unit), rounding, largest, index)
 
     def _marginal_range(self) -> tuple[Floats, Floats]:
         least, most = np.zeros((2, len(self)))
-        most[self._active] = [
-            float(self._prices.unit * int(self._prices.counts[elements].sum())) for elements in self._wanted
-        ]
+        most[self._active] = list(map(float, self._alone))
         return least, most
-
-    def _limits(self) -> dict[str, Any]:
-        return {"k": self._k}

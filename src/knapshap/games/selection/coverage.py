@@ -2,35 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...engine.arrays import Floats, Ints
-from ...engine.enumeration.symmetry import classes_of
-from ...engine.enumeration.tally import subsets_by_size
+from ...engine.arrays import Exact, Flags, Floats, Ints
 from ...engine.forms import Form
-from ...engine.pivots import Pivots
-from ...engine.ranking import Ranking
+from ...engine.indices import Index
 from ...engine.runtime.run import Run
+from ...engine.sampling.contract import Oracle
 from ...engine.scaled import Scaled
-from ...errors import AgentError, InputError
+from ...engine.workload import Workload
+from ...errors import InputError
 from ...inputs.names import agent_names
-from ...inputs.numbers import Numbers, as_list, shown, whole_number
-from .claims import ClaimsGame
-from .set_system import SetSystem
+from ...inputs.numbers import Number, as_list, shown, whole_number
+from ..base import SelectingGame, Total
+from ..interfaces import Described, Savable
+from .best_coverage import BestCoverage
+from .greedy_coverage import GreedyCoverage
+from .item_sets import ItemSets
 
 if TYPE_CHECKING:
-    from ...engine.enumeration.best_subset import Worths
+    from ...engine.diagrams.diagram import Diagram
 
 
-class CoverageGame(ClaimsGame):
+class CoverageGame(SelectingGame, Described, Savable):
     """The game in which a coalition is worth the most items that k of its members can cover.
 
     ::
 
-        v(S) = max { the size of the union of the sets of T : T ⊆ S and |T| ≤ k }
+        v(S) = max { Σ weight(item) over the union of the sets of T : T ⊆ S and |T| ≤ k }
+
+    In TURF analysis the agents are products, the items are respondents, and v(S) is the reach of the best product line.
 
     Parameters
     ----------
@@ -41,6 +47,13 @@ class CoverageGame(ClaimsGame):
         The most members in a selection.
     names : iterable of hashable, optional
         The agents' names, unless `sets` is a dict. By default agents go by their positions, from 0.
+    weights : dict or iterable of numbers, optional
+        Each item's weight, which is not negative and by default 1. A dict gives them by item, and a list for the items
+        0, 1, 2 and so on. A pandas column goes by position beside rows of True and False, and otherwise by its index.
+    greedy : bool, default False
+        Whether T is the choice of the usual heuristic, in place of the best one: k times, take the member who adds
+        most, and the earliest of those who tie. `best_selection` is then that choice too. A further member can lead the
+        heuristic astray, so a share can be negative.
 
     References
     ----------
@@ -50,6 +63,9 @@ class CoverageGame(ClaimsGame):
     --------
     >>> CoverageGame(sets={"Ana": ["x", "y"], "Bo": ["y", "z"], "Cy": ["w"]}, k=2).value(["Ana", "Bo", "Cy"])
     3.0
+    >>> sets, weights = [[0, 1], [1, 2], [2, 3]], [1, 1.35, 1.2, 0.8]
+    >>> [CoverageGame(sets=sets, k=2, weights=weights, greedy=greedy).value([0, 1, 2]) for greedy in (False, True)]
+    [4.35, 3.55]
     """
 
     def __init__(
@@ -58,6 +74,8 @@ class CoverageGame(ClaimsGame):
         sets: Mapping[Any, Iterable[Hashable]] | Iterable[Iterable[Hashable]],
         k: int,
         names: Iterable[Hashable] | None = None,
+        weights: Mapping[Any, Number] | Iterable[Number] | None = None,
+        greedy: bool = False,
     ) -> None:
         if isinstance(sets, Mapping):
             if names is not None:
@@ -65,72 +83,73 @@ class CoverageGame(ClaimsGame):
             names, sets = list(sets), list(sets.values())
         if hasattr(sets, "columns"):
             raise InputError("the sets must be a dict or a list, not a data frame; group its items by name first")
+        if not isinstance(greedy, bool | np.bool_):
+            raise InputError(f"greedy must be True or False, not {shown(greedy)}")
         listed = as_list(sets, "the sets")
         self._names = agent_names(names, len(listed), sets)
-        numbers: dict[Hashable, int] = {}
-        self._sets = []
-        for agent, items in enumerate(listed):
-            try:
-                if isinstance(items, str | bytes):
-                    raise TypeError
-                if len(flags := list(items)) > 0 and all(isinstance(flag, bool | np.bool_) for flag in flags):
-                    items = np.flatnonzero(flags).tolist()
-                elif not isinstance(items, set | frozenset):
-                    items = flags
-                items = sorted(items, key=repr) if isinstance(items, set | frozenset) else items
-                self._sets.append(sorted({numbers.setdefault(item, len(numbers)) for item in items}))
-            except TypeError:
-                cause = f"its set must be a collection of hashable items, not {shown(items)}"
-                raise AgentError(cause, agent, self._names[agent]) from None
-        super().__init__(self._sets, self._sets, Scaled(np.ones(len(numbers), np.int64), 1), whole_number(k, "k"))
+        self._sets, self._weights = ItemSets.of(listed, weights, self._names)
+        self._greedy = bool(greedy)
+        self._played = (GreedyCoverage if greedy else BestCoverage)(*self._priced(), whole_number(k, "k"))
 
-    def _unlimited(self, run: Run, exact: bool) -> Form | None:
-        """Find a formula, where k is 1 or plays no part, or where the sets do not overlap.
+    def _priced(self) -> tuple[list[list[int]], Scaled]:
+        """The sets without the items that weigh nothing, numbered anew, and the weights of the items that are left."""
+        if self._weights is None:
+            return self._sets, Scaled(np.ones(max(chain(*self._sets), default=-1) + 1, np.int64), 1)
+        kept = [item for item, weight in enumerate(self._weights) if weight]
+        numbers = {item: number for number, item in enumerate(kept)}
+        sets = [[numbers[item] for item in items if item in numbers] for items in self._sets]
+        return sets, Scaled.of([self._weights[item] for item in kept])
 
-        With no limit, an agent brings an item in when no other agent that has it is present. With one pick, or with no
-        overlap, only the sizes of the sets matter.
-        """
-        sizes, items = list(map(len, self._wanted)), np.array([item for items in self._wanted for item in items])
-        holders = np.bincount(items)
-        if self._k >= min(len(sizes), len(holders)):
-            who = np.repeat(np.arange(len(sizes)), sizes)
-            return Pivots(len(sizes), who, items, np.outer(holders - 1, [0, 1, 0]), np.ones(len(who)))
-        return Ranking(Numbers(sizes, "size", sizes), self._k) if self._k == 1 or holders.max() == 1 else None
-
-    def _worths(self, prices: Ints) -> Worths:
-        from ...engine.enumeration.best_subset import BLOCK_BITS, sparse_block
-
-        flags = np.zeros((len(self._wanted), 64 * (len(prices) // 64 + 1)), dtype=bool)
-        for agent, items in enumerate(self._wanted):
-            flags[agent, items] = True
-        bits = np.packbits(flags, axis=1).view(np.uint64)
-        unions = np.zeros((1, bits.shape[1]), dtype=np.uint64)
-        for row in bits[:BLOCK_BITS]:
-            unions = np.concatenate([unions, unions | row])
-        masks, starts = subsets_by_size(len(bits[:BLOCK_BITS]))
-        ends = [*starts[1:], len(masks)]
-        words = unions[masks].T.copy()
-
-        def worths(high: int) -> Ints | None:
-            if (left := self._k - high.bit_count()) < 0:
-                return None
-            count, members = ends[min(left, len(ends) - 1)], high >> np.arange(len(bits[BLOCK_BITS:])) & 1 == 1
-            covered = np.zeros(count, dtype=np.int32)
-            for word, others in zip(words, np.bitwise_or.reduce(bits[BLOCK_BITS:][members]), strict=True):
-                covered += np.bitwise_count(word[:count] | others)
-            return sparse_block(len(masks), masks[:count], covered)
-
-        return worths
-
-    def _set_system(self, prices: Ints) -> SetSystem:
-        twins = classes_of(map(tuple, self._wanted)).tolist()
-        return SetSystem.of(self._wanted, np.zeros(len(twins), prices.dtype), prices, twins, self._k)
-
-    def _symmetry_classes(self) -> Ints:
-        return classes_of(map(tuple, self._sets))
+    @property
+    def k(self) -> int:
+        """The most members in a selection."""
+        return self._played.k
 
     def _columns(self) -> dict[str, Floats]:
-        return {"items": np.array(list(map(len, self._sets)), dtype=float)}
+        columns = {"items": np.array(list(map(len, self._sets)), dtype=float)}
+        if self._weights is not None:
+            columns["weight"] = np.array([float(self._played.weight_of(agent)) for agent in range(len(self))])
+        return columns
+
+    def _limits(self) -> dict[str, Any]:
+        return {"k": self.k} | ({"greedy": True} if self._greedy else {})
 
     def _data(self) -> dict[str, Any]:
-        return {"names": list(self._names), "sets": self._sets, "k": self._k}
+        """Defaults are left out, so that releases which do not know those fields can read the file."""
+        weights = {} if self._weights is None else {"weights": self._weights}
+        return {"names": list(self._names), "sets": self._sets} | self._limits() | weights
+
+    # The mathematics is that of the game being played, which is the best coverage or the greedy one.
+
+    def _value(self, members: Sequence[int], run: Run) -> Exact:
+        return self._played._value(members, run)
+
+    def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
+        return self._played._evaluate(coalitions, run)
+
+    def _total(self, run: Run, effort: float = math.inf) -> Total:
+        return self._played._total(run, effort)
+
+    def _selection(self, run: Run, effort: float = math.inf) -> Ints:
+        return self._played._selection(run, effort)
+
+    def _symmetry_classes(self) -> Ints:
+        return self._played._symmetry_classes()
+
+    def _marginal_range(self) -> tuple[Floats, Floats]:
+        return self._played._marginal_range()
+
+    def _form(self, run: Run, exact: bool) -> Form:
+        return self._played._form(run, exact)
+
+    def _enumerated(self, run: Run, exact: bool) -> Form:
+        return self._played._enumerated(run, exact)
+
+    def _diagram(self, groups: Ints, run: Run) -> Diagram:
+        return self._played._diagram(groups, run)
+
+    def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
+        return self._played._oracles(index, tolerance, run)
+
+    def _workload(self) -> Workload:
+        return self._played._workload()

@@ -17,6 +17,7 @@ from ...engine.scaled import Scaled
 from ...errors import InputError
 from ...inputs.graph import Graph, GraphLike
 from ...inputs.numbers import Number, Numbers, shown, whole_number
+from ..interfaces import Described, Savable
 from .claims import ClaimsGame
 from .set_system import SetSystem
 
@@ -27,7 +28,7 @@ _SMALL_PART = 22
 """A component of up to 22 nodes is enumerated in some 20 ms, which its diagram seldom beats."""
 
 
-class IndependentSetGame(ClaimsGame):
+class IndependentSetGame(ClaimsGame, Described, Savable):
     """The game in which a coalition is worth its most valuable k members of which no two are in conflict.
 
     ::
@@ -184,6 +185,9 @@ class IndependentSetGame(ClaimsGame):
 
     def _columns(self) -> dict[str, Floats]:
         return {"value": self.values}
+
+    def _limits(self) -> dict[str, Any]:
+        return {"k": self._k}
 
     def _data(self) -> dict[str, Any]:
         return self._graph.data() | {"values": self._values.exact, "k": self._k}
