@@ -16,6 +16,7 @@ from . import (
     programs,
     release,
     sampling,
+    surveys,
     voting,
 )
 from .inputs import Inputs
@@ -29,6 +30,7 @@ JOBS = {
     "paper": exact.paper,
     "voting": voting.voting,
     "networks": networks.networks,
+    "surveys": surveys.surveys,
     "programs": programs.programs,
     "concepts": concepts.concepts,
     "elections": sampling.elections,

@@ -1,6 +1,5 @@
-"""Reads the games that are about who is linked to what: coverage, independent sets, and the graph games."""
+"""Reads the games that are about who is linked to what: independent sets and the graph games."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -8,23 +7,15 @@ from ..errors import InputError
 from ..games.base import Game
 from ..games.graphs.distances import ClosenessGame, RadiusGame
 from ..games.graphs.neighborhoods import GraphGame, InducedSubgraphGame, InfluenceGame, NeighborsGame, ReachGame
-from ..games.selection.coverage import CoverageGame
 from ..games.selection.independent_set import IndependentSetGame
 from ..inputs.edge_lists import EdgeList
 from ..inputs.names import agent_names
-from ..inputs.numbers import Numbers, non_negative, shown
+from ..inputs.numbers import Numbers, non_negative
 from .agents import read_agents
-from .columns import NAMES, name_column
 from .graphs.edges import EdgeOptions
 from .graphs.files import read_edges
-from .instances import is_bare, read_covering
-from .naming import name_headings, with_joined_names
 from .source import Source
-from .spreadsheets import read_table
-from .totals import is_total_label
-from .workbooks.sheets import is_workbook
 
-_ITEMS = {"item", "items", "element", "customer", "covers", "skill", "topic", "target"}
 _GRAPH_GAMES: dict[str, tuple[Any, str | None, bool]] = {
     "induced": (InducedSubgraphGame, None, True),
     "reach": (ReachGame, None, False),
@@ -34,33 +25,6 @@ _GRAPH_GAMES: dict[str, tuple[Any, str | None, bool]] = {
     "influence": (InfluenceGame, "threshold", True),
 }
 """Each game's class, its own option, and whether it uses weights."""
-
-
-def read_coverage(source: Source, k: int, name: str | None, item: str | None) -> Game:
-    """An OR-Library file, or a table with a row for each agent and item. A row with no item only lists its agent."""
-    if not (name or item or is_workbook(source)) and is_bare(source):
-        return CoverageGame(sets=read_covering(source), k=k)
-    table = read_table(source, [{item} if item else _ITEMS], [*NAMES, *_ITEMS, *name_headings(name)])
-    table = with_joined_names(table, name)
-    items_at = table.named(item, "--item") if item else table.one_of(table.matching(_ITEMS), "item column", "--item")
-    names_at = name_column(table, name, [items_at], distinct=False)
-    names_at = table.one_of([], "name column", "--name") if names_at is None else names_at
-    sets: dict[str, list[str]] = {}
-    items = table.names(items_at, "an item", may_be_empty=True)
-    for agent, covered in zip(table.names(names_at, "a name"), items, strict=True):
-        sets.setdefault(agent, []).extend([covered] if covered else [])
-    if listed := next((text for text in items if re.search("[,;] ?[^,;]+[,;]", text)), None):
-        table.source.warn(f"{shown(listed)} counts as one item; give each item a row of its own")
-    if is_total_label(last := list(sets)[-1]) and source.reading.totals != "keep":
-        if source.reading.totals != "drop":
-            raise table.source.error(
-                f"{shown(last)} looks like a total; settle that with --totals drop or --totals keep", table.lines[-1]
-            )
-        del sets[last]
-    table.source.note(
-        f"{len(sets):,} agents; name from {shown(table.header[names_at])}, item from {shown(table.header[items_at])}"
-    )
-    return CoverageGame(sets=sets, k=k)
 
 
 def read_independent_set(
