@@ -24,6 +24,7 @@ from .best_coverage import BestCoverage
 
 if TYPE_CHECKING:
     from ...engine.diagrams.diagram import Diagram
+    from .greedy_runs import GreedyOracle
     from .greedy_steps import Cover
 
 _MOST_SHORTFALL = Fraction(3, 8)
@@ -52,7 +53,10 @@ class GreedyCoverage(BestCoverage):
 
     @cached_property
     def _run_work(self) -> float:
-        """Each pick looks at all agents, and each item that is covered changes the gains of its holders."""
+        """The work of one run of the heuristic.
+
+        Each pick looks at all agents, and each item that is covered changes the gains of its holders.
+        """
         return self._picks * (60 + len(self._active)) + sum(map(len, self._wanted)) / 2
 
     def _best(self, present: Flags, effort: float, run: Run) -> tuple[Ints, Exact, Exact]:
@@ -119,13 +123,18 @@ class GreedyCoverage(BestCoverage):
             inner = counted.times(self._prices.unit)
         return with_all_agents(inner, self._active, [0] * len(self), groups)
 
-    def _oracle(self, index: Index) -> Oracle:
+    def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
+        from .greedy_companion import LessUnion
+
+        return [LessUnion(self._oracle(index), run)]
+
+    def _oracle(self, index: Index) -> GreedyOracle:
         from .greedy_runs import GreedyOracle
 
         return GreedyOracle(self._active, self._cover, self._prices.unit, self._run_work, index)
 
     def _workload(self) -> Workload:
-        return Workload(enumeration_work(len(self._active), 1000 + self._run_work), self._run_work, 20 * SECOND)
+        return Workload(enumeration_work(len(self._active), 1000 + self._run_work), self._run_work, 10 * SECOND)
 
     def _marginal_range(self) -> tuple[Floats, Floats]:
         """An agent can change every later pick, and so take value away or add more than its own weight w.

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.arrays import Exact, Flags, Ints
+from ...engine.arrays import Exact, Flags, Floats, Ints
 from ...engine.compiler.kernels import kernel, subkernel
 from ...engine.indices import Index
 from ...engine.runtime.run import Run
-from ...engine.sampling.contract import Learning, Oracle, Precision, Solved
+from ...engine.sampling.contract import Oracle, Precision, Solved
 from ...engine.sampling.weights import SizeWeights
 from .greedy_steps import Cover, Levels, adds_anything, pick, precedes
 
@@ -77,19 +77,20 @@ def _preferred(gains: Ints, members: Ints, width: int, slack: int) -> int:
 
 
 class GreedyOracle(Oracle):
-    """There is no companion game, so the engine fits one."""
-
-    learning = Learning.LINEAR
+    """Values coalitions by the heuristic."""
 
     def __init__(self, positions: Ints, cover: Cover, unit: Exact, work_each: float, index: Index) -> None:
         """The cover's weights count in `unit`."""
-        self.positions, self._cover, self._work_each = positions, cover, work_each
+        self.positions, self.cover, self.work_each = positions, cover, work_each
         self._limb_units = np.array([float(unit * 2 ** (cover.width * at)) for at in range(len(cover.prices))][::-1])
         self.weights = SizeWeights.of(index.size_weights(len(positions)))
-        self.spread = float((self._limb_units @ cover.gains).max())
-        self.known_error = 8 * float(np.spacing(self._limb_units @ cover.prices.sum(axis=1)))
+        self.spread = float(self.floats(cover.gains).max())
         self.memory = sum(part.nbytes for part in Levels.of(cover))
 
+    def floats(self, limbs: Ints) -> Floats:
+        """The weights whose limbs are the columns of this matrix."""
+        return np.asarray((self._limb_units[:, None] * limbs).sum(axis=0))
+
     def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
-        values = (self._limb_units[:, None] * Runs.of(self._cover, coalitions, run.halted).totals).sum(axis=0)
-        return Solved(values, np.zeros(len(values)), np.full(len(values), self._work_each))
+        values = self.floats(Runs.of(self.cover, coalitions, run.halted).totals)
+        return Solved(values, np.zeros(len(values)), np.full(len(values), self.work_each))
