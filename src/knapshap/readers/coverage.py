@@ -78,15 +78,15 @@ def _columns(table: Table, name: str | None, item: str | None, weight: str | Non
         raise InputError(f"{error}. Or, {_MATRIX}" if answers else str(error)) from None
     if len(answers) > 1 and names_at in answers and not name and heading_key(table.header[names_at]) not in NAMES:
         raise table.source.error(f"the names would be answers; {_MATRIX}, or else --name", None, table.header[names_at])
-    for at in [at for at in answers if at not in (names_at, items_at) and not is_weight_column(table, at)][:1]:
+    for at in [at for at in answers if at not in (names_at, items_at)][:1]:
         table.source.warn(f"each row's agent covers its item, whatever {shown(table.header[at])} says; {_MATRIX}")
     return names_at, items_at, weights_at
 
 
 def _holds_answers(table: Table, column: int) -> bool:
-    """Whether a column says yes somewhere, and is yes or no nearly throughout. A matrix may end in a total."""
+    """Whether a column has both yes and no, and nothing else. A matrix may end in a total."""
     answers = [yes_or_no(row[column]) for row in table.rows[:_SAMPLE_ROWS]]
-    return True in answers and None not in answers[: max(len(answers) - 1, 2)]
+    return {True, False} <= set(answers) and None not in answers[: max(len(answers) - 1, 2)]
 
 
 def _item_weights(table: Table, items_at: int, weights_at: int) -> dict[str, Number]:
@@ -104,7 +104,7 @@ def _item_weights(table: Table, items_at: int, weights_at: int) -> dict[str, Num
 def read_weights(table: Table, column: int) -> list[Number]:
     """A column of weights, none of which may be negative."""
     [weights] = table.numbers(column)
-    for weight, line in dict(zip(weights[::-1], table.lines[::-1], strict=True)).items():
+    for weight, line in zip(weights, table.lines, strict=True):
         try:
             non_negative(weight, "the weight")
         except InputError as error:

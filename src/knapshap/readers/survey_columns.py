@@ -1,6 +1,6 @@
 """Which columns of a survey are agents, and which only describe the respondents.
 
-A column that might be an agent is never left out. It is either read whole as yes and no, or refused.
+A column whose cells might be answers is either read whole as yes and no, or refused. Only a heading can overrule that.
 """
 
 import re
@@ -56,7 +56,8 @@ def is_weight_column(table: Table, column: int) -> bool:
     if not _MENTIONS_WEIGHT.search(key):
         return key in ("freq", "frequency", "count")
     texts = set(table.texts(column))
-    return bool(re.fullmatch(_WEIGHT_WORD, key)) or None in map(yes_or_no, texts) or all(map(yes_or_no, texts))
+    has_decimals = any(re.search("[.,][0-9]*[1-9]", text) for text in texts)
+    return bool(re.fullmatch(_WEIGHT_WORD, key)) or has_decimals or False not in map(yes_or_no, texts)
 
 
 def role_of(table: Table, column: int) -> Role:

@@ -32,7 +32,7 @@ def read_survey(source: Source, item: str | None, weight: str | None) -> Covered
     columns = [at for at in range(len(table.header)) if at != weights_at]
     ids = [at for at in columns if is_id_heading(table.header[at])] if item is None else [table.named(item, "--item")]
     if ids:
-        table = without_footer(table, ids[0], [at for at in range(len(table.header)) if at > ids[0]] or ids)
+        table = without_footer(table, ids[0], [at for at in range(len(table.header)) if at != ids[0]])
     table = _without_summaries(table, ids)
     roles = {at: Role.ID if at in ids else role_of(table, at) for at in columns}
     by_role = {role: [at for at in columns if roles[at] == role] for role in Role}
