@@ -116,11 +116,10 @@ class GreedyCoverage(BestCoverage):
         if agents:
             check_size(agents, enumeration_work(agents, python_evaluation_work(agents) + self._run_work), run)
             run.require(200 * 2**agents, f"a table of its 2^{agents} coalitions")
-            table, bits = np.concatenate(list(self._slabs(run))).tolist(), [1 << agent for agent in range(agents)]
-            counted = table_diagram(
-                lambda members: table[sum(map(bits.__getitem__, members))], groups[self._active], run
-            )
-            inner = counted.times(self._prices.unit)
+            counts, places = np.unique(np.concatenate(list(self._slabs(run))), return_inverse=True)
+            table = (counts.astype(object) * self._prices.unit)[places].tolist()
+            bit_of = [1 << agent for agent in range(agents)].__getitem__
+            inner = table_diagram(lambda members: table[sum(map(bit_of, members))], groups[self._active], run)
         return with_all_agents(inner, self._active, [0] * len(self), groups)
 
     def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
