@@ -31,7 +31,7 @@ class Inputs:
     def _read(self, name: str, budgets: list[str]) -> Knapsack | None:
         if (path := self.path(name)) is None:
             return None
-        given = read_knapsack(Source.open(str(path)), dict, budgets)
+        given = read_knapsack(Source.open(str(path)), dict, budgets).game
         costs, values = (np.array(given[key]).astype(np.int64) for key in ("costs", "values"))
         return Knapsack(f"{name} ({len(costs)})", costs, values, int(given["budget"]))
 

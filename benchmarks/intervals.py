@@ -31,6 +31,10 @@ def _knapsacks(inputs: Inputs, random: np.random.Generator) -> Iterator[Case]:
     yield "greedy, 600 agents of whom half fit", ks.GreedyKnapsackGame(**many.numbers()), ks.shapley, 5e-3
     costs, values = random.integers(1, 50, (20, 3)), random.integers(1, 99, 20)
     yield "three budgets (20)", ks.KnapsackGame(costs=costs, values=values, budget=[150] * 3), ks.shapley, 5e-2
+    rules = [ks.Cap(2, by=np.arange(20) % 5), ks.Requires(0, 1, 2), ks.Requires(3, 0), ks.Conflict(4, 5, 6)]
+    ruled = ks.KnapsackGame(costs=costs[:, 0], values=values - 9, budget=200, rules=[*rules, ks.Mandatory(3, 7)])
+    yield "all kinds of rules (20)", ruled, ks.shapley, 2e-2
+    yield "the same by 14 owners", ruled.owned_by(np.arange(20) % 14), ks.shapley, 5e-2
     single = ks.KnapsackGame(costs=costs[:, 0], values=values, budget=150)
     yield (
         "a multiple, Beta(16, 1)",

@@ -398,3 +398,4 @@ GAMES = {
 GAMES["owned"] = owned(st.one_of(*(GAMES[kind] for kind in ("program", "knapsack", "voting", "coverage", "function"))))
 GAMES["owned rules"] = owned(st.one_of(*(GAMES[kind] for kind in ("rules", "caps", "top-k"))))
 GAMES["owned sums"] = owned(st.one_of(*(GAMES[kind] for kind in ("sum", "mc-net", "reach", "greedy"))))
+PLAIN_GAMES["owned rules"] = GAMES["owned rules"]

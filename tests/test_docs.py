@@ -89,7 +89,7 @@ def test_public_docstrings_have_their_sections_and_signatures_their_types(name, 
     if inspect.isclass(thing) and issubclass(thing, Exception):
         return
     listed = {
-        word for line in re.findall(r"^(\w+(?:, \w+)*)(?: : .*)?$", text, re.MULTILINE) for word in line.split(", ")
+        word for line in re.findall(r"^\*?(\w+(?:, \w+)*)(?: : .*)?$", text, re.MULTILINE) for word in line.split(", ")
     }
     signature = inspect.signature(thing)
     for parameter in signature.parameters.values():

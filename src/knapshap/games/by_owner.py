@@ -64,7 +64,11 @@ class ByOwner(Game):
         return self._game._evaluation_error()
 
     def _total(self, run: Run, effort: float = math.inf) -> Total:
-        return self._game._total(run, effort) if (self._owners >= 0).all() else super()._total(run)
+        total, unowned = self._game._total(run, effort), np.flatnonzero(self._owners < 0).tolist()
+        if unowned and not total.error:
+            return super()._total(run)  # The two values may cancel, so they are subtracted exactly.
+        base = self._game._value(unowned, run) - self._game._value([], run) if unowned else 0
+        return Total(total.value - float(base), total.error)
 
     def _marginal_range(self) -> tuple[Floats, Floats] | None:
         """An owner's agents can be added one by one, so their ranges add up."""

@@ -14,6 +14,7 @@ from ..inputs.numbers import Numbers, non_negative
 from .agents import read_agents
 from .graphs.edges import EdgeOptions
 from .graphs.files import read_edges
+from .owners import Loaded
 from .source import Source
 
 _GRAPH_GAMES: dict[str, tuple[Any, str | None, bool]] = {
@@ -35,7 +36,7 @@ def read_independent_set(
     name: str | None,
     value: str | None,
     ends: tuple[str | None, str | None],
-) -> Game:
+) -> Loaded[Game]:
     if edges_path == "-" and "-" in source.reading.opened:
         raise InputError("only one of the two files can be standard input")
     agents = read_agents(source, {"value": value}, name)
@@ -44,7 +45,8 @@ def read_independent_set(
     with agents.table.locating_errors():
         values = Numbers(agents.numbers["value"], "value", agents.names).exact
     with edges.locating_errors():
-        return IndependentSetGame(edges.edges, values=values, k=k, names=agent_names(agents.names, len(values)))
+        game = IndependentSetGame(edges.edges, values=values, k=k, names=agent_names(agents.names, len(values)))
+    return Loaded(game, agents.owners)
 
 
 def read_graph_game(

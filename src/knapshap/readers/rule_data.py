@@ -34,7 +34,11 @@ def rule_data(rule: Rule) -> dict[str, Any]:
         "column": rule._column,
         "cost": rule._cost if isinstance(rule, SubBudget) else None,
     }
-    return {key: value for key, value in fields.items() if value is not None and (key == "by" or value != [])}
+    return {
+        key: value
+        for key, value in fields.items()
+        if value is not None and (value != [] or key != "limits" or not rule._limits)
+    }
 
 
 def read_rule(data: Any) -> Rule:
@@ -50,7 +54,7 @@ def read_rule(data: Any) -> Rule:
         return _BY_NAME[kind](fields["agent"], *as_list(fields["others"], "the others"))
     optional = ["limit", "limits", "by", "agents", "column"] + ["cost"] * (kind == "sub-budget")
     fields = checked_fields(data, what, ["rule"], optional)
-    if not fields.keys() & {"limit", "limits", "by"}:
+    if not fields.keys() & {"limit", "limits"}:
         raise InputError(f"{what} needs the field 'limit'")
     limits: dict[Any, Any] = {None: fields["limit"]} if "limit" in fields else {}
     for entry in as_list(fields.get("limits", []), "the limits"):

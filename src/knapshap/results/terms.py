@@ -22,6 +22,8 @@ def game_terms(result: "Result") -> Iterator[tuple[str, str]]:
             limits = settings[key]
             parts = limits.items() if isinstance(limits, dict) else [("", limits)]
             yield key, ", ".join(f"{printable(label)} {limit:,.12g}".strip() for label, limit in parts)
+    if settings.get("greedy"):
+        yield "selection", "greedy: k times, the member who adds most"
     if settings.get("min_members"):
         yield "members", f"at least {settings['min_members']}"
     rules = list(settings.get("rules", ()))

@@ -1,6 +1,5 @@
 """The commands that read a graph."""
 
-import warnings
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
@@ -29,15 +28,9 @@ def independent_set(
 
     FILE is a table with a name and a value for each agent.
     """
-    from ...readers.agents import read_agents
     from ...readers.networks import read_independent_set
-    from ...readers.owners import Loaded
 
-    game = read_independent_set(source, edges, edges_sheet, k, name, value, (source_column, target_column))
-    if source.reading.owner is None:
-        return Loaded(game)
-    with warnings.catch_warnings(action="ignore"):  # The first reading of the table gave them.
-        return Loaded(game, read_agents(source, {"value": value}, name).owners)
+    return read_independent_set(source, edges, edges_sheet, k, name, value, (source_column, target_column))
 
 
 @command

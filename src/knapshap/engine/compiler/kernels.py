@@ -59,6 +59,14 @@ def for_dtype(function: _Function, dtype: np.dtype[Any]) -> _Function:
     return cast(_Function, _interpreted(function)) if dtype.kind == "O" else function
 
 
+def until_loaded(function: _Function) -> _Function | None:
+    """The plain Python original of a kernel that this process has not used yet, and otherwise None.
+
+    A small job is done sooner that way than the kernel is compiled or loaded.
+    """
+    return None if getattr(function, "signatures", True) else cast(_Function, _interpreted(function))
+
+
 @cache
 def _interpreted(function: Any) -> Any:
     """The Python original of a kernel, changed to call the originals of other kernels too."""

@@ -7,6 +7,8 @@ sample is only ever corrected by the fit that never saw it. So a fit changes the
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
+import numpy as np
+
 from ..arrays import Flags, Floats, Ints
 from .weights import SizeWeights
 
@@ -37,6 +39,10 @@ class Control(ABC):
     @abstractmethod
     def predict(self, coalitions: Flags, sizes: Ints, fold: int) -> Floats:
         """The value of each coalition under one fold's fit."""
+
+    def predict_all(self, coalitions: Flags, sizes: Ints) -> Floats:
+        """The same with a column for each fold."""
+        return np.column_stack([self.predict(coalitions, sizes, fold) for fold in range(FOLDS)])
 
     @abstractmethod
     def shares(self, weights: SizeWeights, fold: int) -> Floats:

@@ -7,11 +7,9 @@ from functools import cache, partial
 from threading import Lock
 from typing import Any
 
-import numpy as np
-
 from ..runtime.run import Run
 from .contract import Learning, Oracle
-from .controls import FOLDS, Control, Training
+from .controls import Control, Training
 from .regression import Linear, Quadratic
 
 _WAVES = (1, 3, 7)
@@ -29,7 +27,7 @@ def fit_controls(training: Training, oracle: Oracle, run: Run) -> list[Control]:
         with _one_blas_thread() if oracle.learning != Learning.SIZES else nullcontext():
             control = fit(training)
         if control is not None:
-            predictions = np.column_stack([control.predict(*training[:2], fold) for fold in range(FOLDS)])
+            predictions = control.predict_all(*training[:2])
             if training.loss(predictions) < (1 - _LEAST_GAIN) * training.loss(0):
                 controls.append(control)
                 training = training._replace(targets=training.targets - predictions)

@@ -182,10 +182,17 @@ class Quadratic(Control):
         return np.column_stack([np.ones(len(sizes)), sizes - self.edges[band], sums, sums[:, first] * sums[:, second]])
 
     def predict(self, coalitions: Flags, sizes: Ints, fold: int) -> Floats:
-        values, bands = np.zeros(len(sizes)), self._bands(sizes)
+        return self._predictions(coalitions, sizes, [fold])[:, 0]
+
+    def predict_all(self, coalitions: Flags, sizes: Ints) -> Floats:
+        return self._predictions(coalitions, sizes, list(range(FOLDS)))
+
+    def _predictions(self, coalitions: Flags, sizes: Ints, folds: list[int]) -> Floats:
+        values, bands = np.zeros((len(sizes), len(folds))), self._bands(sizes)
         for band in np.unique(bands).tolist():
             rows = np.flatnonzero(bands == band)
-            values[rows] = np.vecdot(self._terms(band, coalitions[rows], sizes[rows]), self.coefficients[band][:, fold])
+            terms = self._terms(band, coalitions[rows], sizes[rows])
+            values[rows] = np.vecdot(terms[:, None], self.coefficients[band].T[folds])
         return values
 
     def shares(self, weights: SizeWeights, fold: int) -> Floats:

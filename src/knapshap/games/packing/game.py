@@ -32,6 +32,10 @@ _PIECE = 2**22
 """The bonuses come off a table in pieces of this many entries, so that it is never in memory twice."""
 
 
+_FEW_COALITIONS = 16
+"""So few are solved one by one, sooner than the solver is prepared for batches."""
+
+
 class PackingGame(SelectingGame):
     """v(S) is the optimum of the program when only the members of S may be selected."""
 
@@ -71,6 +75,8 @@ class PackingGame(SelectingGame):
         return Total(float(self._worth(chosen)), float(shortfall))
 
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
+        if len(coalitions) <= _FEW_COALITIONS:
+            return super()._evaluate(coalitions, run)
         solver = self._solver.prepared(run)
         return values_in_batches(
             self, lambda rows: solver.bounds(rows[:, solver.order], Precision(), run)[:2], coalitions, run

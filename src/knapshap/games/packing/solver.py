@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...engine.arrays import INT_LIMIT, Exact, Flags, Floats, Ints, relative
-from ...engine.compiler.kernels import for_dtype
+from ...engine.compiler.kernels import for_dtype, until_loaded
 from ...engine.runtime.limits import PYTHON_PACE
 from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Precision
@@ -23,6 +23,10 @@ GUESSES = 32
 
 _MOST_TRIALS, _TRIAL_WORK = 63, 2e6
 """A guess is the median of the prices of up to this many coalitions, as far as this much work for one size allows."""
+
+
+_FEW_ENTRIES, _PLAIN_EFFORT = 4000, 100_000
+"""A program with fewer amounts is first searched in Python, for some 50 ms, which often spares compiling the search."""
 
 
 class Bounds(NamedTuple):
@@ -83,12 +87,20 @@ class Solver:
         """The best selection of those present that this effort finds, and how much more the optimum may be worth."""
         run.require(self.memory, "the inverse of its constraints")
         problem, (counts, unit, _) = self._exact._replace(guesses=0 * self._exact.guesses), self._program.values
-        dtype, space, found = problem.values.dtype, Space.of(problem, run.halted), np.zeros((4, 1))
-        precision = Precision(0.0, float(effort / PYTHON_PACE if dtype.kind == "O" else effort))
-        found = found.astype(np.result_type(found, dtype))
-        run.interruptibly(
-            partial(for_dtype(solve_all, dtype), problem, present[None, self.order], precision, space, found)
+        dtype, space = problem.values.dtype, Space.of(problem, run.halted)
+        found, effort = (
+            np.zeros((4, 1), np.result_type(float, dtype)),
+            effort / (PYTHON_PACE if dtype.kind == "O" else 1),
         )
+        attempts = [(for_dtype(solve_all, dtype), effort)]
+        if dtype.kind != "O" and len(problem.amounts) < _FEW_ENTRIES and (plain := until_loaded(solve_all)):
+            attempts.insert(0, (np.errstate(all="ignore")(plain), min(effort, _PLAIN_EFFORT)))
+        for solve, most in attempts:
+            run.interruptibly(
+                partial(solve, problem, present[None, self.order], Precision(0.0, float(most)), space, found)
+            )
+            if not found[1, 0]:
+                break
         return np.sort(self.order[space.chosen]), unit * int(Fraction(found[1, 0]) * int(np.abs(counts).max()))
 
     def prepared(self, run: Run) -> Self:
