@@ -33,7 +33,10 @@ def _table(inputs: Inputs, name: str, generated: dict[str, Any]) -> tuple[str, d
     if (path := inputs.path(name)) is None:
         return f"generated {name}", {key: np.asarray(column) for key, column in generated.items()}
     rows = list(csv.DictReader(path.read_text().splitlines()))
-    return name, {key: np.array([int(row[key]) if row[key].lstrip("-").isdigit() else row[key] for row in rows]) for key in rows[0]}
+    return name, {
+        key: np.array([int(row[key]) if row[key].lstrip("-").isdigit() else row[key] for row in rows])
+        for key in rows[0]
+    }
 
 
 def league(inputs: Inputs, players: int = 865) -> tuple[str, dict[str, np.ndarray]]:

@@ -44,11 +44,13 @@ from .readers.programs.game import ProgramGame as ProgramGame
 from .readers.result_file import load_result as load_result
 from .reports.charts import plot as plot
 from .reports.data import save_result as save_result
+from .results.by_budget import SharesByBudget as SharesByBudget
 from .results.explanation import Explanation as Explanation
 from .results.interactions import Interactions as Interactions
 from .results.objection import Objection as Objection
 from .results.payout import Payouts as Payouts, payouts as payouts
 from .results.result import Result as Result
+from .solvers.budgets import shares_by_budget as shares_by_budget
 from .solvers.curves import explain as explain
 from .solvers.semivalues import banzhaf as banzhaf, semivalue as semivalue, shapley as shapley
 

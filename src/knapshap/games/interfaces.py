@@ -1,4 +1,4 @@
-"""What a game may offer besides its mathematics: to be shown, to be saved, or to be rounded."""
+"""What a game may offer besides its mathematics: to be shown, to be saved, to be questioned, or to be rounded."""
 
 from abc import abstractmethod
 from typing import Any, NamedTuple
@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 from ..engine.arrays import Exact, Floats
 from ..engine.indices import Index
 from ..engine.runtime.run import Run
-from .base import Game
+from ..inputs.numbers import Numbers
+from .base import Game, SelectingGame
+from .rules.constraints import Constraints
 
 
 class Described(Game):
@@ -20,6 +22,23 @@ class Described(Game):
         """The budget, quota or k, and under ``rules`` any sentences that restate the rules, as plain data."""
         return {}
 
+    def _varying(self) -> dict[str, float]:
+        """The limits that `_with_limit` can change: ``budget``, ``quota`` or ``k``, or the labels of several."""
+        varying: dict[str, float] = {}
+        for key, limit in self._limits().items():
+            if key in ("budget", "quota", "k"):
+                varying |= limit if isinstance(limit, dict) else {key: float(limit)}
+        return varying
+
+    def _with_limit(self, label: str, amount: Any) -> "Described":
+        """The same game with another amount for one of `_varying`. A game that is not plain data overrides this."""
+        assert isinstance(self, Savable)
+        data = self._data()
+        key = next(
+            (key for key in ("budget", "quota") if isinstance(data.get(key), dict) and label in data[key]), label
+        )
+        return type(self)(**data | {key: data[key] | {label: amount} if isinstance(data[key], dict) else amount})
+
     def _unselectable(self) -> dict[int, str]:
         """The positions of the agents that no selection can have, each with the cause."""
         return {}
@@ -31,6 +50,17 @@ class Savable(Game):
     @abstractmethod
     def _data(self) -> dict[str, Any]:
         """The constructor's arguments as lists, dicts and exact numbers."""
+
+
+class Constrained(SelectingGame):
+    """A game whose v(S) is the best sum of the values of a selection that keeps some constraints."""
+
+    _values: Numbers
+
+    @property
+    @abstractmethod
+    def _constraints(self) -> Constraints:
+        """All of them: the budgets or k, and any rules."""
 
 
 class Rounded(NamedTuple):

@@ -39,6 +39,13 @@ class OwnedGame(Forwarding, Described, Savable):
     def _limits(self) -> dict[str, Any]:
         return self._game._limits() if isinstance(self._game, Described) else {}
 
+    def _varying(self) -> dict[str, float]:
+        return self._game._varying() if isinstance(self._game, Described) else {}
+
+    def _with_limit(self, label: str, amount: Any) -> Described:
+        assert isinstance(self._game, Described)
+        return OwnedGame(self._game._with_limit(label, amount), self._data()["owners"])
+
     def _data(self) -> dict[str, Any]:
         names = [*self._names, None]
         return {"of": self._game, "owners": [names[owner] for owner in self._owner_of.tolist()]}

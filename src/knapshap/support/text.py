@@ -1,7 +1,7 @@
 """Users' text, made safe to show: it never acts as a control code or a formula."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -40,3 +40,8 @@ def fraction_text(fraction: Fraction) -> str:
     """As ``5/2``. Decimal writes the digits, since `str` refuses integers with thousands of them."""
     numerator, denominator = Decimal(fraction.numerator), Decimal(fraction.denominator)
     return f"{numerator}" if denominator == 1 else f"{numerator}/{denominator}"
+
+
+def prose_list(texts: Sequence[str], last: str = "and") -> str:
+    """A list in prose, as in "a, b and c"."""
+    return f"{', '.join(texts[:-1])} {last} {texts[-1]}" if len(texts) > 1 else "".join(texts)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -15,11 +15,11 @@ from ...inputs.criteria import as_data, as_limits, as_matrix, read_criteria
 from ...inputs.names import agent_names
 from ...inputs.numbers import Number, Numbers, as_sequence, non_negative, shown
 from ..base import SelectingGame
-from ..interfaces import Roundable, Rounded
+from ..interfaces import Described, Roundable, Rounded
 from ..rules.constraints import Limit, amount_text
 from ..rules.resolving import checked_rules
 from ..rules.ruled import Ruled
-from ..rules.statements import Rule
+from ..rules.statements import Cap, Rule
 from .presolve import presolve
 from .rounding import round_values, share_bounds, value_ceiling
 from .solvers import OneBudgetGame
@@ -98,7 +98,7 @@ class KnapsackGame(Ruled, Roundable):
         limits = []
         for (label, column), budget in zip(self._costs.items(), self._budgets, strict=True):
             title = f"the budget of {amount_text(budget)}" + (f" for {shown(label)}" if len(self._costs) > 1 else "")
-            limits.append(Limit({agent: cost for agent, cost in enumerate(column.exact) if cost}, budget, title))
+            limits.append(Limit(dict(enumerate(column.exact)), budget, title, cost=label))
         return limits
 
     def _plain(self) -> SelectingGame | None:
@@ -130,8 +130,24 @@ class KnapsackGame(Ruled, Roundable):
     def _limits(self) -> dict[str, Any]:
         return {"budget": as_data(self._costs, list(map(float, self._budgets)), "cost")[1]} | super()._limits()
 
+    def _varying(self) -> dict[str, float]:
+        """A cap on all agents can vary too."""
+        caps = [limit for rule in self._rules if _is_k(rule) for limit in rule._limits.values()]
+        return ({"k": float(min(caps))} if caps else {}) | super()._varying()
+
+    def _with_limit(self, label: str, amount: Any) -> Described:
+        if label in super()._varying():
+            return super()._with_limit(label, amount)
+        data = self._data()
+        data["rules"] = [Cap(amount), *(rule for rule in self._rules if not _is_k(rule))]
+        return KnapsackGame(**data)
+
     def _columns(self) -> dict[str, Floats]:
         return {
             **{"cost: value" if label == "value" else label: column.floats for label, column in self._costs.items()},
             "value": self.values,
         }
+
+
+def _is_k(rule: Rule) -> TypeGuard[Cap]:
+    return isinstance(rule, Cap) and rule._labels is None

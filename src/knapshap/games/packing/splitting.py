@@ -44,7 +44,7 @@ def split(constraints: Constraints, values: Sequence[Exact]) -> SelectingGame:
     wanted = (agent for agent, value in enumerate(values) if value > 0 or agent in constraints.mandatory)
     useful = constraints.with_prerequisites(agent for agent in wanted if agent not in constraints.unselectable)
     limits = [
-        replace(limit, amounts={agent: amount for agent, amount in limit.amounts.items() if agent in useful})
+        replace(limit, amounts={agent: amount for agent, amount in limit.amounts.items() if amount and agent in useful})
         for limit in constraints.limits
     ]
     limits = _binding(limits) + list(_cliques(constraints.conflicts, useful))

@@ -7,6 +7,7 @@ from functools import cached_property
 from ...engine.arrays import Exact
 from ...errors import AgentError
 from ...inputs.numbers import shown
+from ...support.text import prose_list
 
 _MOST_NAMED = 8
 """A message names this many agents, and counts the rest."""
@@ -17,12 +18,14 @@ class Limit:
     """The amounts of the selected agents may add up to at most the bound."""
 
     amounts: dict[int, Exact]
-    """The positive amounts, by position."""
+    """The amount of each agent that it applies to, by position."""
     bound: Exact
     title: str
     """The limit as a message names it, such as "the budget of 90"."""
     family: int = -1
     """The limits that one rule sets for its labels have the same number, from 0."""
+    cost: str | None = None
+    """The label of the costs that the amounts are, if they are costs."""
 
 
 @dataclass
@@ -90,19 +93,14 @@ class Constraints:
             if rivals := self.conflicts[agent] & agents:
                 return {agent, min(rivals)}, f"{self._listed([agent, min(rivals)])} conflict"
         for limit in self.limits:
-            involved = {agent for agent in agents if agent in limit.amounts}
+            involved = {agent for agent in agents if limit.amounts.get(agent)}
             if (used := sum(limit.amounts[agent] for agent in involved)) > limit.bound:
                 return involved, f"that takes {amount_text(used)}, which exceeds {limit.title}"
         return None
 
     def _listed(self, agents: Sequence[int]) -> str:
         texts = [shown(self.names[agent]) for agent in agents[:_MOST_NAMED]]
-        return joined(texts + [f"{len(agents) - _MOST_NAMED:,} more"] * (len(agents) > _MOST_NAMED))
-
-
-def joined(texts: Sequence[str], last: str = "and") -> str:
-    """A list in prose, as in "a, b and c"."""
-    return f"{', '.join(texts[:-1])} {last} {texts[-1]}" if len(texts) > 1 else "".join(texts)
+        return prose_list(texts + [f"{len(agents) - _MOST_NAMED:,} more"] * (len(agents) > _MOST_NAMED))
 
 
 def amount_text(amount: Exact) -> str:

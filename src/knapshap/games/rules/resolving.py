@@ -4,12 +4,12 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
 
-from ...engine.arrays import Exact
 from ...errors import AgentError, InputError
 from ...inputs.alignment import check_aligned
 from ...inputs.names import unknown_name
 from ...inputs.numbers import Numbers, as_list, shown
-from .constraints import Constraints, Limit, amount_text, joined
+from ...support.text import prose_list
+from .constraints import Constraints, Limit, amount_text
 from .statements import ByLabel, ByName, Conflict, Mandatory, Requires, Rule, SubBudget
 
 
@@ -35,7 +35,7 @@ def resolve(
     for family, rule in enumerate(rules):
         if isinstance(rule, ByLabel):
             labels = _members_by_label(rule, positions)
-            constraints.limits += _limits_of(rule, labels, _amounts_of(rule, costs, len(names)), family)
+            constraints.limits += _limits_of(rule, labels, costs, family)
             sentences += _restated(rule)
         elif isinstance(rule, Mandatory):
             constraints.mandatory.update(_position(name, positions, "Mandatory") for name in rule._names)
@@ -96,28 +96,29 @@ def _members_by_label(rule: ByLabel, positions: Mapping[Hashable, int]) -> dict[
     return members
 
 
-def _amounts_of(rule: ByLabel, costs: Mapping[str, Numbers], agents: int) -> Sequence[Exact]:
-    if not isinstance(rule, SubBudget):
-        return [1] * agents
+def _cost_label(rule: SubBudget, costs: Mapping[str, Numbers]) -> str:
     if not costs:
         raise InputError("a sub-budget limits costs, which a top-k game has not; use a KnapsackGame with a Cap of k")
     if rule._cost is None and len(costs) == 1:
-        return next(iter(costs.values())).exact
+        return next(iter(costs))
     if rule._cost is None or rule._cost not in costs:
         given = "" if rule._cost is None else f", not {shown(rule._cost)}"
-        raise InputError(f"a sub-budget must say which costs it limits: {joined([*map(shown, costs)], 'or')}{given}")
-    return costs[rule._cost].exact
+        raise InputError(
+            f"a sub-budget must say which costs it limits: {prose_list([*map(shown, costs)], 'or')}{given}"
+        )
+    return rule._cost
 
 
 def _limits_of(
-    rule: ByLabel, labels: Mapping[Hashable, list[int]], amounts: Sequence[Exact], family: int
+    rule: ByLabel, labels: Mapping[Hashable, list[int]], costs: Mapping[str, Numbers], family: int
 ) -> list[Limit]:
-    limits, kind = [], "sub-budget" if isinstance(rule, SubBudget) else "cap"
+    limits, cost = [], _cost_label(rule, costs) if isinstance(rule, SubBudget) else None
     for label, members in labels.items():
         if (bound := rule._limits.get(label, rule._limits.get(None))) is not None:
             scope = "" if label is None else f" for the {rule._column or 'label'} {shown(label)}"
-            used = {agent: amounts[agent] for agent in sorted(members) if amounts[agent]}
-            limits.append(Limit(used, bound, f"the {kind} of {amount_text(bound)}{scope}", family))
+            title = f"the {'cap' if cost is None else 'sub-budget'} of {amount_text(bound)}{scope}"
+            amounts = {agent: 1 if cost is None else costs[cost].exact[agent] for agent in sorted(members)}
+            limits.append(Limit(amounts, bound, title, family, cost))
     return limits
 
 
@@ -128,12 +129,12 @@ def _restated(rule: ByLabel) -> list[str]:
     if None in rule._limits:
         own.append(f"{amount_text(rule._limits[None])} for each{' other' * bool(own)}")
     what = f"{rule._cost or 'cost'}" if isinstance(rule, SubBudget) else "selected"
-    return [f"{what} by {rule._column or 'label'}: at most {joined(own)}"] if own else []
+    return [f"{what} by {rule._column or 'label'}: at most {prose_list(own)}"] if own else []
 
 
 def _restated_by_name(constraints: Constraints) -> list[str]:
     def listed(agents: Iterable[int], last: str = "and") -> str:
-        return joined([str(constraints.names[agent]) for agent in sorted(agents)], last)
+        return prose_list([str(constraints.names[agent]) for agent in sorted(agents)], last)
 
     later = {agent: [each for each in rivals if each > agent] for agent, rivals in constraints.conflicts.items()}
     return [

@@ -11,16 +11,15 @@ from ...engine.runtime.run import Run
 from ...inputs.numbers import Numbers
 from ..base import SelectingGame
 from ..forwarding import Forwarding
-from ..interfaces import Described, Savable
+from ..interfaces import Constrained, Described, Savable
 from .constraints import Constraints, Limit
 from .resolving import resolve
 from .statements import Rule
 
 
-class Ruled(Forwarding, SelectingGame, Described, Savable):
+class Ruled(Forwarding, Constrained, Described, Savable):
     """A game whose v(S) is the best sum of values that keeps its own limits and any rules."""
 
-    _values: Numbers
     _rules: Sequence[Rule] = ()
     _sentences: Sequence[str] = ()
 

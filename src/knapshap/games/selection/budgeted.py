@@ -164,5 +164,12 @@ class BudgetedGame(SelectingGame, Described):
         """A coalition's value is found by going down the ranking, at about a nanosecond a selection."""
         return Workload(enumeration_work(len(self), 6), evaluation=1000 + 20 * len(self) + len(self._ranked or ()))
 
+    def _varying(self) -> dict[str, float]:
+        return ({"budget": float(self._budget)} if any(self._costs) else {}) | {"k": float(self._k)}
+
+    def _with_limit(self, label: str, amount: Any) -> Described:
+        limits: dict[str, Any] = {"k": self._k, "budget": self._budget} | {label: amount}
+        return BudgetedGame(agents=self._names, value=self._function, costs=self._costs, **limits)
+
     def _limits(self) -> dict[str, Any]:
         return {"k": self._k} if self._k < len(self) else {}

@@ -3,33 +3,30 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...engine.arrays import Exact, Flags, Floats, Ints
-from ...engine.forms import Form
-from ...engine.indices import Index
+from ...engine.arrays import Floats, Ints
 from ...engine.runtime.run import Run
-from ...engine.sampling.contract import Oracle
 from ...engine.scaled import Scaled
-from ...engine.workload import Workload
 from ...errors import InputError
 from ...inputs.names import agent_names
 from ...inputs.numbers import Number, as_list, shown, whole_number
-from ..base import SelectingGame, Total
+from ..base import SelectingGame
+from ..forwarding import Forwarding
 from ..interfaces import Described, Savable
 from .best_coverage import BestCoverage
 from .greedy_coverage import GreedyCoverage
 from .item_sets import ItemSets
 
 if TYPE_CHECKING:
-    from ...engine.diagrams.diagram import Diagram
+    pass
 
 
-class CoverageGame(SelectingGame, Described, Savable):
+class CoverageGame(Forwarding, SelectingGame, Described, Savable):
     """The game in which a coalition is worth the most items that k of its members can cover.
 
     ::
@@ -119,37 +116,9 @@ class CoverageGame(SelectingGame, Described, Savable):
         weights = {} if self._weights is None else {"weights": self._weights}
         return {"names": list(self._names), "sets": self._sets} | self._limits() | weights
 
-    # The mathematics is that of the game being played, which is the best coverage or the greedy one.
-
-    def _value(self, members: Sequence[int], run: Run) -> Exact:
-        return self._played._value(members, run)
-
-    def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
-        return self._played._evaluate(coalitions, run)
-
-    def _total(self, run: Run, effort: float = math.inf) -> Total:
-        return self._played._total(run, effort)
+    @property
+    def _inner(self) -> SelectingGame:
+        return self._played
 
     def _selection(self, run: Run, effort: float = math.inf) -> Ints:
         return self._played._selection(run, effort)
-
-    def _symmetry_classes(self) -> Ints:
-        return self._played._symmetry_classes()
-
-    def _marginal_range(self) -> tuple[Floats, Floats]:
-        return self._played._marginal_range()
-
-    def _form(self, run: Run, exact: bool) -> Form:
-        return self._played._form(run, exact)
-
-    def _enumerated(self, run: Run, exact: bool) -> Form:
-        return self._played._enumerated(run, exact)
-
-    def _diagram(self, groups: Ints, run: Run) -> Diagram:
-        return self._played._diagram(groups, run)
-
-    def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
-        return self._played._oracles(index, tolerance, run)
-
-    def _workload(self) -> Workload:
-        return self._played._workload()

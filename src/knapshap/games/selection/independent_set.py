@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,7 +18,8 @@ from ...engine.scaled import Scaled
 from ...errors import InputError
 from ...inputs.graph import Graph, GraphLike
 from ...inputs.numbers import Number, Numbers, shown, whole_number
-from ..interfaces import Described, Savable
+from ..interfaces import Constrained, Described, Savable
+from ..rules.constraints import Constraints, Limit
 from .claims import ClaimsGame
 from .set_system import SetSystem
 
@@ -28,7 +30,7 @@ _SMALL_PART = 22
 """A component of up to 22 nodes is enumerated in some 20 ms, which its diagram seldom beats."""
 
 
-class IndependentSetGame(ClaimsGame, Described, Savable):
+class IndependentSetGame(ClaimsGame, Constrained, Described, Savable):
     """The game in which a coalition is worth its most valuable k members of which no two are in conflict.
 
     ::
@@ -91,6 +93,13 @@ class IndependentSetGame(ClaimsGame, Described, Savable):
     def values(self) -> Floats:
         """Each node's value."""
         return self._values.floats
+
+    @cached_property
+    def _constraints(self) -> Constraints:
+        conflicts = {node: set(around) for node in range(len(self)) if (around := self._graph.around(node)[0])}
+        return Constraints(
+            self._names, [Limit(dict.fromkeys(range(len(self)), 1), self._k, f"k = {self._k}")], conflicts
+        )
 
     def _unlimited(self, run: Run, exact: bool) -> Form | None:
         """With no edges, or with one pick, this is a top-k game. With no limit, it is the sum of its components."""

@@ -1,0 +1,109 @@
+"""What it takes for one agent to be in a best selection of all agents, with everything else as it is."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from ...engine.arrays import Exact
+from ...engine.runtime.run import Run
+from ...engine.scaled import Scaled
+from ...errors import TooBigError
+from ..base import SelectingGame
+from ..knapsack.solvers import OneBudgetGame
+from ..rules.constraints import Constraints, Limit
+from .splitting import split
+
+
+class Best(NamedTuple):
+    worth: Exact
+    chosen: set[int]
+
+
+class Alternatives:
+    """Best selections that must have, or must not have, one agent. Each search may take `effort`.
+
+    A search that does not prove its optimum within that raises `TooBigError`.
+    """
+
+    def __init__(self, constraints: Constraints, values: Sequence[Exact], effort: float, run: Run) -> None:
+        self._constraints, self._values, self._effort, self._run = constraints, values, effort, run
+
+    def without(self, agent: int) -> Best | None:
+        """None if the agent is mandatory, or a mandatory one requires it."""
+        return self._best([], {agent}, self._constraints.limits)
+
+    def including(self, agent: int) -> Best | None:
+        """None if no selection can have it."""
+        return self._best([agent], set(), self._constraints.limits)
+
+    def highest_cost(self, agent: int, label: str, rival: Best | None) -> Exact | None:
+        """The most that the agent may cost under this label, if a selection with it is still to match `rival`.
+
+        The search is a bisection. A selection that succeeds shows how much room it leaves, and the cost jumps by that.
+        """
+        limits = self._constraints.limits
+        charged = [limit for limit in limits if limit.cost == label and agent in limit.amounts]
+        constraints = self._constraints
+        if rival and len(limits) == 1 and not (constraints.needs or constraints.conflicts or constraints.mandatory):
+            return self._room_beside(agent, limits[0], rival.worth - self._values[agent])
+
+        def reached(cost: Exact) -> Exact | None:
+            """The highest cost that the best selection at this cost allows, if it matches the rival."""
+            priced = [
+                replace(each, amounts=each.amounts | {agent: cost})
+                if each.cost == label and agent in each.amounts
+                else each
+                for each in limits
+            ]
+            if (best := self._best([agent], set(), priced)) is None or (rival and best.worth < rival.worth):
+                return None
+            return min(_room(limit, best.chosen - {agent}) for limit in charged)
+
+        unit = Scaled.of([amount for limit in charged for amount in (limit.bound, *limit.amounts.values())]).unit
+        low, high, is_next = reached(0), min(limit.bound for limit in charged), False
+        while low is not None and low < high:
+            # Every other try is just above the best so far, which ends the search at once if that is the answer.
+            cost = low + unit * (1 if is_next else math.ceil(Fraction(high - low, 2 * unit)))
+            found, is_next = reached(cost), not is_next
+            low, high = (low, cost - unit) if found is None else (found, high)
+        return low
+
+    def _room_beside(self, agent: int, budget: Limit, target: Exact) -> Exact | None:
+        """The room left by the cheapest selection of others that is worth the target, if one fits the only limit.
+
+        Leaving out the dearest agents whose values can be spared is a knapsack problem too.
+        """
+        others = [other for other, value in enumerate(self._values) if value > 0 and other != agent]
+        values, costs = [self._values[other] for other in others], [budget.amounts[other] for other in others]
+        if (spare := sum(values) - target) < 0:
+            return None
+        left_out = self._selection(OneBudgetGame(others, values, costs, spare))
+        room = budget.bound - sum(costs) + sum(costs[at] for at in left_out)
+        return room if room >= 0 else None
+
+    def _best(self, inside: Iterable[int], outside: set[int], limits: list[Limit]) -> Best | None:
+        """Take the agents that must be selected out of the constraints, and solve what is left."""
+        whole = self._constraints
+        forced = whole.with_prerequisites([*inside, *whole.mandatory])
+        banned = outside.union(*(whole.conflicts.get(agent, ()) for agent in forced))
+        left = [replace(limit, bound=_room(limit, forced)) for limit in limits]
+        if banned & forced or any(limit.bound < 0 for limit in left):
+            return None
+        # Forced agents are banned from the rest too, and then no other agent needs to wait for them.
+        left.append(Limit(dict.fromkeys(banned | forced, 1), 0, "the agents that are settled"))
+        needs = {agent: needed - forced for agent, needed in whole.needs.items() if needed - forced}
+        rest = split(Constraints(whole.names, left, whole.conflicts, needs), self._values)
+        chosen = forced.union(self._selection(rest))
+        return Best(sum(self._values[agent] for agent in chosen), chosen)
+
+    def _selection(self, game: SelectingGame) -> list[int]:
+        self._run.check()
+        if game._total(self._run, self._effort).error:
+            raise TooBigError("a best selection is too hard to find")
+        return list(game._selection(self._run, self._effort).tolist())
+
+
+def _room(limit: Limit, chosen: set[int]) -> Exact:
+    return limit.bound - sum(limit.amounts.get(agent, 0) for agent in chosen)

@@ -1,0 +1,104 @@
+"""Where one agent stands when everybody is present: what would change its selection, and who its rivals are."""
+
+import math
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..support.text import plain_number, printable, prose_list
+
+Cost = float | Mapping[str, float | None] | None
+"""A cost, or with several budgets one for each label."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Standing:
+    """The attributes are those of an `Explanation`. A threshold that was too hard to find is NaN."""
+
+    name: Hashable
+    loss: float
+    selected: bool | None = None
+    value: float | None = None
+    cost: Cost = None
+    """The agent's own value and cost, in a game that has thresholds for them."""
+    value_needed: float | None = None
+    cost_allowed: Cost = None
+    rivals: tuple[Hashable, ...] = ()
+    rows: tuple["Standing", ...] = ()
+    """For an owner, the standings of its rows in the game among the rows, the most valuable first."""
+    more_rows: int = 0
+    """How many of its rows those leave out."""
+
+    def sentences(self) -> list[str]:
+        """All of it in plain words. An owner's rows have one entry each."""
+        state = (
+            [] if self.selected is None else [f"{printable(self.name)} is {'' if self.selected else 'not '}selected."]
+        )
+        if self.rows and self.selected is not None:
+            state = [f"{'Some' if self.selected else 'None'} of the rows of {printable(self.name)} are selected."]
+        change = f"{'lose' if self.loss > 0 else 'gain'} {_text(abs(self.loss))}" if self.loss else "lose nothing"
+        rows = [" ".join([*row.sentences()[:1], *row._thresholds()]) for row in self.rows]
+        more = [f"It has {self.more_rows:,} more row{'s' * (self.more_rows > 1)}."] if self.more_rows else []
+        own = [] if self.rows else self._thresholds()
+        return [*state, *own, f"Without it the whole group would {change}.", *self._rivalry(), *rows, *more]
+
+    def _thresholds(self) -> list[str]:
+        if self.value is None:
+            return []
+        costs = _by_label(self.cost_allowed, self.cost)
+        if any(math.isnan(each or 0) for each in (self.value_needed, *costs.values())):
+            return ["What would change that was too hard to work out."]
+        if self.value_needed is None:
+            value = "The rules keep it in at any value." if self.selected else "No value would get it in."
+        elif self.selected:
+            value = f"It drops out if its value of {_text(self.value)} falls below {_text(self.value_needed)}."
+        elif self.value_needed == self.value:
+            value = "It ties for a place, and any higher value would get it in."
+        else:
+            value = f"It gets in if its value of {_text(self.value)} rises to {_text(self.value_needed)}."
+        sentences = [value]
+        for label, allowed in costs.items():
+            own, what = _by_label(self.cost, self.cost)[label] or 0, f"cost in {printable(label)}" if label else "cost"
+            if allowed is None:
+                sentences.append(f"No lower {what} would get it in.")
+            elif allowed < own:
+                sentences.append(f"It gets in if its {what} of {_text(own)} falls to {_text(allowed)}.")
+            else:
+                ending = "The rules cannot be kept" if self.value_needed is None else "It drops out"
+                sentences.append(f"{ending} if its {what} of {_text(own)} rises above {_text(allowed)}.")
+        return sentences
+
+    def _rivalry(self) -> list[str]:
+        if not self.rivals:
+            return []
+        names, several = prose_list(list(map(printable, self.rivals))), len(self.rivals) > 1
+        if self.value is None or self.rows:
+            return [f"Its closest rival{'s are' if several else ' is'} {names}, who can stand in for it."]
+        how = "would come in without it" if self.selected else "would have to make way for it"
+        return [f"Its closest rival{'s are' if several else ' is'} {names}, who {how}."]
+
+    def as_data(self) -> dict[str, Any]:
+        """The fields of a result file. None means that there is no threshold, so one that is unknown is left out."""
+        costs = self.cost_allowed
+        fields: dict[str, Any] = {"selected": self.selected, "loss": plain_number(self.loss)}
+        if not math.isnan(self.value_needed or 0):
+            fields["value_needed"] = _plain(self.value_needed)
+        if not any(math.isnan(each or 0) for each in _by_label(costs, self.cost).values()):
+            fields["cost_allowed"] = (
+                {key: _plain(each) for key, each in costs.items()} if isinstance(costs, Mapping) else _plain(costs)
+            )
+        rows = [{"name": row.name} | row.as_data() for row in self.rows]
+        return fields | {"rivals": list(self.rivals)} | ({"rows": rows} if rows else {})
+
+
+def _by_label(cost: Cost, own: Cost) -> Mapping[str, float | None]:
+    """A cost by label, with an empty label for the only one. There is none if the agent has no cost of its own."""
+    return {} if own is None else cost if isinstance(cost, Mapping) else {"": cost}
+
+
+def _plain(number: float | None) -> float | None:
+    return None if number is None else plain_number(number)
+
+
+def _text(number: float) -> str:
+    return f"{number:z,.15g}"
