@@ -136,7 +136,7 @@ def test_every_agent_is_explained_as_the_definition_says(kind, data):
         assert found.marginals[agent, [0, -1]] == pytest.approx(
             [float(v(frozenset([agent])) - v(frozenset())), standing.loss], abs=scale
         )
-        for rival in standing.rivals * (kind != "independent set"):
+        for rival in standing.rivals * (kind not in ("independent set", "greedy")):
             assert v(everyone - {agent}) - v(everyone - {agent, rival}) > v(everyone) - v(everyone - {rival})
 
 
@@ -179,6 +179,27 @@ TWO = ks.KnapsackGame(costs={"money": [1], "hours": [1]}, values=[1], budget=[1,
 def test_bad_budgets_name_their_cause(game, options, message):
     with pytest.raises(ks.InputError, match=message):
         ks.shares_by_budget(game, **options)
+
+
+@given(
+    pairs=st.lists(st.tuples(st.integers(0, 8), st.integers(0, 8)), min_size=1, max_size=6), budget=st.integers(0, 14)
+)
+def test_greedy_thresholds_are_where_the_heuristic_changes_its_mind(pairs, budget):
+    (costs, values), step = zip(*pairs, strict=True), 1 / 4096
+
+    def is_taken(cost, value):
+        game = ks.GreedyKnapsackGame(
+            costs=replaced(costs, agent, cost), values=replaced(values, agent, value), budget=budget
+        )
+        return agent in game.best_selection()
+
+    for agent, (cost, value) in enumerate(pairs):
+        found = ks.explain(ks.GreedyKnapsackGame(costs=costs, values=values, budget=budget), agent)
+        needed, allowed = found.value_needed, found.cost_allowed
+        for other in [*np.arange(0.37, 40, 3), *([needed + step, abs(needed - step)] if needed is not None else [])]:
+            assert is_taken(cost, other) == (needed is not None and other > needed)
+        for other in [*np.arange(0.37, 16, 2), *([allowed + step, abs(allowed - step)] if allowed is not None else [])]:
+            assert is_taken(other, value) == (allowed is not None and other < allowed)
 
 
 def test_an_owner_is_told_about_its_rows():

@@ -52,7 +52,7 @@ class Savable(Game):
         """The constructor's arguments as lists, dicts and exact numbers."""
 
 
-class Constrained(SelectingGame):
+class Constrained(SelectingGame, Described):
     """A game whose v(S) is the best sum of the values of a selection that keeps some constraints."""
 
     _values: Numbers
@@ -61,6 +61,16 @@ class Constrained(SelectingGame):
     @abstractmethod
     def _constraints(self) -> Constraints:
         """All of them: the budgets or k, and any rules."""
+
+
+class Thresholds(NamedTuple):
+    """What it takes for one agent to be selected from all agents. A threshold is None if there is none."""
+
+    value_needed: Exact | None
+    cost_allowed: dict[str, Exact | None]
+    """By the label of each of its costs."""
+    rivals: set[int]
+    """Those who come in without it if it is selected, and otherwise those who would make way for it."""
 
 
 class Rounded(NamedTuple):

@@ -42,7 +42,8 @@ class Explanation:
         What the whole group would lose without the agent, v(N) − v(N − i).
     value_needed : float or None
         The least value with which the agent is in a best selection of all agents. It is None if no value would do, if
-        the rules keep the agent in at any value, or if the game is not the best sum of its agents' values.
+        the rules keep the agent in at any value, or if agents have no values of their own. In a greedy game it is the
+        value above which the heuristic takes the agent.
     cost_allowed : float, dict or None
         The highest cost with which it is in a best selection, or None if there is none. With several budgets there is
         one for each label, with its other costs as they are. Either threshold is NaN, with a warning, if it was too

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -13,9 +12,11 @@ from ..engine.runtime.limits import SECOND
 from ..engine.runtime.run import Run
 from ..errors import TooBigError
 from ..games.base import Game, SelectingGame
+from ..games.greedy.game import GreedyKnapsackGame
+from ..games.greedy.thresholds import greedy_thresholds
 from ..games.interfaces import Constrained
 from ..games.owned import OwnedGame
-from ..games.packing.thresholds import Alternatives, Best
+from ..games.packing.thresholds import Alternatives
 from ..results.standing import Cost, Standing
 
 _MOST_RIVALS, _MOST_ROWS = 5, 12
@@ -26,6 +27,10 @@ _SEARCH_WORK = 5 * SECOND
 
 _ROUNDING = 1e-9
 """An interaction that is a smaller part of the total is taken for rounding."""
+
+
+_Valued = Constrained | GreedyKnapsackGame
+"""The games in which an agent has a value of its own, and so a threshold for it."""
 
 
 class Standings:
@@ -54,10 +59,10 @@ class Standings:
         loss = self._total - game._value([other for other in range(len(game)) if other != agent], self._run)
         selected = None if self._chosen is None else agent in self._chosen
         standing = Standing(name=game.names[agent], loss=float(loss), selected=selected)
-        if isinstance(game, Constrained):
+        if isinstance(game, _Valued):
             return self._with_thresholds(standing, game, agent)
         standing = replace(standing, rivals=tuple(game.names[rival] for rival in self._substitutes(agent)))
-        if not (isinstance(game, OwnedGame) and isinstance(inner := game._game, Constrained)):
+        if not (isinstance(game, OwnedGame) and isinstance(inner := game._game, _Valued)):
             return standing
         own = sorted(np.flatnonzero(game._owner_of == agent).tolist(), key=lambda row: -inner._values.floats[row])
         rows = tuple(map(self._of_rows.of, own[:_MOST_ROWS]))
@@ -65,36 +70,26 @@ class Standings:
             standing = replace(rows[0], name=standing.name, loss=standing.loss, rivals=standing.rivals)
         return replace(standing, rows=rows, more_rows=len(own) - len(rows))
 
-    def _with_thresholds(self, standing: Standing, game: Constrained, agent: int) -> Standing:
-        """The agent is in a best selection if the best one with it matches the best one without it."""
-        values, limits, chosen = game._values.exact, game._constraints.limits, self._chosen or set()
-        search, current = Alternatives(game._constraints, values, self._effort, self._run), Best(self._total, chosen)
-        own = {
-            limit.cost: float(limit.amounts[agent])
-            for limit in limits
-            if limit.cost is not None and agent in limit.amounts
-        }
-        needed: float | None = math.nan
-        allowed: dict[str, float | None] = dict.fromkeys(own, math.nan)
-        rivals: list[int] = []
-        with suppress(TooBigError):
-            inside, outside = (
-                (current, search.without(agent)) if agent in chosen else (search.including(agent), current)
-            )
-            needed = None
-            if inside and outside:
-                needed = float(outside.worth - inside.worth + values[agent])
-                rivals = sorted(outside.chosen - inside.chosen, key=lambda rival: (-values[rival], rival))
-            for label in own:
-                cost = search.highest_cost(agent, label, outside)
-                allowed[label] = None if cost is None else float(cost)
+    def _with_thresholds(self, standing: Standing, game: _Valued, agent: int) -> Standing:
+        values, costs = game._values.exact, {key: each for key, each in game._columns().items() if key != "value"}
+        standing = replace(
+            standing, value=float(values[agent]), cost=_one_or_all({key: costs[key][agent] for key in costs})
+        )
+        try:
+            if isinstance(game, GreedyKnapsackGame):
+                found = greedy_thresholds(game, agent, self._run)
+            else:
+                found = Alternatives(game._constraints, values, self._effort, self._run).thresholds(
+                    agent, self._chosen or set()
+                )
+        except TooBigError:
+            return replace(standing, value_needed=math.nan, cost_allowed=_one_or_all(dict.fromkeys(costs, math.nan)))
+        rivals = sorted(found.rivals, key=lambda rival: (-values[rival], rival))[:_MOST_RIVALS]
         return replace(
             standing,
-            value=float(values[agent]),
-            cost=_one_or_all(own),
-            value_needed=needed,
-            cost_allowed=_one_or_all(allowed),
-            rivals=tuple(game.names[rival] for rival in rivals[:_MOST_RIVALS]),
+            value_needed=None if found.value_needed is None else float(found.value_needed),
+            cost_allowed=_one_or_all(dict(zip(costs, found.cost_allowed.values(), strict=True))),
+            rivals=tuple(game.names[rival] for rival in rivals),
         )
 
     def _substitutes(self, agent: int) -> list[int]:
@@ -117,5 +112,6 @@ class Standings:
         return self._game._evaluate(~np.eye(len(self._game), dtype=bool), self._run)
 
 
-def _one_or_all(by_label: Mapping[str, float | None]) -> Cost:
-    return by_label if len(by_label) > 1 else next(iter(by_label.values()), None)
+def _one_or_all(by_label: Mapping[str, Exact | float | None]) -> Cost:
+    costs = {label: None if cost is None else float(cost) for label, cost in by_label.items()}
+    return costs if len(costs) > 1 else next(iter(costs.values()), None)

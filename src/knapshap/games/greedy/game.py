@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,6 +22,7 @@ from ...inputs.numbers import Number, Numbers, as_sequence, non_negative
 from ..base import SelectingGame
 from ..interfaces import Described, Savable
 from ..knapsack.presolve import Presolved, whole_costs
+from .selecting import queue_of, select
 
 if TYPE_CHECKING:
     from ...engine.diagrams.diagram import Diagram
@@ -80,8 +80,7 @@ class GreedyKnapsackGame(SelectingGame, Described, Savable):
     def _presolve(self, costs: list[Exact], values: list[Exact]) -> None:
         """Set the free agents aside, and queue the others that can matter in the order in which they are taken."""
         self._free = [agent for agent, cost in enumerate(costs) if not cost]
-        queue = [agent for agent, cost in enumerate(costs) if 0 < cost <= self._budget and values[agent]]
-        self._queue = sorted(queue, key=lambda agent: Fraction(costs[agent], values[agent]))
+        self._queue = queue_of(costs, values, self._budget)
         self._whole_costs, self._room = whole_costs([costs[agent] for agent in self._queue], self._budget)
         self._whole_values = Scaled.of([values[agent] for agent in self._queue])
 
@@ -101,18 +100,7 @@ class GreedyKnapsackGame(SelectingGame, Described, Savable):
         return float(self._budget)
 
     def _select(self, members: Sequence[int]) -> list[int]:
-        """The positions that the paper's Algorithm 1 selects from these."""
-        present, costs, values = set(members), self._costs.exact, self._values.exact
-        queue = [agent for agent in self._queue if agent in present]
-        taken, room = [], self._budget
-        for agent in queue:
-            room -= costs[agent]
-            if room < 0:
-                break
-            taken.append(agent)
-        single = sorted(queue, key=lambda agent: (-values[agent], agent))[:1]
-        chosen = max(taken, single, key=lambda agents: sum(values[agent] for agent in agents))
-        return chosen + [agent for agent in self._free if agent in present and values[agent]]
+        return select(members, self._queue, self._costs.exact, self._values.exact, self._budget)
 
     def _selection(self, run: Run, effort: float = math.inf) -> Ints:
         return np.array(self._select(range(len(self))), dtype=np.int64)

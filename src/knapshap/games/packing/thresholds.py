@@ -11,6 +11,7 @@ from ...engine.runtime.run import Run
 from ...engine.scaled import Scaled
 from ...errors import TooBigError
 from ..base import SelectingGame
+from ..interfaces import Thresholds
 from ..knapsack.solvers import OneBudgetGame
 from ..rules.constraints import Constraints, Limit
 from .splitting import split
@@ -30,15 +31,21 @@ class Alternatives:
     def __init__(self, constraints: Constraints, values: Sequence[Exact], effort: float, run: Run) -> None:
         self._constraints, self._values, self._effort, self._run = constraints, values, effort, run
 
-    def without(self, agent: int) -> Best | None:
-        """None if the agent is mandatory, or a mandatory one requires it."""
-        return self._best([], {agent}, self._constraints.limits)
+    def thresholds(self, agent: int, chosen: set[int]) -> Thresholds:
+        """The agent is in a best selection if the best one with it matches the best one without it.
 
-    def including(self, agent: int) -> Best | None:
-        """None if no selection can have it."""
-        return self._best([agent], set(), self._constraints.limits)
+        `chosen` is a best selection, and so one of those two. The other may not exist, if the rules settle the matter.
+        """
+        limits, current = self._constraints.limits, Best(sum(self._values[each] for each in chosen), chosen)
+        inside = current if agent in chosen else self._best([agent], set(), limits)
+        outside = self._best([], {agent}, limits) if agent in chosen else current
+        labels = dict.fromkeys(limit.cost for limit in limits if limit.cost is not None)
+        costs = {label: self._highest_cost(agent, label, outside) for label in labels}
+        if inside is None or outside is None:
+            return Thresholds(None, costs, set())
+        return Thresholds(outside.worth - inside.worth + self._values[agent], costs, outside.chosen - inside.chosen)
 
-    def highest_cost(self, agent: int, label: str, rival: Best | None) -> Exact | None:
+    def _highest_cost(self, agent: int, label: str, rival: Best | None) -> Exact | None:
         """The most that the agent may cost under this label, if a selection with it is still to match `rival`.
 
         The search is a bisection. A selection that succeeds shows how much room it leaves, and the cost jumps by that.

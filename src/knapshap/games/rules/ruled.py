@@ -11,13 +11,13 @@ from ...engine.runtime.run import Run
 from ...inputs.numbers import Numbers
 from ..base import SelectingGame
 from ..forwarding import Forwarding
-from ..interfaces import Constrained, Described, Savable
+from ..interfaces import Constrained, Savable
 from .constraints import Constraints, Limit
 from .resolving import resolve
 from .statements import Rule
 
 
-class Ruled(Forwarding, Constrained, Described, Savable):
+class Ruled(Forwarding, Constrained, Savable):
     """A game whose v(S) is the best sum of values that keeps its own limits and any rules."""
 
     _rules: Sequence[Rule] = ()

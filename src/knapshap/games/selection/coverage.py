@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterable, Mapping
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -21,9 +21,6 @@ from ..interfaces import Described, Savable
 from .best_coverage import BestCoverage
 from .greedy_coverage import GreedyCoverage
 from .item_sets import ItemSets
-
-if TYPE_CHECKING:
-    pass
 
 
 class CoverageGame(Forwarding, SelectingGame, Described, Savable):

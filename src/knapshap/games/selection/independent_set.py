@@ -18,7 +18,7 @@ from ...engine.scaled import Scaled
 from ...errors import InputError
 from ...inputs.graph import Graph, GraphLike
 from ...inputs.numbers import Number, Numbers, shown, whole_number
-from ..interfaces import Constrained, Described, Savable
+from ..interfaces import Constrained, Savable
 from ..rules.constraints import Constraints, Limit
 from .claims import ClaimsGame
 from .set_system import SetSystem
@@ -30,7 +30,7 @@ _SMALL_PART = 22
 """A component of up to 22 nodes is enumerated in some 20 ms, which its diagram seldom beats."""
 
 
-class IndependentSetGame(ClaimsGame, Constrained, Described, Savable):
+class IndependentSetGame(ClaimsGame, Constrained, Savable):
     """The game in which a coalition is worth its most valuable k members of which no two are in conflict.
 
     ::
