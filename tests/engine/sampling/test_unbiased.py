@@ -16,6 +16,7 @@ from knapshap.engine.runtime.run import Run
 from knapshap.engine.sampling.contract import Precision
 from knapshap.engine.sampling.controls import FOLDS, Training
 from knapshap.engine.sampling.drawing import draw_coalitions
+from knapshap.engine.sampling.products import Products
 from knapshap.engine.sampling.regression import Linear, Quadratic
 from knapshap.engine.sampling.trees import Trees
 from knapshap.engine.sampling.weights import SizeWeights
@@ -86,7 +87,10 @@ def test_the_companions_of_a_knapsack_game_know_their_own_shares(seed, agents, u
 
 FITS = {
     "size": Linear.of_size,
-    "linear": lambda training: Linear.fit(training, 3),
+    "linear": lambda training: Linear.fit(training, 3, Products.of([], training.coalitions.shape[1])),
+    "products": lambda training: Linear.fit(
+        training, 3, Products.of([[0, 1], [1, 2, 3]], training.coalitions.shape[1])
+    ),
     "quadratic": lambda training: Quadratic.fit(training, lambda size: np.random.default_rng(size).random((2, 7))),
     "trees": Trees.fit,
 }

@@ -1,7 +1,7 @@
 """The contract for sampling: a game values batches of coalitions, less a companion game whose shares it knows."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from enum import Enum
 from typing import NamedTuple
 
@@ -57,6 +57,8 @@ class Oracle(ABC):
     spread: float | None = None
     """How far a rare coalition's gap can be from the usual ones of its size, if the game can say."""
     learning = Learning.SIZES
+    groups: Sequence[Sequence[int]] = ()
+    """Small groups of columns whose agents are likely to interact. A linear control has a term for each."""
     threaded = True
     """Whether `solve` may run on several threads at once. If so it watches `run.halted`, and if not, `run.check`."""
     memory = 0.0

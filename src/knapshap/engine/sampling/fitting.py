@@ -10,10 +10,14 @@ from typing import Any
 from ..runtime.run import Run
 from .contract import Learning, Oracle
 from .controls import Control, Training
+from .products import Products
 from .regression import Linear, Quadratic
 
 _WAVES = (1, 3, 7)
 """The linear control's coefficients are fitted as constants first, and then with ever more detail over the sizes."""
+
+_FEW_GROUPS = 10
+"""With less than one group for so many agents, their products are taken to explain less than the game's features."""
 
 _LEAST_GAIN = 0.03
 """A control must take this part off the held-out variance. Less could be chance, and would not repay its own cost."""
@@ -35,15 +39,21 @@ def fit_controls(training: Training, oracle: Oracle, run: Run) -> list[Control]:
 
 
 def _fits(oracle: Oracle, samples: int, agents: int) -> Iterator[Callable[[Training], Control | None]]:
+    products = Products.of(oracle.groups, agents)
     yield Linear.of_size
     if oracle.learning != Learning.SIZES:
+        waves = [each for each in _WAVES if 2 * samples > (agents + len(oracle.groups)) * each]
+        linear = [partial(Linear.fit, waves=each, products=products) for each in waves]
+        # A fit takes some noise from what it cannot express, so the control that explains more goes first.
+        before, after = (linear[:2][-1:], linear[-1:]) if _FEW_GROUPS * len(oracle.groups) > agents else ([], linear)
+        yield from before
         yield partial(Quadratic.fit, features=oracle.features)
-        yield from (partial(Linear.fit, waves=waves) for waves in _WAVES if 2 * samples > agents * waves)
+        yield from after
     if oracle.learning == Learning.ALL:
         from .trees import Trees
 
         yield Trees.fit
-        yield partial(Linear.fit, waves=1)
+        yield partial(Linear.fit, waves=1, products=products)
 
 
 @contextmanager

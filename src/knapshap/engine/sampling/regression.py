@@ -11,6 +11,7 @@ from ..arrays import Flags, Floats, Ints
 from ..compiler.kernels import kernel
 from ..compiler.vectors import dot
 from .controls import FOLDS, Control, Training
+from .products import Products
 from .weights import SizeWeights
 
 _MOST_KNOTS, _SAMPLES_PER_KNOT = 40, 25
@@ -52,13 +53,17 @@ def _waves(sizes: Ints, agents: int, count: int) -> Floats:
 
 @dataclass
 class Linear(Control):
-    """A function of the size, plus a linear function of the members whose coefficients vary smoothly with the size."""
+    """A function of the size, plus a linear function of the members whose coefficients vary smoothly with the size.
+
+    The game may name groups of agents that interact, whose products then count as further members.
+    """
 
     knots: Ints
     heights: Floats
     """The function of the size at each knot, with a column for each fold."""
     slopes: Floats
-    """The shape is (folds, waves, agents), and each row adds up to 0. There may be no waves."""
+    """The shape is (folds, waves, agents and products), and each row's agents add up to 0. There may be no waves."""
+    products: Products
 
     @classmethod
     def of_size(cls, training: Training) -> "Linear":
@@ -76,20 +81,24 @@ class Linear(Control):
             gram = np.bincount(cells, (weighted[:, :, None] * parts[:, None, :]).ravel(), count**2).reshape(count, -1)
             sums = np.bincount(pairs.ravel(), (weighted * training.targets[:, fold, None]).ravel(), count)
             heights[:, fold] = _solved(gram, sums)[:-1]
-        return cls(knots, heights, np.zeros((FOLDS, 0, training.coalitions.shape[1])))
+        agents = training.coalitions.shape[1]
+        return cls(knots, heights, np.zeros((FOLDS, 0, agents)), Products.of([], agents))
 
     @classmethod
-    def fit(cls, training: Training, waves: int) -> "Linear":
+    def fit(cls, training: Training, waves: int, products: Products) -> "Linear":
         """Weighted least squares for all folds at once, by conjugate gradients with a diagonal preconditioner.
 
         Stopping early acts as a ridge, so the step is kept at which the held-out samples were predicted best.
         """
         (samples, agents), sizes, weights = training.coalitions.shape, training.sizes, training.weights
         knots, basis = _knots(sizes), _waves(sizes, agents, waves)
-        hats, flags = _hats(sizes, knots), training.coalitions - (sizes / agents).astype(np.float32)[:, None]
+        lengths = np.append(np.ones(agents, np.int64), products.lengths)
+        hats, chances = _hats(sizes, knots), products.chances[:, sizes].T
+        flags = chances.astype(np.float32)[:, lengths]
+        np.subtract(products.beside(training.coalitions), flags, out=flags)
 
         def predict(both: Floats) -> Floats:
-            by_wave = flags @ both[len(knots) :].reshape(agents, -1).astype(np.float32)
+            by_wave = flags @ both[len(knots) :].reshape(len(lengths), -1).astype(np.float32)
             return np.asarray(
                 hats @ both[: len(knots)] + np.einsum("swf,sw->sf", by_wave.reshape(samples, waves, -1), basis)
             )
@@ -98,23 +107,28 @@ class Linear(Control):
             by_wave = (basis[:, :, None] * errors[:, None, :]).reshape(samples, -1).astype(np.float32)
             return np.vstack([hats.T @ errors, (flags.T @ by_wave).reshape(-1, FOLDS)])
 
-        spreads = (basis**2).T @ (weights * (sizes * (agents - sizes) / agents**2)[:, None])
+        spreads = np.array([(basis**2).T @ (weights * (each * (1 - each))[:, None]) for each in chances.T])
         spreads *= (1 + np.arange(waves)[:, None]) ** 2  # This holds back the faster waves, which matter less.
-        diagonal = np.vstack([(hats**2).T @ weights, np.tile(spreads, (agents, 1))]) + 1e-30
+        diagonal = np.vstack([(hats**2).T @ weights, spreads[lengths].reshape(-1, FOLDS)]) + 1e-30
         both = _conjugate_gradients(predict, correlate, diagonal, training)
-        slopes = both[len(knots) :].reshape(agents, waves, FOLDS).transpose(2, 1, 0)
-        return cls(knots, both[: len(knots)], slopes - slopes.mean(axis=2, keepdims=True))
+        slopes = both[len(knots) :].reshape(-1, waves, FOLDS).transpose(2, 1, 0).copy()
+        slopes[:, :, :agents] -= slopes[:, :, :agents].mean(axis=2, keepdims=True)
+        return cls(knots, both[: len(knots)], slopes, products)
 
     def predict(self, coalitions: Flags, sizes: Ints, fold: int) -> Floats:
         values, slopes = np.interp(sizes, self.knots, self.heights[:, fold]), self.slopes[fold]
         if len(slopes):
-            values += np.vecdot(totals(coalitions, slopes), _waves(sizes, coalitions.shape[1], len(slopes)))
+            agents = coalitions.shape[1]
+            sums = totals(self.products.beside(coalitions), slopes) - self.products.means(slopes[:, agents:]).T[sizes]
+            values += np.vecdot(sums, _waves(np.arange(agents + 1), agents, len(slopes))[sizes])
         return values
 
     def shares(self, weights: SizeWeights, fold: int) -> Floats:
-        sizes, slopes = np.arange(weights.agents + 1), self.slopes[fold]
-        common = np.vecdot(weights.of_constant(), np.interp(sizes, self.knots, self.heights[:, fold]))
-        return np.asarray(common + weights.of_linear() @ _waves(sizes, weights.agents, len(slopes)) @ slopes)
+        sizes, (slopes, factors) = np.arange(weights.agents + 1), np.hsplit(self.slopes[fold], [weights.agents])
+        waves = _waves(sizes, weights.agents, len(slopes))
+        heights = np.interp(sizes, self.knots, self.heights[:, fold]) - np.vecdot(self.products.means(factors).T, waves)
+        linear = np.vecdot(weights.of_constant(), heights) + weights.of_linear() @ waves @ slopes
+        return np.asarray(linear + self.products.shares(weights, factors, waves))
 
 
 def _conjugate_gradients(

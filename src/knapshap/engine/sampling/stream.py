@@ -68,7 +68,8 @@ class Stream:
         self._plan = Plan(oracle, weights, Classes.of(labels), oracle.spread or 1.0, precision, self._open)
         fixed, per_agent = _PILOTS[oracle.learning]
         flags = _PILOT_FLAGS if run.fits(12 * _PILOT_FLAGS) else _PILOT_FLAGS // 8
-        self._pilot_size = max(min(fixed + per_agent * len(labels), flags // len(labels)), 2 * _FEWEST_SAMPLES)
+        columns = len(labels) + len(oracle.groups)
+        self._pilot_size = max(min(fixed + per_agent * columns, flags // columns), 2 * _FEWEST_SAMPLES)
         self._drawn: list[Samples] = []
         self._listed: list[Samples] = []
         """The pilot's random samples, and all coalitions of the sizes that are not drawn but listed."""

@@ -14,6 +14,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints
 from ..compiler.kernels import kernel, subkernel
 from .controls import FOLDS, Control, Training
+from .products import pattern_chances
 from .weights import SizeWeights
 
 _DEPTH, _RATE, _RIDGE = 5, 0.3, 2.0
@@ -76,14 +77,7 @@ class Trees(Control):
         nodes = (_LEAVES + np.arange(_LEAVES))[:, None] >> np.arange(_DEPTH + 1)
         asked, to_right = splits[:, nodes[:, 1:]], nodes[:, :-1] & 1 == 1
         present, absent = ((asked >= 0) & to_right).sum(axis=2), ((asked >= 0) & ~to_right).sum(axis=2)
-        sizes, chances = np.arange(agents + 1.0), np.ones((_DEPTH + 2, _DEPTH + 2, agents + 1))
-        for ins, outs in np.ndindex(
-            _DEPTH + 2, _DEPTH + 2
-        ):  # The chance at each size that named agents are in and out.
-            if ins + outs:
-                open_ones = agents - sizes - (outs - 1) if outs else sizes - (ins - 1)
-                earlier = chances[ins, outs - 1] if outs else chances[ins - 1, 0]
-                chances[ins, outs] = earlier * np.maximum(open_ones, 0) / max(agents - ins - outs + 1, 1)
+        chances = pattern_chances(_DEPTH + 2, _DEPTH + 2, agents)
         inside, outside = np.vecdot(chances, weights.inside), np.vecdot(chances, weights.outside)
         others = leaves * (inside[present + 1, absent] - outside[present, absent + 1])
         own = np.where(to_right, inside[present, absent][..., None], -outside[present, absent][..., None])

@@ -34,10 +34,8 @@ def greedy_thresholds(game: GreedyKnapsackGame, agent: int, run: Run) -> Thresho
     points = [*(value / density for density in densities), *(budget - used for used in spent)]
     drop = _first(points, lambda cost: agent not in selection(cost, value)) if value else None
     chosen = selection(cost, value)
-    if agent in chosen:
-        rivals = selection(cost, 0) - chosen
-    else:
-        rivals = chosen - selection(cost, entry[1]) if entry else set()
+    inside = selection(cost, entry[1]) if entry and agent not in chosen else chosen
+    rivals = (selection(cost, 0) if agent in chosen else chosen) - inside
     return Thresholds(entry[0] if entry else None, {"cost": drop[0] if drop else None}, rivals)
 
 

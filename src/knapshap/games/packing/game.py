@@ -19,7 +19,6 @@ from ...engine.sampling.contract import Oracle, Precision
 from ...engine.workload import Workload
 from ..base import Game, SelectingGame, Total
 from ..batches import values_in_batches
-from ..rules.constraints import Constraints
 from .nested_caps import Cap, NestedCaps, among_owners
 from .program import Program
 
@@ -151,12 +150,10 @@ class PackingGame(SelectingGame):
 
         It takes value away only if it makes a mandatory agent count, which may push out all the others.
         """
-        needs: dict[int, set[int]] = {}
-        for agent, needed in self._program.needs.tolist():
-            needs.setdefault(agent, set()).add(needed)
-        constraints, values = Constraints(self._names, needs=needs), self._floats
+        closures, values = self._program.closures, self._floats
         least, most, size = np.zeros(len(self)), values.copy(), np.abs(values).sum()
-        for agent, closure in constraints.closures.items():
+        for agent, closure in closures.items():
             most[list(closure - {agent})] += max(values[agent], 0) + 4 * EPSILON * size
-        least[list(constraints.with_prerequisites(self._program.mandatory.tolist()))] = -size
+        for agent in self._program.mandatory.tolist():
+            least[list(closures.get(agent, [agent]))] = -size
         return least, np.maximum(most, 0)

@@ -27,13 +27,13 @@ def oracles(solver: Solver, index: Index, spread: float, run: Run) -> list[Oracl
     """What to sample. `spread` is the most that one agent is likely to add.
 
     The relaxation can be sampled often and the gap seldom. That pays if solves are dear and the gap is small beside
-    what the controls leave of v(S), which is about a quarter of the spread whatever the number of agents.
+    what the controls leave of v(S), which is about an eighth of the largest value whatever the number of agents.
     """
     agents = len(solver.order)
     coalitions = draw_coalitions(np.full(_TRIAL_SAMPLES, (agents + 1) // 2), agents, np.random.default_rng(0))
     lower, _, relaxed, work = run.interruptibly(lambda: solver.bounds(coalitions, Precision(0.0, _TRIAL_EFFORT), run))
     relaxing = run.interruptibly(lambda: solver.relaxed(coalitions, run))[1]
-    error = 4 * ((relaxed - lower) / (spread or 1)).std() + math.sqrt(relaxing.sum() / work.sum())
+    error = 8 * ((relaxed - lower) / solver.largest).std() + math.sqrt(relaxing.sum() / work.sum())
     if error < _WORTH_SPLITTING:
         return [_RelaxedOracle(solver, index, spread), _GapOracle(solver, index, spread)]
     return [_WholeOracle(solver, index, spread)]
@@ -44,7 +44,7 @@ class _PackingOracle(Oracle):
 
     def __init__(self, solver: Solver, index: Index, spread: float) -> None:
         self._solver, self.positions, self.spread, self.memory = solver, solver.order, spread, solver.memory
-        self.weights = SizeWeights.of(index.size_weights(len(solver.order)))
+        self.weights, self.groups = SizeWeights.of(index.size_weights(len(solver.order))), solver.groups
 
 
 class _WholeOracle(_PackingOracle):

@@ -11,6 +11,7 @@ from ...engine.arrays import INT_LIMIT, Ints
 from ...engine.enumeration.symmetry import classes_of
 from ...engine.scaled import Scaled
 from ..knapsack.presolve import divisor_for
+from ..rules.constraints import Constraints
 
 
 class Row(NamedTuple):
@@ -68,6 +69,14 @@ class Program:
         for agent in self.mandatory.tolist():
             roles[agent].append("mandatory")
         return classes_of(map(tuple, roles))
+
+    @cached_property
+    def closures(self) -> dict[int, set[int]]:
+        """For each agent with prerequisites, all that are selected if it is, itself included."""
+        needs: dict[int, set[int]] = {}
+        for agent, needed in self.needs.tolist():
+            needs.setdefault(agent, set()).add(needed)
+        return Constraints(range(len(self)), needs=needs).closures
 
     def matrix(self) -> tuple[Ints, Ints]:
         """The amounts with a row for each agent and a column for each constraint, and the bounds."""

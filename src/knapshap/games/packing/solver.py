@@ -17,6 +17,7 @@ from .program import Program, Row
 from .relaxation import Sparse
 from .restricting import Packing, Restricted, relax_all
 from .search import Space
+from .structure import interacting_groups
 
 GUESSES = 32
 """Prices are worked out beforehand for this many sizes. They change by a few percent from one to the next."""
@@ -50,6 +51,12 @@ class Solver:
         """Amounts that were rounded up give a lower bound, and those rounded down an upper one."""
         self.memory = 8.0 * len(program.rows) ** 2
         self._has_guesses = False
+
+    @cached_property
+    def groups(self) -> list[list[int]]:
+        """The columns of agents that are likely to interact."""
+        columns = np.argsort(self.order)
+        return [columns[group].tolist() for group in interacting_groups(self._program)]
 
     def _packing(self, rows: list[Row], values: Ints) -> Packing:
         program, places = self._program, np.argsort(self.order)

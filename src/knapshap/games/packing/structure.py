@@ -1,11 +1,18 @@
 """Which agents the constraints join, and the orders in which few constraints are open at a time."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain, combinations
 
 import numpy as np
 
-from ...engine.arrays import Floats, Ints
+from ...engine.arrays import Floats, Ints, relative
 from .program import Program
+
+_LARGE, _CROWD = 8, 12
+"""An agent is large if it takes over an eighth of a limit. Only the best 12 of those are paired with each other."""
+
+_LONGEST, _MOST = 6, 1500
+"""A longer group is seldom present whole, and more groups would take too many samples to fit."""
 
 
 def components(agents: int, groups: Iterable[Iterable[int]]) -> Ints:
@@ -62,3 +69,23 @@ def _nestings(program: Program) -> Iterator[list[Ints]]:
             partitions.append(labels)
     for depth in dict.fromkeys([len(partitions), min(len(partitions), 1), 0]):
         yield partitions[:depth]
+
+
+def interacting_groups(program: Program) -> list[list[int]]:
+    """Groups of agents whose being present together is likely to matter beyond their own values.
+
+    They are each agent with all that it requires, and the pairs and triples that compete for a limit of which they take
+    a large part, again with all that they require. The most valuable come first.
+    """
+    closures, worths = program.closures, relative(program.values.counts)
+    scores = {frozenset(closure): abs(worths[agent]) for agent, closure in closures.items()}
+    worths[program.mandatory] = 1
+    for agents, amounts, bound in program.limits:
+        large = sorted(agents[amounts > bound // _LARGE].tolist(), key=lambda agent: -worths[agent])
+        if len(large) > _CROWD and (amounts == 1).all():
+            continue  # So many compete for these places that no two of them stand out.
+        for group in chain(combinations(large[:_CROWD], 2), combinations(large[: _CROWD // 2], 3)):
+            members = frozenset().union(*(closures.get(agent, [agent]) for agent in group))
+            scores[members] = max(worths[group[-1]], 0)
+    useful = [group for group in scores if 1 < len(group) <= _LONGEST and scores[group]]
+    return [sorted(group) for group in sorted(useful, key=lambda group: -scores[group])[: min(4 * len(program), _MOST)]]

@@ -1,0 +1,74 @@
+"""Products of membership flags, each of which is 1 if a coalition has all the agents of one group."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints
+from ..compiler.kernels import kernel
+from .weights import SizeWeights
+
+
+class Products(NamedTuple):
+    """Group k has the agents members[starts[k]:starts[k + 1]]."""
+
+    starts: Ints
+    members: Ints
+    chances: Floats
+    """Entry [j, s] is the chance that a coalition of size s has j given agents."""
+
+    @classmethod
+    def of(cls, groups: Sequence[Sequence[int]], agents: int) -> "Products":
+        lengths = [len(group) for group in groups]
+        members = np.array([agent for group in groups for agent in group], np.int64)
+        return cls(np.cumsum([0, *lengths]), members, pattern_chances(max(lengths, default=0) + 2, 1, agents)[:, 0])
+
+    @property
+    def lengths(self) -> Ints:
+        return np.diff(self.starts)
+
+    def beside(self, coalitions: Flags) -> Flags:
+        """The coalitions with a further column for each product."""
+        if not len(self.members):
+            return coalitions
+        columns = np.empty((len(coalitions), coalitions.shape[1] + len(self.lengths)), dtype=bool)
+        columns[:, : coalitions.shape[1]] = coalitions
+        _multiply(self.starts, self.members, columns)
+        return columns
+
+    def means(self, factors: Floats) -> Floats:
+        """For each row of factors, one for each product, the mean of their weighted sum at each size."""
+        by_length = [np.bincount(self.lengths, row, len(self.chances)) for row in factors]
+        return np.asarray(np.reshape(by_length, (len(factors), len(self.chances))) @ self.chances)
+
+    def shares(self, weights: SizeWeights, factors: Floats, by_size: Floats) -> Floats:
+        """The shares of a sum of the products, with a term for each row of factors times a column of `by_size`."""
+        chances, lengths = self.chances, self.lengths
+        inside, outside = ((chances * each) @ by_size for each in weights)
+        # An agent outside a group is present with it with the chance of a group that is one longer.
+        own, others = inside[lengths], inside[lengths + 1] - outside[lengths] + outside[lengths + 1]
+        own, others = np.vecdot(factors.T, own), np.vecdot(factors.T, others)
+        return np.asarray(others.sum() + np.bincount(self.members, np.repeat(own - others, lengths), weights.agents))
+
+
+def pattern_chances(ins: int, outs: int, agents: int) -> Floats:
+    """Entry [j, k, s] is the chance that a coalition of size s has j given agents and lacks k others."""
+    sizes, chances = np.arange(agents + 1.0), np.ones((ins, outs, agents + 1))
+    for present, absent in list(np.ndindex(ins, outs))[1:]:
+        open_ones = agents - sizes - (absent - 1) if absent else sizes - (present - 1)
+        earlier = chances[present, absent - 1] if absent else chances[present - 1, 0]
+        chances[present, absent] = earlier * np.maximum(open_ones, 0) / max(agents - present - absent + 1, 1)
+    return chances
+
+
+@kernel
+def _multiply(starts: Ints, members: Ints, columns: Flags) -> None:
+    """Write the products to the last columns, given the agents' flags in the first."""
+    first = columns.shape[1] - len(starts) + 1
+    for flags in columns:
+        for group in range(len(starts) - 1):
+            product = True
+            for at in range(starts[group], starts[group + 1]):
+                product &= flags[np.uint64(members[np.uint64(at)])]
+            flags[first + group] = product
