@@ -132,14 +132,25 @@ class Showing:
     """What to do with the shares."""
 
     format: Annotated[Literal["table", "csv", "json"], Option(help="What to print.")] = "table"
-    output: Annotated[str | None, Option(metavar="FILE", help="Also save the result, as .csv, .json or .xlsx.")] = None
+    output: Annotated[
+        str | None, Option(metavar="FILE", help="Also save the result, as .csv, .json, .xlsx or an .html report.")
+    ] = None
     pot: Annotated[str | None, Option(metavar="AMOUNT", help="Split this much money by the shares, to the cent.")] = (
         None
     )
     plot: Annotated[
-        str | None, Option(metavar="FILE", help="Draw the shares, --pairs or --explain, as .png, .svg or .pdf.")
+        str | None,
+        Option(metavar="FILE", help="Draw the shares, --budgets, --pairs or --explain, as .png, .svg or .pdf."),
     ] = None
-    explain: Annotated[str | None, Option(metavar="NAME", help="Show what this agent adds as the group grows.")] = None
+    explain: Annotated[
+        str | None, Option(metavar="NAME", help="Show why this agent gets its share, and what would get it picked.")
+    ] = None
+    budgets: Annotated[
+        str | None,
+        Option(
+            metavar="LIST", help="Also show the shares at other budgets, k or quotas: FROM:TO:STEP, or with commas."
+        ),
+    ] = None
     pairs: Annotated[bool, Option("--pairs", help="Also show who stands in for whom, and who needs whom.")] = False
     objection: Annotated[bool, Option("--objection", help="Also show the coalition that gains most by leaving.")] = (
         False
