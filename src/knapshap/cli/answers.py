@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..games.base import Game
 from ..results.objection import Objection
 from ..results.result import Result, normalized
+from ..solvers.budgets import Variants, by_budget_from
 from ..solvers.dispatch import solve
 from ..solvers.semivalues import semivalue_index
 from .options import Showing, Solving
@@ -44,6 +45,8 @@ def check_question(solving: Solving, showing: Showing) -> None:
             raise InputError(f"--index {index} is exact or refused, so it does not take --method {solving.method}")
     if solving.cost_game and not (index in NUCLEOLI or showing.objection or showing.split is not None):
         raise InputError("--cost-game matters only to --index nucleolus or prenucleolus, --objection and --split")
+    if showing.split is not None and showing.budgets is not None:
+        raise InputError("--split gives the shares at one budget, so it does not go with --budgets")
     if showing.pairs and solving.method == "rounding":
         raise InputError("--pairs cannot come from the rounding method")
     if showing.pairs and showing.plot is not None and showing.explain is not None:
@@ -85,6 +88,18 @@ def with_pairs(game: Game, result: Result, solving: Solving, run: Run) -> Result
     return replace(
         result, pairs=interactions_within(game, _semivalue(solving), result, _options("pairs", solving), run)
     )
+
+
+def with_budgets(
+    games: Variants, owners: Sequence[Hashable] | None, result: Result, solving: Solving, run: Run
+) -> Result:
+    """`result` stands for the budget that the game itself has, if that is among the others."""
+    known = [game for budget, game in zip(games.budgets, games.games, strict=True) if budget == games.actual]
+
+    def solver(game: Game) -> Result:
+        return result if any(game is each for each in known) else shares(game, owners, solving, run)
+
+    return replace(result, by_budget=by_budget_from(games, solver, run))
 
 
 def objection(game: Game, result: Result, solving: Solving, run: Run) -> Objection:

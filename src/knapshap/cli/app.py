@@ -9,12 +9,13 @@ import typer
 from typer import Option
 
 from .. import __version__
+from .help import GroupedCommand
 from .options import File, Parsing, Showing, Solving
 
 if TYPE_CHECKING:
     from .job import Read
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
 def _print_version(wanted: bool) -> None:
@@ -31,7 +32,11 @@ def _knapshap(
 ) -> None:
     """Fair shares when a budget lets a group use only some of its members.
 
-    Try: knapshap knapsack team.csv --budget 100, where team.csv has the columns name, cost and value.
+    Each command has a --help of its own. Its FILE may be - for standard input.
+
+    \b
+    Example, for a table with the columns name, cost and value:
+      knapshap knapsack team.csv --budget 100 --output report.html
     """
 
 
@@ -59,7 +64,7 @@ def command(read: "Read") -> "Read":
     parameters = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    app.command(title, help=read.__doc__)(run)
+    app.command(title, cls=GroupedCommand, help=read.__doc__)(run)
     return read
 
 

@@ -14,6 +14,7 @@ from ..games.base import Game
 from ..games.interfaces import Described
 from ..inputs.names import unknown_name
 from ..inputs.numbers import shown
+from ..readers.budget_lists import read_budgets
 from ..readers.numerals import lone_number
 from ..readers.owners import Loaded, read_owner_table
 from ..readers.source import Reading, Source
@@ -22,6 +23,7 @@ from ..reports.report import Report
 from ..results.explanation import Explanation
 from ..results.payout import payouts, pot_in_cents
 from ..results.result import Result
+from ..solvers.budgets import Variants, variants
 from ..solvers.curves import explain_within
 from . import answers
 from .cluster import connected
@@ -53,7 +55,7 @@ class Job:
         """Returns the exit status."""
         with Terminal() as terminal, warnings.catch_warnings():
             warnings.simplefilter("always", KnapshapWarning)
-            warnings.showwarning = lambda message, *_, **__: terminal.say(f"warning: {message}")
+            warnings.showwarning = lambda message, *_, **__: terminal.warn(str(message))
             CLOCK.on_compile = terminal.compiling
             try:
                 return self._carry_out(terminal)
@@ -80,14 +82,22 @@ class Job:
             split = None if showing.split is None else read_split(showing.split, reading, game.names)
             check_outputs(showing, reading.opened)
             explained = None if showing.explain is None else _named(game, showing.explain)
+            others = None if showing.budgets is None else self._variants(game, showing.budgets, reading)
             for note in dict.fromkeys(notes):  # Notes wait until here, so that bad input gets only its one message.
                 terminal.say(note)
             if split is None:
                 result = answers.shares(game, owners, solving, run)
             else:
                 result = answers.given_shares(game, split, solving, run)
+            interrupted, objection, failure = result.stopped_by == "interrupt", None, None
+            if others is not None and not interrupted:
+                try:
+                    with self._limits(terminal, client) as again:
+                        result = answers.with_budgets(others, owners, result, solving, again)
+                except (InputError, LimitError) as error:
+                    failure = error  # The shares at the game's own budget are still handed out.
+                interrupted = result.by_budget is not None and result.by_budget._results[-1].stopped_by == "interrupt"
         result = replace(result, settings={**result.settings, "source": self._provenance(reading)})
-        interrupted, objection = result.stopped_by == "interrupt", None
         if showing.pairs and not interrupted:
             with self._limits(terminal) as run:
                 result = answers.with_pairs(game, result, solving, run)
@@ -96,10 +106,22 @@ class Job:
             with self._limits(terminal) as run:
                 objection = answers.objection(game, result, solving, run)
         curve = None if explained is None or interrupted else self._explain(game, explained, result, terminal)
-        report = Report(result, None if pot is None else payouts(result, pot), curve, objection)
+        report = Report(
+            result, None if pot is None else payouts(result, pot), curve, objection, tuple(terminal.warnings)
+        )
         terminal.clear()
         hand_out(report, showing, terminal)
+        if failure is not None:
+            raise failure
         return INTERRUPTED if interrupted else DONE
+
+    def _variants(self, game: Game, text: str, reading: Reading) -> Variants:
+        """The game at each amount of --budgets. With sub-budgets, top-k has a budget too, but its k is meant."""
+        label, amounts = read_budgets(text, reading, isinstance(game, Described) and "quota" in game._limits())
+        try:
+            return variants(game, amounts, label or ("k" if self.command == "top-k" else None))
+        except InputError as error:
+            raise InputError(f"--budgets: {error}") from None
 
     def _game(self, reading: Reading) -> Loaded[Game]:
         """The game to solve, and the owners of the file's agents. These play it, unless the index has unions."""
@@ -149,6 +171,7 @@ class Job:
             note,
             progress=progress,
             owner=self.solving.owner if self.solving.owned_by is None else None,
+            budgets=self.showing.budgets,
         )
 
     def _provenance(self, reading: Reading) -> dict[str, Any]:
@@ -164,7 +187,7 @@ class Job:
                 method = "sampling" if not is_exact else "auto" if asked == "auto" else "exact"
                 return explain_within(game, name, method, self.solving.seed, run)
         except LimitError as error:
-            terminal.say(f"warning: there is no explanation: {error}")
+            terminal.warn(f"there is no explanation: {error}")
             return None
 
 

@@ -14,7 +14,7 @@ CostColumn = Annotated[str | None, Option("--cost", metavar="COLUMN", help="The 
 ValueColumn = Annotated[str | None, Option("--value", metavar="COLUMN", help="The column with the values.")]
 SourceColumn = Annotated[str | None, Option("--source", metavar="COLUMN", help="The column with each edge's one end.")]
 TargetColumn = Annotated[str | None, Option("--target", metavar="COLUMN", help="The column with its other end.")]
-Count = Annotated[int, Option("--k", metavar="K", min=0, help="How many agents can be used.")]
+Count = Annotated[int | None, Option("--k", metavar="K", min=0, help="How many agents can be used. Required.")]
 
 
 @dataclass(frozen=True)

@@ -43,17 +43,16 @@ def hand_out(report: Report, showing: Showing, terminal: Terminal) -> None:
         write_out(line + "\n" for line in table_lines(report, output_width()))
     else:
         write_out([csv_text(report) if showing.format == "csv" else json_text(report)], "utf-8")
-    if report.explanation and showing.format == "csv":
-        for line in repr(report.explanation).split("\n"):
+    if showing.format == "csv":
+        for line in report.explanation._lines() if report.explanation else ():
             terminal.say(line)
-    if report.objection and showing.format == "csv":
-        for line in objection_lines(report.objection, output_width()):
+        for line in objection_lines(report.objection) if report.objection else ():
             terminal.say(line)
     if showing.output is not None:
         save_report(report, showing.output, _output_format(showing.output, showing))
         terminal.say(f"wrote {showing.output}")
     if showing.plot is not None:
-        plot(report.explanation or report.result.pairs or report.result, showing.plot)
+        plot(report.result.by_budget or report.explanation or report.result.pairs or report.result, showing.plot)
         terminal.say(f"wrote {showing.plot}")
 
 

@@ -15,8 +15,6 @@ if TYPE_CHECKING:
 
 _PROGRESS_AFTER = 0.5
 """These seconds pass before a progress bar appears, so that a quick command never flickers."""
-_PIPED_WIDTH = 140
-"""A pipe has no width, so tables are laid out for a wide window."""
 
 
 class Terminal:
@@ -26,6 +24,7 @@ class Terminal:
         self._started = time.monotonic()
         self._bar: Progress | None = None
         self._announced = False
+        self.warnings: list[str] = []
 
     def __enter__(self) -> Self:
         return self
@@ -42,6 +41,10 @@ class Terminal:
         self.clear()
         with suppress(OSError):
             _write(sys.stderr, [printable(message), "\n"])
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
+        self.say(f"warning: {message}")
 
     def compiling(self) -> None:
         if not self._announced:
@@ -63,8 +66,10 @@ class Terminal:
         self._bar.update(self._bar.task_ids[0], description=doing, completed=min(fraction, 0.99))
 
 
-def output_width() -> int:
-    return shutil.get_terminal_size().columns if sys.stdout and sys.stdout.isatty() else _PIPED_WIDTH
+def output_width() -> int | None:
+    """The terminal's width, or that in the variable COLUMNS. A pipe has none."""
+    has_width = os.environ.get("COLUMNS", "").isdigit() or (sys.stdout and sys.stdout.isatty())
+    return shutil.get_terminal_size().columns if has_width else None
 
 
 def write_out(pieces: Iterable[str], encoding: str | None = None) -> None:

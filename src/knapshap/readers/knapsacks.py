@@ -10,6 +10,7 @@ from ..games.rules.statements import Cap, Rule
 from ..games.top_k import TopKGame
 from ..inputs.numbers import Numbers, non_negative
 from .agents import read_agents, split_limits
+from .budget_lists import spare_limit
 from .columns import Agents
 from .formats import Format
 from .instances import is_instance, read_instance
@@ -64,6 +65,8 @@ def read_knapsack(
     else:
         agents = read_agents(source, {**requested, "value": value}, name, rule_columns=flags.columns)
         limits, rules = given_limits(), []
+    if not limits and (spare := spare_limit(source.reading, "budget")) is not None:
+        limits = {"cost": non_negative(spare, "--budgets")}
     if not limits:
         raise source.error("the file brings no budget; give one with --budget")
     costs, budget = agents.limited(limits, "cost")

@@ -10,6 +10,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from ..results.by_budget import SharesByBudget, table_of
 from ..results.interactions import Interactions
 from ..results.ownership import Ownership
 from ..results.result import RESULT_FORMAT, RESULT_VERSION, Guarantee, Result
@@ -48,7 +49,8 @@ def load_result(path: str | os.PathLike[str]) -> Result:
         raise source.error("this is not a result file of knapshap")
     try:
         result = _result(data)
-        return replace(result, pairs=_pairs(data, result)) if "pairs" in data else result
+        result = replace(result, pairs=_pairs(data, result)) if "pairs" in data else result
+        return replace(result, by_budget=_by_budget(data, result)) if "by_budget" in data else result
     except (ArithmeticError, AttributeError, KeyError, TypeError, ValueError) as error:
         cause = f"the field {error} is missing" if isinstance(error, KeyError) else error
         raise source.error(f"the result file is damaged: {cause}") from None
@@ -108,6 +110,29 @@ def _pairs(data: dict[str, Any], shares: Result) -> Interactions:
         samples=int(data.get("pairs_samples", 0)),
         stopped_by=data.get("pairs_stopped_by"),
     )
+
+
+def _by_budget(data: dict[str, Any], shares: Result) -> SharesByBudget:
+    steps = list(data["by_budget"])
+    if not steps or any(step["guarantee"] not in get_args(Guarantee) for step in steps):
+        raise ValueError("by_budget must list budgets, each with the guarantee exact, bound or confidence")
+    results = [
+        Result(
+            names=shares.names,
+            values=np.array(step["values"], float).reshape(len(shares)),
+            errors=np.array(step["errors"], float).reshape(len(shares)),
+            total=float(step["total"]),
+            total_error=float(step.get("total_error", 0)),
+            index=shares.index,
+            method=str(step["method"]),
+            guarantee=step["guarantee"],
+            normalized=shares.normalized,
+            _selected=np.array(step["selected"], bool).reshape(len(shares)) if "selected" in step else None,
+        )
+        for step in steps
+    ]
+    budgets = [float(step["budget"]) for step in steps]
+    return table_of(str(data["by_budget_limit"]), budgets, results, float(data["by_budget_actual"]))
 
 
 def _fraction(text: str) -> Fraction:

@@ -39,6 +39,8 @@ class Reading:
     progress: Callable[[float], None] = lambda fraction: None
     owner: str | None = None
     """The heading of the column with the agents' owners, if that is wanted."""
+    budgets: str | None = None
+    """The text of --budgets, whose last amount stands in for a budget or k that is not given."""
 
     def number(self, text: str, option: str) -> float | Decimal:
         """The number in an option. It follows the file's decimal mark, so the file must have been read first."""

@@ -13,7 +13,7 @@ from .columns import HOLDERS, NAMES, Agents
 from .labels import label_key
 from .numerals import is_numeral, lone_number
 from .owners import Loaded, owner_column
-from .source import Source
+from .source import Reading, Source
 from .table import cell_text
 
 _ROUNDING = 0.01
@@ -31,7 +31,7 @@ def read_voters(
     agents = read_agents(source, requested, name, optional=["weight"] if may_count_rows else [])
     if not agents.columns:
         agents = _with_one_vote_each(agents)
-    weights, quota = agents.limited({role: _quota(text, source) for role, text in texts.items()}, "weight")
+    weights, quota = agents.limited({role: read_quota(source.reading, text) for role, text in texts.items()}, "weight")
     with agents.table.locating_errors():
         game = WeightedVotingGame(weights=weights, quota=quota, names=agents.names, min_members=min_members)
     if agents.owners is None:
@@ -63,12 +63,13 @@ def _with_one_vote_each(agents: Agents) -> Agents:
     return agents._replace(numbers={"weight": [1] * len(agents.names)})
 
 
-def _quota(text: str, source: Source) -> Any:
+def read_quota(reading: Reading, text: str, option: str = "--quota") -> Any:
+    """An amount, or a part of the total as the text that a voting game takes."""
     if "/" in text:
         return text
     if "%" in text:
-        return f"{Decimal(str(lone_number(text, '--quota', source.reading.decimal))):f}%"
-    return source.reading.number(text, "--quota")
+        return f"{Decimal(str(lone_number(text, option, reading.decimal))):f}%"
+    return reading.number(text, option)
 
 
 def _warn_of_repeats(agents: Agents, holder_columns: list[int]) -> None:

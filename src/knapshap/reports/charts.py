@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..errors import InputError, KnapshapWarning
-from ..results.digits import ranking, share_cells
+from ..results.by_budget import SharesByBudget
+from ..results.digits import ranking, with_errors
 from ..results.explanation import Explanation
 from ..results.interactions import Interactions
 from ..results.ownership import row_list
@@ -21,6 +22,7 @@ from ..support.extras import optional
 from ..support.files import write_atomically
 from ..support.text import printable, shortened
 from .heat_map import draw_pairs, mapped_agents
+from .line_chart import draw_lines, named_agents
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,14 +59,19 @@ def chart_format(path: str | os.PathLike[str]) -> str:
     return ending
 
 
-def plot(thing: Result | Explanation | Interactions, /, path: str | os.PathLike[str] | None = None) -> Figure:
-    """Draw a result's shares as bars, an explanation's curve, or a heat map of pairs. This needs Matplotlib.
+def plot(
+    thing: Result | SharesByBudget | Explanation | Interactions, /, path: str | os.PathLike[str] | None = None
+) -> Figure:
+    """Draw shares as bars, shares by budget as lines, an explanation's curve, or a heat map of pairs.
+
+    This needs Matplotlib.
 
     Parameters
     ----------
-    thing : Result or Explanation or Interactions
+    thing : Result or SharesByBudget or Explanation or Interactions
         What to draw. Of a result, the largest 240 shares are drawn, with their errors if they have any. Of pairs, the
-        60 agents with the strongest are drawn.
+        60 agents with the strongest are drawn. Of shares by budget, the ten largest are named, and up to 300 more are
+        drawn in grey.
     path : str or path, optional
         A file to save the chart in, whose name ends in ``.png``, ``.svg`` or ``.pdf``.
 
@@ -80,8 +87,10 @@ def plot(thing: Result | Explanation | Interactions, /, path: str | os.PathLike[
     >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
     ['a', 'b']
     """
-    if not isinstance(thing, Result | Explanation | Interactions):
-        raise InputError(f"expected a result, an explanation or interactions to plot, not a {type(thing).__name__}")
+    if not isinstance(thing, Result | SharesByBudget | Explanation | Interactions):
+        raise InputError(
+            f"expected a result, shares by budget, an explanation or interactions to plot, not a {type(thing).__name__}"
+        )
     ending = None if path is None else chart_format(path)
     matplotlib = optional("matplotlib", "matplotlib")
     from matplotlib.figure import Figure
@@ -90,9 +99,11 @@ def plot(thing: Result | Explanation | Interactions, /, path: str | os.PathLike[
 
     order = ranking(thing.values)[:_MOST_BARS] if isinstance(thing, Result) else []
     order = mapped_agents(thing) if isinstance(thing, Interactions) else order
+    order = named_agents(thing) if isinstance(thing, SharesByBudget) else order
     names = [thing.name] if isinstance(thing, Explanation) else [thing.names[at] for at in order]
     labels = [shortened(printable(name), _NAME_WIDTH) for name in names]
     lists = _row_lists(thing, order) if isinstance(thing, Result) else []
+    lists = [shortened(printable(thing.limit), _NAME_WIDTH)] if isinstance(thing, SharesByBudget) else lists
     families, missing = fonts_for(labels + lists)
     if missing and ending != "svg":  # An SVG file holds text, which its viewer draws.
         if examples := "".join(sorted(filter(str.isalnum, missing))[:8]):
@@ -109,6 +120,9 @@ def plot(thing: Result | Explanation | Interactions, /, path: str | os.PathLike[
             _draw_shares(figure, thing, order, labels, lists)
         elif isinstance(thing, Interactions):
             draw_pairs(figure, thing, order, labels)
+        elif isinstance(thing, SharesByBudget):
+            figure.set_size_inches(6.5 + _inches(labels), 4.4)
+            draw_lines(figure, thing, order, labels, lists[0])
         else:
             _draw_curve(figure, thing, labels[0])
         if path is not None:
@@ -140,8 +154,7 @@ def _draw_shares(figure: Any, result: Result, order: list[int], labels: list[str
 
     values, errors = result.values[order], result.errors[order]
     selected = np.ones(len(order), dtype=bool) if result.selected is None else result.selected[order]
-    cells = share_cells(values, errors, digits=4)
-    amounts = [" ± ".join(map(str.strip, parts)) for parts in zip(*cells.values(), strict=True)]
+    amounts = with_errors(values, errors, digits=4)
     panels = max(1, math.ceil(len(order) / _BARS_IN_A_PANEL))
     rows = max(1, math.ceil(len(order) / panels))
     name_inches = _inches(labels) + _inches(lists[:-1])

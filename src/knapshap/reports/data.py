@@ -1,4 +1,4 @@
-"""Results for other programs: CSV, JSON and xlsx, with agents in input order and floats in full."""
+"""Result files. Those for other programs, CSV, JSON and xlsx, have agents in input order and floats in full."""
 
 import json
 import os
@@ -12,6 +12,7 @@ import numpy as np
 
 from .. import __version__
 from ..errors import InputError
+from ..results.by_budget import SharesByBudget
 from ..results.interactions import Interactions
 from ..results.ownership import NO_OWNER
 from ..results.payout import TIE_RULE, payouts
@@ -22,22 +23,27 @@ from ..support.text import fraction_text, plain_number, spreadsheet_safe
 from .report import Report
 from .xlsx import write_workbook
 
+_FORMATS = {"csv": "csv", "json": "json", "xlsx": "xlsx", "html": "html", "htm": "html"}
+"""The format for each ending of a file's name."""
 _LIST_WIDTH = 1000
 """A list of rows is cut to this many characters in a workbook, where a cell holds at most 32,767."""
 
 
 def save_result(
-    result: Result | Interactions, path: str | os.PathLike[str], *, pot: float | Decimal | None = None
+    result: Result | Interactions | SharesByBudget, path: str | os.PathLike[str], *, pot: float | Decimal | None = None
 ) -> None:
-    """Write a result to a file for other programs, with the agents in input order.
+    """Write a result as data for other programs, with the agents in input order, or as a report for people.
 
     Parameters
     ----------
-    result : Result or Interactions
-        The shares to write. Interactions are written beside the agents' own shares, and load as ``result.pairs``.
+    result : Result or Interactions or SharesByBudget
+        The shares to write. The other two are written beside the agents' own shares, and load as ``result.pairs`` and
+        ``result.by_budget``.
     path : str or path
-        The file, whose name ends in ``.csv``, ``.json`` or ``.xlsx``. It is replaced whole or not at all. `load_result`
-        reads the JSON back, and xlsx needs XlsxWriter.
+        The file, whose name ends in ``.csv``, ``.json``, ``.xlsx`` or ``.html``. It is replaced whole or not at all.
+        `load_result` reads the JSON back, and xlsx needs XlsxWriter. An HTML report also explains each agent, for which
+        it works on the result's game for up to 0.75 s plus 1.5 times as long as the shares took. It says what it left
+        out.
     pot : number, optional
         An amount of money to split by the shares, as `payouts` does. The payouts are written too.
 
@@ -55,6 +61,7 @@ def save_result(
     True
     """
     result = replace(result.shares, pairs=result) if isinstance(result, Interactions) else result
+    result = result._as_result() if isinstance(result, SharesByBudget) else result
     check_result(result)
     save_report(Report(result, None if pot is None else payouts(result, pot)), path, file_format(path))
 
@@ -62,9 +69,9 @@ def save_result(
 def file_format(path: str | os.PathLike[str], otherwise: str | None = None) -> str:
     """The format that a file's name asks for, once it is sure that it can be written."""
     ending = Path(path).suffix.lower().lstrip(".")
-    chosen = ending if ending in ("csv", "json", "xlsx") else otherwise if ending in ("", "txt", "out") else None
+    chosen = _FORMATS.get(ending, otherwise if ending in ("", "txt", "out") else None)
     if chosen is None:
-        raise InputError(f"{os.fspath(path)}: a result file's name must end in .csv, .json or .xlsx")
+        raise InputError(f"{os.fspath(path)}: a result file's name must end in .csv, .json, .xlsx or .html")
     if chosen == "xlsx":
         optional("xlsxwriter", "XlsxWriter")
     return chosen
@@ -72,7 +79,13 @@ def file_format(path: str | os.PathLike[str], otherwise: str | None = None) -> s
 
 def save_report(report: Report, path: str | os.PathLike[str], chosen: str) -> None:
     if chosen == "xlsx":
-        write_atomically(path, lambda file: write_workbook(_sheets(report), _summary(report), file))
+        write_atomically(path, lambda file: write_workbook(_sheets(report), _about(report), file))
+        return
+    if chosen == "html":
+        from .page.rendering import page_text
+
+        page = page_text(report).encode()
+        write_atomically(path, lambda file: file.write(page))
         return
     text = csv_text(report) if chosen == "csv" else json_text(report)
     data = text.encode("ascii" if text.isascii() else "utf-8-sig")  # Without the mark, Excel assumes a code page.
@@ -88,6 +101,17 @@ def _sheets(report: Report) -> dict[str, dict[str, list[Any]]]:
     return sheets
 
 
+def _about(report: Report) -> dict[str, Any]:
+    """A workbook's summary has the explanation as sentences, and the totals at other budgets."""
+    about, table = _summary(report), report.result.by_budget
+    if report.explanation and report.explanation.standing:
+        about["explanation"] = report.explanation.standing.sentences()
+    for step in _budget_steps(table) if table else ():
+        for key in ("total", "total_error", "guarantee"):
+            about |= {f"{key} at {table.limit} {step['budget']}": step[key]} if table and key in step else {}
+    return about
+
+
 def _columns(report: Report, list_width: int | None = None) -> dict[str, list[Any]]:
     result, percents = report.result, report.percents()
     columns = {
@@ -100,7 +124,24 @@ def _columns(report: Report, list_width: int | None = None) -> dict[str, list[An
     columns |= result._row_columns(list_width)
     if report.payouts:
         columns |= {"payout": list(report.payouts.amounts), "payout_error": list(report.payouts.errors)}
-    return columns | {"guarantee": [result.guarantee] * len(result)} | _pair_columns(result.pairs)
+    return (
+        columns
+        | {"guarantee": [result.guarantee] * len(result)}
+        | _pair_columns(result.pairs)
+        | _budget_columns(result)
+    )
+
+
+def _budget_columns(result: Result) -> dict[str, list[Any]]:
+    """A column of shares for each budget, and then one of errors for each if there are any."""
+    if (table := result.by_budget) is None:
+        return {}
+    matrices = {"share": table.values, "error": table.errors} if table.errors.any() else {"share": table.values}
+    return {
+        f"{title} at {table.limit} {plain_number(budget)}": list(map(plain_number, row))
+        for title, matrix in matrices.items()
+        for budget, row in zip(table.budgets.tolist(), matrix.tolist(), strict=True)
+    }
 
 
 def _pair_columns(pairs: Interactions | None) -> dict[str, list[Any]]:
@@ -170,12 +211,25 @@ def json_text(report: Report) -> str:
     if curve := report.explanation:
         arrays = {"p": curve.p.tolist(), "marginals": curve.marginals.tolist(), "errors": curve.errors.tolist()}
         head["explanation"] = {"name": _json_name(curve.name), **arrays}
+        head["explanation"] |= curve.standing.as_data(_json_name) if curve.standing else {}
+    if (table := report.result.by_budget) is not None:
+        head |= {"by_budget_limit": table.limit, "by_budget_actual": plain_number(table._actual)}
+        head["by_budget"] = list(_budget_steps(table))
     if (pairs := report.result.pairs) is not None:
         head |= {"pairs": pairs.values.tolist()} | (
             {"pairs_errors": pairs.errors.tolist()} if pairs.errors.any() else {}
         )
     agents = ",\n".join(f"    {{{_members(agent, ', ')}}}" for agent in _agents(report))
     return "{\n  " + _members(head, ",\n  ") + f',\n  "agents": [\n{agents}\n  ]\n}}\n'
+
+
+def _budget_steps(table: SharesByBudget) -> Iterator[dict[str, Any]]:
+    for budget, result in zip(table.budgets.tolist(), table._results, strict=True):
+        step: dict[str, Any] = {"budget": plain_number(budget), "total": plain_number(result.total)}
+        step |= {"total_error": plain_number(result.total_error)} if result.total_error else {}
+        step |= {"method": result.method, "guarantee": result.guarantee}
+        step |= {"values": result.values.tolist(), "errors": result.errors.tolist()}
+        yield step | ({} if result.selected is None else {"selected": result.selected.tolist()})
 
 
 def _members(fields: dict[str, Any], separator: str) -> str:

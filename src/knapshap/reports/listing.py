@@ -1,86 +1,111 @@
 """The table that people read in a terminal."""
 
-import re
-from collections.abc import Iterator
-from textwrap import wrap
+from collections.abc import Hashable, Iterator, Mapping
 
-from rich.cells import cell_len
-
-from ..results.digits import as_given, denoised, ranking, share_cells, uncertain
+from ..results.by_budget import SharesByBudget
+from ..results.digits import ranking
+from ..results.explanation import Explanation
+from ..results.ownership import NO_OWNER, row_list
 from ..results.payout import TIE_RULE
-from ..results.result import GUARANTEES
+from ..results.result import GUARANTEES, Result
 from ..results.terms import game_terms
-from ..support.text import fraction_text, printable, shortened
+from ..support.text import printable, prose_list, shortened
+from .columns import Column, shown_columns
+from .fitting import GAP, LEAST_NAME_WIDTH, grid_lines, ruled, widest, wrapped
 from .report import Report
-from .sections import section_lines
+from .sections import Grid, budget_grid, sections
 
-_LEAST_NAME_WIDTH = 24
-"""Names are never shortened to less, even if the table then wraps. This is a choice of layout: three or four words."""
+_PIPED_WIDTH = 140
+"""A pipe has no width, so tables are laid out for a wide window, and keep all their columns."""
+_NAME_WIDTH = 24
+"""Columns are left out before names are cut to less than this, or than a third of the width: three or four words."""
+_DISPENSABLE = ("input", "percent", "union", "selected")
+"""The columns that a narrow terminal can do without, in the order in which they go."""
+_TITLE_WIDTH = 11
+"""The longest title under the table, ``guarantee``, and a gap."""
 
 
-def table_lines(report: Report, width: int) -> Iterator[str]:
-    """Agents by falling share, then the totals. Names are shortened if that keeps the table within `width`."""
-    order = ranking(report.result.values)
-    columns = [[printable(heading), *(cells[at] for at in order)] for heading, cells in _columns(report)]
-    widths = [max(map(cell_len, column)) for column in columns]
+def table_lines(report: Report, width: int | None) -> Iterator[str]:
+    """Agents by falling share, then the totals and the sections. `width` is the terminal's, or None for a pipe."""
+    result, order = report.result, ranking(report.result.values)
+    yield from _share_lines(report, order, width)
+    width = width or _PIPED_WIDTH
+    for title, text in _summary(report):
+        yield from wrapped(f"{title:<{_TITLE_WIDTH}}{text}", width, _TITLE_WIDTH + GAP)
+    if report.explanation:
+        yield from ["", *explanation_lines(report.explanation, width)]
+    if result.selected_rows:
+        yield from _selection_lines(result, result.selected_rows, width)
+    for _, blocks in sections(report):
+        for block in blocks:
+            if isinstance(block, Grid):
+                yield from grid_lines(block, width)
+            else:
+                yield from ["", *(part for line in block for part in wrapped(line, width))]
+    if result.by_budget is not None:
+        yield from _budget_lines(result.by_budget, order, width)
+
+
+def explanation_lines(explanation: Explanation, width: int) -> list[str]:
+    """Bars are shortened to fit, and sentences are wrapped."""
+    numbers = [line for line in explanation._lines(0) if line.startswith(" ")]
+    return [part for line in explanation._lines(width - widest(numbers) - GAP) for part in wrapped(line, width)]
+
+
+def _share_lines(report: Report, order: list[int], width: int | None) -> Iterator[str]:
     names = ["name", *(printable(report.result.names[at]) for at in order)]
-    name_width = min(max(map(cell_len, names)), max(_LEAST_NAME_WIDTH, width - sum(widths) - 2 * len(widths)))
-    rule = "-" * (name_width + sum(widths) + 2 * len(widths))
-    for row, (name, *cells) in enumerate(zip(names, *columns, strict=True)):
-        name = shortened(name, name_width)
-        padded = (" " * (size - cell_len(cell)) + cell for cell, size in zip(cells, widths, strict=True))
-        yield "  ".join([name + " " * (name_width - cell_len(name)), *padded]).rstrip()
-        if row == 0:
-            yield rule
-    yield rule
-    yield from _summary_lines(report, width)
-    yield from section_lines(report, width)
+    columns = [_in_order(column, order) for column in shown_columns(report)]
+    least = min(widest(names), _NAME_WIDTH, max(LEAST_NAME_WIDTH, (width or _PIPED_WIDTH) // 3))
+    room = (width or _PIPED_WIDTH) - sum(widest(column.cells) + GAP for column in columns)
+    dropped: list[Column] = []
+    for column in (column for role in _DISPENSABLE for column in columns if column.role == role):
+        if width is not None and room < least:
+            dropped.append(column)
+            room += widest(column.cells) + GAP
+    names = [shortened(name, max(room, LEAST_NAME_WIDTH if width else least)) for name in names]
+    kept = [column.cells for column in columns if column not in dropped]
+    head, rule, *rows = ruled([names, *kept], 1)
+    yield from [head, rule, *rows, rule]
+    if width and dropped:
+        hidden = prose_list([column.heading for column in dropped])
+        yield from wrapped(f"{'hidden':<{_TITLE_WIDTH}}{hidden}, for lack of width", width, _TITLE_WIDTH + GAP)
 
 
-def _summary_lines(report: Report, width: int) -> Iterator[str]:
+def _in_order(column: Column, order: list[int]) -> Column:
+    """The column with its heading on top of its cells."""
+    cells = [column.cells[at] for at in order]
+    cells = [shortened(cell, _NAME_WIDTH) for cell in cells] if column.role == "union" else cells
+    return column._replace(cells=[column.heading, *cells])
+
+
+def _summary(report: Report) -> Iterator[tuple[str, str]]:
     result = report.result
     doubtful = f", not exact: the best found, and within {result.total_error:,.3g} of the optimum"
-    yield f"total      {result.total:,.12g}" + (doubtful if result.total_error else "")
-    for title, text in game_terms(result):
-        yield from wrap(
-            text, max(width, 60), initial_indent=f"{title:<11}", subsequent_indent=" " * 13, break_on_hyphens=False
-        )
-    yield f"index      {result.index}{', normalised' if result.normalized else ''}"
+    yield "total", f"{result.total:,.12g}" + (doubtful if result.total_error else "")
+    yield from game_terms(result)
+    yield "index", f"{result.index}{', normalised' if result.normalized else ''}"
     if (epsilon := result.least_core_epsilon) is not None:
-        yield f"core       {'empty' if epsilon > 0 else 'not empty'}; the least core's epsilon is {epsilon:,.6g}"
-    yield f"method     {result.method}" + (f", {result.samples:,} coalitions" if result.samples else "")
-    yield f"guarantee  {GUARANTEES[result.guarantee]}"
+        yield "core", f"{'empty' if epsilon > 0 else 'not empty'}; the least core's epsilon is {epsilon:,.6g}"
+    yield "method", result.method + (f", {result.samples:,} coalitions" if result.samples else "")
+    yield "guarantee", GUARANTEES[result.guarantee]
     if report.payouts:
         doubt = max(report.payouts.errors)
-        yield f"pot        {report.payouts.pot:,}" + (f"; a payout is uncertain by up to {doubt:,}" if doubt else "")
-        yield f"           {TIE_RULE}"
-    if report.explanation:
-        yield from ["", *repr(report.explanation).split("\n")]
+        yield "pot", f"{report.payouts.pot:,}" + (f"; a payout is uncertain by up to {doubt:,}" if doubt else "")
+        yield "", TIE_RULE
 
 
-def _columns(report: Report) -> Iterator[tuple[str, list[str]]]:
-    result = report.result
-    if result.unions is not None:
-        yield (
-            "union",
-            ["" if label is None else shortened(printable(label), _LEAST_NAME_WIDTH) for label in result.unions],
-        )
-    for heading, numbers in result.inputs.items():
-        yield heading, as_given(numbers)
-    yield from share_cells(result.values, result.errors).items()
-    if result.fractions is not None:
-        yield "fraction", [fraction_text(fraction) for fraction in result.fractions]
-    if (percents := report.percents()) is not None:
-        if result.errors.any():
-            cells = uncertain(percents, 100 * result.errors / abs(result.values.sum()), 2)[0]
-            yield "percent", [re.sub("(?<=[0-9])(?= *$)", "%", cell) for cell in cells]
-        else:
-            yield "percent", [f"{percent:z.2f}%" for percent in denoised(percents).tolist()]
-    if (rows := result.selected_rows) is not None:
-        yield "selected", [f"{len(rows[name]):,}" for name in result.names]
-    elif result.selected is not None:
-        yield "selected", ["yes" if selected else "" for selected in result.selected]
-    if report.payouts:
-        yield "payout", [f"{amount:,}" for amount in report.payouts.amounts]
-        if any(report.payouts.errors):
-            yield "±", [f"{error:,}" for error in report.payouts.errors]
+def _selection_lines(result: Result, rows: Mapping[Hashable, tuple[Hashable, ...]], width: int) -> Iterator[str]:
+    """The owners who have selected rows, in the order of the shares, with a line each."""
+    owners = [owner for owner in (*(result.names[at] for at in ranking(result.values)), None) if rows.get(owner)]
+    if owners:
+        most = max(LEAST_NAME_WIDTH, width // 4)
+        labels = [NO_OWNER if owner is None else shortened(printable(owner), most) for owner in owners]
+        room = max(2 * LEAST_NAME_WIDTH, width - GAP - widest(["owner", *labels]))
+        lists = [row_list(rows[owner], room) for owner in owners]
+        yield from grid_lines(Grid({"owner": labels, "selected rows": lists}, {}), width)
+
+
+def _budget_lines(table: SharesByBudget, order: list[int], width: int) -> Iterator[str]:
+    yield from grid_lines(budget_grid(table, order, range(len(table.budgets))), width)
+    for guarantee in sorted(set(table.guarantees) - {"exact"}):
+        yield from wrapped(f"In each column with errors, {GUARANTEES[guarantee].split(': ')[1]}.", width)

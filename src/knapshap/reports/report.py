@@ -17,6 +17,8 @@ class Report:
     payouts: Payouts | None = None
     explanation: Explanation | None = None
     objection: Objection | None = None
+    warnings: tuple[str, ...] = ()
+    """What was said while the shares were found, which a reader of the page would otherwise miss."""
 
     def percents(self) -> Floats | None:
         """Each share as a percentage of their sum, unless that is 0 or lost in rounding."""

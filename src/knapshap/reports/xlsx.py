@@ -31,7 +31,7 @@ def write_workbook(sheets: dict[str, dict[str, list[Any]]], summary: dict[str, A
         about = book.add_worksheet("about")
         about.set_column(0, 1, 24)
         for row, (key, value) in enumerate(_entries(summary)):
-            about.write_string(row, 0, key, bold)
+            about.write_string(row, 0, printable(key), bold)
             _write_text(about, row, 1, printable(value))
     file.write(packed.getvalue())
 
@@ -52,10 +52,10 @@ def _write_columns(sheet: Any, columns: dict[str, list[Any]], styles: dict[str, 
 
 def _entries(summary: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     """The summary's fields, and then its settings part by part. A list, such as the rules, has a row for each item."""
-    yield from ((key, value) for key, value in summary.items() if key != "settings")
-    for part, settings in summary["settings"].items():
-        for key, value in settings.items():
-            yield from ((f"{part}: {key}", item) for item in (value if isinstance(value, list) else [value]))
+    fields = {key: value for key, value in summary.items() if key != "settings"}
+    fields |= {f"{part}: {key}": value for part, each in summary["settings"].items() for key, value in each.items()}
+    for key, value in fields.items():
+        yield from ((key, item) for item in (value if isinstance(value, list) else [value]))
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str) -> None:

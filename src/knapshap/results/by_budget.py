@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from ..engine.arrays import Flags, Floats, frozen
 from ..inputs.names import unknown_name
@@ -13,14 +15,15 @@ from ..support.extras import optional
 if TYPE_CHECKING:
     import pandas
 
-    from .result import Guarantee
+    from .result import Guarantee, Result
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class SharesByBudget:
     """Everybody's share at each of several budgets, k or quotas, as `shares_by_budget` returns them.
 
-    ``table[name]`` gives one agent's shares. `plot` draws a line for each agent, and `save_result` writes the table.
+    ``table[name]`` gives one agent's shares. `plot` draws a line for each agent, and `save_result` writes the table
+    beside the shares at the game's own budget, or at the last budget if that is not among them.
 
     Attributes
     ----------
@@ -58,6 +61,9 @@ class SharesByBudget:
     selected: Flags | None
     index: str
     guarantees: tuple[Guarantee, ...]
+    _results: tuple[Result, ...]
+    _actual: float
+    """The game's own amount of the limit, which need not be among the budgets."""
 
     def __post_init__(self) -> None:
         for array in (self.budgets, self.totals, self.total_errors, self.values, self.errors, self.selected):
@@ -86,9 +92,33 @@ class SharesByBudget:
         frame = optional("pandas", "pandas").DataFrame(self.values, self.budgets, list(self.names), copy=True)
         return frame.rename_axis(self.limit)
 
+    def _as_result(self) -> Result:
+        """The shares at the game's own budget, or else at the last one, with this table attached."""
+        budgets = self.budgets.tolist()
+        step = budgets.index(self._actual) if self._actual in budgets else -1
+        return replace(self._results[step], by_budget=replace(self, _actual=budgets[step]))
+
     def __repr__(self) -> str:
         span = f"{self.limit} {self.budgets.min():,.12g} to {self.budgets.max():,.12g}"
         error = f"±{self.errors.max():.2g}" if self.errors.any() else "exact"
         return (
             f"<SharesByBudget {self.index}, {error}: {len(self.names)} agents at {len(self.budgets)} steps of {span}>"
         )
+
+
+def table_of(limit: str, budgets: Sequence[float], results: Sequence[Result], actual: float) -> SharesByBudget:
+    """Stack the results at these budgets. `actual` is the game's own amount."""
+    return SharesByBudget(
+        names=results[0].names,
+        limit=limit,
+        budgets=np.array(budgets, float),
+        totals=np.array([result.total for result in results]),
+        total_errors=np.array([result.total_error for result in results]),
+        values=np.array([result.values for result in results]),
+        errors=np.array([result.errors for result in results]),
+        selected=None if results[0].selected is None else np.array([result.selected for result in results]),
+        index=results[0].index,
+        guarantees=tuple(result.guarantee for result in results),
+        _results=tuple(results),
+        _actual=actual,
+    )

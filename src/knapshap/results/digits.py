@@ -30,6 +30,12 @@ def share_cells(values: Floats, errors: Floats, digits: int = _DIGITS) -> dict[s
     return {"share": _fixed(denoised(values) if places > 0 else values, places)}
 
 
+def with_errors(values: Floats, errors: Floats, digits: int = _DIGITS) -> list[str]:
+    """The same as one text each, such as ``4.2 ± 0.1``."""
+    cells = share_cells(values, errors, digits).values()
+    return [" ± ".join(map(str.strip, parts)).removesuffix(" ± 0") for parts in zip(*cells, strict=True)]
+
+
 def _places(numbers: Floats) -> int:
     """The decimal places that show the largest number to six digits."""
     largest = np.abs(numbers).max(initial=0)

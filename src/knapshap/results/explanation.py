@@ -2,15 +2,17 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..engine.arrays import Floats, frozen
 from ..support.text import printable
-from .digits import share_cells
+from .digits import with_errors
 from .standing import Cost, Standing
 
-PRINTED_CHANCES = np.array([0, 0.1, 0.25, 0.5, 0.75, 0.9, 1])
+_LABELS = {0: "alone", 0.1: "10%", 0.25: "25%", 0.5: "50%", 0.75: "75%", 0.9: "90%", 1: "all"}
+PRINTED_CHANCES = np.array(list(_LABELS))
 """The values of p that a printed explanation shows. Every curve has them."""
 
 _BAR_WIDTH = 30
@@ -101,16 +103,32 @@ class Explanation:
             frozen(array)
 
     def __repr__(self) -> str:
-        largest = np.abs(self.marginals).max() or 1
-        marks = np.flatnonzero(np.isin(self.p, PRINTED_CHANCES))
-        cells = share_cells(self.marginals[marks], self.errors[marks], digits=5)
-        amounts = [
-            " ± ".join(map(str.strip, parts)).removesuffix(" ± 0") for parts in zip(*cells.values(), strict=True)
-        ]
+        return "\n".join(self._lines())
+
+    def _lines(self, bar_width: int = _BAR_WIDTH) -> list[str]:
+        points = curve_points(self.p, self.marginals, self.errors)
+        width = max(len(amount) for _, amount, _ in points)
         lines = [f"What {printable(self.name)} adds on average, by how many of the others are present:"]
-        for at, amount in zip(marks, amounts, strict=True):
-            label = {0: "alone", 1: "all"}.get(self.p[at], f"{self.p[at]:.0%}")
-            bar = ("#" if self.marginals[at] > 0 else "-") * round(_BAR_WIDTH * abs(self.marginals[at]) / largest)
-            lines.append(f"  {label:>5}  {amount:>{max(map(len, amounts))}}  {bar}".rstrip())
+        for label, amount, part in points:
+            bar = ("#" if part > 0 else "-") * round(min(bar_width, _BAR_WIDTH) * abs(part))
+            lines.append(f"  {label:>5}  {amount:>{width}}  {bar}".rstrip())
         lines.append("Its Shapley share is the average over all group sizes.")
-        return "\n".join(lines if self.standing is None else [*lines, "", *self.standing.sentences()])
+        return lines if self.standing is None else [*lines, "", *self.standing.sentences()]
+
+
+class Explanations(NamedTuple):
+    """As much about every agent as could be worked out in the time."""
+
+    marginals: Floats | None
+    errors: Floats | None
+    """A row for each agent and a column for each of `PRINTED_CHANCES`, or None if the curves did not fit."""
+    standings: list[Standing | None]
+    """An entry for each agent, which is None if it did not fit. The largest shares are taken first."""
+
+
+def curve_points(p: Floats, marginals: Floats, errors: Floats) -> list[tuple[str, str, float]]:
+    """For each of `PRINTED_CHANCES`: its label, the marginal as text, and that as a part of the largest in size."""
+    largest = np.abs(marginals).max() or 1
+    marks = [at for at, chance in enumerate(p.tolist()) if chance in _LABELS]
+    amounts = with_errors(marginals[marks], errors[marks], digits=5)
+    return [(_LABELS[p[at]], amount, marginals[at] / largest) for at, amount in zip(marks, amounts, strict=True)]

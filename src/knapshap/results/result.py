@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     import pandas
     import polars
 
+    from .by_budget import SharesByBudget
+    from .explanation import Explanations
     from .interactions import Interactions
 
 Guarantee = Literal["exact", "bound", "confidence"]
@@ -95,6 +97,8 @@ class Result(ByName[float]):
         For the nucleolus and prenucleolus, the least that the greatest excess of any split can be.
     pairs : Interactions or None
         The interactions of all pairs, in a result that was loaded from a file that has them.
+    by_budget : SharesByBudget or None
+        The shares at other budgets, in a result that was loaded from a file that has them.
 
     See Also
     --------
@@ -125,22 +129,23 @@ class Result(ByName[float]):
     unions: tuple[Hashable, ...] | None = None
     least_core_epsilon: float | None = None
     pairs: Interactions | None = None
+    by_budget: SharesByBudget | None = None
     _selected: _Selected = None
     _ownership: _Ownership = None
+    _explainer: Callable[[Result], Explanations] | None = None
+    """Explains every agent, for a report. It needs the game, so a result that was loaded or pickled has none."""
 
     def __post_init__(self) -> None:
         frozen(self.values)
         frozen(self.errors)
-        self._describe(dict(self.inputs), dict(self.settings), self._selected, self._ownership)
+        self._describe(dict(self.inputs), dict(self.settings))
 
-    def _describe(
-        self, inputs: dict[str, Floats], settings: dict[str, Any], selected: _Selected, ownership: _Ownership
-    ) -> None:
-        """Attach the game's description. The solver does this before it hands the result out."""
+    def _describe(self, inputs: dict[str, Floats], settings: dict[str, Any], **private: Any) -> None:
+        """Attach the game's description and the private fields. The solver does this before it hands the result out."""
         for column in inputs.values():
             frozen(column)
         vars(self).update(inputs=MappingProxyType(inputs), settings=MappingProxyType(settings))
-        vars(self).update(_selected=selected, _ownership=ownership)
+        vars(self).update(private)
 
     @cached_property
     def selected(self) -> Flags | None:
@@ -172,7 +177,7 @@ class Result(ByName[float]):
         return np.array(self.values, dtype=dtype, copy=copy)
 
     def __getstate__(self) -> dict[str, Any]:
-        worked_out = {"_selected": self.selected, "_ownership": self._owned}
+        worked_out = {"_selected": self.selected, "_ownership": self._owned, "_explainer": None}
         return vars(self) | {"inputs": dict(self.inputs), "settings": dict(self.settings)} | worked_out
 
     def __setstate__(self, state: dict[str, Any]) -> None:

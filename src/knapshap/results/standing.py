@@ -1,7 +1,7 @@
 """Where one agent stands when everybody is present: what would change its selection, and who its rivals are."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,12 +60,15 @@ class Standing:
         for label, allowed in costs.items():
             own, what = _by_label(self.cost, self.cost)[label] or 0, f"cost in {printable(label)}" if label else "cost"
             if allowed is None:
-                sentences.append(f"No lower {what} would get it in.")
-            elif allowed < own:
+                continue
+            if allowed < own:
                 sentences.append(f"It gets in if its {what} of {_text(own)} falls to {_text(allowed)}.")
             else:
                 ending = "The rules cannot be kept" if self.value_needed is None else "It drops out"
                 sentences.append(f"{ending} if its {what} of {_text(own)} rises above {_text(allowed)}.")
+        if hopeless := [label for label, allowed in costs.items() if allowed is None]:
+            where = prose_list([f"in {printable(label)}" for label in hopeless if label], "or")
+            sentences.append(f"No lower {f'cost {where}'.strip()} would get it in.")
         return sentences
 
     def _rivalry(self) -> list[str]:
@@ -77,8 +80,11 @@ class Standing:
         how = "would come in without it" if self.selected else "would have to make way for it"
         return [f"Its closest rival{'s are' if several else ' is'} {names}, who {how}."]
 
-    def as_data(self) -> dict[str, Any]:
-        """The fields of a result file. None means that there is no threshold, so one that is unknown is left out."""
+    def as_data(self, spelt: Callable[[Hashable], Any] = str) -> dict[str, Any]:
+        """The fields of a result file, with the names as `spelt` gives them.
+
+        None means that there is no threshold, so one that is unknown is left out.
+        """
         costs = self.cost_allowed
         fields: dict[str, Any] = {"selected": self.selected, "loss": plain_number(self.loss)}
         if not math.isnan(self.value_needed or 0):
@@ -87,8 +93,8 @@ class Standing:
             fields["cost_allowed"] = (
                 {key: _plain(each) for key, each in costs.items()} if isinstance(costs, Mapping) else _plain(costs)
             )
-        rows = [{"name": row.name} | row.as_data() for row in self.rows]
-        return fields | {"rivals": list(self.rivals)} | ({"rows": rows} if rows else {})
+        rows = [{"name": spelt(row.name)} | row.as_data(spelt) for row in self.rows]
+        return fields | {"rivals": list(map(spelt, self.rivals))} | ({"rows": rows} if rows else {})
 
 
 def _by_label(cost: Cost, own: Cost) -> Mapping[str, float | None]:

@@ -12,7 +12,7 @@ _MOST_RULES = 20
 """So many lines fit on a screen. A table may bring a prerequisite for each of thousands of rows."""
 
 
-def game_terms(result: "Result") -> Iterator[tuple[str, str]]:
+def game_terms(result: "Result", most_rules: int = _MOST_RULES) -> Iterator[tuple[str, str]]:
     """Pairs of a title and a line of text. The title is empty where the one before it still holds."""
     settings = result.settings.get("game", {})
     if value := result.unowned_value:
@@ -27,7 +27,7 @@ def game_terms(result: "Result") -> Iterator[tuple[str, str]]:
     if settings.get("min_members"):
         yield "members", f"at least {settings['min_members']}"
     rules = list(settings.get("rules", ()))
-    if len(rules) > _MOST_RULES:
-        rules[_MOST_RULES - 1 :] = [f"and {len(rules) - _MOST_RULES + 1:,} more, which JSON and xlsx files list"]
+    if len(rules) > most_rules:
+        rules[most_rules - 1 :] = [f"and {len(rules) - most_rules + 1:,} more, which JSON and xlsx files list"]
     for at, rule in enumerate(rules):
         yield "" if at else "rules", printable(rule)

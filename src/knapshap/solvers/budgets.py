@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
-from contextlib import nullcontext
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
@@ -14,11 +13,11 @@ import numpy as np
 
 from ..engine.indices import SHAPLEY
 from ..engine.runtime.run import Run
-from ..errors import InputError
+from ..errors import InputError, LimitError
 from ..games.base import Game, check_game
 from ..games.interfaces import Described
 from ..inputs.numbers import Number, as_list, seed_from, shown
-from ..results.by_budget import SharesByBudget
+from ..results.by_budget import SharesByBudget, table_of
 from ..results.result import Result
 from ..support.text import prose_list
 from .choice import DEFAULT_TOLERANCE
@@ -53,7 +52,7 @@ def shares_by_budget(
     game : Game
         A game with a budget, a k or a quota, whose own amount plays no part.
     budgets : iterable of numbers
-        The amounts to try. A quota may also be a text such as ``"65%"``.
+        The amounts to try, of which repeats are dropped. A quota may also be a text such as ``"65%"``.
     label : str, optional
         Which budget or quota varies, in a game that has several. ``"k"`` varies k in a game that also has a budget.
     alpha, beta, p : float, optional
@@ -96,6 +95,8 @@ class Variants(NamedTuple):
     limit: str
     budgets: list[float]
     games: list[Game]
+    actual: float
+    """The amount that the game itself has."""
 
 
 def variants(game: Game, budgets: Iterable[Number | str], label: str | None = None) -> Variants:
@@ -107,39 +108,32 @@ def variants(game: Game, budgets: Iterable[Number | str], label: str | None = No
     label = own[0] if label is None and len(own) == 1 else label
     if label is None or label not in limits:
         given = "" if label is None else f", not {shown(label)}"
-        raise InputError(f"say which limit varies: {prose_list(list(map(shown, limits)), 'or')}{given}")
-    games = []
+        raise InputError(f"say by its label which limit varies: {prose_list(list(map(shown, limits)), 'or')}{given}")
+    games: dict[float, Game] = {}
     for budget in as_list(budgets, "the budgets"):
         try:
-            games.append(game._with_limit(label, budget))
+            variant = game._with_limit(label, budget)
         except InputError as error:
             amount = f"{float(budget):,.12g}" if isinstance(budget, Fraction | Decimal) else shown(budget)
             raise InputError(f"at {label} {amount}: {getattr(error, 'cause', error)}") from None
+        games.setdefault(variant._varying()[label], variant)
     if not games:
         raise InputError("there are no budgets to try")
-    return Variants(label, [each._varying()[label] for each in games], list(games))
+    return Variants(label, list(games), list(games.values()), limits[label])
 
 
-def by_budget_from(games: Variants, solver: Callable[[Game], Result], run: Run | None = None) -> SharesByBudget:
+def by_budget_from(games: Variants, solver: Callable[[Game], Result], run: Run) -> SharesByBudget:
     """Solve the variants, each in an equal part of the time that `run` has left.
 
     If sampling is interrupted, the table ends with that budget.
     """
     results: list[Result] = []
-    for done, game in enumerate(games.games):
-        with nullcontext() if run is None else run.attempt(math.inf, 1 / (len(games.games) - done)):
-            results.append(solver(game))
+    for done, (budget, game) in enumerate(zip(games.budgets, games.games, strict=True)):
+        try:
+            with run.attempt(math.inf, 1 / (len(games.games) - done)):
+                results.append(solver(game))
+        except (InputError, LimitError) as error:
+            raise type(error)(f"at {games.limit} {budget:,.12g}: {error}") from None
         if results[-1].stopped_by == "interrupt":
             break
-    return SharesByBudget(
-        names=results[0].names,
-        limit=games.limit,
-        budgets=np.array(games.budgets[: len(results)]),
-        totals=np.array([result.total for result in results]),
-        total_errors=np.array([result.total_error for result in results]),
-        values=np.array([result.values for result in results]),
-        errors=np.array([result.errors for result in results]),
-        selected=None if results[0].selected is None else np.array([result.selected for result in results]),
-        index=results[0].index,
-        guarantees=tuple(result.guarantee for result in results),
-    )
+    return table_of(games.limit, games.budgets[: len(results)], results, games.actual)

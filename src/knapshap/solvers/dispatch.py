@@ -15,6 +15,7 @@ from ..games.base import Game, SelectingGame
 from ..games.interfaces import Described
 from ..games.owned import OwnedGame
 from ..inputs.numbers import check_between, exact_number, seed_from, shown
+from ..results.explanation import Explanations
 from ..results.ownership import Ownership
 from ..results.result import Result
 from .choice import DEFAULT_TOLERANCE, exact_else_sampled
@@ -82,7 +83,9 @@ def described(result: Result, game: Game, options: dict[str, Any], run: Run) -> 
         ownership = partial(_ownership, game, effort, memory_limit)
     elif isinstance(game, SelectingGame):
         selected = partial(_selected, game, effort, memory_limit)
-    result._describe(columns, {"game": limits, "solver": options}, selected, ownership)
+    explainer = partial(_explanations, game, run.seconds_used(), memory_limit, run._workers)
+    settings = {"game": limits, "solver": options}
+    result._describe(columns, settings, _selected=selected, _ownership=ownership, _explainer=explainer)
     return result
 
 
@@ -95,6 +98,15 @@ def _check_combination(method: str, normalize: object, rational: object, epsilon
         raise InputError("epsilon belongs to the rounding method; ask for that method too")
     if rational and method in ("rounding", "sampling"):
         raise InputError(f"exact fractions cannot come from the {method} method")
+
+
+def _explanations(
+    game: Game, seconds: float, memory_limit: int | None, workers: int | None, result: Result
+) -> Explanations:
+    from .explaining import explain_all
+
+    with Run(memory_limit=memory_limit, workers=workers) as run:
+        return explain_all(game, result, seconds, run)
 
 
 def _selected(game: SelectingGame, effort: float, memory_limit: int | None) -> Flags:

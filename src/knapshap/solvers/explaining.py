@@ -2,7 +2,6 @@
 
 import math
 from contextlib import suppress
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,11 +11,15 @@ from ..engine.runtime.run import Run
 from ..errors import LimitError
 from ..games.base import Game
 from ..results.digits import ranking
-from ..results.explanation import PRINTED_CHANCES
+from ..results.explanation import PRINTED_CHANCES, Explanations
 from ..results.result import Result
 from ..results.standing import Standing
 from .curves import exact_curves, sampled_curves
 from .standings import Standings
+
+_LEAST_SECONDS, _TIMES_THE_SHARES = 0.75, 1.5
+"""The time allowed is about that of starting the command, plus this multiple of the time of the shares. With the page
+to be written too, a command with a report then takes about three times as long as one without."""
 
 _WIDEST = 0.2
 """A sampled curve whose errors are over this part of the largest marginal would say too little to be shown."""
@@ -25,37 +28,21 @@ _BATCH = 256
 """The ends of so many agents' curves are valued at a time."""
 
 
-class Explanations(NamedTuple):
-    p: Floats
-    marginals: Floats | None
-    errors: Floats | None
-    """A row for each agent and a column for each p, or None if the curves did not fit in the time."""
-    standings: list[Standing | None]
-    """An entry for each agent, which is None if it did not fit. The largest shares are taken first."""
-    left_out: list[str]
-    """Sentences that say what did not fit."""
-
-
-def explain_all(game: Game, result: Result, seconds: float, run: Run) -> Explanations:
-    """The curves may take 60% of the time, and the standings have the rest."""
+def explain_all(game: Game, result: Result, solved_in: float, run: Run) -> Explanations:
+    """`solved_in` is the seconds that the shares took. The curves may take half the time allowed."""
     curves: tuple[Floats, Floats] | None = None
     standings: list[Standing | None] = [None] * len(game)
+    seconds = _LEAST_SECONDS + _TIMES_THE_SHARES * solved_in
     with suppress(LimitError), run.attempt(math.inf, seconds=seconds):
-        with suppress(LimitError), run.attempt(8 * seconds * SECOND, 0.6):
+        with suppress(LimitError), run.attempt(8 * seconds * SECOND, 0.5):
             curves = _curves(game, result, run)
         if not result.total_error:
             finder = Standings(game, run)
             for agent in ranking(result.values):
                 run.check()
                 standings[agent] = finder.of(agent)
-    left_out = ["How each contribution changes with the size of the group would take too long to work out."] * (
-        not curves
-    )
-    if missing := standings.count(None):
-        whom = "any agent" if missing == len(game) else f"the {missing:,} smallest shares"
-        left_out.append(f"What would change the selection was not worked out for {whom}, since it would take too long.")
     marginals, errors = curves or (None, None)
-    return Explanations(PRINTED_CHANCES, marginals, errors, standings, left_out)
+    return Explanations(marginals, errors, standings)
 
 
 def _curves(game: Game, result: Result, run: Run) -> tuple[Floats, Floats] | None:

@@ -29,6 +29,11 @@ def knapsack(
 
     FILE is a table (CSV, TSV, xlsx, ods) with a name, a cost and a value for each agent; a Pabulib election; or a
     Pisinger, kplib, Jooken or OR-Library instance.
+
+    \b
+    Examples:
+      knapshap knapsack examples/venture.csv --budget 100 --pot 5000
+      knapshap knapsack examples/venture.csv --budgets 50:150:25
     """
     from ...games.knapsack.game import KnapsackGame
     from ...readers.knapsacks import read_knapsack
@@ -47,6 +52,10 @@ def greedy(
     """Share the value of a selection made by value per cost.
 
     FILE is as for knapsack. Agents are taken by falling value per cost until one does not fit. There are no rules.
+
+    \b
+    Example:
+      knapshap greedy examples/venture.csv --budget 100
     """
     from ...games.greedy.game import GreedyKnapsackGame
     from ...readers.knapsacks import read_knapsack
@@ -57,7 +66,7 @@ def greedy(
 @command
 def top_k(
     source: "Source",
-    k: Count,
+    k: Count = None,
     name: NameColumn = None,
     cost: Annotated[str | None, Option(metavar="COLUMN", help="The column with the costs, for --sub-budget.")] = None,
     value: ValueColumn = None,
@@ -67,8 +76,15 @@ def top_k(
     """Share the total value of the K best agents.
 
     FILE is a table with a name and a value for each agent.
+
+    \b
+    Example:
+      knapshap top-k examples/squad.csv --k 4 --cap club=2
     """
+    from ...readers.budget_lists import required_k
     from ...readers.knapsacks import read_top_k
     from ...readers.rules.flags import RuleFlags
 
-    return read_top_k(source, k, RuleFlags(**vars(rules)), name=name, cost=cost, value=value)
+    return read_top_k(
+        source, required_k(k, source.reading), RuleFlags(**vars(rules)), name=name, cost=cost, value=value
+    )

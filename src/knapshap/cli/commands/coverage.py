@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 @command
 def coverage(
     source: "Source",
-    k: Count,
+    k: Count = None,
     name: NameColumn = None,
     item: Annotated[
         str | None, Option(metavar="COLUMN", help="The column with the items, or with a matrix's respondent ids.")
@@ -34,12 +34,18 @@ def coverage(
 
     FILE is a table with a row for each name and item, or an OR-Library set covering file. With --matrix it is a
     survey, as for TURF analysis.
+
+    \b
+    Example:
+      knapshap coverage examples/customers.csv --k 2
     """
     from ...errors import InputError
     from ...games.selection.coverage import CoverageGame
+    from ...readers.budget_lists import required_k
     from ...readers.coverage import read_pairs
     from ...readers.surveys import read_survey
 
+    k = required_k(k, source.reading)
     if matrix and name is not None:
         raise InputError("--name has no use with --matrix, where the agents are named by the headings")
     sets, weights = read_survey(source, item, weight) if matrix else read_pairs(source, name, item, weight)

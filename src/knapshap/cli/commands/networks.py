@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 def independent_set(
     source: "Source",
     edges: Annotated[str, Option(metavar="FILE", help="The pairs that conflict, in any format of graph.")],
-    k: Count,
+    k: Count = None,
     edges_sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet with the edges, as for --sheet.")] = None,
     name: NameColumn = None,
     value: ValueColumn = None,
@@ -27,9 +27,16 @@ def independent_set(
     """Share the value of the best K compatible agents.
 
     FILE is a table with a name and a value for each agent.
+
+    \b
+    Example:
+      knapshap independent-set examples/masts.csv --k 2 \\
+        --edges examples/links.csv
     """
+    from ...readers.budget_lists import required_k
     from ...readers.networks import read_independent_set
 
+    k = required_k(k, source.reading)
     return read_independent_set(source, edges, edges_sheet, k, name, value, (source_column, target_column))
 
 
@@ -68,6 +75,10 @@ def graph(
     radius     the nodes within distance D of it
     closeness  the sum over nodes of 1/(1+d), or exp(-d), at distance d
     influence  the nodes in it or with edges of weight T into it
+
+    \b
+    Example:
+      knapshap graph examples/links.csv --game reach
     """
     from ...readers.networks import read_graph_game
 

@@ -30,6 +30,10 @@ def program(
     a variable                   is fixed at 0
     a constraint with an amount  has its right-hand side lowered by that
     any other constraint         is dropped
+
+    \b
+    Example:
+      knapshap program examples/street.lp --owners examples/street-owners.csv
     """
     from ...readers.programs.game import read_program
 
@@ -50,6 +54,10 @@ def table(
 
     FILE is a table with a coalition and its value in each row. Members are separated by + , ; or >, perhaps in braces.
     For marketing paths and their conversions, give --dividends.
+
+    \b
+    Example:
+      knapshap table examples/paths.csv --dividends
     """
     from ...readers.coalition_tables import read_coalitions
 
@@ -61,6 +69,10 @@ def solve(source: "Source") -> "Game":
     """Solve any game that is saved as JSON.
 
     FILE is a game file, as knapshap.save_game writes it.
+
+    \b
+    Example:
+      knapshap solve examples/rules.json
     """
     from ...readers.game_file import read_game
 

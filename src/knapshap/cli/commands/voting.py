@@ -30,6 +30,10 @@ def voting(
     """Measure voting power.
 
     FILE is a table with a name and a weight for each voter. With --owner and no weights, each row is one vote.
+
+    \b
+    Example:
+      knapshap voting examples/parties.csv --weight seats --quota 2/3
     """
     from ...readers.voters import read_voters
 

@@ -31,7 +31,8 @@ class Limits:
         """The work left to the method being tried."""
         self.halted = np.zeros(1, np.int64)
         """A flag that is set when the computation is over. Long kernels poll it, and return early."""
-        self._deadline = CLOCK.now() + self.time_limit if self.time_limit else math.inf
+        self._started = CLOCK.now()
+        self._deadline = self._started + self.time_limit if self.time_limit else math.inf
         self._memory_limit = None if memory_limit is None else parse_size(memory_limit)
         self._given = {"time_limit": self.time_limit, "memory_limit": self._memory_limit}
         self._held = 0.0
@@ -39,6 +40,9 @@ class Limits:
     def settings(self) -> dict[str, Any]:
         """The limits that the user set."""
         return {key: limit for key, limit in self._given.items() if limit is not None}
+
+    def seconds_used(self) -> float:
+        return CLOCK.now() - self._started
 
     def seconds_left(self) -> float:
         return self._deadline - CLOCK.now()

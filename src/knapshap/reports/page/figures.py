@@ -1,0 +1,120 @@
+"""The numbers on a report: the table's columns, the chart's bars, and both again for each stop of the slider."""
+
+import json
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...engine.arrays import Floats
+from ...errors import InputError
+from ...results.digits import ranking
+from ...results.payout import payouts
+from ...results.result import Result
+from ...support.text import printable
+from ..columns import Column, shown_columns
+from ..report import Report
+
+MOST_BARS = 20
+"""So many bars fit on a phone's screen or half a sheet of paper."""
+_SLIDER_BYTES = 2_000_000
+"""The part of a page's size that the slider's data may take."""
+_SURENESS = {
+    "exact": "Shares are exact.",
+    "bound": "Every ± is certain.",
+    "confidence": "All ± hold with 95% probability.",
+}
+_VARYING = ("share", "fraction", "percent", "selected", "payout")
+"""The roles of the columns that change with the budget."""
+
+
+class Scale(NamedTuple):
+    """The numbers at the left and right edge of a chart, between which lies 0."""
+
+    low: float
+    high: float
+
+    @classmethod
+    def covering(cls, values: Floats, errors: Floats | float = 0) -> "Scale":
+        low, high = float((values - errors).min(initial=0)), float((values + errors).max(initial=0))
+        return cls(low, high if high > low else 1.0)
+
+    def style(self, value: float, error: float = 0) -> str:
+        """The CSS variables with the ends of a bar and of its whisker, in percent of the chart's width."""
+        ends = {"a": min(value, 0), "b": max(value, 0)} | ({"c": value - error, "d": value + error} if error else {})
+        return ";".join(f"--{key}:{self.percent(end):.4g}" for key, end in ends.items())
+
+    def percent(self, number: float) -> float:
+        return round(100 * (number - self.low) / (self.high - self.low), 1)
+
+
+def page_columns(report: Report, listed: list[int]) -> list[Column]:
+    """The cells of the `listed` agents. An error joins the number that it belongs to."""
+    columns: list[Column] = []
+    for column in shown_columns(report):
+        cells = [column.cells[agent].strip() for agent in listed]
+        if column.role == "error":
+            column = columns.pop()
+            cells = [f"{cell} ± {error}".removesuffix(" ± 0") for cell, error in zip(column.cells, cells, strict=True)]
+        columns.append(column._replace(cells=cells))
+    return columns
+
+
+def bars(result: Result, listed: list[int], scale: Scale) -> list[dict[str, Any]]:
+    """The listed shares that are largest in size, in falling order. `row` is a position among the listed."""
+    values, errors = result.values[listed], result.errors[listed]
+    rows = sorted(ranking(np.abs(values))[:MOST_BARS])
+    return [
+        {
+            "row": row,
+            "style": scale.style(values[row], errors[row]),
+            "kind": " ".join(
+                ["reserve"] * (result.selected is not None and not result.selected[listed[row]])
+                + ["unsure"] * bool(errors[row])
+            ),
+        }
+        for row in (rows[at] for at in ranking(values[rows]))
+    ]
+
+
+def scale_of(result: Result) -> Scale:
+    """One scale serves all budgets, so that a bar grows when its share does."""
+    results = [result, *(result.by_budget._results if result.by_budget else ())]
+    return Scale.covering(np.array([each.values for each in results]), np.array([each.errors for each in results]))
+
+
+def slider_stops(report: Report, listed: list[int], scale: Scale) -> list[dict[str, Any]]:
+    """The budgets in rising order, with the game's own among them. If too many, they are thinned out."""
+    if (table := report.result.by_budget) is None:
+        return []
+    actual = _stop(report, report.result, table._actual, listed, scale) | {"actual": True}
+    others = sorted((budget, step) for step, budget in enumerate(table.budgets.tolist()) if budget != table._actual)
+    room = max(2, _SLIDER_BYTES // len(json.dumps(actual)) - 1)
+    stops = [
+        _stop(report, table._results[step], budget, listed, scale)
+        for budget, step in (others[at] for at in spread(len(others), room))
+    ]
+    return sorted([actual, *stops], key=lambda stop: stop["amount"])
+
+
+def spread(count: int, most: int) -> list[int]:
+    """At most so many of the positions below `count`, evenly spaced from the first to the last."""
+    return [round(place) for place in np.linspace(0, count - 1, min(count, most)).tolist()]
+
+
+def _stop(report: Report, result: Result, budget: float, listed: list[int], scale: Scale) -> dict[str, Any]:
+    assert report.result.by_budget is not None
+    paid, unpaid = None, ""
+    if report.payouts:
+        unpaid = " The pot cannot be split, since a share is negative or all are 0."
+        with suppress(InputError):
+            paid, unpaid = payouts(result, report.payouts.pot), ""
+    columns = page_columns(Report(result, paid), listed)
+    doubt = f" ± {result.total_error:,.3g}" if result.total_error else ""
+    return {
+        "amount": budget,
+        "label": f"{printable(report.result.by_budget.limit)} {budget:,.15g}",
+        "said": f"The total is {result.total:,.12g}{doubt}. {_SURENESS[result.guarantee]}{unpaid}",
+        "cells": {column.role: "|".join(column.cells) for column in columns if column.role in _VARYING},
+        "bars": bars(result, listed, scale),
+    }
