@@ -66,10 +66,10 @@ def test_links_lead_somewhere():
 def test_every_public_name_and_flag_is_in_the_manual(knapshap):
     for name in ks.__all__:
         assert getattr(ks, name).__doc__
-        assert f"`{name}" in (ROOT / "docs" / "api.md").read_text()
+        assert f"`{name}" in (ROOT / "docs" / "reference" / "api.md").read_text()
     for command in re.findall(r"^  ([a-z-]+)  ", knapshap("--help").out.split("Commands:")[1], re.MULTILINE):
         for flag in re.findall(r"^  (--[a-z-]+)", knapshap(f"{command} --help").out, re.MULTILINE):
-            assert f"`{flag}" in (ROOT / "docs" / "command-line.md").read_text()
+            assert f"`{flag}" in (ROOT / "docs" / "reference" / "command-line.md").read_text()
 
 
 def public_things():
@@ -103,7 +103,7 @@ def test_public_docstrings_have_their_sections_and_signatures_their_types(name, 
 
 
 def test_imports_point_down_the_table_of_layers():
-    rows = re.findall(r"^\| (`.*?`) \|", (ROOT / "docs" / "architecture.md").read_text(), re.MULTILINE)
+    rows = re.findall(r"^\| (`.*?`) \|", (ROOT / "docs" / "theory" / "architecture.md").read_text(), re.MULTILINE)
     depth = {name: number for number, row in enumerate(rows) for name in re.findall(r"`(\w+)", row)}
     for file in SOURCE.rglob("*.py"):
         parts = file.relative_to(SOURCE).with_suffix("").parts
