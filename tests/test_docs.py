@@ -15,7 +15,8 @@ import pytest
 import knapshap as ks
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 SOURCE = ROOT / "src" / "knapshap"
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
@@ -56,20 +57,26 @@ def test_docstring_examples(file, tmp_path, monkeypatch):
 
 def test_links_lead_somewhere():
     for page in PAGES:
-        for target, anchor in re.findall(r"\]\(([^):#]+)#?([^)]*)\)", page.read_text()):
-            assert (page.parent / target).exists(), (page.name, target)
+        for target, anchor in re.findall(r"\]\(([^):#]*)(?:#([^)]*))?\)", page.read_text()):
+            file = page.parent / target if target else page
+            assert file.exists(), (page.name, target)
             if anchor:
-                headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text(), re.MULTILINE)
-                assert anchor in [heading.lower().replace(" ", "-") for heading in headings], (page.name, anchor)
+                headings = re.findall(r"^#+ (.*)", file.read_text(), re.MULTILINE)
+                anchors = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+                assert anchor in anchors, (page.name, anchor)
 
 
-def test_every_public_name_and_flag_is_in_the_manual(knapshap):
-    for name in ks.__all__:
-        assert getattr(ks, name).__doc__
-        assert f"`{name}" in (ROOT / "docs" / "reference" / "api.md").read_text()
+def test_the_api_reference_lists_every_public_name_once():
+    summaries = "".join(blocks(DOCS / "reference" / "api.md", re.escape("{eval-rst}")))
+    assert sorted(re.findall(r"^   (\w+)$", summaries, re.MULTILINE)) == sorted(ks.__all__)
+
+
+def test_every_command_and_flag_is_in_the_manual(knapshap):
+    page = (DOCS / "reference" / "command-line.md").read_text()
     for command in re.findall(r"^  ([a-z-]+)  ", knapshap("--help").out.split("Commands:")[1], re.MULTILINE):
-        for flag in re.findall(r"^  (--[a-z-]+)", knapshap(f"{command} --help").out, re.MULTILINE):
-            assert f"`{flag}" in (ROOT / "docs" / "reference" / "command-line.md").read_text()
+        flags = re.findall(r"^  (--[a-z-]+)", knapshap(f"{command} --help").out, re.MULTILINE)
+        assert flags
+        assert [word for word in (command, *flags) if not re.search(f"`{word}[` ]", page)] == []
 
 
 def public_things():
@@ -103,7 +110,7 @@ def test_public_docstrings_have_their_sections_and_signatures_their_types(name, 
 
 
 def test_imports_point_down_the_table_of_layers():
-    rows = re.findall(r"^\| (`.*?`) \|", (ROOT / "docs" / "theory" / "architecture.md").read_text(), re.MULTILINE)
+    rows = re.findall(r"^\| (`.*?`) \|", (DOCS / "theory" / "architecture.md").read_text(), re.MULTILINE)
     depth = {name: number for number, row in enumerate(rows) for name in re.findall(r"`(\w+)", row)}
     for file in SOURCE.rglob("*.py"):
         parts = file.relative_to(SOURCE).with_suffix("").parts
