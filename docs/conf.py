@@ -18,7 +18,6 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sp
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
-smartquotes = False  # They would turn the two hyphens of an option into a dash.
 
 templates_path = ["_templates"]
 autosummary_filename_map = {  # Some file systems cannot tell these from the functions of the same name.
@@ -44,10 +43,10 @@ html_show_search_summary = False  # Summaries are fetched, which browsers forbid
 
 def write_mathml(translator: HTML5Translator, node: nodes.Element) -> None:
     """Convert a formula at build time, since browsers draw MathML with no script."""
-    if isinstance(node, nodes.math_block):
-        translator.body.append(f'<div class="formula">{convert(node.astext(), display="block")}</div>')
-    else:
-        translator.body.append(convert(node.astext()))
+    is_block = isinstance(node, nodes.math_block)
+    mathml = convert(node.astext(), display="block" if is_block else "inline")
+    mathml = mathml.replace("<mo>&#x02205;</mo>", "<mi>∅</mi>")  # The empty set would be spaced as an operator.
+    translator.body.append(f'<div class="formula">{mathml}</div>' if is_block else mathml)
     raise nodes.SkipNode
 
 
