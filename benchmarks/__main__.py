@@ -15,6 +15,7 @@ from . import (
     orders,
     programs,
     release,
+    report,
     rules,
     sampling,
     surveys,
@@ -43,6 +44,7 @@ JOBS = {
     "coverage": intervals.coverage,
     "agreement": intervals.agreement,
     "start-up": command.start_up,
+    "report": report.report,
     "reading": command.reading,
     "limits": command.limits,
 }

@@ -35,6 +35,7 @@ class Outcome(NamedTuple):
 def knapshap(tmp_path, monkeypatch):
     """Runs the command line in an empty folder. Keyword arguments become files: team_csv is team.csv."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("COLUMNS", raising=False)
 
     def run(arguments, **files):
         for name, content in files.items():

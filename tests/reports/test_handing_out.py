@@ -135,7 +135,7 @@ def test_a_plot_has_a_sorted_bar_for_everybody(tmp_path, ending, start):
         ("--output ./team.csv", "is the input file"),
         ("--output link.csv", "is the input file"),
         ("--output nowhere/out.csv", "no such folder"),
-        ("--output out.doc", "must end in .csv, .json or .xlsx"),
+        ("--output out.doc", "must end in .csv, .json, .xlsx or .html"),
         ("--plot out.gif", "must end in .png, .svg or .pdf"),
     ],
 )

@@ -216,4 +216,4 @@ def test_a_threshold_that_is_too_hard_is_not_passed_off_as_none(monkeypatch):
     with pytest.warns(ks.KnapshapWarning, match="too hard"):
         found = ks.explain(ks.KnapsackGame(costs=costs, values=costs, budget=costs.sum() // 2 | 1), 0)
     assert math.isnan(found.value_needed)
-    assert "value_needed" not in found.standing.as_data()
+    assert "value_needed" not in found._standing.as_data()

@@ -19,7 +19,7 @@ class Described(Game):
         return {}
 
     def _limits(self) -> dict[str, Any]:
-        """The budget, quota or k, and under ``rules`` any sentences that restate the rules, as plain data."""
+        """The game's terms as plain data, such as its budget, and under ``rules`` sentences that restate the rules."""
         return {}
 
     def _varying(self) -> dict[str, float]:

@@ -37,7 +37,7 @@ class OwnedGame(Forwarding, Described, Savable):
         }
 
     def _limits(self) -> dict[str, Any]:
-        return self._game._limits() if isinstance(self._game, Described) else {}
+        return (self._game._limits() if isinstance(self._game, Described) else {}) | {"agents": "owners"}
 
     def _varying(self) -> dict[str, float]:
         return self._game._varying() if isinstance(self._game, Described) else {}

@@ -42,7 +42,7 @@ def save_result(
     path : str or path
         The file, whose name ends in ``.csv``, ``.json``, ``.xlsx`` or ``.html``. It is replaced whole or not at all.
         `load_result` reads the JSON back, and xlsx needs XlsxWriter. An HTML report also explains each agent, for which
-        it works on the result's game for up to 0.75 s plus 1.5 times as long as the shares took. It says what it left
+        it works on the result's game for up to 0.5 s plus 1.5 times as long as the shares took. It says what it left
         out.
     pot : number, optional
         An amount of money to split by the shares, as `payouts` does. The payouts are written too.
@@ -104,8 +104,8 @@ def _sheets(report: Report) -> dict[str, dict[str, list[Any]]]:
 def _about(report: Report) -> dict[str, Any]:
     """A workbook's summary has the explanation as sentences, and the totals at other budgets."""
     about, table = _summary(report), report.result.by_budget
-    if report.explanation and report.explanation.standing:
-        about["explanation"] = report.explanation.standing.sentences()
+    if report.explanation and report.explanation._standing:
+        about["explanation"] = report.explanation._standing.sentences()
     for step in _budget_steps(table) if table else ():
         for key in ("total", "total_error", "guarantee"):
             about |= {f"{key} at {table.limit} {step['budget']}": step[key]} if table and key in step else {}
@@ -211,7 +211,7 @@ def json_text(report: Report) -> str:
     if curve := report.explanation:
         arrays = {"p": curve.p.tolist(), "marginals": curve.marginals.tolist(), "errors": curve.errors.tolist()}
         head["explanation"] = {"name": _json_name(curve.name), **arrays}
-        head["explanation"] |= curve.standing.as_data(_json_name) if curve.standing else {}
+        head["explanation"] |= curve._standing.as_data(_json_name) if curve._standing else {}
     if (table := report.result.by_budget) is not None:
         head |= {"by_budget_limit": table.limit, "by_budget_actual": plain_number(table._actual)}
         head["by_budget"] = list(_budget_steps(table))

@@ -41,7 +41,8 @@ class Explanation:
         Whether the agent is in the best selection that a result shows, or for an owner whether any of its rows is. It
         is None in a game that selects nothing.
     loss : float
-        What the whole group would lose without the agent, v(N) − v(N − i).
+        What the whole group would lose without the agent, v(N) − v(N − i). If the values are costs, it is what the
+        group would save.
     value_needed : float or None
         The least value with which the agent is in a best selection of all agents. It is None if no value would do, if
         the rules keep the agent in at any value, or if agents have no values of their own. In a greedy game it is the
@@ -51,9 +52,9 @@ class Explanation:
         one for each label, with its other costs as they are. Either threshold is NaN, with a warning, if it was too
         hard to find. An owner has the thresholds of its row if it has just one.
     rivals : tuple of hashable
-        Up to five agents that compete with it, closest first: those who come in without it, or make way for it.
-    standing : object
-        What the five attributes above are read from. Its own fields are internal.
+        Up to five agents that compete with it. Where agents have values of their own, these are the most valuable of
+        those who come in without it, or make way for it. Elsewhere they are those whom the group would miss more if it
+        were gone, by how much more.
 
     References
     ----------
@@ -71,12 +72,12 @@ class Explanation:
     p: Floats
     marginals: Floats
     errors: Floats
-    standing: Standing | None = None
+    _standing: Standing | None = None
 
     @property
     def selected(self) -> bool | None:
         """Whether the agent is in the best selection that a result shows."""
-        return None if self.standing is None else self.standing.selected
+        return None if self._standing is None else self._standing.selected
 
     @property
     def loss(self) -> float:
@@ -86,17 +87,17 @@ class Explanation:
     @property
     def value_needed(self) -> float | None:
         """The least value with which the agent is in a best selection."""
-        return None if self.standing is None else self.standing.value_needed
+        return None if self._standing is None else self._standing.value_needed
 
     @property
     def cost_allowed(self) -> Cost:
         """The highest cost with which the agent is in a best selection."""
-        return None if self.standing is None else self.standing.cost_allowed
+        return None if self._standing is None else self._standing.cost_allowed
 
     @property
     def rivals(self) -> tuple[Hashable, ...]:
-        """The agents that compete with it, closest first."""
-        return () if self.standing is None else self.standing.rivals
+        """The agents that compete with it."""
+        return () if self._standing is None else self._standing.rivals
 
     def __post_init__(self) -> None:
         for array in (self.p, self.marginals, self.errors):
@@ -113,7 +114,7 @@ class Explanation:
             bar = ("#" if part > 0 else "-") * round(min(bar_width, _BAR_WIDTH) * abs(part))
             lines.append(f"  {label:>5}  {amount:>{width}}  {bar}".rstrip())
         lines.append("Its Shapley share is the average over all group sizes.")
-        return lines if self.standing is None else [*lines, "", *self.standing.sentences()]
+        return lines if self._standing is None else [*lines, "", *self._standing.sentences()]
 
 
 class Explanations(NamedTuple):

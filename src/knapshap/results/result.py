@@ -134,6 +134,8 @@ class Result(ByName[float]):
     _ownership: _Ownership = None
     _explainer: Callable[[Result], Explanations] | None = None
     """Explains every agent, for a report. It needs the game, so a result that was loaded or pickled has none."""
+    _seconds: float = 0.0
+    """How long the shares took, which sets the time for those explanations."""
 
     def __post_init__(self) -> None:
         frozen(self.values)

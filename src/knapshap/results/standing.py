@@ -17,6 +17,8 @@ class Standing:
 
     name: Hashable
     loss: float
+    is_cost: bool = False
+    """Whether the game's values are costs, so that a positive `loss` is a saving."""
     selected: bool | None = None
     value: float | None = None
     cost: Cost = None
@@ -37,6 +39,10 @@ class Standing:
         if self.rows and self.selected is not None:
             state = [f"{'Some' if self.selected else 'None'} of the rows of {printable(self.name)} are selected."]
         change = f"{'lose' if self.loss > 0 else 'gain'} {_text(abs(self.loss))}" if self.loss else "lose nothing"
+        if self.is_cost:
+            change = (
+                f"pay {_text(abs(self.loss))} {'less' if self.loss > 0 else 'more'}" if self.loss else "pay the same"
+            )
         rows = [" ".join([*row.sentences()[:1], *row._thresholds()]) for row in self.rows]
         more = [f"It has {self.more_rows:,} more row{'s' * (self.more_rows > 1)}."] if self.more_rows else []
         own = [] if self.rows else self._thresholds()
@@ -48,24 +54,25 @@ class Standing:
         costs = _by_label(self.cost_allowed, self.cost)
         if any(math.isnan(each or 0) for each in (self.value_needed, *costs.values())):
             return ["What would change that was too hard to work out."]
+        own, value = _by_label(self.cost, self.cost), f"its value of {_text(self.value)}"
+        sentences: list[str] = []
+        conditions: dict[str, list[str]] = {}
         if self.value_needed is None:
-            value = "The rules keep it in at any value." if self.selected else "No value would get it in."
+            sentences.append("The rules keep it in at any value." if self.selected else "No value would get it in.")
         elif self.selected:
-            value = f"It drops out if its value of {_text(self.value)} falls below {_text(self.value_needed)}."
+            conditions["It drops out"] = [f"{value} falls below {_text(self.value_needed)}"]
         elif self.value_needed == self.value:
-            value = "It ties for a place, and any higher value would get it in."
+            sentences.append("It ties for a place, and any higher value would get it in.")
         else:
-            value = f"It gets in if its value of {_text(self.value)} rises to {_text(self.value_needed)}."
-        sentences = [value]
+            conditions["It gets in"] = [f"{value} rises to {_text(self.value_needed)}"]
         for label, allowed in costs.items():
-            own, what = _by_label(self.cost, self.cost)[label] or 0, f"cost in {printable(label)}" if label else "cost"
-            if allowed is None:
-                continue
-            if allowed < own:
-                sentences.append(f"It gets in if its {what} of {_text(own)} falls to {_text(allowed)}.")
-            else:
-                ending = "The rules cannot be kept" if self.value_needed is None else "It drops out"
-                sentences.append(f"{ending} if its {what} of {_text(own)} rises above {_text(allowed)}.")
+            cost = f"its cost of {_text(own[label] or 0)}" + (f" in {printable(label)}" if label else "")
+            if allowed is not None and allowed < (own[label] or 0):
+                conditions.setdefault("It gets in", []).append(f"{cost} falls to {_text(allowed)}")
+            elif allowed is not None:
+                outcome = "The rules cannot be kept" if self.value_needed is None else "It drops out"
+                conditions.setdefault(outcome, []).append(f"{cost} rises above {_text(allowed)}")
+        sentences += [f"{outcome} if {prose_list(each, 'or')}." for outcome, each in conditions.items()]
         if hopeless := [label for label, allowed in costs.items() if allowed is None]:
             where = prose_list([f"in {printable(label)}" for label in hopeless if label], "or")
             sentences.append(f"No lower {f'cost {where}'.strip()} would get it in.")
@@ -107,4 +114,7 @@ def _plain(number: float | None) -> float | None:
 
 
 def _text(number: float) -> str:
-    return f"{number:z,.15g}"
+    """A number whose digits do not end, such as a third, is rounded and marked so."""
+    if float(f"{number:.15g}") == number:
+        return f"{number:z,.15g}"
+    return f"about {number:,.0f}" if 1e6 <= abs(number) < 1e15 else f"about {number:,.7g}"

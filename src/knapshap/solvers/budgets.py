@@ -114,7 +114,7 @@ def variants(game: Game, budgets: Iterable[Number | str], label: str | None = No
         try:
             variant = game._with_limit(label, budget)
         except InputError as error:
-            amount = f"{float(budget):,.12g}" if isinstance(budget, Fraction | Decimal) else shown(budget)
+            amount = f"{float(budget):,.12g}" if isinstance(budget, float | Fraction | Decimal) else shown(budget)
             raise InputError(f"at {label} {amount}: {getattr(error, 'cause', error)}") from None
         games.setdefault(variant._varying()[label], variant)
     if not games:

@@ -100,7 +100,7 @@ def explain_within(game: Game, name: Hashable, method: str, seed: int, run: Run)
         inner = exact() if method == "exact" else sampled_curves(game, seed, run)
     points = [inner.p, inner.marginals[agent], inner.errors[agent]]
     p, marginals, errors = np.column_stack([[0, float(alone), 0], points, [1, standing.loss, 0]])
-    return Explanation(name=name, p=p, marginals=marginals, errors=errors, standing=standing)
+    return Explanation(name=name, p=p, marginals=marginals, errors=errors, _standing=standing)
 
 
 class InnerCurves(NamedTuple):

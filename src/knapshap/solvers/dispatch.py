@@ -83,9 +83,11 @@ def described(result: Result, game: Game, options: dict[str, Any], run: Run) -> 
         ownership = partial(_ownership, game, effort, memory_limit)
     elif isinstance(game, SelectingGame):
         selected = partial(_selected, game, effort, memory_limit)
-    explainer = partial(_explanations, game, run.seconds_used(), memory_limit, run._workers)
+    explainer = partial(_explanations, game, memory_limit, run._workers)
     settings = {"game": limits, "solver": options}
-    result._describe(columns, settings, _selected=selected, _ownership=ownership, _explainer=explainer)
+    result._describe(
+        columns, settings, _selected=selected, _ownership=ownership, _explainer=explainer, _seconds=run.seconds_used()
+    )
     return result
 
 
@@ -100,11 +102,11 @@ def _check_combination(method: str, normalize: object, rational: object, epsilon
         raise InputError(f"exact fractions cannot come from the {method} method")
 
 
-def _explanations(
-    game: Game, seconds: float, memory_limit: int | None, workers: int | None, result: Result
-) -> Explanations:
+def _explanations(game: Game, memory_limit: int | None, workers: int | None, result: Result) -> Explanations:
     from .explaining import explain_all
 
+    # Other budgets are solved in one run, so the longest time among them is that of all.
+    seconds = max(each._seconds for each in (result, *(result.by_budget._results if result.by_budget else ())))
     with Run(memory_limit=memory_limit, workers=workers) as run:
         return explain_all(game, result, seconds, run)
 

@@ -17,7 +17,7 @@ from ..results.standing import Standing
 from .curves import exact_curves, sampled_curves
 from .standings import Standings
 
-_LEAST_SECONDS, _TIMES_THE_SHARES = 0.75, 1.5
+_LEAST_SECONDS, _TIMES_THE_SHARES = 0.5, 1.5
 """The time allowed is about that of starting the command, plus this multiple of the time of the shares. With the page
 to be written too, a command with a report then takes about three times as long as one without."""
 

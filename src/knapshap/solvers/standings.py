@@ -14,7 +14,7 @@ from ..errors import TooBigError
 from ..games.base import Game, SelectingGame
 from ..games.greedy.game import GreedyKnapsackGame
 from ..games.greedy.thresholds import greedy_thresholds
-from ..games.interfaces import Constrained
+from ..games.interfaces import Constrained, Described
 from ..games.owned import OwnedGame
 from ..games.packing.thresholds import Alternatives
 from ..results.standing import Cost, Standing
@@ -37,6 +37,7 @@ class Standings:
     def __init__(self, game: Game, run: Run) -> None:
         self._game, self._run = game, run
         self._effort = _SEARCH_WORK if run.time_limit is None else math.inf
+        self._is_cost = isinstance(game, Described) and game._limits().get("objective") == "minimize"
 
     @cached_property
     def _chosen(self) -> set[int] | None:
@@ -58,7 +59,7 @@ class Standings:
         game = self._game
         loss = self._total - game._value([other for other in range(len(game)) if other != agent], self._run)
         selected = None if self._chosen is None else agent in self._chosen
-        standing = Standing(name=game.names[agent], loss=float(loss), selected=selected)
+        standing = Standing(name=game.names[agent], loss=float(loss), selected=selected, is_cost=self._is_cost)
         if isinstance(game, _Valued):
             return self._with_thresholds(standing, game, agent)
         standing = replace(standing, rivals=tuple(game.names[rival] for rival in self._substitutes(agent)))
@@ -102,7 +103,7 @@ class Standings:
             return []
         without = ~np.eye(count, dtype=bool)
         both, one = game._evaluate(without & without[agent], self._run), self._without_each
-        extra = (one[agent] - both) - (float(self._total) - one)
+        extra = ((one[agent] - both) - (float(self._total) - one)) * (-1 if self._is_cost else 1)
         extra[agent] = 0
         closest = np.argsort(-extra, kind="stable")[:_MOST_RIVALS].tolist()
         return [other for other in closest if extra[other] > _ROUNDING * np.abs([*one, *both]).max()]

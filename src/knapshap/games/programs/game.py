@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from ...engine.sampling.contract import Oracle, Precision
 from ...engine.scaled import Scaled
 from ...engine.workload import Workload
 from ...inputs.numbers import exact_number
-from ..base import Game, Total
+from ..base import Total
+from ..interfaces import Described
 from .bases import suits_bases, table_by_bases
 from .branching import rules_form
 from .highs import linear_work
@@ -26,7 +28,7 @@ _BATCH = 64
 """One task solves at most so many coalitions, which is long beside handing it to a thread."""
 
 
-class OptimumGame(Game):
+class OptimumGame(Described):
     """v(S) is the optimum of a program once the agents outside S are taken out.
 
     HiGHS never runs on the caller's thread. That leaves it free to notice Ctrl-C, and leaves alone the scheduler that
@@ -36,6 +38,9 @@ class OptimumGame(Game):
     def __init__(self, program: Program) -> None:
         self._program, self._names = program, program.names
         self._solved: Form | None = None
+
+    def _limits(self) -> dict[str, Any]:
+        return {"objective": "maximize" if self._program.model.maximize else "minimize"}
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
         return exact_number(self._evaluate(membership(members, len(self))[None, :], run)[0], "an optimum")

@@ -24,7 +24,7 @@ _IN_LEAST_GROUPS = "the winning groups in which every member is needed"
 _INDICES = {
     "shapley": "These are Shapley values. Imagine that everybody joins one at a time, and is credited with what the "
     "group gains at that moment. A share is that gain, averaged over every order of joining. The shares add up to the "
-    "total, and one who is not selected can still earn, by being there to step in.",
+    "total, and members who always add the same get the same.",
     "banzhaf": "These are Banzhaf values. A share is what a member adds to a group, averaged over all groups of the "
     "others. They need not add up to the total.",
     "beta": "These are Beta Shapley values. A share is what a member adds to a group, averaged with a weight for each "
@@ -66,39 +66,54 @@ def file_name(result: Result) -> str:
     return "" if path == "-" else printable(PurePath(path).name)
 
 
-def headline(report: Report, among_owners: bool) -> str:
+def is_among_owners(result: Result) -> bool:
+    return bool(result.settings.get("game", {}).get("agents") == "owners")
+
+
+def is_cost(result: Result) -> bool:
+    return bool(result.settings.get("game", {}).get("objective") == "minimize")
+
+
+def headline(report: Report) -> str:
     result, count = report.result, len(report.result)
-    whom = f"{count:,} {'owner' if among_owners else 'member'}{'s' * (count != 1)}"
-    together = f"Together they are worth {'about ' * bool(result.total_error)}{result.total:,.12g}"
+    whom = f"{count:,} {'owner' if is_among_owners(result) else 'member'}{'s' * (count != 1)}"
+    amount = f"{'about ' * bool(result.total_error)}{result.total:,.12g}"
+    together = f"Together they {'cost' if is_cost(result) else 'are worth'} {amount}"
     if result.unowned_value:
         together += f", beyond the {result.unowned_value:,.12g} that the rows with no owner bring"
+    if is_vote := "quota" in result.settings.get("game", {}):
+        together = "A share measures power in a vote, which need not be in proportion to weight"
     if report.payouts:
         return f"{report.payouts.pot:,} is split among {whom}, in proportion to their shares. {together}."
-    return f"This report gives a share to each of {whom}. {together}."
+    return f"This report gives a share {'of the power ' * is_vote}to each of {whom}. {together}."
 
 
-def what_is_split(report: Report, among_owners: bool) -> list[str]:
+def what_is_split(report: Report) -> list[str]:
     result, game = report.result, report.result.settings.get("game", {})
     usual = _WORTH["voting"] if "quota" in game else "the selection that it can make from what it has"
     command = result.settings.get("source", {}).get("command")
     worth = _WORTH.get(command, usual if "quota" in game or result.selected is not None else None)
+    worth = _WORTH["program"] if "objective" in game else worth
     if network := result.settings.get("source", {}).get("options", {}).get("game"):
         worth = f"its value in the {printable(network)} game on the network"
     return [
         f"A group is worth {worth}." if worth else "The game gives a value to every group of members.",
-        *["A group of owners has all the rows of its members."] * among_owners,
+        *["A group of owners has all the rows of its members."] * is_among_owners(result),
+        *["The model is minimised, so the shares are costs, and a negative share is a credit."] * is_cost(result),
     ]
 
 
 def method(report: Report) -> list[str]:
     result, options = report.result, report.result.settings.get("solver", {})
     given = [f"{key} = {options[key]:g}" for key in ("alpha", "beta", "p") if key in options]
+    has_reserves = result.selected is not None and bool((result.values[~result.selected] > 0).any())
     epsilon = result.least_core_epsilon
     core = (
         "Every split leaves some group better off on its own." if (epsilon or 0) > 0 else "No group gains by leaving."
     )
     return [
         _INDICES.get(result.index, f"The index is {printable(result.index)}."),
+        *["One who is not selected can still earn, by being there to step in."] * has_reserves,
         *[f"Here {' and '.join(given)}."] * bool(given),
         *[core] * (epsilon is not None),
         *["They were then divided by their sum, so that they add up to 1."] * result.normalized,

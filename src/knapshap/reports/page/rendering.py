@@ -49,7 +49,6 @@ def _context(report: Report, listed: list[int]) -> dict[str, Any]:
     """All that the template needs but the explanations."""
     result, table, scale = report.result, report.result.by_budget, figures.scale_of(report.result)
     stops, omitted, grid = figures.slider_stops(report, listed, scale), [], None
-    among_owners = "rows" in result.inputs and result.unions is None and len(result.inputs) == 1
     if len(listed) < len(result):
         omitted.append(f"The table lists the {len(listed):,} largest of {len(result):,} shares; a CSV file has all.")
     if table is not None:
@@ -63,14 +62,14 @@ def _context(report: Report, listed: list[int]) -> dict[str, Any]:
     return {
         "version": __version__,
         "file": prose.file_name(result),
-        "headline": prose.headline(report, among_owners),
-        "what": prose.what_is_split(report, among_owners),
+        "headline": prose.headline(report),
+        "what": prose.what_is_split(report),
         "terms": list(game_terms(result, _MOST_RULES)),
         "method": prose.method(report),
         "sureness": prose.sureness(report),
         "warnings": list(dict.fromkeys(prose.without_folders(each, result) for each in report.warnings)),
         "result": result,
-        "among_owners": among_owners,
+        "among_owners": prose.is_among_owners(result),
         "unowned": row_list((result.selected_rows or {}).get(None, ()), 2000),
         "names": [printable(result.names[agent]) for agent in listed],
         "asked": listed.index(asked) if asked in listed else None,

@@ -20,6 +20,7 @@ function reveal(agent) {
     byId("search").value = "";
     search();
   }
+  if (agent.classList.contains("later")) showAll();
   setOpen(agent, true);
   linkOf(agent).focus();
   agent.scrollIntoView();
@@ -29,6 +30,21 @@ function reveal(agent) {
 function numberIn(text) {
   const [top, bottom = "1"] = text.replaceAll(",", "").split("/");
   return text === "yes" ? 1 : parseFloat(top) / parseFloat(bottom) || 0;
+}
+
+// A browser is slow to lay out thousands of rows, so on a screen the later ones wait for a click.
+const FIRST_ROWS = 300;
+
+function shorten() {
+  const found = [...table.tBodies].filter((agent) => !agent.hidden);
+  found.forEach((agent, place) => agent.classList.toggle("later", place >= FIRST_ROWS));
+  byId("more").hidden = found.length <= FIRST_ROWS || table.classList.contains("whole");
+  byId("more").textContent = `Show all ${found.length.toLocaleString("en")}`;
+}
+
+function showAll() {
+  table.classList.add("whole");
+  shorten();
 }
 
 let sorted = { column: columnOf("share"), sign: -1 };
@@ -41,6 +57,7 @@ function sort() {
   table.append(...order.map((row) => agents[row]));
   headings.forEach((heading) => heading.removeAttribute("aria-sort"));
   headings[column].setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+  shorten();
 }
 
 // A search overlooks letter case and accents. It also finds an owner by a selected row, and a member by its union.
@@ -54,6 +71,7 @@ function search() {
   agents.forEach((agent, row) => (agent.hidden = !words.every((word) => searchable[row].includes(word))));
   const count = agents.filter((agent) => !agent.hidden).length;
   byId("found").textContent = words.length ? `${count} of ${agents.length} match the search.` : "";
+  shorten();
 }
 
 const stops = JSON.parse(byId("stops").textContent);
@@ -104,6 +122,11 @@ document.addEventListener("click", (event) => {
   else reveal(agent);
 });
 byId("search").addEventListener("input", search);
+byId("more").addEventListener("click", () => {
+  showAll();
+  linkOf(table.querySelector(".later:not([hidden])")).focus();
+});
+shorten();
 if (stops.length) {
   byId("amount").addEventListener("input", (event) => show(stops[event.target.value]));
   describe(stops.find((each) => each.actual));

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 from ...results.explanation import PRINTED_CHANCES, Explanations, curve_points
 from ...results.ownership import row_list
-from ...support.text import printable
+from ...results.standing import Standing
 from ..report import Report
+from . import prose
 from .figures import Scale
 
 _LIST_WIDTH = 600
@@ -18,6 +19,7 @@ class Story(NamedTuple):
     sentences: list[str]
     curve: list[tuple[str, str, str]]
     """Each point's label, its amount, and the style of its bar."""
+    is_whole: bool
 
 
 def explanations_for(report: Report) -> Explanations:
@@ -31,16 +33,22 @@ def story(report: Report, found: Explanations, agent: int, in_full: bool) -> Sto
     result, asked = report.result, report.explanation
     name, standing, points = result.names[agent], found.standings[agent] if in_full else None, []
     if asked is not None and asked.name == name:
-        standing, points = asked.standing, curve_points(asked.p, asked.marginals, asked.errors)
+        standing, points = asked._standing, curve_points(asked.p, asked.marginals, asked.errors)
     elif in_full and found.marginals is not None and found.errors is not None:
         points = curve_points(PRINTED_CHANCES, found.marginals[agent], found.errors[agent])
     parts = [part for *_, part in points]
     scale = Scale(min([0, *parts]), max([0, *parts]) if any(parts) else 1)
-    sentences = [] if standing is None else standing.sentences()
-    if standing is None and result.selected is not None and result.selected_rows is None:
-        sentences = [f"{printable(name)} is {'' if result.selected[agent] else 'not '}selected."]
+    selected = None if result.selected is None or result.selected_rows is not None else bool(result.selected[agent])
+    if standing is not None:
+        sentences = standing.sentences()
+    elif points and found.marginals is not None:  # The curve ends in the loss, here without its rounding noise.
+        loss = float(f"{found.marginals[agent, -1]:.10g}")
+        sentences = Standing(name=name, loss=loss, is_cost=prose.is_cost(result), selected=selected).sentences()
+    else:
+        sentences = [] if selected is None else Standing(name=name, loss=0, selected=selected).sentences()[:1]
     rows = row_list((result.selected_rows or {}).get(name, ()), _LIST_WIDTH)
-    return Story(rows, sentences, [(label, amount, scale.style(part)) for label, amount, part in points])
+    curve = [(label, amount, scale.style(part)) for label, amount, part in points]
+    return Story(rows, sentences, curve, standing is not None and bool(curve))
 
 
 def left_out(report: Report, found: Explanations, listed: list[int], told: int) -> list[str]:
@@ -50,9 +58,12 @@ def left_out(report: Report, found: Explanations, listed: list[int], told: int) 
     said = []
     if found.marginals is None:
         said.append("What each adds to groups of different sizes would have taken too long to work out.")
-    if missing := sum(found.standings[agent] is None for agent in listed[:told]):
-        whom = "anybody" if missing == told else f"the {missing:,} smallest shares"
-        said.append(f"What would change the selection, and who the rivals are, would have taken too long for {whom}.")
+    asked = report.explanation and report.result._position(report.explanation.name)
+    if missing := sum(found.standings[agent] is None and agent != asked for agent in listed[:told]):
+        said.append(
+            f"Finding the rivals, and what would change the selection, would have taken too long for "
+            f"{missing:,} of the {len(listed):,}. The largest shares came first."
+        )
     if told < len(listed):
         said.append(
             f"The explanations of the {len(listed) - told:,} smallest shares would have made the file too large."
