@@ -87,6 +87,13 @@ def test_the_formula_for_top_k_agrees_with_the_diagram(solver):
     assert solver(ks.TopKGame(values=values, k=3), unions).values == pytest.approx(swept.values, 1e-10)
 
 
+@pytest.mark.parametrize("solver", [ks.owen, ks.banzhaf_owen])
+@pytest.mark.parametrize("rule", [ks.Conflict(0, 1), ks.Cap(1), ks.Requires(0, 2), ks.Mandatory(2)], ids=repr)
+def test_a_top_k_game_keeps_its_rules(solver, rule):
+    game, unions = ks.TopKGame(values=[9, 7, 4], k=2, rules=[rule]), ["a", "a", "b"]
+    assert solver(game, unions).values == pytest.approx(solver(game, unions, method="enumeration").values)
+
+
 @pytest.mark.parametrize(
     "owners", [["x", "x", np.nan], {"c": "", "a": 1, "b": 1}, [["c"], ("a", "b")], {7: {"a", "b"}, 8: ["c"]}]
 )

@@ -164,8 +164,8 @@ def _exact(game: Game, unions: Ints, index: Index, run: Run, method: str) -> Fou
 
 
 def _of_summand(game: Game, unions: Ints, index: Index, method: str, run: Run) -> Shares:
-    """Top-k games are counted. So is a vote with one majority, unless its weights are so large that a diagram wins."""
-    if method == "exact" and isinstance(game, TopKGame) and game.k:
+    """Top-k games without rules are counted. So is a vote with one majority, unless a diagram is less work."""
+    if method == "exact" and isinstance(game, TopKGame) and game.k and not game._rules:
         return owen_of_top_k(game.values, game.k, unions, index, run)
     if method == "exact" and isinstance(game, WeightedVotingGame) and len(game._needs) == 1:
         votes, need, own = game._votes[:, 0].copy(), int(game._needs[0]), classes_of(unions[game._voters].tolist())
