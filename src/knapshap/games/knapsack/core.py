@@ -23,7 +23,7 @@ from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Precision
 from .counting import Counting, counting_bound
 from .pareto import merge_fronts
-from .presolve import Presolved
+from .presolve import Presolved, divisor_for
 
 _LONG_FRONT = 512
 """The entries from which a second front is started. Pruning keeps shorter fronts short, and works best on one."""
@@ -79,9 +79,14 @@ class Items(NamedTuple):
 
 
 def short_versions(problem: Presolved, order: Ints) -> list[Items]:
-    """The agents in this order, with numbers that fit in int64. See `Presolved.costs_in_int64` for the versions."""
-    values = problem.values_in_int64().counts[order]
-    return [Items.of(costs[order, 0], values, int(budgets[0])) for costs, budgets in problem.costs_in_int64()]
+    """The agents of a problem with one budget in this order, with numbers that fit in int64.
+
+    If the costs must be rounded for that, there are two versions: with them rounded up, and with them rounded down.
+    """
+    values, costs, budget = problem.values_in_int64().counts[order], problem.costs[order, 0], int(problem.budgets[0])
+    divisor = divisor_for(budget)
+    versions = [costs] if divisor == 1 else [-(-costs // divisor), costs // divisor]
+    return [Items.of(each.astype(np.int64), values, budget // divisor) for each in versions]
 
 
 class _Space(NamedTuple):

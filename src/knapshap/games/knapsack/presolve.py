@@ -10,9 +10,12 @@ from ...engine.arrays import INT_LIMIT, Exact, Ints
 from ...engine.scaled import Scaled
 
 
-@dataclass
+@dataclass(frozen=True)
 class Presolved:
-    """The agents that are left free. Each fits alone and has a positive value, and each budget binds."""
+    """The agents that are left free. Each fits alone and has a positive value, and each budget binds.
+
+    Only the rounding method presolves several budgets here. All other methods leave those to `games/packing/`.
+    """
 
     agents: Ints
     """Their positions in the game."""
@@ -20,10 +23,6 @@ class Presolved:
     """A row for each agent and a column for each budget. It is int64, unless a budget is too long for that."""
     budgets: Ints
     values: Scaled
-    total: Exact | None = None
-    """v(N), once a solver has come across it."""
-    searched: tuple[float, Ints, Exact] | None = None
-    """The effort of the last search for v(N), the selection that it found, and how much better the best may be."""
 
     def __len__(self) -> int:
         return len(self.agents)
@@ -31,19 +30,6 @@ class Presolved:
     def values_in_int64(self) -> Scaled:
         """The values, rounded if need be so that two selections and two more agents still add up in int64."""
         return self.values.in_int64(2 * self.most_together() + 2) if self.values.counts.dtype == object else self.values
-
-    def costs_in_int64(self) -> list[tuple[Ints, Ints]]:
-        """The costs and budgets in int64, in which each budget fits.
-
-        If that takes rounding there are two versions: with the costs rounded up, and with them rounded down.
-        """
-        divisors = np.array([divisor_for(budget) for budget in self.budgets.tolist()], dtype=object)
-        if (divisors == 1).all():
-            return [(self.costs.astype(np.int64), self.budgets.astype(np.int64))]
-        costs, budgets = self.costs.astype(object), self.budgets.astype(object) // divisors
-        return [
-            (each.astype(np.int64), budgets.astype(np.int64)) for each in (-(-costs // divisors), costs // divisors)
-        ]
 
     def by_density(self) -> Ints:
         """The agents by falling value per cost of the first budget. Numbers too long for int64 are compared exactly."""

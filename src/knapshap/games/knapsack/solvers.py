@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...engine.arrays import Exact, Flags, Floats, Ints, membership
+from ...engine.arrays import Exact, Flags, Floats, Ints
 from ...engine.enumeration.symmetry import classes_of
 from ...engine.enumeration.tally import FEW_AGENTS, best_subset_work, tally
 from ...engine.forms import EPSILON, Form, Sum, Term, own_values
@@ -18,15 +18,16 @@ from ...engine.runtime.limits import SECOND
 from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Oracle, Precision
 from ...engine.workload import Workload
-from ..base import SelectingGame, Total
+from ..base import Total
 from ..batches import values_in_batches
+from ..searching import Incumbent, SearchingGame
 from .presolve import presolve
 
 if TYPE_CHECKING:
     from ...engine.diagrams.diagram import Diagram
 
 
-class OneBudgetGame(SelectingGame):
+class OneBudgetGame(SearchingGame):
     """The knapsack game with one budget and no rules, of numbers that have been checked."""
 
     def __init__(
@@ -34,32 +35,22 @@ class OneBudgetGame(SelectingGame):
     ) -> None:
         self._names, self._costs, self._values = names, costs, values
         self._fixed, self._presolved = presolve([costs], [budget], values)
+        self._free_total: Exact | None = None
+        """v(N) of the presolved problem, once a diagram or an enumeration has come across it."""
 
-    def _search(self, present: Flags, effort: float, run: Run) -> tuple[Ints, Exact]:
-        """The best selection of free agents that this effort finds, and how much more the optimum may be worth."""
+    def _search(self, present: Flags, effort: float, run: Run) -> Incumbent:
+        presolved, (values, unit, _) = self._presolved, self._presolved.values
+        fixed, free = [agent for agent in self._fixed if present[agent]], present[presolved.agents]
+        settled = Incumbent(np.array(fixed, np.int64), sum(self._values[agent] for agent in fixed))
+        if not free.any():
+            return settled
         from . import core
 
-        presolved, (values, unit, _) = self._presolved, self._presolved.values
-        if not present.any():
-            return np.zeros(0, np.int64), 0
-        agents = (order := presolved.by_density())[present[order]]
+        agents = (order := presolved.by_density())[free[order]]
         items = core.Items.of(presolved.costs[agents, 0], values[agents], int(presolved.budgets[0]))
-        chosen, shortfall = core.best_selection(items, effort, run)
-        return np.sort(agents[chosen]), unit * int(shortfall)
-
-    def _best_of_all(self, effort: float, run: Run) -> tuple[Ints, Exact]:
-        presolved = self._presolved
-        if presolved.searched is None or (presolved.searched[2] and presolved.searched[0] != effort):
-            presolved.searched = effort, *self._search(np.ones(len(presolved), dtype=bool), effort, run)
-        return presolved.searched[1:]
-
-    def _selection(self, run: Run, effort: float = math.inf) -> Ints:
-        return np.union1d(np.array(self._fixed, np.int64), self._presolved.agents[self._best_of_all(effort, run)[0]])
-
-    def _value(self, members: Sequence[int], run: Run) -> Exact:
-        present, agents = membership(members, len(self)), self._presolved.agents
-        chosen = agents[self._search(present[agents], math.inf, run)[0]].tolist()
-        return sum(self._values[agent] for agent in (*self._fixed, *chosen) if present[agent])
+        places, gap = core.best_selection(items, effort, run)
+        chosen = np.sort(np.append(settled.chosen, presolved.agents[agents[places]]))
+        return Incumbent(chosen, settled.value + unit * int(values[agents[places]].sum()), unit * int(gap))
 
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
         presolved, own = self._presolved, self._floats[self._fixed]
@@ -86,11 +77,9 @@ class OneBudgetGame(SelectingGame):
         return np.array(self._values, dtype=float)
 
     def _total(self, run: Run, effort: float = math.inf) -> Total:
-        (counts, unit, _), fixed = self._presolved.values, sum([self._values[agent] for agent in self._fixed])
-        if self._presolved.total is not None:
-            return Total(float(fixed + self._presolved.total))
-        chosen, shortfall = self._best_of_all(effort, run)
-        return Total(float(fixed + unit * int(counts[chosen].sum())), float(shortfall))
+        if self._free_total is None:
+            return super()._total(run, effort)
+        return Total(float(sum([self._values[agent] for agent in self._fixed]) + self._free_total))
 
     def _form(self, run: Run, exact: bool) -> Form:
         return self._with_fixed(self._free_diagram(run, exact, None))
@@ -107,7 +96,7 @@ class OneBudgetGame(SelectingGame):
         candidates = front_decompositions(presolved.costs[:, 0], values, int(presolved.budgets[0]), groups)
         built = build_diagram(candidates, unit, run, rounding)
         if not rounding:  # The path that takes every agent gives v(N) at no cost.
-            presolved.total = built.total()
+            self._free_total = built.total()
         return built
 
     def _enumerated(self, run: Run, exact: bool) -> Form:
@@ -120,7 +109,8 @@ class OneBudgetGame(SelectingGame):
         def noting_total() -> Iterator[Ints]:
             for slab in best_packing_slabs(presolved.costs, presolved.budgets, values, run):
                 yield slab
-            presolved.total = presolved.total if rounding else unit * int(slab[-1])  # The last entry is v(N).
+            if not rounding:  # The last entry is v(N).
+                self._free_total = unit * int(slab[-1])
 
         return self._with_fixed(tally(len(presolved), noting_total(), unit, run, rounding))
 

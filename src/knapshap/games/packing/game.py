@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...engine.arrays import Exact, Flags, Floats, Ints, membership
+from ...engine.arrays import Exact, Flags, Floats, Ints
 from ...engine.enumeration.tally import FEW_AGENTS, best_subset_work, check_size, tally
 from ...engine.forms import EPSILON, Form
 from ...engine.indices import Index
@@ -17,8 +16,9 @@ from ...engine.runtime.limits import SECOND
 from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Oracle, Precision
 from ...engine.workload import Workload
-from ..base import Game, SelectingGame, Total
+from ..base import Game
 from ..batches import values_in_batches
+from ..searching import Incumbent, SearchingGame
 from .nested_caps import Cap, NestedCaps, among_owners
 from .program import Program
 
@@ -30,18 +30,15 @@ if TYPE_CHECKING:
 _PIECE = 2**22
 """The bonuses come off a table in pieces of this many entries, so that it is never in memory twice."""
 
-
 _FEW_COALITIONS = 16
 """So few are solved one by one, sooner than the solver is prepared for batches."""
 
 
-class PackingGame(SelectingGame):
+class PackingGame(SearchingGame):
     """v(S) is the optimum of the program when only the members of S may be selected."""
 
     def __init__(self, names: Sequence[Hashable], program: Program) -> None:
         self._names, self._program = names, program
-        self._searched: tuple[float, Ints, Exact] | None = None
-        """The effort of the last search for v(N), the selection that it found, and how much better the best may be."""
 
     @cached_property
     def _solver(self) -> Solver:
@@ -49,29 +46,12 @@ class PackingGame(SelectingGame):
 
         return Solver(self._program)
 
-    def _best_of_all(self, effort: float, run: Run) -> tuple[Ints, Exact]:
-        if self._searched is None or (self._searched[2] and self._searched[0] != effort):
-            self._searched = effort, *self._search(np.ones(len(self), dtype=bool), effort, run)
-        return self._searched[1:]
-
-    def _search(self, present: Flags, effort: float, run: Run) -> tuple[Ints, Exact]:
-        """The best selection that this effort finds, and how much more the optimum may be worth."""
-        if self._nested is not None:
-            return self._nested.greedy(present), 0
-        return self._solver.best_selection(present, effort, run)
-
-    def _worth(self, chosen: Ints) -> Exact:
-        return self._program.values.unit * sum(self._program.values.counts[chosen].tolist())
-
-    def _selection(self, run: Run, effort: float = math.inf) -> Ints:
-        return self._best_of_all(effort, run)[0]
-
-    def _value(self, members: Sequence[int], run: Run) -> Exact:
-        return self._worth(self._search(membership(members, len(self)), math.inf, run)[0])
-
-    def _total(self, run: Run, effort: float = math.inf) -> Total:
-        chosen, shortfall = self._best_of_all(effort, run)
-        return Total(float(self._worth(chosen)), float(shortfall))
+    def _search(self, present: Flags, effort: float, run: Run) -> Incumbent:
+        nested, (values, unit, _) = self._nested, self._program.values
+        chosen, gap = (
+            self._solver.best_selection(present, effort, run) if nested is None else (nested.greedy(present), 0)
+        )
+        return Incumbent(chosen, unit * sum(values[chosen].tolist()), gap)
 
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
         if len(coalitions) <= _FEW_COALITIONS:

@@ -6,13 +6,12 @@ coverage both are its items. A node of a graph wants only itself, and claims its
 
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...engine.arrays import Exact, Flags, Floats, Ints, membership
+from ...engine.arrays import Exact, Flags, Floats, Ints
 from ...engine.enumeration.tally import MOST_AGENTS, check_size, enumeration_work, tally
 from ...engine.forms import Form, Sum, placed
 from ...engine.indices import SHAPLEY, Index
@@ -21,7 +20,7 @@ from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Oracle, Precision
 from ...engine.scaled import Scaled
 from ...engine.workload import Workload
-from ..base import SelectingGame, Total
+from ..searching import Incumbent, SearchingGame
 from .set_system import SetSystem
 
 if TYPE_CHECKING:
@@ -32,7 +31,7 @@ _LEAST_PIECE = 64
 """A thread takes at least this many coalitions of a batch, since handing it fewer costs as much as solving them."""
 
 
-class ClaimsGame(SelectingGame):
+class ClaimsGame(SearchingGame):
     """Agents that want nothing are null players. The others are called active, and are numbered among themselves."""
 
     def __init__(self, wanted: list[list[int]], claimed: list[list[int]], prices: Scaled, k: int) -> None:
@@ -41,7 +40,6 @@ class ClaimsGame(SelectingGame):
         Elements are numbered from 0, and `prices` are theirs.
         """
         self._k, self._prices = k, prices
-        self._searched: tuple[float, tuple[Ints, Exact, Exact]] | None = None
         self._active = np.array([agent for agent, elements in enumerate(wanted) if elements and k], dtype=np.int64)
         self._wanted, self._claimed = ([elements[agent] for agent in self._active] for elements in (wanted, claimed))
 
@@ -87,30 +85,13 @@ class ClaimsGame(SelectingGame):
             (counts >> shift).astype(np.int64), unit * 2**shift, float(unit * 2**shift) * len(counts) * bool(shift)
         )
 
-    def _best(self, present: Flags, effort: float, run: Run) -> tuple[Ints, Exact, Exact]:
-        """The best selection of the agents present that this effort finds, its value, and a bound on the optimum."""
+    def _search(self, present: Flags, effort: float, run: Run) -> Incumbent:
         from .oracle import best_selection
 
         if not present[self._active].any():
-            return np.zeros(0, np.int64), 0, 0
+            return Incumbent(np.zeros(0, np.int64), 0)
         chosen, lower, upper = best_selection(self._exact_system, present[self._active], effort, run)
-        return self._active[chosen], self._prices.unit * lower, self._prices.unit * upper
-
-    def _best_of_all(self, effort: float, run: Run) -> tuple[Ints, Exact, Exact]:
-        """The same for all agents. It is kept, since it can take long."""
-        if self._searched is None or (self._searched[0] != effort and self._searched[1][1] < self._searched[1][2]):
-            self._searched = effort, self._best(np.ones(len(self), dtype=bool), effort, run)
-        return self._searched[1]
-
-    def _selection(self, run: Run, effort: float = math.inf) -> Ints:
-        return self._best_of_all(effort, run)[0]
-
-    def _total(self, run: Run, effort: float = math.inf) -> Total:
-        _, lower, upper = self._best_of_all(effort, run)
-        return Total(float(lower), float(upper - lower))
-
-    def _value(self, members: Sequence[int], run: Run) -> Exact:
-        return self._best(membership(members, len(self)), math.inf, run)[1]
+        return Incumbent(self._active[chosen], self._prices.unit * lower, self._prices.unit * (upper - lower))
 
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
         if not len(self._active) or not len(coalitions):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...engine.arrays import Exact, Flags, Floats, Ints
+from ...engine.arrays import Flags, Floats, Ints
 from ...engine.enumeration.symmetry import classes_of
 from ...engine.enumeration.tally import MOST_AGENTS, check_size, enumeration_work, tally
 from ...engine.forms import Form, Sum, placed
@@ -20,6 +20,7 @@ from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Oracle
 from ...engine.workload import Workload, python_evaluation_work
 from ...errors import TooBigError
+from ..searching import Incumbent
 from .best_coverage import BestCoverage
 
 if TYPE_CHECKING:
@@ -59,17 +60,17 @@ class GreedyCoverage(BestCoverage):
         """
         return self._picks * (60 + len(self._active)) + sum(map(len, self._wanted)) / 2
 
-    def _best(self, present: Flags, effort: float, run: Run) -> tuple[Ints, Exact, Exact]:
+    def _search(self, present: Flags, effort: float, run: Run) -> Incumbent:
         """The heuristic's selection stands in for the best one, and its value is certain."""
         from .greedy_runs import Runs
 
         if not present[self._active].any():
-            return np.zeros(0, np.int64), 0, 0
+            return Incumbent(np.zeros(0, np.int64), 0)
         task = partial(Runs.of, self._cover, present[None, self._active], run.halted)
         totals, path = task() if self._run_work < _SHORT_RUN else run.interruptibly(task)
         run.check()
         value = self._prices.unit * int(self._cover.joined(totals)[0])
-        return self._active[path[: np.argmax(path < 0)]], value, value
+        return Incumbent(self._active[path[: np.argmax(path < 0)]], value)
 
     def _general_form(self, run: Run, exact: bool) -> Form:
         from .greedy_steps import Cover
