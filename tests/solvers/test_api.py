@@ -45,6 +45,7 @@ def test_matrices_and_frames_mean_what_they_say():
         (lambda: ks.WeightedVotingGame(weights={"a": 3, "b": 4}), "its keys as names"),
         (lambda: ks.shapley(ks.AlgorithmicGame(agents=[1], initial=0, update=max)), "no final function"),
         (lambda: ks.shapley(GAME, normalize="no"), "True or False"),
+        (lambda: ks.owen(GAME, [None] * len(GAME), normalize="no"), "True or False"),
         (lambda: GAME / 0, "divided by 0"),
     ],
 )

@@ -14,11 +14,11 @@ from ..engine.sampling.intervals import quantile
 from ..errors import KnapshapWarning, TimeUpError, TooBigError
 from ..games.base import Game
 from ..solvers.exact import EXACT_WITHIN
-from ..solvers.sampling import ENDINGS
+from ..solvers.sampling import shortfall_message
 from .shared import Found
 
 _EFFORT = 60 * SECOND
-"""Without a time limit, sampling stops after this much work, as it does for semivalues."""
+"""Without a time limit, sampling stops after about a minute, as it does for semivalues."""
 
 _FEWEST_SAMPLES, _FEWEST_TO_STOP = 30, 1000
 """The textbook's fewest samples for a normal interval, and enough to be sure of seeing an event of chance 1%."""
@@ -105,8 +105,8 @@ def averages(game: Game, sampler: Sampler, tolerance: float, seed: int, run: Run
             raise
         ending = "time limit" if isinstance(stop, TimeUpError) else "interrupt"
     if ending != "tolerance":
-        wide = f"errors are up to {_width(moments, sampler, values):.2g} of the largest share"
-        warnings.warn(f"{ENDINGS[ending]}: {wide}, and {tolerance:g} was asked for", KnapshapWarning, stacklevel=2)
+        message = shortfall_message(_width(moments, sampler, values), tolerance, ending)
+        warnings.warn(message, KnapshapWarning, stacklevel=2)
     errors = moments.errors(sampler.spans, values.largest)
     return Found(np.asarray(moments.means), errors, "sampling", "confidence", values.coalitions, ending)
 

@@ -12,9 +12,9 @@ from ..engine.runtime.limits import SECOND
 from ..engine.runtime.run import Run
 from ..errors import InputError, TooBigError
 from ..games.base import Game
-from ..inputs.numbers import check_between, seed_from, shown
+from ..inputs.numbers import seed_from, shown, true_or_false
 from ..results.result import Guarantee, Result
-from ..solvers.choice import exact_else_sampled
+from ..solvers.choice import checked_tolerance, exact_else_sampled
 from ..solvers.dispatch import described
 from ..solvers.exact import EXACT_WITHIN
 
@@ -73,8 +73,7 @@ def checked_options(what: str, method: str, tolerance: float, rng: int | np.rand
     """The options of a concept that can be sampled, as a result's settings show them."""
     if method not in ("auto", "exact", "enumeration", "sampling"):
         raise InputError(f"the method for {what} must be auto, exact, enumeration or sampling, not {shown(method)}")
-    tolerance = float(check_between(tolerance, "the tolerance", 1e-9, 1))
-    return {"method": method, "tolerance": tolerance, "seed": seed_from(rng)}
+    return {"method": method, "tolerance": checked_tolerance(tolerance), "seed": seed_from(rng)}
 
 
 def longest_work(run: Run) -> float:
@@ -96,9 +95,7 @@ def summands(
 
 def sign_of(cost_game: object) -> int:
     """The factor that turns a game into one of gains."""
-    if not isinstance(cost_game, bool | np.bool_):
-        raise InputError(f"cost_game must be True or False, not {shown(cost_game)}")
-    return -1 if cost_game else 1
+    return -1 if true_or_false(cost_game, "cost_game") else 1
 
 
 def diagram_of(game: Game, groups: Ints | None, run: Run, method: str = "exact") -> Diagram:

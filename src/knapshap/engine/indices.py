@@ -34,6 +34,12 @@ class Index(ABC):
         """The one value that p takes, if it takes only one."""
         return None
 
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether p has the distribution of 1 − p, so that a coalition weighs as much as its complement."""
+        present, absent = self.odds(0, 0)
+        return present == absent
+
     def parameters(self) -> dict[str, float]:
         """The arguments with which `semivalue` gives this index. An index with a name of its own has none."""
         return {}

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..engine.arrays import Exact, Flags, Floats, Ints, membership
-from ..engine.enumeration.tally import check_size, enumeration_work, tally
+from ..engine.enumeration.tally import check_size, enumeration_work, table_coalitions, tally
 from ..engine.forms import Form, Sum, Term
 from ..engine.runtime.limits import SECOND
 from ..engine.runtime.run import Run
@@ -112,8 +112,7 @@ class ByOwner(Game):
         run.require(32 * 2 ** len(self), f"a table of its 2^{len(self)} coalitions")
         table, size = np.empty(2 ** len(self)), 2 ** min(len(self), 14)
         for first in range(0, len(table), size):
-            masks = np.arange(first, first + size)[:, None]
-            table[first : first + size] = self._evaluate((masks >> np.arange(len(self)) & 1).astype(bool), run)
+            table[first : first + size] = self._evaluate(table_coalitions(first, size, len(self)), run)
             run.report("evaluating coalitions", first / len(table))
         counts, unit, rounding = Scaled.of_floats(table)
         return tally(len(self), [counts], unit, run, rounding + 2 * error)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..engine.arrays import Exact, Flags, Floats, membership
-from ..engine.enumeration.tally import check_size, each_coalition, enumeration_work
+from ..engine.enumeration.tally import check_size, each_coalition, enumeration_work, table_coalitions
 from ..engine.forms import Form
 from ..engine.runtime.limits import SECOND
 from ..engine.runtime.run import Run
@@ -127,8 +127,7 @@ class FunctionGame(Game):
         run.require(40 * size, f"a table of its 2^{len(self)} coalitions")
         for first in range(0, size, _BATCH):
             run.check()
-            masks = np.arange(first, min(first + _BATCH, size))
-            parts.append(self._call_batch(masks[:, None] >> np.arange(len(self)) & 1 == 1, run))
+            parts.append(self._call_batch(table_coalitions(first, _BATCH, len(self)), run))
             run.report("evaluating coalitions", first / size)
         return np.concatenate(parts)
 

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, KnapshapWarning
-from .edge_lists import is_missing
 from .headings import COALITION_HEADINGS, WORTH_HEADINGS, heading_key
-from .numbers import as_list, shown
+from .numbers import as_list, is_missing, shown
 
 SEPARATOR = re.compile(r"[-=]?>|[+,;→]")
 _BRACKETED = re.compile(r"(?:frozenset\(|set\()?(?:\{([^{}]*)\}|\[([^\[\]]*)\])\)?|(?:frozenset|set)?\(([^()]*)\)")

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..errors import InputError, KnapshapWarning
 from .headings import DIRECTION_HEADINGS, END_HEADINGS, WEIGHT_HEADINGS, heading_key, is_time_heading
-from .numbers import as_list, shown
+from .numbers import as_list, is_missing, shown
 
 _NOT_EDGES = (
     "the graph looks like an adjacency matrix, but a list of edges is needed; convert it with networkx.{}, "
@@ -164,14 +164,6 @@ def _matching(labels: Iterable[Any], usual: set[str], preferred: str = "") -> li
 def _are_numbers(cells: Iterable[Any]) -> bool:
     """Whether all cells are numbers, but for those that are missing."""
     return all(hasattr(cell, "__float__") or is_missing(cell) for cell in cells)
-
-
-def is_missing(cell: Any) -> bool:
-    """Whether this is None, NaN or one of the missing values of pandas."""
-    try:
-        return cell is None or bool(cell != cell)
-    except TypeError:  # The NA of pandas has no truth value.
-        return True
 
 
 def _warn(message: str) -> None:

@@ -13,9 +13,9 @@ from ..engine.arrays import Ints
 from ..engine.runtime.run import Run
 from ..engine.scaled import Scaled
 from ..errors import AgentError, EdgeError, InputError
-from .edge_lists import as_edge_list, is_missing
+from .edge_lists import as_edge_list
 from .names import listed_agents, unknown_name
-from .numbers import Numbers, as_list, shown
+from .numbers import Numbers, as_list, is_missing, shown
 
 if TYPE_CHECKING:
     import networkx

@@ -65,6 +65,23 @@ def whole_number(number: Any, what: str) -> int:
     return exact
 
 
+def true_or_false(flag: Any, what: str) -> bool:
+    """A switch. Anything else is refused, since a text such as "no" would count as true."""
+    if not isinstance(flag, bool | np.bool_):
+        raise InputError(f"{what} must be True or False, not {shown(flag)}")
+    return bool(flag)
+
+
+def is_missing(cell: Any) -> bool:
+    """Whether this is None, NaN or one of the missing values of pandas."""
+    try:
+        return cell is None or bool(cell != cell)
+    except TypeError:  # The NA of pandas has no truth value.
+        return True
+    except ValueError:  # Nor has an array.
+        return False
+
+
 def check_between(number: float, what: str, least: float, most: float) -> float:
     """The number as it was given, once it is known to lie in this range."""
     if not least <= (number if isinstance(number, float) else float(exact_number(number, what))) <= most:

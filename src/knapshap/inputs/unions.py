@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from .alignment import check_aligned
 from .names import unknown_name
-from .numbers import as_list, shown
+from .numbers import as_list, is_missing, shown
 
 
 def union_labels(owners: Any, names: Sequence[Hashable]) -> list[Hashable]:
@@ -50,8 +50,8 @@ def _by_name(pairs: Iterable[tuple[Any, Any]], names: Sequence[Hashable]) -> lis
 
 
 def as_label(owner: Any, what: str = "an owner") -> Hashable:
-    """None for a blank, and for the missing values of NumPy and pandas, which are not equal to themselves."""
+    """The label as a plain Python value, or None if it is blank or missing."""
     owner = owner.item() if isinstance(owner, np.generic) else owner
     if not isinstance(owner, Hashable):
         raise InputError(f"{what} must be hashable, such as text or a number, unlike {shown(owner)}")
-    return None if (owner == owner) is not True or (isinstance(owner, str) and not owner.strip()) else owner
+    return None if is_missing(owner) or (isinstance(owner, str) and not owner.strip()) else owner

@@ -9,6 +9,16 @@ from .source import Source
 from .table import Number
 
 
+def number_in(what: str, source: Source, word: str, line: int | None) -> Number:
+    """A number in a format that programs write, with a point as its decimal mark. `what` names it in messages."""
+    if word.isascii() and word.isdigit() and len(word) < 16:
+        return int(word)
+    try:
+        return lone_number(word, what)
+    except InputError as error:
+        raise source.error(str(error), line) from None
+
+
 class Words:
     """The words of some numbered lines, by default those of the whole file. `line` is that of the last word taken."""
 
@@ -40,12 +50,7 @@ class Words:
         """The next word as a number. `what` names it in messages, and only "a value" may be negative."""
         if not (word := self.next()):
             raise self.source.error(f"the file ends where {what} should be", self.line)
-        if word.isascii() and word.isdigit() and len(word) < 16:
-            return int(word)
-        try:
-            number = lone_number(word, what)
-        except InputError as error:
-            raise self.source.error(str(error), self.line) from None
+        number = number_in(what, self.source, word, self.line)
         if number < 0 and what != "a value":
             raise self.source.error(f"{what} must not be negative, but is {word}", self.line)
         return number

@@ -8,10 +8,12 @@ from ..engine.runtime.limits import SECOND
 from ..engine.runtime.run import Run
 from ..errors import KnapshapWarning, StateExplosionError, TimeUpError, TooBigError
 from ..games.base import Game
+from ..inputs.numbers import check_between
 
 _Answer = TypeVar("_Answer")
 
 DEFAULT_TOLERANCE = 1e-3
+"""The widest error of a sampled share, as a part of the largest share. A game's patience is stated for this."""
 
 _MOST_PATIENCE = 40
 """A fine tolerance multiplies a game's patience by at most this, which for a knapsack game makes a minute."""
@@ -25,6 +27,11 @@ _EXACT_PART_OF_TIME = 0.8
 _OVERCOUNT = 8
 """Under a time limit, work is given up early only if it is counted as this many times the limit. Counts are for one
 core, and can be a few times too high."""
+
+
+def checked_tolerance(tolerance: float) -> float:
+    """The tolerance that a user gave. The finest is ten times the rounding that even exact shares may have."""
+    return float(check_between(tolerance, "the tolerance", 1e-9, 1))
 
 
 def exact_else_sampled(

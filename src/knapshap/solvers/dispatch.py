@@ -14,10 +14,10 @@ from ..errors import InputError, TooBigError
 from ..games.base import Game, SelectingGame
 from ..games.interfaces import Described
 from ..games.owned import OwnedGame
-from ..inputs.numbers import check_between, exact_number, seed_from, shown
+from ..inputs.numbers import check_between, exact_number, seed_from, shown, true_or_false
 from ..results.ownership import Ownership
 from ..results.result import Result
-from .choice import DEFAULT_TOLERANCE, exact_else_sampled
+from .choice import DEFAULT_TOLERANCE, checked_tolerance, exact_else_sampled
 from .exact import exact_result
 from .rounding import rounded_result
 from .sampling import sampled_result, total_effort
@@ -47,7 +47,7 @@ def solve(
 ) -> Result:
     """The shares under any index, within the limits of `run`. The options are those of `shapley`."""
     _check_combination(method, normalize, rational, epsilon)
-    tolerance = float(check_between(tolerance, "the tolerance", 1e-9, 1))
+    tolerance = checked_tolerance(tolerance)
     epsilon = check_between(0.1 if epsilon is None else epsilon, "epsilon", 1e-12, 1e6)
     seed = seed_from(rng)
     options: dict[str, Any] = {**index.parameters(), "method": method, "rational": bool(rational)}
@@ -89,8 +89,8 @@ def described(result: Result, game: Game, options: dict[str, Any], run: Run) -> 
 def _check_combination(method: str, normalize: object, rational: object, epsilon: object) -> None:
     if method not in _METHODS:
         raise InputError(f"the method must be one of {', '.join(_METHODS)}, not {shown(method)}")
-    if not (isinstance(normalize, bool | np.bool_) and isinstance(rational, bool | np.bool_)):
-        raise InputError("normalize and rational must be True or False")
+    true_or_false(normalize, "normalize")
+    true_or_false(rational, "rational")
     if epsilon is not None and method != "rounding":
         raise InputError("epsilon belongs to the rounding method; ask for that method too")
     if rational and method in ("rounding", "sampling"):

@@ -18,8 +18,8 @@ from ..results.result import Result
 EXACT_WITHIN = 1e-10
 """The promise of the `exact` guarantee, as a part of the largest share."""
 
-_SMALLEST = 1e-280
-"""Shares below this are about to lose digits to underflow."""
+SMALLEST = 1e-280
+"""Shares and chances below this are about to lose digits to underflow."""
 
 
 def exact_result(
@@ -62,7 +62,7 @@ def _shares(
         largest = np.maximum.reduce(np.abs(values), initial=0)
         if normalize:  # The sum carries the noise of all the shares, and is small if their signs differ.
             largest = min(largest, abs(values.sum()) / math.sqrt(len(values) or 1))
-        if largest > _SMALLEST and noise <= EXACT_WITHIN * largest:
+        if largest > SMALLEST and noise <= EXACT_WITHIN * largest:
             values = _without_visible_noise(game, values, EXACT_WITHIN * largest) if noise else values
             return values / values.sum() if normalize else values
     shares = _fractions(game, make_form, index, run)

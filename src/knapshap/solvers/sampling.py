@@ -16,7 +16,7 @@ from ..games.base import Game
 from ..results.result import Result, normalized
 from .exact import exact_result, exact_shares
 
-ENDINGS = {
+_ENDINGS = {
     "effort": "sampling stopped after about a minute's work (a time limit lets it go on)",
     "time limit": "sampling stopped at the time limit",
     "executor": "sampling stopped because the executor was lost",
@@ -109,10 +109,15 @@ def _from_ranges(target: Target) -> Estimate:
     return within_ranges(np.append(least + errors, 0), np.append(errors, errors.sum()), target)
 
 
+def shortfall_message(width: float, tolerance: float, ending: str) -> str:
+    """Say why sampling ended while its widest error, as a part of the largest share, was above the tolerance."""
+    wide = f"errors are up to {width:.2g} of the largest share" if width < np.inf else "no share is clear of 0 yet"
+    return f"{_ENDINGS[ending]}: {wide}, and {tolerance:g} was asked for"
+
+
 def _warn_of_shortfalls(width: float, tolerance: float, ending: str, total: float, total_error: float) -> None:
     if ending != "tolerance":
-        wide = f"errors are up to {width:.2g} of the largest share" if width < np.inf else "no share is clear of 0 yet"
-        warnings.warn(f"{ENDINGS[ending]}: {wide}, and {tolerance:g} was asked for", KnapshapWarning, stacklevel=6)
+        warnings.warn(shortfall_message(width, tolerance, ending), KnapshapWarning, stacklevel=6)
     if total_error:
         message = f"the total is not exact: {total:,.12g} is the best found, within {total_error:,.3g} of the optimum"
         warnings.warn(f"{message}; the errors allow for that", KnapshapWarning, stacklevel=6)

@@ -220,6 +220,11 @@ def semivalue_index(alpha: float | None, beta: float | None, p: float | None) ->
     raise InputError("a semivalue needs either both alpha and beta, or p alone")
 
 
+def index_or_shapley(alpha: float | None, beta: float | None, p: float | None) -> Index:
+    """The same as `semivalue_index`, but with no parameter at all it is the Shapley value."""
+    return SHAPLEY if alpha is None and beta is None and p is None else semivalue_index(alpha, beta, p)
+
+
 def _fraction(number: float, what: str, least: float, most: float) -> Fraction:
     return Fraction(exact_number(check_between(number, what, least, most), what))
 

@@ -14,6 +14,7 @@ from ...engine.runtime.run import Run
 from ...games.base import Game, check_game
 from ...games.top_k import TopKGame
 from ...games.voting.game import WeightedVotingGame
+from ...inputs.numbers import true_or_false
 from ...inputs.unions import union_labels
 from ...results.result import Result, normalized
 from ...solvers.choice import DEFAULT_TOLERANCE
@@ -133,6 +134,7 @@ def banzhaf_owen(
 def owen_within(game: Game, owners: Any, index: Index, options: dict[str, Any], normalize: bool, run: Run) -> Result:
     """The Owen values for the Shapley index, or the Banzhaf–Owen values for Banzhaf's, within the limits of `run`."""
     check_game(game)
+    true_or_false(normalize, "normalize")
     labels = tuple(union_labels(owners, game.names))
     unions = classes_of((label is None, at if label is None else label) for at, label in enumerate(labels))
 

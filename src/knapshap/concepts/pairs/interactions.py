@@ -8,7 +8,7 @@ import numpy as np
 
 from ...engine.arrays import Floats
 from ...engine.forms import EPSILON, Shares
-from ...engine.indices import SHAPLEY, Index
+from ...engine.indices import Index
 from ...engine.runtime.run import Run
 from ...games.base import Game, check_game
 from ...games.voting.game import WeightedVotingGame
@@ -16,7 +16,7 @@ from ...results.interactions import Interactions
 from ...results.result import Result
 from ...solvers.choice import DEFAULT_TOLERANCE
 from ...solvers.dispatch import solve
-from ...solvers.semivalues import semivalue_index
+from ...solvers.semivalues import index_or_shapley
 from ..averages import averages
 from ..shared import SUMMAND_WORK, Found, by_method, checked_options, diagram_of, summands
 from .sampling import pair_sampler
@@ -82,7 +82,7 @@ def interactions(
     -4.0
     """
     check_game(game)
-    index = SHAPLEY if alpha is None and beta is None and p is None else semivalue_index(alpha, beta, p)
+    index = index_or_shapley(alpha, beta, p)
     options = checked_options("pairs", method, tolerance, rng)
     limits = partial(Run, time_limit=time_limit, memory_limit=memory_limit, workers=workers, progress=progress)
     with limits() as run:

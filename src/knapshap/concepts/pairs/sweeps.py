@@ -14,13 +14,11 @@ from ...engine.compiler.kernels import kernel
 from ...engine.compiler.lanes import WIDTH, flush, load, store
 from ...engine.diagrams import sweep
 from ...engine.diagrams.diagram import LANE_BYTES, Diagram, sweep_work
+from ...engine.diagrams.sweep import BATCH
 from ...engine.forms import EPSILON, Shares
 from ...engine.indices import QUADRATURE_ERROR, Index
 from ...engine.runtime.run import Run
 from ..lanes import lane_blocks
-
-_BATCH = 1024
-"""Sums are taken in batches, as in the sweep, so that rounding does not build up over a wide layer."""
 
 
 class _Swept(NamedTuple):
@@ -43,7 +41,7 @@ def pairs_by_sweeps(diagram: Diagram, index: Index, run: Run) -> Shares:
     run.spend(len(blocks) * sweep_work(visits, 1))
     chances, futures = (aligned_rows(diagram.states, WIDTH, float) for _ in range(2))
     run.hold(2 * chances.nbytes)
-    workers = run.workers_for(2 * LANE_BYTES * WIDTH * widest, "sweeping its pairs") if widest > _BATCH else 1
+    workers = run.workers_for(2 * LANE_BYTES * WIDTH * widest, "sweeping its pairs") if widest > BATCH else 1
     matrix, largest = np.zeros((agents, agents)), 0.0
     for block, (p, weights) in enumerate(blocks):
         swept, out = _Swept(p[None], chances, futures), np.zeros((2 * agents, WIDTH))
@@ -94,9 +92,9 @@ def _with_later_agents(layout: sweep.Layout, swept: _Swept, first: int, changes:
         skipped = nothing - 1.0 if layer == first else 1.0 - present
         for state in range(offsets[layer + 2] - end):
             store(changes, there + state, nothing)
-        for batch in range(start, end, _BATCH):
+        for batch in range(start, end, BATCH):
             total = nothing
-            for state in range(batch, min(batch + _BATCH, end)):
+            for state in range(batch, min(batch + BATCH, end)):
                 change = flush(load(changes, here + state - start))
                 total = total + change * load(marginals, state)
                 skip, take = there + arcs[np.uint64(state), 0], there + arcs[np.uint64(state), 1]

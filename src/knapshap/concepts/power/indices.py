@@ -21,7 +21,7 @@ from ...games.voting.outcomes import outcomes
 from ...games.voting.states import needs_diagram
 from ...inputs.numbers import shown
 from ...results.result import Result
-from ...solvers.exact import EXACT_WITHIN, exact_shares
+from ...solvers.exact import EXACT_WITHIN, SMALLEST, exact_shares
 from ..shared import Found, diagram_of, longest_work, result_of
 from .counts import MOST_LAYERS, Counted, from_diagram, from_outcomes
 
@@ -30,9 +30,6 @@ POWER_INDICES = (*get_args(Counted), *_FROM_BANZHAF)
 
 _FEW_VOTERS = 32
 """Up to here a game may be enumerated, whose curves round p to nine digits. A vote's diagram is small at this size."""
-
-_LEAST_CHANCE = 1e-280
-"""Smaller chances are about to lose digits to underflow."""
 
 
 def power_index(
@@ -163,6 +160,6 @@ def _chance_of(winning: bool, game: Game, run: Run) -> float:
         skip, take, gains = diagram.arcs(diagram.agents - 1 - later)
         wins = wins[skip] + wins[take] + gains.astype(object) * 2**later
     part = Fraction(wins[0] * diagram.unit, 2 ** len(game))
-    if (chance := float(part if winning else 1 - part)) < _LEAST_CHANCE:
+    if (chance := float(part if winning else 1 - part)) < SMALLEST:
         raise TooBigError("one of its outcomes is too rare for floating point")
     return chance

@@ -17,7 +17,7 @@ from ..compiler.lanes import flush, load, magnitude, store
 _AHEAD = 48
 """Arcs are prefetched this many states ahead. At a few nanoseconds a state, that covers the latency of memory."""
 
-_BATCH = 1024
+BATCH = 1024
 """Sums are taken in batches, so that rounding does not build up over a wide layer."""
 
 _ROUNDER = 1.5 * 2.0**52
@@ -95,9 +95,9 @@ def backward(layout: Layout, sweep: Sweep, first: int, last: int) -> None:
     absent, nothing = 1.0 - present, 0.0 * present
     for layer in range(last - 1, first - 1, -1):
         below = offsets[layer + 1]
-        for batch in range(offsets[layer], below, _BATCH):
+        for batch in range(offsets[layer], below, BATCH):
             marginal = size = nothing
-            for state in range(batch, min(batch + _BATCH, below)):
+            for state in range(batch, min(batch + BATCH, below)):
                 _fetch_ahead(arcs, state, vectors, below)
                 chance = flush(load(vectors, state))
                 gain = float(gains[np.uint64(state)])

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from ...errors import TooBigError
-from ..arrays import Exact, Ints
+from ..arrays import Exact, Flags, Ints
 from ..forms import SizeTotals
 from ..runtime.run import Run
 
@@ -70,6 +70,12 @@ def each_coalition(agents: int, value: Callable[[list[int]], _Value], run: Run) 
             table.append(value(members + rest))
         run.report("evaluating coalitions", len(table) / 2**agents)
     return table
+
+
+def table_coalitions(first: int, count: int, agents: int) -> Flags:
+    """A boolean matrix with the coalitions of `count` entries of a table from entry `first` on, or up to its end."""
+    masks = np.arange(first, min(first + count, 2**agents))
+    return np.asarray(masks[:, None] >> np.arange(agents) & 1 == 1)
 
 
 def subset_sums(numbers: Ints, cap: Ints | None = None) -> Ints:

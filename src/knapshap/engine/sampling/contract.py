@@ -86,10 +86,8 @@ class ValueOracle(Oracle):
     def __init__(self, agents: int, evaluate: Callable[[Flags, Run], Floats], work_each: float, index: Index) -> None:
         """`evaluate` gives v(S) for each row of a boolean matrix."""
         self.positions, self._evaluate, self._work_each = np.arange(agents), evaluate, work_each
-        self.weights = SizeWeights.of(index.size_weights(agents))
-        self._paired = len(set(index.odds(0, 0))) == 1
-        if self._paired:  # The coalitions of at most half of the agents then stand for their complements too.
-            self.weights = self.weights.times(1.0 + np.sign(agents - 2 * np.arange(agents + 1)))
+        weights, self._paired = SizeWeights.of(index.size_weights(agents)), index.is_symmetric
+        self.weights = weights.paired() if self._paired else weights
 
     def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
         values = self._evaluate(np.vstack([coalitions, ~coalitions]) if self._paired else coalitions, run)

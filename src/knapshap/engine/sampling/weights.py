@@ -30,8 +30,12 @@ class SizeWeights(NamedTuple):
         """The weights with a factor for each size. A factor of 0 leaves out a size at which r is known to be 0."""
         return SizeWeights(self.inside * factors, self.outside * factors)
 
+    def paired(self) -> "SizeWeights":
+        """The weights under which the coalitions of at most half of the agents stand for their complements too."""
+        return self.times(1.0 + np.sign(self.agents - 2 * np.arange(self.agents + 1)))
+
     def parts(self) -> Floats:
-        """The part of the agents that is present at each size."""
+        """For each size s, the chance s / n that a given agent is in the coalition."""
         return np.arange(self.agents + 1) / self.agents
 
     def root_mean_square(self) -> Floats:

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from ...engine.arrays import Flags, Floats
+from ...engine.enumeration.tally import table_coalitions
 from ...engine.runtime.run import Run
 from .highs import Optimum, Solver, linear_work, solver_for
 from .program import Program
@@ -56,7 +57,7 @@ def table_by_bases(program: Program, run: Run) -> Floats:
 def _batch(program: Program, first: int, run: Run) -> tuple[Floats, float]:
     """The optima of a batch of the table, and their work."""
     agents, solver, bases = len(program.names), solver_for(program, run), _Bases(program)
-    coalitions = np.arange(first, min(first + _BATCH, 2**agents))[:, None] >> np.arange(agents) & 1 == 1
+    coalitions = table_coalitions(first, _BATCH, agents)
     optima, solving, testing = np.full(len(coalitions), np.nan), 0.0, 0.0
     for row, present in enumerate(coalitions):
         if not math.isnan(optima[row]):

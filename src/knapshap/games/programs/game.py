@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ...engine.arrays import Exact, Flags, Floats, membership
-from ...engine.enumeration.tally import check_size, tally
+from ...engine.enumeration.tally import check_size, table_coalitions, tally
 from ...engine.forms import Form
 from ...engine.indices import Index
 from ...engine.runtime.run import Run
@@ -70,7 +70,7 @@ class OptimumGame(Game):
         agents = len(self)
         check_size(agents, 2 ** min(agents, 64) * linear_work(self._program.model), run)
         run.require((32 + 17 * agents) * 2**agents, f"a table of its 2^{agents} coalitions")
-        return self._tallied(self._evaluate(np.arange(2**agents)[:, None] >> np.arange(agents) & 1 == 1, run), run)
+        return self._tallied(self._evaluate(table_coalitions(0, 2**agents, agents), run), run)
 
     def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
         """The coalitions with the fewest and the most options are tried first, as samples could miss their errors."""

@@ -16,7 +16,7 @@ def program_oracles(program: Program, index: Index, run: Run) -> list[Oracle]:
     weights = SizeWeights.of(index.size_weights(len(program.names)))
     if envelope := helpful_envelope(program, weights, run):
         return [_Cuts(program, weights, envelope), _Gap(program, weights, envelope)]
-    return [_OddPart(program, weights) if len(set(index.odds(0, 0))) == 1 else _Optima(program, weights)]
+    return [_OddPart(program, weights.paired()) if index.is_symmetric else _Optima(program, weights)]
 
 
 class _Optima(Oracle):
@@ -31,9 +31,6 @@ class _Optima(Oracle):
 
 class _OddPart(_Optima):
     """(v(S) − v(N∖S)) / 2, for an index that weighs a coalition as it does its complement. See `ValueOracle`."""
-
-    def __init__(self, program: Program, weights: SizeWeights) -> None:
-        super().__init__(program, weights.times(1.0 + np.sign(weights.agents - 2 * np.arange(weights.agents + 1))))
 
     def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
         own, others = super().solve(coalitions, precision, run), super().solve(~coalitions, precision, run)

@@ -14,7 +14,7 @@ from ...engine.runtime.run import Run
 from ...engine.scaled import Scaled
 from ...errors import InputError
 from ...inputs.names import agent_names
-from ...inputs.numbers import Number, as_list, shown, whole_number
+from ...inputs.numbers import Number, as_list, true_or_false, whole_number
 from ..base import SelectingGame
 from ..forwarding import Forwarding
 from ..interfaces import Described, Savable
@@ -77,12 +77,10 @@ class CoverageGame(Forwarding, SelectingGame, Described, Savable):
             names, sets = list(sets), list(sets.values())
         if hasattr(sets, "columns"):
             raise InputError("the sets must be a dict or a list, not a data frame; group its items by name first")
-        if not isinstance(greedy, bool | np.bool_):
-            raise InputError(f"greedy must be True or False, not {shown(greedy)}")
+        self._greedy = true_or_false(greedy, "greedy")
         listed = as_list(sets, "the sets")
         self._names = agent_names(names, len(listed), sets)
         self._sets, self._weights = ItemSets.of(listed, weights, self._names)
-        self._greedy = bool(greedy)
         self._played = (GreedyCoverage if greedy else BestCoverage)(*self._priced(), whole_number(k, "k"))
 
     def _priced(self) -> tuple[list[list[int]], Scaled]:

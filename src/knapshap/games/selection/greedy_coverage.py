@@ -12,7 +12,7 @@ import numpy as np
 
 from ...engine.arrays import Flags, Floats, Ints
 from ...engine.enumeration.symmetry import classes_of
-from ...engine.enumeration.tally import MOST_AGENTS, check_size, enumeration_work, tally
+from ...engine.enumeration.tally import MOST_AGENTS, check_size, enumeration_work, table_coalitions, tally
 from ...engine.forms import Form, Sum, placed
 from ...engine.indices import Index
 from ...engine.runtime.limits import SECOND
@@ -96,8 +96,7 @@ class GreedyCoverage(BestCoverage):
         size = 2 ** min(agents, _SLAB_BITS)
 
         def slab(first: int) -> Ints:
-            coalitions = np.arange(first, first + size)[:, None] >> np.arange(agents) & 1 == 1
-            totals = Runs.of(cover, coalitions, run.halted).totals
+            totals = Runs.of(cover, table_coalitions(first, size, agents), run.halted).totals
             run.check()
             return cover.joined(totals)
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from ...engine.arrays import Exact, Flags, Floats, Ints, membership
-from ...engine.enumeration.tally import check_size, enumeration_work, tally
+from ...engine.enumeration.tally import check_size, enumeration_work, table_coalitions, tally
 from ...engine.forms import Form
 from ...engine.runtime.limits import SECOND
 from ...engine.runtime.run import Run
@@ -74,9 +74,9 @@ class CompoundGame(Savable):
 
     def _enumerated(self, run: Run, exact: bool) -> Form:
         check_size(len(self), self._workload().enumeration, run)
-        low, bits = 2 ** min(len(self), _SLAB_AGENTS), 1 << np.arange(len(self))
-        masks = (np.arange(first, first + low)[:, None] for first in range(0, 2 ** len(self), low))
-        return tally(len(self), (self._evaluate(mask & bits != 0, run).astype(np.int8) for mask in masks), 1, run)
+        size = 2 ** min(len(self), _SLAB_AGENTS)
+        slabs = (table_coalitions(first, size, len(self)) for first in range(0, 2 ** len(self), size))
+        return tally(len(self), (self._evaluate(slab, run).astype(np.int8) for slab in slabs), 1, run)
 
     def _diagram(self, groups: Ints, run: Run) -> Diagram:
         from .compound_states import compound_diagram

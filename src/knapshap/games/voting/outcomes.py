@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...engine.arrays import Flags, Ints
+from ...engine.enumeration.tally import MOST_AGENTS
 from ...engine.runtime.run import Run
 from ...errors import InputError, TooBigError
 from ...inputs.numbers import shown
@@ -16,9 +17,6 @@ _BATCH_FLAGS = 2**21
 
 _ENTRY_BYTES = 64
 """An entry of the table, with the positions, counts and weights that the power indices keep beside it."""
-
-_MOST_ENTRIES = 2**32
-"""Enumeration stops here for the semivalues too."""
 
 
 class Outcomes(NamedTuple):
@@ -39,7 +37,7 @@ def outcomes(game: Game, asked: str, run: Run) -> Outcomes:
     classes = game._symmetry_classes()
     classes = np.arange(len(game)) if classes is None else classes
     shape = tuple((np.bincount(classes) + 1).tolist())
-    if (entries := math.prod(shape)) > _MOST_ENTRIES:
+    if (entries := math.prod(shape)) > 2**MOST_AGENTS:
         raise TooBigError(f"the coalitions of its {len(game):,} agents would have to be listed, and are too many")
     run.require(_ENTRY_BYTES * entries, "the list of its coalitions")
     run.spend(entries * (game._workload().evaluation + 20 * len(game)))

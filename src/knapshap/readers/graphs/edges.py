@@ -3,19 +3,21 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from ...errors import EdgeError, InputError
 from ...inputs.headings import WEIGHT_HEADINGS, heading_key
 from ...inputs.numbers import shown
-from ..numerals import lone_number
 from ..source import Source
-from ..table import Number
+from ..words import number_in
 
 MOST_NODES = 10**7
 """A file may announce nodes without listing them. The names of this many take about a gigabyte."""
 
 MARKED_DIRECTED = "the file is marked as directed"
+
+weight_in = partial(number_in, "the weight")
 
 
 class EdgeOptions(NamedTuple):
@@ -89,16 +91,6 @@ def compare_edge_count(source: Source, announced: int, found: int) -> None:
     """Warn of a file that was cut short. Some files count each direction of an edge, or list each, but not both."""
     if announced not in (found, 2 * found, found / 2):
         source.warn(f"the file announces {announced:,} edges, but lists {found:,}; is it complete?")
-
-
-def weight_in(source: Source, word: str, line: int | None) -> Number:
-    """A weight in a format that programs write, where a point is the only decimal mark."""
-    if word.isascii() and word.isdigit() and len(word) < 16:
-        return int(word)
-    try:
-        return lone_number(word, "the weight")
-    except InputError as error:
-        raise source.error(str(error), line) from None
 
 
 def weigh_by_attribute(

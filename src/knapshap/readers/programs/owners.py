@@ -1,6 +1,5 @@
 """The owners' table, from a file or from Python data."""
 
-import math
 from collections.abc import Hashable, Mapping
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...games.programs.ownership import Holding
-from ...inputs.numbers import as_list, exact_number, shown
+from ...inputs.numbers import as_list, exact_number, is_missing, shown
 from ..source import Source
 from ..spreadsheets import read_table
 from ..table import Table
@@ -64,16 +63,9 @@ def _row(row: Any) -> Holding:
     if not isinstance(row, tuple | list) or len(row) not in (2, 3) or not isinstance(row[0], Hashable):
         raise InputError(f"a row of the owners has an agent, a part and perhaps an amount, unlike {shown(row)}")
     agent, part, amount = (*row, None)[:3]
-    if _is_missing(agent):
+    if is_missing(agent):
         raise InputError(f"the part {shown(part)} has no agent")
     if not isinstance(name := getattr(part, "name", part), str):
         raise InputError(f"agent {shown(agent)}: a part is the name of a variable or a constraint, not {shown(part)}")
     what = f"agent {shown(agent)}: the amount of {shown(name)}"
-    return Holding(agent, name, None if _is_missing(amount) else float(exact_number(amount, what)))
-
-
-def _is_missing(cell: Any) -> bool:
-    """Whether this is how Python, NumPy or pandas marks an empty cell."""
-    return (
-        cell is None or type(cell).__name__ == "NAType" or (isinstance(cell, float | np.floating) and math.isnan(cell))
-    )
+    return Holding(agent, name, None if is_missing(amount) else float(exact_number(amount, what)))
