@@ -57,9 +57,8 @@ class Ranking(Form):
         keys = self.values.floats if self.values.floats_suffice else np.array(values, dtype=object)
         falling = np.argsort(-keys, kind="stable").tolist()
         chances, chance = [], Fraction(self.k > 0)
-        kth = index.chance(
-            self.k, 0, run.check
-        )  # This is the chance that the next other agent is the k-th one present.
+        # This is the chance that the next other agent is the k-th one present.
+        kth = index.chance(self.k, 0, run.check)
         for others in range(len(values)):
             run.check()
             chances.append(chance)

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 
 _LEAF = -1
+"""The agent of a node that tests nobody, and holds a value."""
 
 
 class DecisionDiagramGame(Savable):

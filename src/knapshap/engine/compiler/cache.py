@@ -13,7 +13,7 @@ import numpy as np
 from ...support.files import write_atomically
 from ...support.sources import current_digest, source_digest
 
-_CHECKSUM_BYTES = 32
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 class KernelFiles:

@@ -27,9 +27,9 @@ class Bands:
     def __init__(self, weights: SizeWeights) -> None:
         self._typical, self._heaviest = weights.root_mean_square(), np.maximum(*weights)
         before = np.cumsum(self._typical) - self._typical
-        self.of_size: Ints = np.unique((before / (self._typical.sum() or 1) * _BANDS).astype(int), return_inverse=True)[
-            1
-        ]
+        bands = (before / (self._typical.sum() or 1) * _BANDS).astype(int)
+        self.of_size: Ints = np.unique(bands, return_inverse=True)[1]
+        """The band of each size. Bands have about equal weight, and are numbered without gaps."""
         self._sums = np.zeros((3, self.of_size[-1] + 1))
         """The count of the samples, the sum of their squared residuals, and their work."""
         self._largest = np.zeros(self.of_size[-1] + 1)

@@ -71,13 +71,9 @@ def estimate(parts: Sequence[Part], target: Target, seed: int, effort: float, ru
 
 def ending_of(stop: BaseException) -> Ending:
     """Why sampling ended, given the exception that ended it."""
-    return (
-        "time limit"
-        if isinstance(stop, TimeUpError)
-        else "executor"
-        if isinstance(stop, ExecutorLostError)
-        else "interrupt"
-    )
+    if isinstance(stop, TimeUpError):
+        return "time limit"
+    return "executor" if isinstance(stop, ExecutorLostError) else "interrupt"
 
 
 class _Assessment(NamedTuple):

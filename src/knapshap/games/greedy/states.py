@@ -8,6 +8,7 @@ from ...engine.arrays import Ints
 from ...engine.diagrams.decomposition import RowDecomposition
 
 _STOPPED = -1
+"""The room once an agent has failed to fit, after which the heuristic takes no more."""
 
 
 class GreedyStates(RowDecomposition):

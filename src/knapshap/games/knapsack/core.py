@@ -40,7 +40,8 @@ _ENTRY_WORK, _STEP_WORK = 2.5, 40.0
 _FIRST_SPACE = 2**13
 """The entries that a front has room for at first, which stay in the cache. A solve that needs more starts again."""
 
-_LOG_HEADER = 3
+_LOG_START, _RECORD_END = 6, 3
+"""The entries of the log before its first record, and those that follow the front in each record. See `_traced`."""
 
 
 class Items(NamedTuple):
@@ -101,10 +102,8 @@ def solve_all(items: Items, coalitions: Flags, precision: Precision, run: Run) -
     """Three rows with an entry for each coalition: a lower and an upper bound on its best value, and the work."""
     found, todo, length = np.zeros((3, len(coalitions))), np.arange(len(coalitions)), _FIRST_SPACE
     while len(todo):
-        part, space = (
-            np.zeros((3, len(todo))),
-            _Space(np.empty((4, length), np.int64), np.zeros(0, np.int64), run.halted),
-        )
+        part = np.zeros((3, len(todo)))
+        space = _Space(np.empty((4, length), np.int64), np.zeros(0, np.int64), run.halted)
         _solve_all(items, coalitions[todo] if len(todo) < len(coalitions) else coalitions, precision, space, part)
         found[:, todo], length = part, 16 * length
         todo = todo[part[2] < 0] if run.fits(32 * length * run.workers) else todo[:0]
@@ -135,9 +134,9 @@ def _traced(items: Items, log: Ints) -> Ints:
     """
     first_out, end, points = int(log[0]), int(log[1]), [log[2:4].tolist(), log[4:6].tolist()]
     chosen = np.arange(len(items.costs)) < first_out
-    while end > 6:
-        length, side, agent = log[end - _LOG_HEADER : end].tolist()
-        end -= _LOG_HEADER + length
+    while end > _LOG_START:
+        length, side, agent = log[end - _RECORD_END : end].tolist()
+        end -= _RECORD_END + length
         (room, value), front, sign = points[side], log[end : end + length], 1 if agent >= first_out else -1
         if not ((front[0::2] == room) & (front[1::2] == value)).any():
             points[side] = [room + sign * int(items.costs[agent]), value - sign * int(items.values[agent])]
@@ -161,7 +160,7 @@ def _solve_one(items: Items, present: Flags, precision: Precision, space: _Space
         room -= costs[first_out] * int(present[first_out])
         greedy += values[first_out] * int(present[first_out])
         first_out += 1
-    origin, logged, work = room + budget, 6, 30.0 + first_out
+    origin, logged, work = room + budget, _LOG_START, 30.0 + first_out
     if len(log):
         log[0], log[1], log[2], log[3], log[4], log[5] = first_out, logged, origin, 0, origin, 0
     if first_out == agents:
@@ -183,7 +182,7 @@ def _solve_one(items: Items, present: Flags, precision: Precision, space: _Space
             return greedy + best, greedy + best + skipped, work + (right - left)
         side = int(length > _LONG_FRONT and length > second_length)
         front, size = fronts[side], second_length if side else length
-        is_full = 2 * size > len(front) or (len(log) > 0 and logged + size + _LOG_HEADER > len(log))
+        is_full = 2 * size > len(front) or (len(log) > 0 and logged + size + _RECORD_END > len(log))
         if is_full or work > precision.effort or halted[0]:
             return greedy + best, greedy + max(best + skipped, int(top + margin)), -work if is_full else work
 
@@ -193,7 +192,7 @@ def _solve_one(items: Items, present: Flags, precision: Precision, space: _Space
         if len(log):
             for entry in range(size):
                 log[logged + entry] = front[entry]
-            logged += size + _LOG_HEADER
+            logged += size + _RECORD_END
             log[logged - 3], log[logged - 2], log[logged - 1] = size, side, last
         merged = fronts[3, _merge_change(fronts, side, size, costs[last], values[last], adding) : 2 * size]
         other = fronts[1 - side, : length if side else second_length]

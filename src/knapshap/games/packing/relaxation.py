@@ -16,6 +16,7 @@ _TINY = 1e-9
 """Amounts are scaled to about 1, so anything below this is taken for rounding."""
 
 _ARTIFICIAL = -1
+"""In the basis, this stands for the variable that a constraint with a guessed price starts with."""
 
 _SCANS = 3
 """Most steps pass only this many breakpoints, which are quicker to find by scanning than by building a heap."""

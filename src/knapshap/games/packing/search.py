@@ -26,6 +26,7 @@ _MOST_AT_FIRST = 7
 
 
 _MOST_BRANCHES = 60
+"""The greatest depth of branching. A program at this depth is searched to its end without another split."""
 
 
 class Space(NamedTuple):

@@ -82,18 +82,18 @@ class LessUnion(Oracle):
         """The companion's shares. Those of one item depend only on how many agents hold it."""
         (inside, outside), agents = self._greedy.weights.times(self._factors), len(self.positions)
         sizes, (starts, holders) = np.arange(agents + 1), self._holders
-        counts, kinds = np.unique(np.diff(starts), return_inverse=True)
+        counts, labels = np.unique(np.diff(starts), return_inverse=True)
         if_always_covered = (inside * sizes - outside * (agents - sizes)).sum() / agents
         of_holder, of_other = np.zeros((2, len(counts)))
-        for kind, count in enumerate(counts.tolist()):
+        for label, count in enumerate(counts.tolist()):
             # `missed` is the chance that a coalition of each size has no holder, and `present` that it then has a given
             # one of the other agents.
             missed = np.cumprod(np.append(1, np.maximum(1 - count / (agents - sizes[:-1]), 0)))
             present = sizes / max(agents - count, 1)
-            of_holder[kind] = if_always_covered + np.vecdot(missed, outside)
-            of_other[kind] = if_always_covered - np.vecdot(missed, present * inside - (1 - present) * outside)
-        extra = np.repeat(self._prices * (of_holder - of_other)[kinds], np.diff(starts))
-        return np.asarray((self._prices * of_other[kinds]).sum() + np.bincount(holders, extra, agents))
+            of_holder[label] = if_always_covered + np.vecdot(missed, outside)
+            of_other[label] = if_always_covered - np.vecdot(missed, present * inside - (1 - present) * outside)
+        extra = np.repeat(self._prices * (of_holder - of_other)[labels], np.diff(starts))
+        return np.asarray((self._prices * of_other[labels]).sum() + np.bincount(holders, extra, agents))
 
 
 @kernel

@@ -35,19 +35,12 @@ class SetOracle(Oracle):
 
         No agent adds over `largest`.
         """
-        self.positions, self._system, self._unit, self._rounding, self.spread = (
-            positions,
-            system,
-            unit,
-            rounding,
-            largest,
-        )
+        self.positions, self.spread = positions, largest
+        self._system, self._unit, self._rounding = system, unit, rounding
         self.weights = SizeWeights.of(index.size_weights(len(positions)))
 
     def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
-        found, precision = (
-            np.zeros((3, len(coalitions))),
-            Precision(min(precision.gap / self._unit, 2.0**60), float(precision.effort)),
-        )
+        found = np.zeros((3, len(coalitions)))
+        precision = Precision(min(precision.gap / self._unit, 2.0**60), float(precision.effort))
         solve_all(self._system, coalitions, precision, Space.of(self._system, run.halted), found)
         return Solved.between(self._unit * found[0], self._unit * found[1] + self._rounding, found[2])
