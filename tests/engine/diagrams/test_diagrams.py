@@ -8,7 +8,6 @@ import pytest
 from hypothesis import assume, given, strategies as st
 
 from knapshap.engine.diagrams.building import build_diagram
-from knapshap.engine.diagrams.trials import LEAST_WORK, best_on_trial
 from knapshap.engine.indices import SHAPLEY
 from knapshap.engine.runtime.run import Run
 from knapshap.errors import TooBigError
@@ -100,12 +99,3 @@ def test_a_pipeline_finishes_in_order_and_survives_a_failure():
             run.pipeline(lambda item: 1 / (item - 4), lambda _: None, range(30))
         run.pipeline(lambda item: time.sleep(item % 3 / 1000) or item, finished.append, range(30))
     assert finished == list(range(30))
-
-
-def test_a_trial_picks_the_rival_with_the_far_smaller_diagram():
-    random = np.random.default_rng(0)
-    costs, values = random.integers(1, 1000, (2, 40))
-    with Run() as run:
-        pair = [next(front_decompositions(costs, values, budget)) for budget in (500, 1200)]
-        assert 5 * build_diagram(pair[:1], 1, run).states < build_diagram(pair[1:], 1, run).states
-        assert (best_on_trial(pair, LEAST_WORK, run), best_on_trial(pair[::-1], LEAST_WORK, run)) == (0, 1)

@@ -18,7 +18,6 @@ from .decomposition import Decomposition
 from .diagram import LANE_BYTES, state_bytes, sweep_work
 from .growing import grow
 from .layers import Layer
-from .trials import LEAST_WORK, best_on_trial
 
 _ROUNDS = ((128, 5e6), (512, 2.5e7), (2048, 1.5e8), (8192, math.inf))
 """For each round, how many paths to follow, and the forecast work above which another round is worth its cost.
@@ -30,7 +29,7 @@ _QUICK_LOOK = 1.5e7
 """A round that takes less work than this is finished even when it is already clear that another will follow."""
 
 _RIVAL = 2
-"""Forecasts within this factor of the best are too close to call, since their own error is as large."""
+"""Forecasts within this factor of the best go on to the next round, since their own error is as large."""
 
 _LEAST_SHORTFALL = 3
 """The estimator errs low, so a whole diagram takes at least about this many times the work forecast for it."""
@@ -79,12 +78,9 @@ def cheapest(candidates: Sequence[Decomposition], run: Run) -> Forecast:
         ranked = sorted(forecasts, key=lambda forecast: (forecast.unseen, forecast.work()))
         best = ranked[0]
         if not best.unseen:
-            ranked = [forecast for forecast in ranked if forecast.work() <= _RIVAL * best.work()]
             if best.work() < enough:
-                rivals = [forecast for forecast in ranked if not forecast.unseen]
-                if best.work() < LEAST_WORK or len(rivals) == 1:
-                    return best
-                return rivals[best_on_trial([rival.decomposition for rival in rivals], best.work(), run)]
+                return best
+            ranked = [forecast for forecast in ranked if forecast.work() <= _RIVAL * best.work()]
         else:  # No forecast got to the end. An order that grows early may shrink early, so keep the first one too.
             ranked = [best, next((each for each in [forecasts[0], *ranked] if each is not best), best)][: len(ranked)]
         candidates = [forecast.decomposition for forecast in forecasts if any(forecast is each for each in ranked)]
