@@ -93,6 +93,7 @@ def public_things():
 def test_public_docstrings_have_their_sections_and_signatures_their_types(name, thing):
     text = inspect.getdoc(thing)
     assert "Examples\n--------\n>>>" in text
+    assert ">>> import knapshap as ks" in text
     if inspect.isclass(thing) and issubclass(thing, Exception):
         return
     listed = {

@@ -48,7 +48,10 @@ class Emit:
 
     Examples
     --------
-    >>> first_two = AlgorithmicGame(agents=[9, 7, 4], initial=0, update=lambda n, w: Emit(n + 1, w) if n < 2 else n)
+    >>> import knapshap as ks
+    >>> first_two = ks.AlgorithmicGame(
+    ...     agents=[9, 7, 4], initial=0, update=lambda n, w: ks.Emit(n + 1, w) if n < 2 else n
+    ... )
     >>> first_two.value([0, 1, 2])
     16.0
     """
@@ -90,7 +93,10 @@ class AlgorithmicGame(Game):
 
     Examples
     --------
-    >>> vote = AlgorithmicGame(agents=[4, 3, 2], initial=0, update=lambda s, w: min(5, s + w), final=lambda s: s >= 5)
+    >>> import knapshap as ks
+    >>> vote = ks.AlgorithmicGame(
+    ...     agents=[4, 3, 2], initial=0, update=lambda s, w: min(5, s + w), final=lambda s: s >= 5
+    ... )
     >>> vote.value([1, 2])
     1.0
     """
@@ -132,7 +138,8 @@ class AlgorithmicGame(Game):
 
         Examples
         --------
-        >>> AlgorithmicGame(agents=[4, 3, 2], initial=0, update=max, final=float).check(lambda s: max(s, default=0))
+        >>> import knapshap as ks
+        >>> ks.AlgorithmicGame(agents=[4, 3, 2], initial=0, update=max, final=float).check(lambda s: max(s, default=0))
         """
         check_decomposition(self._names, self._agents, self._run, self._order_specific, value, max_size)
 
@@ -212,7 +219,8 @@ class PerElementGame(SumGame):
 
     Examples
     --------
-    >>> cover = PerElementGame(agents=["ab", "bc"], elements=["a", "b", "c"], weights=[1, 2, 4], initial=False,
+    >>> import knapshap as ks
+    >>> cover = ks.PerElementGame(agents=["ab", "bc"], elements=["a", "b", "c"], weights=[1, 2, 4], initial=False,
     ...                        update=lambda e, seen, agent: seen or e in agent, final=lambda e, seen: seen)
     >>> cover.value([1])
     6.0
@@ -273,7 +281,8 @@ class PerElementGame(SumGame):
 
         Examples
         --------
-        >>> cover = PerElementGame(agents=["ab", "bc"], elements=["a", "b", "c"], weights=[1, 1, 1], initial=False,
+        >>> import knapshap as ks
+        >>> cover = ks.PerElementGame(agents=["ab", "bc"], elements=["a", "b", "c"], weights=[1, 1, 1], initial=False,
         ...                        update=lambda e, seen, agent: seen or e in agent, final=lambda e, seen: seen)
         >>> cover.check(lambda members: len(set("".join(members))))
         """

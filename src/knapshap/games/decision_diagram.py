@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 
 _LEAF = -1
+"""The agent of a node that tests nobody, and holds a value."""
 
 
 class DecisionDiagramGame(Savable):
@@ -46,8 +47,9 @@ class DecisionDiagramGame(Savable):
 
     Examples
     --------
+    >>> import knapshap as ks
     >>> nodes = {"top": {"agent": "a", "present": "high", "absent": "low"}, "high": 5, "low": 1}
-    >>> DecisionDiagramGame(agents=["a", "b"], nodes=nodes, root="top").value(["a"])
+    >>> ks.DecisionDiagramGame(agents=["a", "b"], nodes=nodes, root="top").value(["a"])
     5.0
     """
 

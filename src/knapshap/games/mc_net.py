@@ -48,7 +48,8 @@ class MCNetGame(Savable):
 
     Examples
     --------
-    >>> MCNetGame(agents=["a", "b"], rules=[{"present": ["a"], "absent": ["b"], "value": 5}]).value(["a"])
+    >>> import knapshap as ks
+    >>> ks.MCNetGame(agents=["a", "b"], rules=[{"present": ["a"], "absent": ["b"], "value": 5}]).value(["a"])
     5.0
     """
 

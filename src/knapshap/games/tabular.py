@@ -72,9 +72,10 @@ class TableGame(Savable):
 
     Examples
     --------
-    >>> TableGame(values={"a": 1, "b": 2, "a+b": 4}).value(["a", "b"])
+    >>> import knapshap as ks
+    >>> ks.TableGame(values={"a": 1, "b": 2, "a+b": 4}).value(["a", "b"])
     4.0
-    >>> TableGame(values=[0, 0, 0, 60, 48, 36, 72], order="size", agents=["x", "y", "z"]).value(["x", "z"])
+    >>> ks.TableGame(values=[0, 0, 0, 60, 48, 36, 72], order="size", agents=["x", "y", "z"]).value(["x", "z"])
     48.0
     """
 
@@ -177,8 +178,9 @@ class MultiIssueGame(SumGame):
 
     Examples
     --------
+    >>> import knapshap as ks
     >>> issues = [{"a": 1}, {"b": 0, "c": 0, "b+c": 5}]
-    >>> MultiIssueGame(agents=["a", "b", "c"], issues=issues).value(["b", "c"])
+    >>> ks.MultiIssueGame(agents=["a", "b", "c"], issues=issues).value(["b", "c"])
     5.0
     """
 

@@ -44,7 +44,8 @@ class TopKGame(Ruled):
 
     Examples
     --------
-    >>> TopKGame(values=[9, 7, 4], k=2).value([0, 1, 2])
+    >>> import knapshap as ks
+    >>> ks.TopKGame(values=[9, 7, 4], k=2).value([0, 1, 2])
     16.0
     """
 

@@ -82,9 +82,10 @@ def load_game(path: str | os.PathLike[str]) -> Game:
 
     Examples
     --------
+    >>> import knapshap as ks
     >>> from pathlib import Path
     >>> _ = Path("best.json").write_text('{"game": "top-k", "values": [9, 7, 4], "k": 2}')
-    >>> load_game("best.json").value([0, 1, 2])
+    >>> ks.load_game("best.json").value([0, 1, 2])
     16.0
     """
     return read_game(Source.open(os.fspath(path)))
@@ -107,8 +108,9 @@ def save_game(game: Game, path: str | os.PathLike[str]) -> None:
 
     Examples
     --------
-    >>> save_game(TopKGame(values=[9, 7, 4], k=2, names=["a", "b", "c"]), "best.json")
-    >>> load_game("best.json").names
+    >>> import knapshap as ks
+    >>> ks.save_game(ks.TopKGame(values=[9, 7, 4], k=2, names=["a", "b", "c"]), "best.json")
+    >>> ks.load_game("best.json").names
     ('a', 'b', 'c')
     """
     if isinstance(game, Rule):

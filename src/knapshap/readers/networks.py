@@ -37,8 +37,6 @@ def read_independent_set(
     value: str | None,
     ends: tuple[str | None, str | None],
 ) -> Loaded[Game]:
-    if edges_path == "-" and "-" in source.reading.opened:
-        raise InputError("only one of the two files can be standard input")
     agents = read_agents(source, {"value": value}, name)
     edges_source = Source.open(edges_path, replace(source.reading, sheet=edges_sheet))
     edges = read_edges(edges_source, EdgeOptions(ends, weighted=False, may_be_empty=True))

@@ -3,7 +3,6 @@
 from collections.abc import Hashable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
-from ..errors import InputError
 from ..inputs.names import unknown_name
 from ..inputs.numbers import shown
 from .columns import HOLDERS, NAMES, name_column
@@ -45,8 +44,6 @@ def read_owner_table(path: str, heading: str | None, reading: Reading, names: Se
 
     The options in `reading` are about the game's file, so this one's form is detected.
     """
-    if path == "-" and "-" in reading.opened:
-        raise InputError("only one of the files can be standard input")
     source = Source.open(path, Reading(note=reading.note, opened=reading.opened))
     table = read_table(source, [{heading} if heading else _OWNERS], NAMES)
     names_at, owners_at = _columns(table, heading)

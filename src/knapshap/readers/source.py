@@ -63,6 +63,8 @@ class Source:
     def open(cls, path: str, reading: Reading | None = None) -> "Source":
         """Read a file, or standard input if the path is ``-``."""
         name = "standard input" if path == "-" else path
+        if path == "-" and reading is not None and path in reading.opened:
+            raise InputError("only one of the files can be standard input")
         pieces, size = [], 0
         try:
             with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:

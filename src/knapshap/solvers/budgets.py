@@ -11,7 +11,6 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ..engine.indices import SHAPLEY
 from ..engine.runtime.run import Run
 from ..errors import InputError, LimitError
 from ..games.base import Game, check_game
@@ -22,7 +21,7 @@ from ..results.result import Result
 from ..support.text import prose_list
 from .choice import DEFAULT_TOLERANCE
 from .dispatch import solve
-from .semivalues import semivalue_index
+from .semivalues import index_or_shapley
 
 
 def shares_by_budget(
@@ -80,7 +79,7 @@ def shares_by_budget(
     [0.0, 2.5, 5.0]
     """
     check_game(game)
-    index = SHAPLEY if alpha is None and beta is None and p is None else semivalue_index(alpha, beta, p)
+    index = index_or_shapley(alpha, beta, p)
     options: dict[str, Any] = {"method": method, "normalize": normalize, "tolerance": tolerance, "rng": seed_from(rng)}
     games = variants(game, budgets, label)
     with Run(

@@ -49,7 +49,7 @@ def shapley(
     game : Game
         The game to solve.
     method : {"auto", "exact", "enumeration", "rounding", "sampling"}, default "auto"
-        ``"auto"`` is exact where that is cheap and samples otherwise. The others never fall back on an estimate.
+        ``"auto"`` is exact where that is cheap and samples otherwise. Any other method is used as asked, or fails.
     normalize : bool, default False
         Whether to divide the shares by their sum.
     rational : bool, default False
@@ -218,6 +218,11 @@ def semivalue_index(alpha: float | None, beta: float | None, p: float | None) ->
     if p is None and alpha is not None and beta is not None:
         return Beta(_fraction(beta, "beta", 1e-3, 1e6), _fraction(alpha, "alpha", 1e-3, 1e6))
     raise InputError("a semivalue needs either both alpha and beta, or p alone")
+
+
+def index_or_shapley(alpha: float | None, beta: float | None, p: float | None) -> Index:
+    """The same as `semivalue_index`, but with no parameter at all it is the Shapley value."""
+    return SHAPLEY if alpha is None and beta is None and p is None else semivalue_index(alpha, beta, p)
 
 
 def _fraction(number: float, what: str, least: float, most: float) -> Fraction:

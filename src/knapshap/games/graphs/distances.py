@@ -58,7 +58,8 @@ class RadiusGame(GraphGame):
 
     Examples
     --------
-    >>> RadiusGame([("a", "b", 0.1), ("b", "c", 0.2), ("c", "d", 1)], distance=0.3).value(["a"])
+    >>> import knapshap as ks
+    >>> ks.RadiusGame([("a", "b", 0.1), ("b", "c", 0.2), ("c", "d", 1)], distance=0.3).value(["a"])
     3.0
     """
 
@@ -122,7 +123,8 @@ class ClosenessGame(GraphGame):
 
     Examples
     --------
-    >>> ClosenessGame([("a", "b"), ("b", "c"), ("c", "d")]).value(["b", "c"])
+    >>> import knapshap as ks
+    >>> ks.ClosenessGame([("a", "b"), ("b", "c"), ("c", "d")]).value(["b", "c"])
     3.0
     """
 

@@ -60,7 +60,8 @@ class InducedSubgraphGame(GraphGame):
 
     Examples
     --------
-    >>> InducedSubgraphGame([("a", "b", 3), ("b", "c", 4)]).value(["a", "b"])
+    >>> import knapshap as ks
+    >>> ks.InducedSubgraphGame([("a", "b", 3), ("b", "c", 4)]).value(["a", "b"])
     3.0
     """
 
@@ -119,7 +120,8 @@ class NeighborsGame(GraphGame):
 
     Examples
     --------
-    >>> NeighborsGame([("a", "b"), ("b", "c")], k=2).value(["a", "c"])
+    >>> import knapshap as ks
+    >>> ks.NeighborsGame([("a", "b"), ("b", "c")], k=2).value(["a", "c"])
     3.0
     """
 
@@ -197,10 +199,11 @@ class ReachGame(NeighborsGame):
 
     Examples
     --------
+    >>> import knapshap as ks
     >>> import networkx as nx
-    >>> ReachGame([("a", "b"), ("b", "c")]).value(["b"])
+    >>> ks.ReachGame([("a", "b"), ("b", "c")]).value(["b"])
     3.0
-    >>> ReachGame(nx.DiGraph([("a", "b"), ("b", "c")])).value(["b"])
+    >>> ks.ReachGame(nx.DiGraph([("a", "b"), ("b", "c")])).value(["b"])
     2.0
     """
 
@@ -236,7 +239,8 @@ class InfluenceGame(GraphGame):
 
     Examples
     --------
-    >>> InfluenceGame([("a", "b", 0.1), ("b", "c", 0.2)], threshold=0.3).value(["a", "c"])
+    >>> import knapshap as ks
+    >>> ks.InfluenceGame([("a", "b", 0.1), ("b", "c", 0.2)], threshold=0.3).value(["a", "c"])
     3.0
     """
 

@@ -58,7 +58,8 @@ class GreedyKnapsackGame(SelectingGame, Described, Savable):
 
     Examples
     --------
-    >>> GreedyKnapsackGame(costs=[1, 5, 5], values=[3, 10, 10], budget=10).value([0, 1, 2])
+    >>> import knapshap as ks
+    >>> ks.GreedyKnapsackGame(costs=[1, 5, 5], values=[3, 10, 10], budget=10).value([0, 1, 2])
     13.0
     """
 

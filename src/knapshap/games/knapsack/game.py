@@ -54,11 +54,12 @@ class KnapsackGame(Ruled, Roundable):
 
     Examples
     --------
-    >>> game = KnapsackGame(costs=[3, 4, 5], values=[4, 5, 7], budget=8, names=["Ana", "Bo", "Cy"])
+    >>> import knapshap as ks
+    >>> game = ks.KnapsackGame(costs=[3, 4, 5], values=[4, 5, 7], budget=8, names=["Ana", "Bo", "Cy"])
     >>> game.value(["Ana", "Bo"]), game.best_selection()
     (9.0, ('Ana', 'Cy'))
     >>> costs = {"money": [3, 4, 5], "hours": [9, 1, 2]}
-    >>> KnapsackGame(costs=costs, values=[4, 5, 7], budget={"money": 8, "hours": 10}).best_selection()
+    >>> ks.KnapsackGame(costs=costs, values=[4, 5, 7], budget={"money": 8, "hours": 10}).best_selection()
     (0, 1)
     """
 

@@ -55,7 +55,8 @@ class BudgetedGame(SelectingGame, Described):
 
     Examples
     --------
-    >>> pairs = BudgetedGame(agents=[2, 3, 5], value=lambda chosen: sum(chosen) if sum(chosen) % 2 else None, k=2)
+    >>> import knapshap as ks
+    >>> pairs = ks.BudgetedGame(agents=[2, 3, 5], value=lambda chosen: sum(chosen) if sum(chosen) % 2 else None, k=2)
     >>> pairs.value([2, 3, 5])
     7.0
     """

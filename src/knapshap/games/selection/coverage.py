@@ -14,7 +14,7 @@ from ...engine.runtime.run import Run
 from ...engine.scaled import Scaled
 from ...errors import InputError
 from ...inputs.names import agent_names
-from ...inputs.numbers import Number, as_list, shown, whole_number
+from ...inputs.numbers import Number, as_list, true_or_false, whole_number
 from ..base import SelectingGame
 from ..forwarding import Forwarding
 from ..interfaces import Described, Savable
@@ -55,10 +55,11 @@ class CoverageGame(Forwarding, SelectingGame, Described, Savable):
 
     Examples
     --------
-    >>> CoverageGame(sets={"Ana": ["x", "y"], "Bo": ["y", "z"], "Cy": ["w"]}, k=2).value(["Ana", "Bo", "Cy"])
+    >>> import knapshap as ks
+    >>> ks.CoverageGame(sets={"Ana": ["x", "y"], "Bo": ["y", "z"], "Cy": ["w"]}, k=2).value(["Ana", "Bo", "Cy"])
     3.0
     >>> sets, weights = [[0, 1], [1, 2], [2, 3]], [1, 1.35, 1.2, 0.8]
-    >>> [CoverageGame(sets=sets, k=2, weights=weights, greedy=greedy).value([0, 1, 2]) for greedy in (False, True)]
+    >>> [ks.CoverageGame(sets=sets, k=2, weights=weights, greedy=greedy).value([0, 1, 2]) for greedy in (False, True)]
     [4.35, 3.55]
     """
 
@@ -77,12 +78,10 @@ class CoverageGame(Forwarding, SelectingGame, Described, Savable):
             names, sets = list(sets), list(sets.values())
         if hasattr(sets, "columns"):
             raise InputError("the sets must be a dict or a list, not a data frame; group its items by name first")
-        if not isinstance(greedy, bool | np.bool_):
-            raise InputError(f"greedy must be True or False, not {shown(greedy)}")
+        self._greedy = true_or_false(greedy, "greedy")
         listed = as_list(sets, "the sets")
         self._names = agent_names(names, len(listed), sets)
         self._sets, self._weights = ItemSets.of(listed, weights, self._names)
-        self._greedy = bool(greedy)
         self._played = (GreedyCoverage if greedy else BestCoverage)(*self._priced(), whole_number(k, "k"))
 
     def _priced(self) -> tuple[list[list[int]], Scaled]:

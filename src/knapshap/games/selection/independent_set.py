@@ -54,7 +54,8 @@ class IndependentSetGame(ClaimsGame, Constrained, Savable):
 
     Examples
     --------
-    >>> IndependentSetGame([("a", "b"), ("b", "c")], values={"a": 2, "b": 3, "c": 2}, k=2).value(["a", "b", "c"])
+    >>> import knapshap as ks
+    >>> ks.IndependentSetGame([("a", "b"), ("b", "c")], values={"a": 2, "b": 3, "c": 2}, k=2).value(["a", "b", "c"])
     4.0
     """
 

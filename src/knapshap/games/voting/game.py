@@ -65,7 +65,8 @@ class WeightedVotingGame(Described, Savable):
 
     Examples
     --------
-    >>> WeightedVotingGame(weights=[4, 3, 2], quota="2/3").value([0, 2])
+    >>> import knapshap as ks
+    >>> ks.WeightedVotingGame(weights=[4, 3, 2], quota="2/3").value([0, 2])
     1.0
     """
 

@@ -87,8 +87,6 @@ def _source(given: object) -> Source | None:
 
 def read_program(source: Source, owners: str, savings: bool, infeasible: str | None) -> Game:
     """The game of the command line. The options for reading tables apply to the owners' file."""
-    if owners == "-" and source.name == "standard input":
-        raise InputError("only one of the model and --owners can come from standard input")
     value = None if infeasible is None else lone_number(infeasible, "--infeasible", source.reading.decimal)
     table: Any = Source.open(owners, source.reading)
     game = ProgramGame(source, owners=table, infeasible=value)
