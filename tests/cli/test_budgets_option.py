@@ -17,7 +17,7 @@ VOTES = "name,weight\na,50\nb,30\nc,20\n"
     [
         ("knapsack team.csv", "--budget {}", "3:12:4", [3, 7, 11]),
         ("knapsack team.csv", "--budget {}", "6.9:7.1:0.1", [6.9, 7, 7.1]),
-        ("knapsack team.csv --cap club=1 --index banzhaf", "--budget {}", "12, 3,12", [12, 3]),
+        ("knapsack team.csv --cap club=1 --index banzhaf", "--budget {}", "12, 3", [12, 3]),
         ("knapsack team.csv --owner club", "--budget {}", "7,5;9", [7.5, 9]),
         ("knapsack team.csv --owner club --index owen", "--budget {}", "7,9", [7, 9]),
         ("knapsack team.csv --budget cost=9", "--budget hours={}", "hours=2:4:1", [2, 3, 4]),

@@ -206,7 +206,7 @@ def test_an_owner_is_told_about_its_rows():
     game = ks.KnapsackGame(costs=[3, 4, 5], values=[4, 5, 7], budget=8, names=["a", "b", "c"])
     both, single = (ks.explain(game.owned_by(["north", "south", "north"]), owner) for owner in ("north", "south"))
     assert (both.value_needed, both.loss, both.rivals) == (None, 6, ("south",))
-    assert "c is selected. It drops out if its value of 7 falls below 5." in repr(both)
+    assert "c is selected. It drops out if its value of 7 falls below 5 or its cost of 5" in repr(both)
     assert (single.selected, single.value_needed, single.cost_allowed) == (False, 7, 3)
 
 

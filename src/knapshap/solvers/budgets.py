@@ -51,7 +51,7 @@ def shares_by_budget(
     game : Game
         A game with a budget, a k or a quota, whose own amount plays no part.
     budgets : iterable of numbers
-        The amounts to try, of which repeats are dropped. A quota may also be a text such as ``"65%"``.
+        The amounts to try. A quota may also be a text such as ``"65%"``.
     label : str, optional
         Which budget or quota varies, in a game that has several. ``"k"`` varies k in a game that also has a budget.
     alpha, beta, p : float, optional
@@ -108,17 +108,16 @@ def variants(game: Game, budgets: Iterable[Number | str], label: str | None = No
     if label is None or label not in limits:
         given = "" if label is None else f", not {shown(label)}"
         raise InputError(f"say by its label which limit varies: {prose_list(list(map(shown, limits)), 'or')}{given}")
-    games: dict[float, Game] = {}
+    games = []
     for budget in as_list(budgets, "the budgets"):
         try:
-            variant = game._with_limit(label, budget)
+            games.append(game._with_limit(label, budget))
         except InputError as error:
             amount = f"{float(budget):,.12g}" if isinstance(budget, float | Fraction | Decimal) else shown(budget)
             raise InputError(f"at {label} {amount}: {getattr(error, 'cause', error)}") from None
-        games.setdefault(variant._varying()[label], variant)
     if not games:
         raise InputError("there are no budgets to try")
-    return Variants(label, list(games), list(games.values()), limits[label])
+    return Variants(label, [each._varying()[label] for each in games], list(games), limits[label])
 
 
 def by_budget_from(games: Variants, solver: Callable[[Game], Result], run: Run) -> SharesByBudget:

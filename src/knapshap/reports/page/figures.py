@@ -88,7 +88,7 @@ def slider_stops(report: Report, listed: list[int], scale: Scale) -> list[dict[s
     if (table := report.result.by_budget) is None:
         return []
     actual = _stop(report, report.result, table._actual, listed, scale) | {"actual": True}
-    others = sorted((budget, step) for step, budget in enumerate(table.budgets.tolist()) if budget != table._actual)
+    others = sorted({budget: at for at, budget in enumerate(table.budgets.tolist()) if budget != table._actual}.items())
     room = max(2, _SLIDER_BYTES // len(json.dumps(actual)) - 1)
     stops = [
         _stop(report, table._results[step], budget, listed, scale)

@@ -7,6 +7,7 @@ from importlib.resources import files
 from typing import Any
 
 import jinja2
+import numpy as np
 from markupsafe import Markup
 
 from ... import __version__
@@ -52,7 +53,7 @@ def _context(report: Report, listed: list[int]) -> dict[str, Any]:
     if len(listed) < len(result):
         omitted.append(f"The table lists the {len(listed):,} largest of {len(result):,} shares; a CSV file has all.")
     if table is not None:
-        order = table.budgets.argsort().tolist()
+        order = np.unique(table.budgets, return_index=True)[1].tolist()
         steps = [order[at] for at in figures.spread(len(order), _MOST_GRID_COLUMNS)]
         grid = budget_grid(table, listed[:_MOST_GRID_ROWS], steps)
         if len(stops) < len(wanted := {table._actual, *table.budgets.tolist()}):
