@@ -48,7 +48,11 @@ def start_up(inputs: Inputs) -> None:
             first = time.perf_counter() - start
             warm = timed(lambda arguments=arguments, cache=cache: run(*arguments, cache=cache), 6).seconds
             print(f"{label}: first run {duration(first)}, warm {duration(warm)}")
-    print(f"--help: {duration(timed(lambda: run('--help', cache='')).seconds)}")
+    for arguments in ["--help"], ["knapsack", "--help"]:
+        print(f"{' '.join(arguments)}: {duration(timed(partial(run, *arguments, cache='')).seconds)}")
+    typed = {"_KNAPSHAP_COMPLETE": "complete_bash", "COMP_WORDS": "knapshap knapsack a.csv --bu", "COMP_CWORD": "3"}
+    complete = partial(subprocess.run, COMMAND, check=True, capture_output=True, env=os.environ | typed)
+    print(f"completion: {duration(timed(complete).seconds)}")
 
 
 def limits(inputs: Inputs) -> None:

@@ -105,7 +105,7 @@ def test_ctrl_c_is_status_130(tmp_path):
     assert process.returncode == 130
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["knapsack", "bad.csv", "--budget", "8"]])
+@pytest.mark.parametrize("arguments", [["--help"], ["knapsack", "-h"], ["knapsack", "bad.csv", "--budget", "8"]])
 def test_help_and_input_errors_import_no_heavy_library(tmp_path, arguments):
     (tmp_path / "bad.csv").write_text(TEAM.replace("4,5", "-4,5"))
     command = [sys.executable, "-X", "importtime", "-m", "knapshap", *arguments]

@@ -10,6 +10,7 @@ import pytest
 from rich.cells import cell_len
 
 from knapshap.cli.app import app
+from knapshap.cli.help import command_help
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 COMMANDS = [command.name for command in app.registered_commands]
@@ -35,6 +36,12 @@ def test_the_shell_completes_commands_options_and_choices(typed, offered):
     shell["COMP_CWORD"] = str(len(typed.split()))
     done = subprocess.run([sys.executable, "-m", "knapshap"], env=os.environ | shell, capture_output=True, text=True)
     assert done.stdout.split() == offered.split()
+
+
+def test_the_quick_path_to_a_commands_help_gives_what_typer_does(knapshap):
+    usage, *rest = command_help(app, ["voting", "-h"]).split()[1:]
+    assert (usage, rest) == ("knapshap", knapshap("voting -h").out.split()[2:])
+    assert command_help(app, ["nothing", "-h"]) is None
 
 
 WIDE = "name,cost,value,club,needs\n" + "".join(

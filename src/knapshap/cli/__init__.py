@@ -1,6 +1,7 @@
 """The command line. Nothing heavy is imported until a command runs, so that ``--help`` is quick."""
 
 import gc
+import sys
 
 
 def main() -> None:
@@ -8,8 +9,13 @@ def main() -> None:
     try:
         from . import commands  # noqa: F401  (importing them registers them)
         from .app import app
+        from .help import command_help
+        from .terminal import write_out
 
-        app(prog_name="knapshap")
+        if text := command_help(app, sys.argv[1:]):
+            write_out([text, "\n"])
+        else:
+            app(prog_name="knapshap")
     except KeyboardInterrupt:
         raise SystemExit(130) from None
     finally:

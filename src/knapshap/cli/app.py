@@ -9,7 +9,7 @@ import typer
 from typer import Option
 
 from .. import __version__
-from .help import GroupedCommand
+from .help import HELP_FLAGS, GroupedCommand
 from .options import File, Parsing, Showing, Solving
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
+@app.callback(context_settings={"help_option_names": HELP_FLAGS})
 def _knapshap(
     version: Annotated[
         bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")

@@ -2,7 +2,11 @@
 
 from typing import Any
 
+from typer import Context, Typer
 from typer.core import TyperCommand
+from typer.main import get_command
+
+HELP_FLAGS = ["-h", "--help"]
 
 _OWN = "The game"
 """The group of every option that is not named below."""
@@ -32,3 +36,17 @@ class GroupedCommand(TyperCommand):
             if any(rows):
                 with formatter.section(title):
                     formatter.write_dl([row for row in rows if row], col_max=24)
+
+
+def command_help(app: Typer, arguments: list[str]) -> str | None:
+    """The help of a command, if the arguments ask for just that.
+
+    Typer would first load its validation of options, which takes a tenth of a second.
+    """
+    if len(arguments) != 2 or arguments[1] not in HELP_FLAGS:
+        return None
+    group: Any = get_command(app)
+    if (command := group.commands.get(arguments[0])) is None:
+        return None
+    parent = Context(group, info_name="knapshap", help_option_names=HELP_FLAGS)
+    return str(command.get_help(Context(command, parent, arguments[0])))

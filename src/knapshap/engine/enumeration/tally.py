@@ -142,7 +142,7 @@ def _tally_piece(agents: int, first: int, piece: Ints) -> tuple[Ints, Ints]:
     rows = (first >> low) + np.arange(len(matrix))
     row_sizes = np.bitwise_count(rows)
     columns = np.zeros((agents - low + 1, 2**low), dtype=np.int64)
-    for size in np.unique(row_sizes):
+    for size in set(row_sizes.tolist()):
         columns[size] = matrix[row_sizes == size].sum(axis=0, dtype=np.int64)
     order, starts = subsets_by_size(low)
     by_row = np.add.reduceat(matrix.take(order, axis=1), starts, axis=1, dtype=np.int64)
@@ -157,7 +157,7 @@ def _by_member(sums: Ints, masks: Ints, bits: int, agents: int) -> Ints:
     """
     whole = np.zeros((len(masks), agents + 1), dtype=np.int64)
     sizes = np.bitwise_count(masks)[:, None] + np.arange(sums.shape[1])
-    np.put_along_axis(whole, sizes, sums, axis=1)
+    whole[np.arange(len(masks))[:, None], sizes] = sums
     return np.asarray(((masks | 1 << bits) >> np.arange(bits + 1)[:, None] & 1) @ whole)
 
 
