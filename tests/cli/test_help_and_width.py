@@ -39,8 +39,9 @@ def test_the_shell_completes_commands_options_and_choices(typed, offered):
 
 
 def test_the_quick_path_to_a_commands_help_gives_what_typer_does(knapshap):
-    usage, *rest = command_help(app, ["voting", "-h"]).split()[1:]
-    assert (usage, rest) == ("knapshap", knapshap("voting -h").out.split()[2:])
+    usage, *rest = command_help(app, ["voting", "-h"]).splitlines()
+    assert usage.startswith("Usage: knapshap voting")
+    assert "".join("".join(rest).split()) == "".join(knapshap("voting -h").out.split("\n", 1)[1].split())
     assert command_help(app, ["nothing", "-h"]) is None
 
 

@@ -29,7 +29,8 @@ class GroupedCommand(TyperCommand):
     """Typer's own panels need Rich, whose import would double the time of ``--help``."""
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        records = {param.name: param.get_help_record(ctx) for param in self.get_params(ctx)}
+        named = {"help" if "--help" in param.opts else param.name: param for param in self.get_params(ctx)}
+        records = {name: param.get_help_record(ctx) for name, param in named.items()}
         del records["file"]  # The command's description says what FILE is.
         groups = {title: [records.pop(name, None) for name in names.split()] for title, names in _GROUPS.items()}
         for title, rows in {_OWN: list(records.values()), **groups}.items():

@@ -52,6 +52,11 @@ class Standings:
         return Standings(self._game._game, self._run)
 
     @cached_property
+    def _alternatives(self) -> Alternatives:
+        assert isinstance(self._game, Constrained)
+        return Alternatives(self._game._constraints, self._game._values.exact, self._effort, self._run)
+
+    @cached_property
     def _total(self) -> Exact:
         return self._game._value(range(len(self._game)), self._run)
 
@@ -80,9 +85,7 @@ class Standings:
             if isinstance(game, GreedyKnapsackGame):
                 found = greedy_thresholds(game, agent, self._run)
             else:
-                found = Alternatives(game._constraints, values, self._effort, self._run).thresholds(
-                    agent, self._chosen or set()
-                )
+                found = self._alternatives.thresholds(agent, self._chosen or set())
         except TooBigError:
             return replace(standing, value_needed=math.nan, cost_allowed=_one_or_all(dict.fromkeys(costs, math.nan)))
         rivals = sorted(found.rivals, key=lambda rival: (-values[rival], rival))[:_MOST_RIVALS]

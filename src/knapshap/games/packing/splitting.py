@@ -22,6 +22,9 @@ from .game import PackingGame
 from .program import Program, Row
 from .structure import components
 
+KnownParts = dict[tuple[object, ...], SelectingGame]
+"""The games of independent parts, by their agents and constraints."""
+
 
 class _Parts(SumGame, SelectingGame):
     """A sum of selecting games that have no agent in common."""
@@ -39,8 +42,12 @@ class _Parts(SumGame, SelectingGame):
         return super()._workload()._replace(patience=patience, enumerate_first=False)
 
 
-def split(constraints: Constraints, values: Sequence[Exact]) -> SelectingGame:
-    """The game under these constraints, as a sum of the games of agents that no binding constraint joins."""
+def split(constraints: Constraints, values: Sequence[Exact], known: KnownParts | None = None) -> SelectingGame:
+    """The game under these constraints, as a sum of the games of agents that no binding constraint joins.
+
+    `known` has parts from earlier calls with the same values and mandatory agents. One that occurs again is reused,
+    with whatever it has solved. Afterwards it holds this call's parts.
+    """
     wanted = (agent for agent, value in enumerate(values) if value > 0 or agent in constraints.mandatory)
     useful = constraints.with_prerequisites(agent for agent in wanted if agent not in constraints.unselectable)
     limits = [
@@ -61,7 +68,16 @@ def split(constraints: Constraints, values: Sequence[Exact]) -> SelectingGame:
         groups[labels[pair[0]]][2].append(pair)
     # An agent that no constraint binds is always selected, and with a positive value that needs no rule.
     lone = {agents[0] for agents, *_ in groups.values() if len(agents) == 1 and values[agents[0]] > 0}
-    parts = [_part(*group, values, constraints.mandatory) for group in groups.values() if group[0][0] not in lone]
+    joined = [group for group in groups.values() if group[0][0] not in lone]
+    if known is None or len(joined) < 2:
+        parts = [_part(*group, values, constraints.mandatory) for group in joined]
+    else:
+        earlier = known.copy()
+        known.clear()
+        for agents, own, pairs in joined:
+            key = (*agents, *((each.bound, *each.amounts.items()) for each in own), tuple(pairs))
+            known[key] = earlier.get(key) or _part(agents, own, pairs, values, constraints.mandatory)
+        parts = list(known.values())
     if lone:
         parts.append(OneBudgetGame(sorted(lone), [0] * len(lone), [values[agent] for agent in sorted(lone)], 0))
     if len(parts) == 1 and len(parts[0]) == len(values):

@@ -14,7 +14,7 @@ from ..base import SelectingGame
 from ..interfaces import Thresholds
 from ..knapsack.solvers import OneBudgetGame
 from ..rules.constraints import Constraints, Limit
-from .splitting import split
+from .splitting import KnownParts, split
 
 
 class Best(NamedTuple):
@@ -30,6 +30,7 @@ class Alternatives:
 
     def __init__(self, constraints: Constraints, values: Sequence[Exact], effort: float, run: Run) -> None:
         self._constraints, self._values, self._effort, self._run = constraints, values, effort, run
+        self._known: KnownParts = {}
 
     def thresholds(self, agent: int, chosen: set[int]) -> Thresholds:
         """The agent is in a best selection if the best one with it matches the best one without it.
@@ -101,7 +102,7 @@ class Alternatives:
         # Forced agents are banned from the rest too, and then no other agent needs to wait for them.
         left.append(Limit(dict.fromkeys(banned | forced, 1), 0, "the agents that are settled"))
         needs = {agent: needed - forced for agent, needed in whole.needs.items() if needed - forced}
-        rest = split(Constraints(whole.names, left, whole.conflicts, needs), self._values)
+        rest = split(Constraints(whole.names, left, whole.conflicts, needs), self._values, self._known)
         chosen = forced.union(self._selection(rest))
         return Best(sum(self._values[agent] for agent in chosen), chosen)
 
