@@ -11,7 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from knapshap.cli import commands
+from knapshap.cli.commands import budgets, networks
+from knapshap.cli.options import Items, Rules
 from knapshap.readers.source import Source
 
 from .harness import duration, timed
@@ -62,6 +63,7 @@ def limits(inputs: Inputs) -> None:
             costs = np.random.default_rng(0).integers(1, 10**10 if method == "exact" else 10**6, agents)
             path = _saved(costs, costs, Path(folder, "hard.csv"))
             command = [*COMMAND, "knapsack", path, "--budget", str(costs.sum() // 2), "--method", method]
+            command += ["--tolerance", "1e-8"]  # Otherwise sampling ends before any limit acts.
             for limit in ([], ["--time-limit", "3"], ["--memory-limit", "300MB", "--time-limit", "10"]):
                 start = time.perf_counter()
                 process = subprocess.Popen([*command, *limit], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
@@ -94,8 +96,9 @@ def reading(inputs: Inputs) -> None:
             + "".join(f"n{value % (count // 5)},n{value // 50 % (count // 5)}\n" for value in values),
         }
         for label, text in files.items():
-            read = {"ballots": commands.knapsack, "edges": partial(commands.graph, game="reach")}.get(
-                label, partial(commands.top_k, k=5)
-            )
+            read = {
+                "ballots": partial(budgets.knapsack, items=Items(), rules=Rules()),
+                "edges": partial(networks.graph, game="reach"),
+            }.get(label, partial(budgets.top_k, k=5, rules=Rules()))
             timing = timed(lambda read=read, text=text: read(Source("file", text.encode())), 0)
             print(f"{count:,} {label}: {timing}", flush=True)

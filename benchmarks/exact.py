@@ -88,7 +88,7 @@ def frontier(inputs: Inputs) -> None:
     games = [inputs.election("Toulouse_2019", 30), inputs.election("Katedralna", 34)]
     games += [inputs.venture("venture-100", 100, 20), inputs.venture("venture-200", 200, 10)]
     games += [inputs.venture("", agents, 10) for agents in (1000, 2000)]
-    games += [inputs.election(*named) for named in (("Amsterdam", 41), ("Nowa_Huta", 50), ("Wieliczka", 64))]
+    games += [inputs.election(*named) for named in (("Amsterdam_613", 41), ("Nowa_Huta", 50), ("Wieliczka", 64))]
     for given in games:
         start = time.perf_counter()
         try:

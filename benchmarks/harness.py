@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from knapshap.engine.runtime.clock import CLOCK
+
 
 class Timing(NamedTuple):
     answer: Any
@@ -33,14 +35,18 @@ def _resident(field: str) -> float:
 
 
 def timed(task: Callable[[], Any], seconds: float = 3) -> Timing:
-    """Warm and in process: the median of the runs after the first that fit in `seconds`. A long task runs once."""
+    """Warm and in process: the median of the runs after the first that fit in `seconds`.
+
+    A long task runs once, or again if it had to compile.
+    """
     with suppress(OSError):
         Path("/proc/self/clear_refs").write_text("5")
     before, times = _resident("VmRSS"), []
     while not times or (times[0] < 10 and (len(times) < 2 or sum(times[1:]) < seconds) and len(times) < 500):
-        start = time.perf_counter()
+        start, compiling = time.perf_counter(), CLOCK.stood_still()
         answer = task()
-        times.append(time.perf_counter() - start)
+        if CLOCK.stood_still() - compiling < 1:
+            times.append(time.perf_counter() - start)
     return Timing(answer, float(np.median(times[1:] or times)), _resident("VmHWM") - before)
 
 

@@ -14,7 +14,7 @@ from .inputs import Inputs, Knapsack
 from .release import beside_release, knapsack_case
 from .tables import best_value, marginals_along
 
-ELECTIONS = {"Amsterdam": 41, "Nowa_Huta": 50, "Wieliczka": 64, "Wawer": 111, "Toulouse_2022": 199}
+ELECTIONS = {"Amsterdam_613": 41, "Nowa_Huta": 50, "Wieliczka": 64, "Wawer": 111, "Toulouse_2022": 199}
 SLOW_ELECTIONS = {
     "Lodz_2022": (160, 6_112_868),
     "election-Krakow_2018": (123, 8_000_100),
@@ -96,7 +96,7 @@ def equal_error(inputs: Inputs) -> None:
 
 def peer_samplers(inputs: Inputs) -> None:
     """How many times longer the peers' samplers take to reach our error, given a compiled table for v(S)."""
-    for given in (inputs.election("Amsterdam", 41), inputs.election("Wawer", 111)):
+    for given in (inputs.election("Amsterdam_613", 41), inputs.election("Wawer", 111)):
         effort, ours = _effort(partial(_ours, given), 10)
         print(given.label)
         for name, sample in _samplers(given).items():
