@@ -15,6 +15,9 @@ from ..reports.sections import objection_lines
 from .options import Showing
 from .terminal import Terminal, output_width, write_out
 
+_NOTICEABLE = 2
+"""After shares that took more seconds than this, the wait for a report could look like a hang."""
+
 
 def check_outputs(showing: Showing, inputs: Iterable[str]) -> None:
     if showing.output is not None:
@@ -49,7 +52,10 @@ def hand_out(report: Report, showing: Showing, terminal: Terminal) -> None:
         for line in objection_lines(report.objection) if report.objection else ():
             terminal.say(line)
     if showing.output is not None:
-        save_report(report, showing.output, _output_format(showing.output, showing))
+        chosen = _output_format(showing.output, showing)
+        if chosen == "html" and report.result._seconds > _NOTICEABLE:
+            terminal.say("working out the report's explanations")
+        save_report(report, showing.output, chosen)
         terminal.say(f"wrote {showing.output}")
     if showing.plot is not None:
         plot(report.result.by_budget or report.explanation or report.result.pairs or report.result, showing.plot)

@@ -32,7 +32,7 @@ def explain_all(game: Game, result: Result, solved_in: float, run: Run) -> Expla
     """`solved_in` is the seconds that the shares took. The curves may take half the time allowed."""
     curves: tuple[Floats, Floats] | None = None
     standings: list[Standing | None] = [None] * len(game)
-    seconds = _LEAST_SECONDS + _TIMES_THE_SHARES * solved_in
+    seconds = _LEAST_SECONDS + _TIMES_THE_SHARES * solved_in * (result.stopped_by != "interrupt")
     with suppress(LimitError), run.attempt(math.inf, seconds=seconds):
         with suppress(LimitError), run.attempt(8 * seconds * SECOND, 0.5):
             curves = _curves(game, result, run)
