@@ -79,7 +79,7 @@ def _entries(
         return []
     text = "\n".join([f"%%MatrixMarket {banner.partition('market ')[2]}", *(row for _, row in rows), ""])
     try:
-        matrix = coo_array(mmread(io.BytesIO(text.encode())))
+        matrix = coo_array(mmread(io.BytesIO(text.encode()), spmatrix=False))
     except (ValueError, OverflowError) as error:
         raise source.error(f"the matrix cannot be read: {error}") from None
     entries = zip(matrix.row.tolist(), matrix.col.tolist(), matrix.data.tolist(), strict=True)
