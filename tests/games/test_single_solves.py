@@ -12,8 +12,8 @@ from scipy.optimize import LinearConstraint, linprog, milp
 import knapshap as ks
 from knapshap.engine.runtime.run import Run
 from knapshap.engine.scaled import Scaled
-from knapshap.games.packing.program import Program, Row
-from knapshap.games.packing.solver import Solver
+from knapshap.games.packing.program import BinaryProgram, Row
+from knapshap.games.packing.solver import PackingSolver
 
 SEEDS, EFFORTS = st.integers(0, 10**6), st.sampled_from([0, 300, 3000, 1e5, 1e6])
 FAMILIES = {
@@ -133,9 +133,9 @@ def test_the_relaxation_is_solved(seed, agents, limits, needs):
         for members in [random.choice(agents, random.integers(1, agents + 1), replace=False)]
     ]
     pairs = np.array([random.choice(agents, 2, replace=False) for _ in range(needs)], int).reshape(-1, 2)
-    program = Program(Scaled(random.integers(-20, 100, agents), 1), rows, pairs, np.zeros(0, int))
+    program = BinaryProgram(Scaled(random.integers(-20, 100, agents), 1), rows, pairs, np.zeros(0, int))
     with Run() as run:
-        [found], _ = Solver(program).prepared(run).relaxed(np.ones((1, agents), bool), run)
+        [found], _ = PackingSolver(program).prepared(run).relaxed(np.ones((1, agents), bool), run)
     amounts, bounds = program.matrix()
     assert found == pytest.approx(-linprog(-program.values.counts, amounts.T, bounds, bounds=(0, 1)).fun, abs=1e-7)
 

@@ -12,7 +12,7 @@ class Workload(NamedTuple):
     """The work of enumerating all coalitions, which is infinite if there are too many."""
     evaluation: float
     """The work of finding v(S) for one coalition of a batch."""
-    patience: float = 60 * SECOND
+    exact_allowance: float = 60 * SECOND
     """The work that `auto` spends on an exact answer. The default is about what sampling through v(S) would take."""
     enumerate_first: bool = False
     """Whether the game is so small that enumerating it is quicker than setting up its own form."""

@@ -133,6 +133,6 @@ class FunctionGame(Game):
         return np.concatenate(parts)
 
     def _workload(self) -> Workload:
-        """These are the costs of a trivial function. The patience allows 22 agents, or 25 in batches."""
+        """These are the costs of a trivial function. The exact attempt is allowed 22 agents, or 25 in batches."""
         each, per_agent = (300, 20) if self._batched else (4000, 200)
-        return Workload(enumeration_work(len(self), each), each + per_agent * len(self), patience=20 * SECOND)
+        return Workload(enumeration_work(len(self), each), each + per_agent * len(self), exact_allowance=20 * SECOND)

@@ -117,7 +117,7 @@ class SumGame(Savable, Roundable):
         return Workload(
             enumeration=sum(part.enumeration for part in parts),
             evaluation=1 + sum(part.evaluation for part in parts),
-            patience=parts[0].patience if len(parts) == 1 else super()._workload().patience,
+            exact_allowance=parts[0].exact_allowance if len(parts) == 1 else super()._workload().exact_allowance,
             enumerate_first=all(part.enumerate_first for part in parts),
             has_formula=all(part.has_formula for part in parts),
         )

@@ -3,14 +3,14 @@
 from typing import Any
 
 from ..errors import InputError
-from ..games.rules.statements import ByLabel, ByName, Cap, Conflict, Mandatory, Requires, Rule, SubBudget
+from ..games.rules.statements import ByLabel, Cap, Conflict, Mandatory, NamingRule, Requires, Rule, SubBudget
 from ..inputs.names import listed_agents
 from ..inputs.numbers import as_list, shown
 from ..inputs.unions import as_label
 from .fields import checked_fields
 
 _BY_LABEL: dict[str, Any] = {"cap": Cap, "sub-budget": SubBudget}
-_BY_NAME: dict[str, type[ByName]] = {"requires": Requires, "conflict": Conflict, "mandatory": Mandatory}
+_BY_NAME: dict[str, type[NamingRule]] = {"requires": Requires, "conflict": Conflict, "mandatory": Mandatory}
 
 
 def rule_data(rule: Rule) -> dict[str, Any]:
@@ -18,7 +18,7 @@ def rule_data(rule: Rule) -> dict[str, Any]:
     kind = next(kind for kind, cls in (_BY_LABEL | _BY_NAME).items() if isinstance(rule, cls))
     if isinstance(rule, Mandatory):
         return {"rule": kind, "agents": rule._names}
-    if isinstance(rule, ByName):
+    if isinstance(rule, NamingRule):
         return {"rule": kind, "agent": rule._names[0], "others": rule._names[1:]}
     assert isinstance(rule, ByLabel)
     cells = rule._labels.values() if isinstance(rule._labels, dict) else rule._labels or []

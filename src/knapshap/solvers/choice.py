@@ -13,10 +13,10 @@ from ..inputs.numbers import check_between
 _Answer = TypeVar("_Answer")
 
 DEFAULT_TOLERANCE = 1e-3
-"""The widest error of a sampled share, as a part of the largest share. A game's patience is stated for this."""
+"""The widest error of a sampled share, as a part of the largest share. A game's exact_allowance is stated for this."""
 
 _MOST_PATIENCE = 40
-"""A fine tolerance multiplies a game's patience by at most this, which for a knapsack game makes a minute."""
+"""A fine tolerance multiplies a game's exact_allowance by at most this, which for a knapsack game makes a minute."""
 
 _LEAST_PATIENCE = 1.5 * SECOND
 """An exact answer that takes no longer than this is worth having under any tolerance."""
@@ -47,13 +47,13 @@ def exact_else_sampled(
     The work of sampling grows with 1 / tolerance², and so does the bound. Work is counted, never timed, so that the
     choice repeats. The clock steps in only when v(S) is several times slower than it is counted, or when there is a
     time limit: whatever is exact within most of that limit is not sampled. `least` is a floor under the game's own
-    patience, for an answer that is slower to sample than shares are.
+    exact_allowance, for an answer that is slower to sample than shares are.
     """
-    patience = max(
-        max(game._workload().patience, least) * min((DEFAULT_TOLERANCE / tolerance) ** 2, _MOST_PATIENCE),
+    exact_allowance = max(
+        max(game._workload().exact_allowance, least) * min((DEFAULT_TOLERANCE / tolerance) ** 2, _MOST_PATIENCE),
         _LEAST_PATIENCE,
     )
-    allowance = patience if run.time_limit is None else _OVERCOUNT * run.time_limit * SECOND
+    allowance = exact_allowance if run.time_limit is None else _OVERCOUNT * run.time_limit * SECOND
     try:
         with run.attempt(allowance, _EXACT_PART_OF_TIME, seconds=60 + 4 * allowance / SECOND):
             return exact()

@@ -91,12 +91,12 @@ def _parts(game: Game, index: Index, tolerance: float, run: Run) -> tuple[Floats
 
 
 def _cheap_shares(term: Game, index: Index, terms: int, run: Run) -> Floats | None:
-    """A term's exact shares if they are certain, or if it is one of several and takes only its part of the patience."""
+    """A term's exact shares if they are certain, or if it is one of several and takes only its part of the work."""
     bounds = term._marginal_range()
     if not len(term) or (bounds is not None and np.array_equal(*bounds)):
         return np.zeros(0) if bounds is None else bounds[0]
     if terms > 1:
-        allowance = min(term._workload().patience, (run.time_limit or math.inf) * SECOND / 4) / terms
+        allowance = min(term._workload().exact_allowance, (run.time_limit or math.inf) * SECOND / 4) / terms
         with suppress(TooBigError), run.attempt(allowance):
             return np.asarray(exact_shares(term, index, run), dtype=float)
     return None

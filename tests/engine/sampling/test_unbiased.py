@@ -20,7 +20,7 @@ from knapshap.engine.sampling.products import Products
 from knapshap.engine.sampling.regression import Linear, Quadratic
 from knapshap.engine.sampling.trees import Trees
 from knapshap.engine.sampling.weights import SizeWeights
-from knapshap.games.knapsack.expansion import Expansion
+from knapshap.games.knapsack.expansion import QuadraticGame
 from knapshap.games.knapsack.fractional import FractionalGame
 
 INDICES = {
@@ -62,13 +62,13 @@ def test_the_oracles_over_all_coalitions_give_the_true_share(kind, data, index):
             assert bounds[0][agent] - scale <= marginal <= bounds[1][agent] + scale
         if np.array_equal(*bounds):
             return
-    found, doubts = np.zeros((2, len(game)))
+    found, errors = np.zeros((2, len(game)))
     with Run() as run:
         for oracle in game._oracles(index, 0.01, run):
             solved = oracle.solve(everyone(len(oracle.positions)), Precision(), run)
             found[oracle.positions] += oracle.known + weighted_sum(solved.values, oracle.weights)
-            doubts += 2 * solved.doubts.max()
-    assert (np.abs(found - expected) <= scale + doubts)[oracle.positions].all()
+            errors += 2 * solved.errors.max()
+    assert (np.abs(found - expected) <= scale + errors)[oracle.positions].all()
 
 
 @given(st.integers(0, 999), st.integers(1, 8), st.sampled_from([3, 40, 1000]), ANY_INDEX)
@@ -77,7 +77,7 @@ def test_the_companions_of_a_knapsack_game_know_their_own_shares(seed, agents, u
     costs, values = random.integers(1, 100, agents), 50 * random.random(agents)
     order, budget = np.argsort(-values / costs), int(random.integers(costs.max(), costs.sum() + 1))
     numbers = costs[order], values[order], budget
-    for companion in (Expansion.of(*numbers), FractionalGame.on_grid(*numbers, units)):
+    for companion in (QuadraticGame.of(*numbers), FractionalGame.on_grid(*numbers, units)):
         table, sums = companion.evaluate(everyone(agents)), everyone(agents) @ values[order]
         with Run() as run:
             assert companion.shares(index, run) == pytest.approx(defined_shares(table, index), abs=1e-7)

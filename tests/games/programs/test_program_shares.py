@@ -44,8 +44,8 @@ def packing(agents, rows):
 
 @pytest.fixture
 def solves(monkeypatch):
-    counted, solve = [], highs.Solver.solve
-    monkeypatch.setattr(highs.Solver, "solve", lambda *arguments: counted.append(1) or solve(*arguments))
+    counted, solve = [], highs.HighsSolver.solve
+    monkeypatch.setattr(highs.HighsSolver, "solve", lambda *arguments: counted.append(1) or solve(*arguments))
     return counted
 
 
@@ -119,8 +119,8 @@ def test_a_search_that_stops_short_reports_its_gap(precision, sign):
     best = (subsets @ written.costs)[(subsets @ np.transpose(written.matrix) <= np.array(written.limits)[:, 1]).all(1)]
     with Run() as run:
         found = run.interruptibly(lambda: solve_all(game._program, np.ones((1, 18), bool), run, precision))
-    assert found.doubts[0] > 0
-    assert abs(found.values[0] - sign * best.max()) <= found.doubts[0] + 1e-6
+    assert found.errors[0] > 0
+    assert abs(found.values[0] - sign * best.max()) <= found.errors[0] + 1e-6
 
 
 def test_the_time_limit_and_ctrl_c_end_a_search_that_would_take_hours():

@@ -26,7 +26,7 @@ class Solved(NamedTuple):
     """An entry for each coalition of a batch."""
 
     values: Floats
-    doubts: Floats
+    errors: Floats
     """The true value is certainly within this of the one given."""
     work: Floats
 

@@ -1,6 +1,6 @@
-"""Samples until the intervals are narrow enough, or until time, work or patience runs out.
+"""Samples until the intervals are narrow enough, or until time or work runs out.
 
-Sampling goes in legs. Each leg is planned from the ones before, by counted work alone, and its rounds have seeds of
+Sampling goes in stages. Each stage is planned from the ones before, by counted work alone, and its rounds have seeds of
 their own. So the answer does not depend on the workers.
 """
 
@@ -26,11 +26,11 @@ MOST_WORK = 100 * SECOND
 _MOST_SECONDS = 100
 """It also ends after this long, since a user's function can be far slower than it is counted."""
 
-_FIRST_LEG = 96
+_FIRST_STAGE = 96
 """Enough samples to tell how many more are needed, within a factor of two or so."""
 
 _MOST_GROWTH = {Learning.SIZES: 12, Learning.LINEAR: 4, Learning.ALL: 2}
-"""How many times over a leg may multiply the samples.
+"""How many times over a stage may multiply the samples.
 
 Where controls keep improving, fewer may turn out to be needed.
 """
@@ -45,7 +45,7 @@ _GAP = 0.1
 """The part of the error that solvers may spend on stopping short. It costs at most a quarter more samples."""
 
 _FIRST_SOLVES = 1000
-"""At first, one solve may take this small a part of all the work, so that the first leg takes at most a tenth."""
+"""At first, one solve may take this small a part of all the work, so that the first stage takes at most a tenth."""
 
 
 class Outcome(NamedTuple):
@@ -129,9 +129,9 @@ class _Sampling:
         )
         for number, part in enumerate(self._parts):
             stream = Stream(part.oracle, part.classes, [seed, number], self._share_of(precision, part), run)
-            stream.plan(_FIRST_LEG, self._share_of(precision, part), quantile(self._intervals, _FIRST_LEG), 0, 0)
+            stream.plan(_FIRST_STAGE, self._share_of(precision, part), quantile(self._intervals, _FIRST_STAGE), 0, 0)
             self.streams.append(stream)
-            for _ in stream.draw(_FIRST_LEG):
+            for _ in stream.draw(_FIRST_STAGE):
                 run.report("sampling", 0)
         with run.attempt(math.inf, seconds=self._most_seconds):
             while (width := (now := self.assess()).estimate.width(target.normalize)) > target.tolerance:
@@ -139,7 +139,7 @@ class _Sampling:
                     now.work > self._most_work and not self._limited
                 ):
                     return "effort"
-                precision = self._leg(now, width, precision)
+                precision = self._stage(now, width, precision)
         return "tolerance"
 
     def _share_of(self, precision: Precision, part: Part) -> Precision:
@@ -161,8 +161,8 @@ class _Sampling:
         )
         return now._replace(estimate=within_ranges(whole.values, now.chance_errors(1) + now.bias(), target))
 
-    def _leg(self, now: _Assessment, width: float, precision: Precision) -> Precision:
-        """Plan and draw one leg, and return the precision that it had."""
+    def _stage(self, now: _Assessment, width: float, precision: Precision) -> Precision:
+        """Plan and draw one stage, and return the precision that it had."""
         run, tolerance = self._run, self._target.tolerance
         worst = [int(now.chance_errors(1)[:-1].argmax())]
         chance, bias = float(now.chance_errors(1, worst)[0]), float(now.bias()[:-1].max())
@@ -193,13 +193,13 @@ class _Sampling:
         """
         effort = precision.effort
         if bias > 1 / 2:
-            effort = min(4 * effort, self._most_work / _FIRST_LEG)
+            effort = min(4 * effort, self._most_work / _FIRST_STAGE)
         elif out_of_reach and bias < 1 / 4:
             effort = min(effort, 4 * max(stream.work / (stream.solves or 1) for stream in self.streams)) / 2
         return Precision(max(_GAP * error, precision.gap), max(effort, 1e5))
 
     def _counts(self, now: _Assessment, growth: float) -> list[int]:
-        """How many samples each stream should have after this leg. Work goes where it takes the most off the error."""
+        """How many samples each stream should have after this stage. Work goes where it lowers the error most."""
         merits = []
         for stream, part, summary, spread in zip(self.streams, self._parts, now.parts, now.spreads, strict=True):
             jump = np.maximum(summary.seen, _LEAST_CAUTION * spread * summary.possible)

@@ -21,12 +21,12 @@ _AGENT_WORK = 1.5
 
 
 class Samples(NamedTuple):
-    """Solved coalitions, whose values and doubts count in the plan's unit."""
+    """Solved coalitions, whose values and errors count in the plan's unit."""
 
     coalitions: Flags
     sizes: Ints
     values: Floats
-    doubts: Floats
+    errors: Floats
     work: Floats
 
     @classmethod
@@ -42,12 +42,12 @@ class Tally(NamedTuple):
 
     moments: Floats
     """Of the samples' contributions to the estimates."""
-    doubts: Floats
+    errors: Floats
     """Of the most by which stopping short may have moved those contributions."""
 
     def __add__(self, other: object) -> "Tally":
         assert isinstance(other, Tally)
-        return Tally(self.moments + other.moments, self.doubts + other.doubts)
+        return Tally(self.moments + other.moments, self.errors + other.errors)
 
 
 class Round(NamedTuple):
@@ -80,7 +80,7 @@ class Plan:
 
     def _samples(self, coalitions: Flags, sizes: Ints, solved: Solved) -> Samples:
         work = solved.work + _AGENT_WORK * coalitions.shape[1]
-        return Samples(coalitions, sizes, solved.values / self.unit, solved.doubts / self.unit, work)
+        return Samples(coalitions, sizes, solved.values / self.unit, solved.errors / self.unit, work)
 
     def _batches(self, order: tuple[list[int], int], run: Run) -> Iterator[Samples]:
         (seed, count), agents = order, self.weights.agents
@@ -114,8 +114,8 @@ class Plan:
 
     def tally(self, samples: Samples, residuals: Floats, draws: Floats) -> Tally:
         """Add up samples, each divided by the entry of `draws` for its size."""
-        coalitions, sizes, _, doubts, _ = samples
+        coalitions, sizes, _, errors, _ = samples
         inside, outside = (weights[sizes] / draws[sizes] for weights in self.weights)
         moments = self.classes.moments(coalitions, inside * residuals, -outside * residuals)
-        rows = np.flatnonzero(doubts)
-        return Tally(moments, self.classes.moments(coalitions[rows], (inside * doubts)[rows], (outside * doubts)[rows]))
+        rows = np.flatnonzero(errors)
+        return Tally(moments, self.classes.moments(coalitions[rows], (inside * errors)[rows], (outside * errors)[rows]))

@@ -30,10 +30,10 @@ _FEWEST_SAMPLES = 4 * FOLDS
 """Fewer samples say nothing reliable about their own variance."""
 
 _ROUND_WORK = 2e7
-"""A round takes about 20 ms, which is long beside handing it to a worker and short beside a user's patience."""
+"""A round takes about 20 ms, which is long beside handing it to a worker and too short for a user to notice."""
 
 _ROUNDS = 8
-"""A leg has at least this many rounds, so that all cores have work and little is lost on Ctrl-C."""
+"""A stage has at least this many rounds, so that all cores have work and little is lost on Ctrl-C."""
 
 _ROUND_SAMPLES = 2**16
 """A round returns three numbers for each sample, which this keeps to about a megabyte."""
@@ -77,7 +77,7 @@ class Stream:
         """How many of the pilot's samples each size was to get."""
         self._pilot: _Mean | None = None
         self._exact = np.zeros((2, len(self._plan.classes.counts) + 1))
-        """The part of the estimate that is not sampled under the first fold's controls, and its doubt."""
+        """The part of the estimate that is not sampled under the first fold's controls, and its error."""
         self._later, self._later_count, self._later_draws = self._plan.empty_tally(), 0, np.zeros(len(self._open))
         self._list_sizes([size for size in (0, weights.agents) if self._open[size]])
 
@@ -175,7 +175,7 @@ class Stream:
         """Change the unit, once the first values show how large they are."""
         self._plan = replace(self._plan, unit=self._plan.unit * factor)
         for parts in (self._listed, self._drawn):
-            parts[:] = [part._replace(values=part.values / factor, doubts=part.doubts / factor) for part in parts]
+            parts[:] = [part._replace(values=part.values / factor, errors=part.errors / factor) for part in parts]
 
     def _pilot_mean(self) -> _Mean:
         """Each fold of the pilot is corrected by its own controls, and so are the listed sizes, in proportion."""

@@ -158,11 +158,11 @@ class GreedyKnapsackGame(SelectingGame, Described, Savable):
             yield total
 
     def _workload(self) -> Workload:
-        """NumPy takes about 30 ns a coalition. The patience is about what sampling takes at the default tolerance."""
+        """NumPy takes about 30 ns a coalition. The exact attempt gets about as much work as sampling would take."""
         return Workload(
             enumeration=enumeration_work(len(self._queue), 30),
             evaluation=python_evaluation_work(len(self)),
-            patience=3 * SECOND,
+            exact_allowance=3 * SECOND,
             enumerate_first=len(self._queue) <= FEW_AGENTS,
         )
 

@@ -19,7 +19,7 @@ _REACH = 3**0.5
 """The price and its slope are read off three points, this many standard deviations apart, as in Gauss–Hermite."""
 
 
-class Expansion(NamedTuple):
+class QuadraticGame(NamedTuple):
     """u(S) = value + price · room − curvature · room², for the members before the cut, where the budget is 1.
 
     The last three arrays have an entry for each size.
@@ -32,7 +32,7 @@ class Expansion(NamedTuple):
     curvatures: Floats
 
     @classmethod
-    def of(cls, whole_costs: Ints, values: Floats, budget: int) -> "Expansion":
+    def of(cls, whole_costs: Ints, values: Floats, budget: int) -> "QuadraticGame":
         """Expand around the coalition in which every agent is present in the same part."""
         costs, agents = whole_costs / budget, len(values)
         spent, gained, squares = (np.append(0, np.cumsum(each)) for each in (costs, values, costs**2))
@@ -82,7 +82,7 @@ class Expansion(NamedTuple):
 
 
 @kernel
-def _evaluate(game: Expansion, coalitions: Flags, out: Floats) -> None:
+def _evaluate(game: QuadraticGame, coalitions: Flags, out: Floats) -> None:
     """Write the value of each row of `coalitions` to `out`."""
     for row in range(len(coalitions)):
         present, size, room, value = coalitions[row], 0, 1.0, 0.0

@@ -13,14 +13,14 @@ from ...engine.sampling.contract import Oracle, Precision, Solved
 from ...engine.sampling.drawing import draw_coalitions, draw_sizes
 from ...engine.sampling.weights import SizeWeights
 from .core import Items, short_versions
-from .expansion import Expansion
+from .expansion import QuadraticGame
 from .fractional import FractionalGame
 from .presolve import Presolved
 
 Solver = Callable[[Items, Flags, Precision, Run], Floats]
 """Gives three rows with an entry for each coalition: a lower and an upper bound on its value, and the work."""
 
-Companion = Expansion | FractionalGame
+Companion = QuadraticGame | FractionalGame
 
 _TRIAL_SIZES, _TRIAL_SAMPLES = 12, 16
 """Companions are tried on this many coalitions of each of this many sizes, which ranks them to within some 20%."""
@@ -59,13 +59,13 @@ class OneBudgetOracle(Oracle):
         return Solved.between(found[0][0], found[-1][1], np.sum(found, axis=0)[2])
 
     def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
-        values, doubts, work = self._bounds(coalitions, precision, run)
+        values, errors, work = self._bounds(coalitions, precision, run)
         gaps = self._unit * (values - self._companion.evaluate(coalitions))
-        return Solved(gaps, self._unit * doubts + self._rounding, work + coalitions.shape[1] / 2)
+        return Solved(gaps, self._unit * errors + self._rounding, work + coalitions.shape[1] / 2)
 
     def _companions(self, index: Index, run: Run) -> Iterator[Companion]:
         costs, values, _, budget, *_ = self._versions[-1]
-        yield Expansion.of(costs, values.astype(float), budget)
+        yield QuadraticGame.of(costs, values.astype(float), budget)
         for units in _GRIDS.tolist():
             grid = FractionalGame.on_grid(costs, values.astype(float), budget, units)
             if grid.work(index) > min((run.time_limit or math.inf) / 4, 20) * SECOND or not run.fits(grid.memory()):

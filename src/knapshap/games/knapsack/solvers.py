@@ -135,7 +135,7 @@ class OneBudgetGame(SearchingGame):
         return [OneBudgetOracle(self._presolved, self._presolved.by_density(), core.solve_all, index, tolerance, run)]
 
     def _workload(self) -> Workload:
-        """The patience is about what sampling takes at the default tolerance. A solve takes a few microseconds."""
+        """The exact attempt gets about as much work as sampling would take. A solve takes a few microseconds."""
         free = len(self._presolved)
         return Workload(best_subset_work(free), 1000 + 30 * len(self), 1.5 * SECOND, free <= FEW_AGENTS)
 

@@ -20,11 +20,11 @@ from ..base import Game
 from ..batches import values_in_batches
 from ..searching import Incumbent, SearchingGame
 from .nested_caps import Cap, NestedCaps, among_owners
-from .program import Program
+from .program import BinaryProgram
 
 if TYPE_CHECKING:
     from ...engine.diagrams.diagram import Diagram
-    from .solver import Solver
+    from .solver import PackingSolver
 
 
 _PIECE = 2**22
@@ -37,14 +37,14 @@ _FEW_COALITIONS = 16
 class PackingGame(SearchingGame):
     """v(S) is the optimum of the program when only the members of S may be selected."""
 
-    def __init__(self, names: Sequence[Hashable], program: Program) -> None:
+    def __init__(self, names: Sequence[Hashable], program: BinaryProgram) -> None:
         self._names, self._program = names, program
 
     @cached_property
-    def _solver(self) -> Solver:
-        from .solver import Solver
+    def _solver(self) -> PackingSolver:
+        from .solver import PackingSolver
 
-        return Solver(self._program)
+        return PackingSolver(self._program)
 
     def _search(self, present: Flags, effort: float, run: Run) -> Incumbent:
         nested, (values, unit, _) = self._nested, self._program.values
@@ -116,11 +116,11 @@ class PackingGame(SearchingGame):
         return oracles(self._solver.prepared(run), index, spread, run)
 
     def _workload(self) -> Workload:
-        """The patience is about what sampling takes at the default tolerance."""
+        """The exact attempt gets about as much work as sampling would take."""
         rows = self._program.rows
         evaluation = 2000 + 60 * sum(len(row.agents) for row in rows) + 10 * len(rows) ** 2
-        patience = (10 if self._nested is None else 60) * SECOND
-        return Workload(best_subset_work(len(self)), evaluation, patience, len(self) <= FEW_AGENTS)
+        exact_allowance = (10 if self._nested is None else 60) * SECOND
+        return Workload(best_subset_work(len(self)), evaluation, exact_allowance, len(self) <= FEW_AGENTS)
 
     def _symmetry_classes(self) -> Ints:
         return self._program.twins

@@ -10,7 +10,7 @@ from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Learning, Oracle, Precision, Solved
 from ...engine.sampling.drawing import draw_coalitions
 from ...engine.sampling.weights import SizeWeights
-from .solver import GUESSES, Solver
+from .solver import GUESSES, PackingSolver
 
 _MOST_FEATURES = 8
 """Only the dearest constraints become features, since the terms to fit grow with the square of their number."""
@@ -23,7 +23,7 @@ _TRIAL_SAMPLES, _TRIAL_EFFORT = 32, 1e6
 """So many coalitions of half of the agents, each solved for at most a millisecond, show what a solve costs."""
 
 
-def oracles(solver: Solver, index: Index, spread: float, run: Run) -> list[Oracle]:
+def oracles(solver: PackingSolver, index: Index, spread: float, run: Run) -> list[Oracle]:
     """What to sample. `spread` is the most that one agent is likely to add.
 
     The relaxation can be sampled often and the gap seldom. That pays if solves are dear and the gap is small beside
@@ -42,7 +42,7 @@ def oracles(solver: Solver, index: Index, spread: float, run: Run) -> list[Oracl
 class _PackingOracle(Oracle):
     learning = Learning.LINEAR
 
-    def __init__(self, solver: Solver, index: Index, spread: float) -> None:
+    def __init__(self, solver: PackingSolver, index: Index, spread: float) -> None:
         self._solver, self.positions, self.spread, self.memory = solver, solver.order, spread, solver.memory
         self.weights, self.groups = SizeWeights.of(index.size_weights(len(solver.order))), solver.groups
 

@@ -18,7 +18,7 @@ from ...engine.diagrams.decomposition import Decomposition, Expansion, States
 from ...engine.runtime.run import Run
 from ...errors import TooBigError
 from ..knapsack.bounds import BEST, SHED_FIRST, SuffixBounds
-from .program import Priorities, Program, Row
+from .program import BinaryProgram, Priorities, Row
 from .structure import closing_orders
 
 _MOST_SLOTS = 128
@@ -29,7 +29,7 @@ _ROW_WORK = 100_000
 
 
 def pareto_decompositions(
-    program: Program, priorities: Priorities, groups: Ints | None, run: Run
+    program: BinaryProgram, priorities: Priorities, groups: Ints | None, run: Run
 ) -> Iterator[Decomposition]:
     """Yield a decomposition for each order worth trying."""
     found = False

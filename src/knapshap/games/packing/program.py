@@ -41,7 +41,7 @@ class Priorities(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Program:
+class BinaryProgram:
     """Maximise the selected values. Each agent can be selected together with all that it requires."""
 
     values: Scaled

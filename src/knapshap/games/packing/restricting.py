@@ -29,7 +29,7 @@ class Packing(NamedTuple):
     needs: Ints
     mandatory: Ints
     twins: Ints
-    """These three are as in a `Program`."""
+    """These three are as in a `BinaryProgram`."""
     guesses: Floats
     """Rows of prices to start from, for evenly spaced parts of the agents that are present."""
 

@@ -13,7 +13,7 @@ from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Precision
 from ...engine.sampling.drawing import draw_coalitions
 from .branching import solve_all
-from .program import Program, Row
+from .program import BinaryProgram, Row
 from .relaxation import Sparse
 from .restricting import Packing, Restricted, relax_all
 from .search import Space
@@ -30,7 +30,7 @@ _FEW_ENTRIES, _PLAIN_EFFORT = 4000, 100_000
 """A program with fewer amounts is first searched in Python, for some 50 ms, which often spares compiling the search."""
 
 
-class Bounds(NamedTuple):
+class BoundedValues(NamedTuple):
     """An entry for each coalition of a batch."""
 
     lower: Floats
@@ -40,10 +40,10 @@ class Bounds(NamedTuple):
     work: Floats
 
 
-class Solver:
+class PackingSolver:
     """Batches of coalitions have their columns in `order`, in which twins stand side by side."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: BinaryProgram) -> None:
         self._program, self.order = program, np.argsort(program.twins, kind="stable")
         values, unit, self.rounding = program.values.in_int64()
         self._unit, self.largest = float(unit), float(unit) * max(int(np.abs(values).max()), 1)
@@ -139,10 +139,12 @@ class Solver:
         relax_all(problem, coalitions, Restricted.space(problem, run.halted), found, np.zeros((0, 0)))
         return self.largest * found[0], found[1]
 
-    def bounds(self, coalitions: Flags, precision: Precision, run: Run) -> Bounds:
+    def bounds(self, coalitions: Flags, precision: Precision, run: Run) -> BoundedValues:
         found = np.zeros((len(self.versions), 4, len(coalitions)))
         precision = Precision(precision.gap / self.largest, float(precision.effort))
         for problem, out in zip(self.versions, found, strict=True):
             solve_all(problem, np.ascontiguousarray(coalitions), precision, Space.of(problem, run.halted), out)
         upper = found[-1, 0] + np.floor(found[-1, 1] / self.versions[0].step)
-        return Bounds(self._unit * found[0, 0], self._unit * upper, self.largest * found[0, 3], found[:, 2].sum(axis=0))
+        return BoundedValues(
+            self._unit * found[0, 0], self._unit * upper, self.largest * found[0, 3], found[:, 2].sum(axis=0)
+        )

@@ -19,7 +19,7 @@ from ..knapsack.solvers import OneBudgetGame
 from ..rules.constraints import Constraints, Limit
 from ..sums import SumGame
 from .game import PackingGame
-from .program import Program, Row
+from .program import BinaryProgram, Row
 from .structure import components
 
 KnownParts = dict[tuple[object, ...], SelectingGame]
@@ -38,8 +38,8 @@ class _Parts(SumGame, SelectingGame):
         return np.sort(np.concatenate([np.zeros(0, np.int64), *parts]))
 
     def _workload(self) -> Workload:
-        patience = max((game._workload().patience for _, game in self._terms), default=0)
-        return super()._workload()._replace(patience=patience, enumerate_first=False)
+        exact_allowance = max((game._workload().exact_allowance for _, game in self._terms), default=0)
+        return super()._workload()._replace(exact_allowance=exact_allowance, enumerate_first=False)
 
 
 def split(constraints: Constraints, values: Sequence[Exact], known: KnownParts | None = None) -> SelectingGame:
@@ -100,7 +100,7 @@ def _part(
             return BestFewGame(agents, Numbers(own, "value", agents), rows[0].bound)
         return OneBudgetGame(agents, [limits[0].amounts[agent] for agent in agents], own, limits[0].bound)
     pairs = np.array([[local[agent], local[needed]] for agent, needed in needs], np.int64).reshape(-1, 2)
-    return PackingGame(agents, Program(Scaled.of(own), rows, pairs, forced))
+    return PackingGame(agents, BinaryProgram(Scaled.of(own), rows, pairs, forced))
 
 
 def _binding(limits: list[Limit]) -> list[Limit]:

@@ -6,7 +6,7 @@ from itertools import chain, combinations
 import numpy as np
 
 from ...engine.arrays import Floats, Ints, relative
-from .program import Program
+from .program import BinaryProgram
 
 _LARGE, _CROWD = 8, 12
 """An agent is large if it takes over an eighth of a limit. Only the best 12 of those are paired with each other."""
@@ -32,7 +32,7 @@ def components(agents: int, groups: Iterable[Iterable[int]]) -> Ints:
     return np.array([root(agent) for agent in range(agents)], np.int64)
 
 
-def closing_orders(program: Program, values: Ints, groups: Ints | None) -> Iterator[Ints]:
+def closing_orders(program: BinaryProgram, values: Ints, groups: Ints | None) -> Iterator[Ints]:
     """Yield the orders worth trying for a diagram, each with the groups kept together.
 
     They are those of a knapsack game, in which an agent's size is the sum of its parts of the limits. A constraint is
@@ -56,7 +56,7 @@ def closing_orders(program: Program, values: Ints, groups: Ints | None) -> Itera
                 yield order
 
 
-def _nestings(program: Program) -> Iterator[list[Ints]]:
+def _nestings(program: BinaryProgram) -> Iterator[list[Ints]]:
     """Lists of ever coarser partitions of the agents, from the longest list to the empty one.
 
     Each partition is into the components of the constraints up to some width, which doubles from one to the next.
@@ -71,7 +71,7 @@ def _nestings(program: Program) -> Iterator[list[Ints]]:
         yield partitions[:depth]
 
 
-def interacting_groups(program: Program) -> list[list[int]]:
+def interacting_groups(program: BinaryProgram) -> list[list[int]]:
     """Groups of agents whose being present together is likely to matter beyond their own values.
 
     They are each agent with all that it requires, and the pairs and triples that compete for a limit of which they take

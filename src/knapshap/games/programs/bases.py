@@ -12,7 +12,7 @@ import numpy as np
 from ...engine.arrays import Flags, Floats
 from ...engine.enumeration.tally import table_coalitions
 from ...engine.runtime.run import Run
-from .highs import Optimum, Solver, linear_work, solver_for
+from .highs import HighsSolver, Optimum, linear_work, solver_for
 from .program import Program
 from .values import checked_optimum, game_values
 
@@ -84,7 +84,7 @@ class _Bases:
         self.credit = 8 * _BATCH * self.work_each
         """The work of a few tests, which are made before any is known to pay."""
 
-    def optima(self, solver: Solver, optimum: Optimum, present: Flags, others: Flags) -> Floats:
+    def optima(self, solver: HighsSolver, optimum: Optimum, present: Flags, others: Flags) -> Floats:
         """The optima of the other coalitions under the solver's last basis, and NaN where that is not feasible."""
         model, (basic, slack) = self._program.model, solver.basis()
         square = self._matrix[~slack][:, basic]

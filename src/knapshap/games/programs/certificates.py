@@ -12,7 +12,7 @@ import numpy as np
 from ...engine.arrays import Flags, Floats
 from ...engine.runtime.run import Run
 from .highs import Optimum, solver_for
-from .program import Bounds, Links, Program
+from .program import Links, Program, Restriction
 from .values import checked_optimum
 
 _ZERO = 1e-11
@@ -54,7 +54,7 @@ def flags_of(masks: list[int], agents: int) -> Flags:
     return np.unpackbits(packed, axis=1, count=agents, bitorder="little").view(bool)
 
 
-def _keep_feasible(program: Program, present: Flags, bounds: Bounds, shifts: Floats, optimum: Optimum) -> Flags:
+def _keep_feasible(program: Program, present: Flags, bounds: Restriction, shifts: Floats, optimum: Optimum) -> Flags:
     """The agents on whom the solution depends. `shifts` is how each supply moves its row if its agent comes or goes."""
     held, supplies = np.zeros(len(present), dtype=bool), program.supplies
     if optimum.solution is None:
@@ -72,7 +72,7 @@ def _keep_feasible(program: Program, present: Flags, bounds: Bounds, shifts: Flo
     return held
 
 
-def _keep_bound(program: Program, present: Flags, bounds: Bounds, shifts: Floats, optimum: Optimum) -> Flags:
+def _keep_bound(program: Program, present: Flags, bounds: Restriction, shifts: Floats, optimum: Optimum) -> Flags:
     """The agents on whom the bound depends.
 
     By weak duality, the bound of a linear program is a sum with a term for each row and each variable, and it holds

@@ -17,7 +17,7 @@ from ...engine.runtime.limits import SECOND
 from ...engine.runtime.run import Run
 from ...engine.sampling.drawing import draw_coalitions, draw_sizes
 from ...engine.sampling.weights import SizeWeights
-from .highs import Optimum, Solver, linear_work
+from .highs import HighsSolver, Optimum, linear_work
 from .program import Links, Program
 from .values import game_values
 
@@ -101,7 +101,7 @@ def helpful_envelope(program: Program, weights: SizeWeights, run: Run) -> Envelo
 
 def _cuts(program: Program, coalitions: Flags, run: Run) -> tuple[Floats, Floats]:
     """The optimum of each coalition's relaxation, and a row of slopes for it."""
-    solver = Solver(program).heeding(run)
+    solver = HighsSolver(program).heeding(run)
     optima, slopes = np.zeros(len(coalitions)), np.zeros(coalitions.shape)
     for row, present in enumerate(coalitions):
         optimum = solver.relaxation(present)

@@ -52,11 +52,11 @@ class OptimumGame(Described):
 
     def _total(self, run: Run, effort: float = math.inf) -> Total:
         ends = np.array([[False], [True]]).repeat(len(self), axis=1)
-        values, doubts, _ = run.interruptibly(partial(solve_all, self._program, ends, run, Precision(effort=effort)))
+        values, errors, _ = run.interruptibly(partial(solve_all, self._program, ends, run, Precision(effort=effort)))
         # The total is that of the best solutions found, which lie at one end of each interval.
-        found = values - doubts if self._program.model.maximize else values + doubts
+        found = values - errors if self._program.model.maximize else values + errors
         nobody, everybody = (exact_number(value, "an optimum") for value in found)
-        return Total(float(everybody - nobody), 2 * float(doubts.max()))
+        return Total(float(everybody - nobody), 2 * float(errors.max()))
 
     def _form(self, run: Run, exact: bool) -> Form:
         if self._solved is None:  # The form is kept, since it serves every index and every explanation.

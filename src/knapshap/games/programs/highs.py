@@ -12,7 +12,7 @@ from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Precision
 from ...errors import InputError, TimeUpError
 from ...support.extras import optional
-from .program import Bounds, Model, Program
+from .program import Model, Program, Restriction
 
 _LEAST_COST_BITS = 10
 """HiGHS's tolerances are absolute, so small costs are scaled by a power of two until the largest has so many bits."""
@@ -74,15 +74,15 @@ def _size(model: Model) -> int:
     return 1 + len(model.entries) + len(model.costs) + len(model.row_names)
 
 
-def solver_for(program: Program, run: Run) -> "Solver":
+def solver_for(program: Program, run: Run) -> "HighsSolver":
     """This thread's solver of the program, which heeds the limits of `run` from now on."""
-    solver: Solver | None = getattr(_THREAD, "solver", None)
+    solver: HighsSolver | None = getattr(_THREAD, "solver", None)
     if solver is None or solver.program is not program:
-        solver = _THREAD.solver = Solver(program)
+        solver = _THREAD.solver = HighsSolver(program)
     return solver.heeding(run)
 
 
-class Solver:
+class HighsSolver:
     """A mixed-integer program is first solved without its integrality, which often settles it."""
 
     def __init__(self, program: Program) -> None:
@@ -206,7 +206,7 @@ class _Instance:
             self._set(threads=0)
             self.highs.run()
 
-    def move_to(self, bounds: Bounds) -> None:
+    def move_to(self, bounds: Restriction) -> None:
         """Change the bounds that differ from the last coalition's."""
         columns = np.where(bounds.fixed, 0.0, self._model.columns)
         rows = np.where(bounds.dropped, [[-np.inf], [np.inf]], bounds.rows)

@@ -34,7 +34,7 @@ class _OddPart(_Optima):
 
     def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
         own, others = super().solve(coalitions, precision, run), super().solve(~coalitions, precision, run)
-        return Solved((own.values - others.values) / 2, (own.doubts + others.doubts) / 2, own.work + others.work)
+        return Solved((own.values - others.values) / 2, (own.errors + others.errors) / 2, own.work + others.work)
 
 
 class _Cuts(Oracle):

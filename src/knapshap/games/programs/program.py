@@ -47,7 +47,7 @@ class Links(NamedTuple):
         return lacking
 
 
-class Bounds(NamedTuple):
+class Restriction(NamedTuple):
     """What a coalition makes of the model."""
 
     fixed: Flags
@@ -72,14 +72,14 @@ class Program(Bulky):
     infeasible: float | None
     """The value of a coalition with no feasible solution. If it is None, such a coalition is an error."""
 
-    def bounds(self, present: Flags) -> Bounds:
+    def bounds(self, present: Flags) -> Restriction:
         rows, count = self.model.rows, self.model.rows.shape[1]
         if len(self.amounts):
             taken = np.bincount(self.supplies.parts, self.amounts * ~present[self.supplies.agents], count)
             rows = rows - taken
             rows[np.abs(rows) <= _CANCELLED * np.abs(taken)] = 0
         fixed = self.variables.lacking(present, len(self.model.costs))
-        return Bounds(fixed, self.constraints.lacking(present, count), rows)
+        return Restriction(fixed, self.constraints.lacking(present, count), rows)
 
     @cached_property
     def excludes_zero(self) -> Flags:

@@ -10,7 +10,7 @@ from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Precision, Solved
 from ...errors import InputError
 from ...inputs.numbers import shown
-from .highs import Optimum, Solver, solver_for
+from .highs import HighsSolver, Optimum, solver_for
 from .program import Program
 
 _ANY_SOLUTION = Precision(effort=0)
@@ -20,7 +20,7 @@ _MOST_NAMED = 12
 """So many names fit in a message of a line or two."""
 
 
-def checked_optimum(solver: Solver, present: Flags, precision: Precision | None = None) -> Optimum:
+def checked_optimum(solver: HighsSolver, present: Flags, precision: Precision | None = None) -> Optimum:
     """The coalition's optimum, or an error if the game has no value for it."""
     optimum = solver.solve(present, precision)
     if optimum.value == math.inf or (optimum.value == -math.inf and solver.program.infeasible is None):
@@ -36,7 +36,7 @@ def checked_optimum(solver: Solver, present: Flags, precision: Precision | None 
     return optimum
 
 
-def _shrunk(solver: Solver, present: Flags, outcome: float) -> Flags:
+def _shrunk(solver: HighsSolver, present: Flags, outcome: float) -> Flags:
     """A coalition within this one that has the same outcome, and has not if any one member leaves."""
     agents, before = np.arange(len(present)), None
     for small in (agents < 0, *(agents == member for member in agents[present])):
@@ -57,7 +57,7 @@ def game_values(program: Program, optima: Floats) -> Floats:
 
 
 def solve_all(program: Program, coalitions: Flags, run: Run, precision: Precision | None = None) -> Solved:
-    """v(S) for each row of a boolean matrix, on this thread. A search that stops short leaves a doubt."""
+    """v(S) for each row of a boolean matrix, on this thread. A search that stops short leaves an error."""
     solver = solver_for(program, run)
     found = np.array([checked_optimum(solver, row, precision)[:3] for row in coalitions], dtype=float).reshape(-1, 3)
     lower, upper = np.sort(game_values(program, found[:, :2]), axis=1).T

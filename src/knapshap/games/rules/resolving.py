@@ -10,7 +10,7 @@ from ...inputs.names import unknown_name
 from ...inputs.numbers import Numbers, as_list, shown
 from ...support.text import prose_list
 from .constraints import Constraints, Limit, amount_text
-from .statements import ByLabel, ByName, Conflict, Mandatory, Requires, Rule, SubBudget
+from .statements import ByLabel, Conflict, Mandatory, NamingRule, Requires, Rule, SubBudget
 
 
 def checked_rules(rules: Any, names: Sequence[Hashable], *columns: Any) -> list[Rule]:
@@ -19,7 +19,7 @@ def checked_rules(rules: Any, names: Sequence[Hashable], *columns: Any) -> list[
         return []
     listed = [rules] if isinstance(rules, Rule) else as_list(rules, "the rules")
     for rule in listed:
-        if not isinstance(rule, ByLabel | ByName):
+        if not isinstance(rule, ByLabel | NamingRule):
             raise InputError(f"a rule is a Cap, SubBudget, Requires, Conflict or Mandatory, not {shown(rule)}")
         if isinstance(rule, ByLabel) and rule._by is not None:
             check_aligned(None if isinstance(names, range) else names, (*columns, rule._by))

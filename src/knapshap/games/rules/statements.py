@@ -101,7 +101,7 @@ class SubBudget(ByLabel):
         self._cost = None if cost is None else str(cost)
 
 
-class ByName(Rule):
+class NamingRule(Rule):
     """A rule about some agents that it names."""
 
     def __init__(self, *names: Hashable) -> None:
@@ -114,7 +114,7 @@ class ByName(Rule):
         return f"{type(self).__name__}({', '.join(map(repr, self._names))})"
 
 
-class Requires(ByName):
+class Requires(NamingRule):
     """The rule that an agent is selected only with all of some others.
 
     An agent with a negative value can then be selected, and can earn a share. Agents that require each other in a cycle
@@ -139,7 +139,7 @@ class Requires(ByName):
         super().__init__(name, *needed)
 
 
-class Conflict(ByName):
+class Conflict(NamingRule):
     """The rule that an agent is never selected with any of some others.
 
     Those others may still be selected with each other. For one option out of several, use a `Cap` of 1 by label.
@@ -162,7 +162,7 @@ class Conflict(ByName):
         super().__init__(name, *others)
 
 
-class Mandatory(ByName):
+class Mandatory(NamingRule):
     """The rule that an agent is selected whenever it, and all that it requires, are in the coalition.
 
     It can then push better agents out, and get a negative share. All mandatory agents must fit together.

@@ -100,7 +100,7 @@ class ClaimsGame(SearchingGame):
         pieces = np.array_split(rows, min(run.workers, -(-len(rows) // _LEAST_PIECE)))
         solved = list(run.map(lambda piece: oracle.solve(piece, Precision(), run), pieces, len(pieces), watched=True))
         run.check()  # A kernel that was halted has left its values incomplete.
-        return np.concatenate([part.values - part.doubts for part in solved])
+        return np.concatenate([part.values - part.errors for part in solved])
 
     def _form(self, run: Run, exact: bool) -> Form:
         if not len(self._active):
@@ -143,7 +143,7 @@ class ClaimsGame(SearchingGame):
             sum(math.comb(agents, size) for size in range(min(self._k, agents) + 1)) if agents <= MOST_AGENTS else 0
         )
         enumeration = enumeration_work(agents, 4) + allowed * (5 + len(self._prices.counts) / 30)
-        return super()._workload()._replace(enumeration=enumeration, patience=40 * SECOND)
+        return super()._workload()._replace(enumeration=enumeration, exact_allowance=40 * SECOND)
 
     def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
         return [self._oracle(index)]

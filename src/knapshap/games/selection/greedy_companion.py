@@ -41,9 +41,9 @@ class LessUnion(Oracle):
         self.known_error = 8 * (agents + len(self._prices) ** 0.5) * float(np.spacing(self._prices.sum()))
 
     def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
-        values, doubts, work = self._greedy.solve(coalitions, precision, run)
+        values, errors, work = self._greedy.solve(coalitions, precision, run)
         companion = self._factors[coalitions.sum(axis=1)] * self._covered(coalitions)
-        return Solved(values - companion, doubts, work + len(self._holders.entries) / 20)
+        return Solved(values - companion, errors, work + len(self._holders.entries) / 20)
 
     def _covered(self, coalitions: Flags) -> Floats:
         """The weight that all the members of each coalition cover."""

@@ -11,7 +11,7 @@ from ..columns import Agents
 from ..labels import read_labels
 from ..table import Table, cell_text, is_fault
 from ..yes_no import yes_or_no
-from .limits import Limit, read_limit
+from .limits import LimitOption, read_limit
 from .references import References
 
 
@@ -62,7 +62,7 @@ def _named(table: Table, option: str, headings: Sequence[str] | None) -> list[in
     return list(dict.fromkeys(table.named(heading, option) for heading in headings or ()))
 
 
-def _limits(table: Table, option: str, texts: Sequence[str] | None) -> list[Limit]:
+def _limits(table: Table, option: str, texts: Sequence[str] | None) -> list[LimitOption]:
     return [read_limit(table, option, text) for text in texts or ()]
 
 
@@ -98,7 +98,9 @@ def _sub_budgets(agents: Agents, texts: Sequence[str] | None) -> Iterator[Rule]:
         yield SubBudget(amounts, by=_limited_labels(table, column), column=table.header[column], cost=labels[cost])
 
 
-def _by_column(table: Table, option: str, limits: list[Limit]) -> dict[tuple[int, int | None], dict[Hashable, Any]]:
+def _by_column(
+    table: Table, option: str, limits: list[LimitOption]
+) -> dict[tuple[int, int | None], dict[Hashable, Any]]:
     """For each column of labels and of costs, the limits by label, with that of all other labels under None."""
     found: dict[tuple[int, int | None], dict[Hashable, Any]] = {}
     for column, label, cost, text in limits:

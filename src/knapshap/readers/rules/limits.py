@@ -16,7 +16,7 @@ _MOST_LISTED = 12
 """An error lists so many of a column's labels."""
 
 
-class Limit(NamedTuple):
+class LimitOption(NamedTuple):
     """One way to read an option.
 
     Without a `label` it is for all labels. `cost` is a column of costs, if it names one.
@@ -28,7 +28,7 @@ class Limit(NamedTuple):
     amount: str
 
 
-def read_limit(table: Table, option: str, text: str) -> Limit:
+def read_limit(table: Table, option: str, text: str) -> LimitOption:
     """What this text of --cap or --sub-budget asks for. The label is spelt as the table has it."""
     subject, _, amount = text.rpartition("=")
     if not subject.strip() or not amount.strip():
@@ -49,16 +49,16 @@ def read_limit(table: Table, option: str, text: str) -> Limit:
     raise table.undecided([], f"column {shown(unknown)} for {option}", None)
 
 
-def _splits(table: Table, subject: str, amount: str, with_cost: bool) -> Iterator[Limit]:
+def _splits(table: Table, subject: str, amount: str, with_cost: bool) -> Iterator[LimitOption]:
     """Every way to read the text in which the columns exist, whether or not the label does."""
     endings: list[tuple[str, int | None]] = [(subject, None)]
     for sign in re.finditer("=", subject) if with_cost else ():
         endings += [(subject[: sign.start()], cost) for cost in _columns(table, subject[sign.end() :])]
     for rest, cost in endings:
-        yield from (Limit(column, None, cost, amount) for column in _columns(table, rest))
+        yield from (LimitOption(column, None, cost, amount) for column in _columns(table, rest))
         for colon in re.finditer(":", rest):
             label = rest[colon.end() :].strip()
-            yield from (Limit(column, label, cost, amount) for column in _columns(table, rest[: colon.start()]))
+            yield from (LimitOption(column, label, cost, amount) for column in _columns(table, rest[: colon.start()]))
 
 
 def _columns(table: Table, heading: str) -> list[int]:
@@ -68,7 +68,7 @@ def _columns(table: Table, heading: str) -> list[int]:
     return [column for column in found if not signs or re.findall("[:=]", table.header[column]) == signs]
 
 
-def _with_known_label(table: Table, limit: Limit) -> Limit | None:
+def _with_known_label(table: Table, limit: LimitOption) -> LimitOption | None:
     if limit.label is None:
         return limit
     label = known_label(limit.label, _labels(table, limit.column))
@@ -79,13 +79,13 @@ def _labels(table: Table, column: int) -> list[str]:
     return list(dict.fromkeys(label for cell in table.texts(column) for label in labels_in(cell)))
 
 
-def _described(table: Table, limit: Limit) -> str:
+def _described(table: Table, limit: LimitOption) -> str:
     label = "" if limit.label is None else f"the label {shown(limit.label)} in "
     cost = "" if limit.cost is None else f" with the costs in {shown(table.header[limit.cost])}"
     return f"{label}the column {shown(table.header[limit.column])}{cost}"
 
 
-def _unknown_label(table: Table, option: str, limit: Limit) -> InputError:
+def _unknown_label(table: Table, option: str, limit: LimitOption) -> InputError:
     labels = _labels(table, limit.column)
     listed = ", ".join(map(shown, labels[:_MOST_LISTED])) + (", ..." if len(labels) > _MOST_LISTED else "")
     choice = f"the labels are {listed}" if labels else "the column is empty"
