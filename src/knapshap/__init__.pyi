@@ -1,10 +1,5 @@
 # The public API. Editors and type checkers read this list, and `__init__.py` loads its names on first use.
 
-from .concepts.owen.values import banzhaf_owen as banzhaf_owen, owen as owen
-from .concepts.pairs.interactions import interactions as interactions
-from .concepts.power.indices import power_index as power_index
-from .concepts.stability.nucleolus import nucleolus as nucleolus, prenucleolus as prenucleolus
-from .concepts.stability.objections import strongest_objection as strongest_objection
 from .errors import (
     InputError as InputError,
     KnapshapError as KnapshapError,
@@ -12,9 +7,9 @@ from .errors import (
     LimitError as LimitError,
 )
 from .games.algorithmic import AlgorithmicGame as AlgorithmicGame, Emit as Emit, PerElementGame as PerElementGame
-from .games.base import Game as Game
 from .games.decision_diagram import DecisionDiagramGame as DecisionDiagramGame
 from .games.function import FunctionGame as FunctionGame
+from .games.game import Game as Game
 from .games.graphs.distances import ClosenessGame as ClosenessGame, RadiusGame as RadiusGame
 from .games.graphs.neighborhoods import (
     InducedSubgraphGame as InducedSubgraphGame,
@@ -23,8 +18,9 @@ from .games.graphs.neighborhoods import (
     ReachGame as ReachGame,
 )
 from .games.greedy.game import GreedyKnapsackGame as GreedyKnapsackGame
-from .games.knapsack.game import KnapsackGame as KnapsackGame
 from .games.mc_net import MCNetGame as MCNetGame
+from .games.ruled.knapsack import KnapsackGame as KnapsackGame
+from .games.ruled.top_k import TopKGame as TopKGame
 from .games.rules.statements import (
     Cap as Cap,
     Conflict as Conflict,
@@ -37,7 +33,6 @@ from .games.selection.coverage import CoverageGame as CoverageGame
 from .games.selection.independent_set import IndependentSetGame as IndependentSetGame
 from .games.shapiq_games import from_shapiq as from_shapiq, to_shapiq as to_shapiq
 from .games.tabular import MultiIssueGame as MultiIssueGame, TableGame as TableGame
-from .games.top_k import TopKGame as TopKGame
 from .games.voting.game import WeightedVotingGame as WeightedVotingGame
 from .readers.game_file import load_game as load_game, save_game as save_game
 from .readers.programs.game import ProgramGame as ProgramGame
@@ -50,8 +45,16 @@ from .results.interactions import Interactions as Interactions
 from .results.objection import Objection as Objection
 from .results.payout import Payouts as Payouts, payouts as payouts
 from .results.result import Result as Result
-from .solvers.budgets import shares_by_budget as shares_by_budget
-from .solvers.curves import explain as explain
+from .solvers.pairs import interactions as interactions
+from .solvers.power import power_index as power_index
 from .solvers.semivalues import banzhaf as banzhaf, semivalue as semivalue, shapley as shapley
+from .solvers.stability import (
+    nucleolus as nucleolus,
+    prenucleolus as prenucleolus,
+    strongest_objection as strongest_objection,
+    with_alone as with_alone,
+)
+from .solvers.unions import banzhaf_owen as banzhaf_owen, owen as owen
+from .solvers.what_if import explain as explain, shares_by_budget as shares_by_budget
 
 __version__: str

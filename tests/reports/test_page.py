@@ -13,7 +13,7 @@ from specimens import GAMES
 
 import knapshap as ks
 from knapshap.reports.page.rendering import page_text
-from knapshap.reports.report import Report
+from knapshap.results.report import Report
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 PORTFOLIO = "knapsack examples/portfolio.csv --budget money=120 --budget staff=12 --requires needs --owner partner"
@@ -26,7 +26,7 @@ def words(markup):
 
 @pytest.fixture(autouse=True)
 def unhurried(monkeypatch):
-    monkeypatch.setattr("knapshap.solvers.explaining._LEAST_SECONDS", 60)
+    monkeypatch.setattr("knapshap.answers.explanations.everyone._LEAST_SECONDS", 60)
 
 
 @pytest.fixture
@@ -84,7 +84,7 @@ def test_every_game_has_a_report_with_a_row_for_each_agent(kind, data):
 
 
 def test_what_takes_too_long_is_left_out_and_named(report, monkeypatch):
-    monkeypatch.setattr("knapshap.solvers.explaining._LEAST_SECONDS", -60)
+    monkeypatch.setattr("knapshap.answers.explanations.everyone._LEAST_SECONDS", -60)
     text = report("knapsack examples/venture.csv --budget 100 --explain Foundry")
     assert text.count("Without it the whole group") == 1
     assert text.count("More was left out") == 7
@@ -101,7 +101,7 @@ def test_saved_shares_make_a_report_without_explanations(tmp_path):
 
 
 def test_two_thousand_agents_with_long_names_and_many_budgets_stay_under_5_mb(tmp_path, monkeypatch):
-    monkeypatch.setattr("knapshap.solvers.standings.Standings.of", lambda self, agent: None)
+    monkeypatch.setattr("knapshap.answers.explanations.standings.Standings.of", lambda self, agent: None)
     names = [f"{number} {'区' * 120}" for number in range(2000)]
     game = ks.TopKGame(values=np.random.default_rng(0).integers(1, 10**6, 2000), k=50, names=names)
     ks.save_result(ks.shares_by_budget(game, range(10, 610, 10)), tmp_path / "large.html", pot=10**7)

@@ -31,7 +31,7 @@ def test_every_method_gives_the_defined_shares(kind, data, index):
 )
 @given(data=st.data(), index=INDICES)
 def test_the_ways_of_larger_games_give_them_too(monkeypatch, kind, data, index):
-    for module in ("knapsack.solvers", "packing.game", "greedy.game", "voting.game"):
+    for module in ("knapsack.game", "packing.game", "greedy.game", "voting.game"):
         monkeypatch.setattr(f"knapshap.games.{module}.FEW_AGENTS", -1)
     monkeypatch.setattr("knapshap.games.by_owner._QUICK_WORK", -1)
     check_every_method(*data.draw(GAMES[kind]), index)

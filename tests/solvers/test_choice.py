@@ -31,7 +31,7 @@ def test_so_is_an_explanation(slow_game):
 def test_auto_does_not_sample_what_is_exact_within_the_time_limit(monkeypatch):
     game = ks.CoverageGame(sets=np.random.default_rng(0).integers(0, 60, (70, 4)), k=2)
     monkeypatch.setattr(ks.CoverageGame, "_workload", lambda self: Workload(np.inf, 1, exact_allowance=1))
-    monkeypatch.setattr("knapshap.solvers.choice._LEAST_PATIENCE", 1)
+    monkeypatch.setattr("knapshap.solvers.choice._LEAST_ALLOWANCE", 1)
     assert ks.shapley(game, tolerance=0.5).method == "sampling"
     assert ks.shapley(game, tolerance=0.5, time_limit=600).method == "exact"
 

@@ -10,8 +10,8 @@ from hypothesis import given, strategies as st
 from specimens import GAMES
 
 import knapshap as ks
+from knapshap.answers.explanations.everyone import explain_all
 from knapshap.engine.runtime.run import Run
-from knapshap.solvers.explaining import explain_all
 
 
 @st.composite
@@ -221,7 +221,7 @@ def test_an_owner_is_told_about_its_rows():
 
 
 def test_a_threshold_that_is_too_hard_is_not_passed_off_as_none(monkeypatch):
-    monkeypatch.setattr("knapshap.solvers.standings._SEARCH_WORK", 0)
+    monkeypatch.setattr("knapshap.answers.explanations.standings._SEARCH_WORK", 0)
     costs = 2 * np.random.default_rng(0).integers(10**6, 10**7, 22)
     with pytest.warns(ks.KnapshapWarning, match="too hard"):
         found = ks.explain(ks.KnapsackGame(costs=costs, values=costs, budget=costs.sum() // 2 | 1), 0)

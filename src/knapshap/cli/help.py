@@ -16,7 +16,7 @@ _GROUPS = {
     "Rules": "cap sub_budget requires conflicts mandatory ignore_rules",
     "Owners": "owner owned_by",
     "Output": "pot format output plot",
-    "Questions": "explain budgets pairs objection split",
+    "Questions": "alone explain budgets pairs objection split",
     "Kind of share": "index alpha beta p cost_game normalize",
     "Method": "method rational epsilon tolerance seed",
     "Time, memory and cores": "time_limit memory_limit workers scheduler",

@@ -10,8 +10,7 @@ from typing import Any
 from ..engine.runtime.clock import CLOCK
 from ..engine.runtime.run import Run
 from ..errors import InputError, KnapshapError, KnapshapWarning, LimitError
-from ..games.base import Game
-from ..games.interfaces import Described
+from ..games.game import Game
 from ..inputs.names import unknown_name
 from ..inputs.numbers import shown
 from ..readers.budget_lists import read_budgets
@@ -19,19 +18,29 @@ from ..readers.numerals import lone_number
 from ..readers.owners import Loaded, read_owner_table
 from ..readers.source import Reading, Source
 from ..readers.splits import read_split
-from ..reports.report import Report
-from ..results.explanation import Explanation
-from ..results.payout import payouts, pot_in_cents
-from ..results.result import Result
-from ..solvers.budgets import Variants, variants
-from ..solvers.curves import explain_within
-from . import answers
+from ..results.payout import pot_in_cents
+from ..results.report import Report
+from ..solvers.runner import Runner
+from ..solvers.table import ANSWERS, check_options
 from .cluster import connected
 from .options import Parsing, Showing, Solving
-from .outputs import check_outputs, hand_out
+from .outputs import check_outputs, hand_out, is_page
 from .terminal import Terminal
 
 DONE, BAD_INPUT, LIMIT_HIT, INTERRUPTED = 0, 2, 3, 130
+
+_FLAGS = {
+    "executor": "--scheduler",
+    "rng": "--seed",
+    "owners": "--owner or --owned-by",
+    "explanation": "--explain",
+    "explanations": "an HTML report",
+    "payouts": "--pot",
+}
+"""The command line's words for options and answers, where they are not the runner's own."""
+
+_NOTICEABLE = 2
+"""After shares that took more seconds than this, the wait for a report could look like a hang."""
 
 _MOST_NAMED = 3
 """So many of the rows that can never be selected get a note of their own."""
@@ -61,7 +70,7 @@ class Job:
                 return self._carry_out(terminal)
             except (KnapshapError, OSError) as error:
                 terminal.say(f"error: {error}")
-                return LIMIT_HIT if isinstance(error, LimitError) else BAD_INPUT
+                return _status(error)
             except MemoryError:
                 terminal.say("error: the system ran out of memory")
                 return LIMIT_HIT
@@ -72,56 +81,79 @@ class Job:
                 CLOCK.on_compile = lambda: None
 
     def _carry_out(self, terminal: Terminal) -> int:
-        solving, showing = self.solving, self.showing
-        answers.check_question(solving, showing)
-        notes: list[str] = []
-        pot = None if showing.pot is None else _pot(showing.pot)
-        with connected(solving.scheduler) as client, self._limits(terminal, client) as run:
-            reading = self._reading(notes.append, run)
-            game, owners = self._game(reading)
-            split = None if showing.split is None else read_split(showing.split, reading, game.names)
-            check_outputs(showing, reading.opened)
-            explained = None if showing.explain is None else _named(game, showing.explain)
-            others = None if showing.budgets is None else self._variants(game, showing.budgets, reading)
+        """Whatever has been found is handed out, and any errors come after it."""
+        (names, options), notes = self._question(), list[str]()
+        check_options(names, options, _flag)
+        with connected(self.solving.scheduler) as client:
+            with Run(time_limit=self.solving.time_limit, progress=terminal.progress) as run:
+                reading = self._reading(notes.append, run)
+                game, owners = self._game(reading)
+                options |= self._about(game, owners, reading) | {"executor": client, "progress": terminal.progress}
+            check_outputs(self.showing, reading.opened)
+            runner = Runner(game, names, options, _flag)
             for note in dict.fromkeys(notes):  # Notes wait until here, so that bad input gets only its one message.
                 terminal.say(note)
-            if split is None:
-                result = answers.shares(game, owners, solving, run)
-            else:
-                result = answers.given_shares(game, split, solving, run)
-            interrupted, objection, failure = result.stopped_by == "interrupt", None, None
-            if others is not None and not interrupted:
-                try:
-                    with self._limits(terminal, client) as again:
-                        result = answers.with_budgets(others, owners, result, solving, again)
-                except (InputError, LimitError) as error:
-                    failure = error  # The shares at the game's own budget are still handed out.
-                interrupted = result.by_budget is not None and result.by_budget._results[-1].stopped_by == "interrupt"
-        result = replace(result, settings={**result.settings, "source": self._provenance(reading)})
-        if showing.pairs and not interrupted:
-            with self._limits(terminal) as run:
-                result = answers.with_pairs(game, result, solving, run)
-            interrupted = result.pairs is not None and result.pairs.stopped_by == "interrupt"
-        if (showing.objection or split is not None) and not interrupted:
-            with self._limits(terminal) as run:
-                objection = answers.objection(game, result, solving, run)
-        curve = None if explained is None or interrupted else self._explain(game, explained, result, terminal)
-        report = Report(
-            result, None if pot is None else payouts(result, pot), curve, objection, tuple(terminal.warnings)
-        )
+            for name in names:
+                if name == "explanations" and runner.found["result"]._seconds > _NOTICEABLE and not runner.interrupted:
+                    terminal.say("working out the report's explanations")
+                runner.carry_out([name])
+        if isinstance(runner.failures.get("explanation"), LimitError):
+            terminal.warn(f"there is no explanation: {runner.failures.pop('explanation')}")
+        errors = [f"{_flag(name)}: {error}" for name, error in runner.failures.items()]
+        report = Report(**runner.found, warnings=(*terminal.warnings, *errors))
+        settings = {**report.result.settings, "source": self._provenance(reading)}
         terminal.clear()
-        hand_out(report, showing, terminal)
-        if failure is not None:
-            raise failure
-        return INTERRUPTED if interrupted else DONE
-
-    def _variants(self, game: Game, text: str, reading: Reading) -> Variants:
-        """The game at each amount of --budgets. With sub-budgets, top-k has a budget too, but its k is meant."""
-        label, amounts = read_budgets(text, reading, isinstance(game, Described) and "quota" in game._limits())
         try:
-            return variants(game, amounts, label or ("k" if self.command == "top-k" else None))
-        except InputError as error:
-            raise InputError(f"--budgets: {error}") from None
+            hand_out(replace(report, result=replace(report.result, settings=settings)), self.showing, terminal)
+        finally:
+            for line in [*(f"error: {error}" for error in errors), *["interrupted"] * runner.interrupted]:
+                terminal.say(line)
+        return INTERRUPTED if runner.interrupted else max(map(_status, runner.failures.values()), default=DONE)
+
+    def _question(self) -> tuple[list[str], dict[str, Any]]:
+        """The answers that are asked for, and their options. Those that need the game stand as they were given."""
+        solving, showing = self.solving, self.showing
+        if showing.split is not None and solving.index != "shapley":
+            raise InputError("--split gives the shares itself, so it does not go with --index")
+        if showing.pairs and showing.plot is not None and showing.explain is not None:
+            raise InputError("--plot draws one chart, so give it only one of --pairs and --explain")
+        asked = {
+            "selection": True,
+            "alone": showing.alone,
+            "pairs": showing.pairs,
+            "budgets": showing.budgets is not None,
+            "objection": showing.objection or showing.split is not None,
+            "explanation": showing.explain is not None,
+            "explanations": is_page(showing),
+            "payouts": showing.pot is not None,
+        }
+        options: dict[str, Any] = asdict(solving) | {
+            "split": showing.split,
+            "pot": None if showing.pot is None else _pot(showing.pot),
+        }
+        options |= {
+            "rng": options.pop("seed"),
+            "executor": options.pop("scheduler"),
+            "cost_game": solving.cost_game or None,
+        }
+        index, owner, owned_by = (options.pop(key) for key in ("index", "owner", "owned_by"))
+        options["owners"] = (owned_by if owner is None else owner) if ANSWERS[index].honours("owners") else None
+        return [index if showing.split is None else "given", *filter(asked.get, ANSWERS)], options
+
+    def _about(self, game: Game, owners: list[str] | None, reading: Reading) -> dict[str, Any]:
+        """The options that can be read only once the game is known."""
+        showing, options = self.showing, dict[str, Any]()
+        if ANSWERS[self.solving.index].honours("owners"):
+            options["owners"] = owners
+        if showing.split is not None:
+            options["split"] = read_split(showing.split, reading, game.names)
+        if showing.explain is not None:
+            options["agent"] = [_named(game, showing.explain)]
+        if showing.budgets is not None:
+            options["label"], options["budgets"] = read_budgets(
+                showing.budgets, reading, "quota" in game._describe().terms
+            )
+        return options
 
     def _game(self, reading: Reading) -> Loaded[Game]:
         """The game to solve, and the owners of the file's agents. These play it, unless the index has unions."""
@@ -136,21 +168,11 @@ class Job:
             )
         for note in _unselectable(game):
             reading.note(note)
-        if owners is not None and solving.index not in answers.WITH_UNIONS:
+        if owners is not None and not ANSWERS[solving.index].honours("owners"):
             game = game.owned_by(owners)
             if unowned := owners.count(""):
                 reading.note(f"Rows with no owner are open to every coalition: {unowned:,} of {len(owners):,}.")
         return Loaded(game, owners)
-
-    def _limits(self, terminal: Terminal, executor: Any = None) -> Run:
-        solving = self.solving
-        return Run(
-            time_limit=solving.time_limit,
-            memory_limit=solving.memory_limit,
-            workers=solving.workers,
-            progress=terminal.progress,
-            executor=executor,
-        )
 
     def _reading(self, note: Callable[[str], None], run: Run) -> Reading:
         def progress(fraction: float) -> None:
@@ -179,21 +201,18 @@ class Job:
         options = {key: value for key, value in given.items() if value not in (None, [])}
         return {"command": self.command, "file": self.file, "options": options, "sha256": reading.opened}
 
-    def _explain(self, game: Game, name: Hashable, result: Result, terminal: Terminal) -> Explanation | None:
-        """The curve gets the full time and memory limits again. If they allow none, the shares are still shown."""
-        try:
-            with self._limits(terminal) as run:
-                is_exact, asked = result.guarantee == "exact", self.solving.method
-                method = "sampling" if not is_exact else "auto" if asked == "auto" else "exact"
-                return explain_within(game, name, method, self.solving.seed, run)
-        except LimitError as error:
-            terminal.warn(f"there is no explanation: {error}")
-            return None
+
+def _flag(name: str) -> str:
+    return _FLAGS.get(name, f"--{name.replace('_', '-')}")
+
+
+def _status(error: Exception) -> int:
+    return LIMIT_HIT if isinstance(error, LimitError) else BAD_INPUT
 
 
 def _unselectable(game: Game) -> Iterator[str]:
     """Notes on the rows that can never be selected."""
-    causes = game._unselectable() if isinstance(game, Described) else {}
+    causes = game._describe().unselectable()
     for position in sorted(causes)[:_MOST_NAMED]:
         yield f"{shown(game.names[position])} can never be selected: {causes[position]}."
     if len(causes) > _MOST_NAMED:

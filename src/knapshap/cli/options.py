@@ -1,9 +1,17 @@
 """The options that commands share."""
 
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
+
+from ..solvers.table import DEFAULT_TOLERANCE, INDICES
+from ..support.text import prose_list
+
+if TYPE_CHECKING:
+    IndexName = str
+else:
+    IndexName = Literal[tuple(INDICES)]
 
 File = Annotated[str, Argument(metavar="FILE", help="The file to read, or - for standard input.", show_default=False)]
 NameColumn = Annotated[
@@ -64,29 +72,7 @@ class Solving:
     """Which shares to compute, and within what limits."""
 
     index: Annotated[
-        Literal[
-            "shapley",
-            "banzhaf",
-            "beta",
-            "binomial",
-            "owen",
-            "banzhaf-owen",
-            "nucleolus",
-            "prenucleolus",
-            "deegan-packel",
-            "public-good",
-            "johnston",
-            "coleman-prevent",
-            "coleman-initiate",
-            "rae",
-        ],
-        Option(
-            "--index",
-            metavar="INDEX",
-            help="shapley, banzhaf, beta (with --alpha and --beta) or binomial (with --p); owen or banzhaf-owen (with "
-            "--owner or --owned-by); nucleolus or prenucleolus; for votes also deegan-packel, public-good, johnston, "
-            "coleman-prevent, coleman-initiate or rae.",
-        ),
+        IndexName, Option("--index", metavar="INDEX", help=f"Which shares: {prose_list(list(INDICES), 'or')}.")
     ] = "shapley"
     alpha: Annotated[float | None, Option(metavar="A", help="For beta: larger favours small coalitions.")] = None
     beta: Annotated[float | None, Option(metavar="B", help="For beta: larger favours large coalitions.")] = None
@@ -95,15 +81,18 @@ class Solving:
     )
     owner: Annotated[
         str | None,
-        Option(metavar="COLUMN", help="Share among the owners in this column. For owen, they are the unions."),
+        Option(
+            metavar="COLUMN",
+            help="Share among the owners in this column. For owen and banzhaf-owen, they are the unions.",
+        ),
     ] = None
     owned_by: Annotated[
         str | None,
         Option(metavar="FILE", help="The same from a table of its own, with each agent's name and owner."),
     ] = None
-    cost_game: Annotated[
-        bool, Option("--cost-game", help="For the nucleolus and objections: the values are costs.")
-    ] = False
+    cost_game: Annotated[bool, Option("--cost-game", help="The values are costs. A minimised model knows that.")] = (
+        False
+    )
     normalize: Annotated[bool, Option("--normalize", help="Divide the shares by their sum.")] = False
     method: Annotated[
         Literal["auto", "exact", "enumeration", "rounding", "sampling"],
@@ -117,7 +106,7 @@ class Solving:
     epsilon: Annotated[float | None, Option(metavar="E", help="For rounding: how coarse. Default: 0.1.")] = None
     tolerance: Annotated[
         float, Option(metavar="T", help="For sampling: the widest error, as a part of the largest share.")
-    ] = 1e-3
+    ] = DEFAULT_TOLERANCE
     seed: Annotated[int, Option(metavar="S", help="For sampling: the random seed.")] = 0
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Stop computing after this long.")] = None
     memory_limit: Annotated[
@@ -151,6 +140,7 @@ class Showing:
             metavar="LIST", help="Also show the shares at other budgets, k or quotas: FROM:TO:STEP, or with commas."
         ),
     ] = None
+    alone: Annotated[bool, Option("--alone", help="Also show what each has on its own, and gains by joining.")] = False
     pairs: Annotated[bool, Option("--pairs", help="Also show who stands in for whom, and who needs whom.")] = False
     objection: Annotated[bool, Option("--objection", help="Also show the coalition that gains most by leaving.")] = (
         False

@@ -9,14 +9,12 @@ from pathlib import Path
 from ..errors import InputError
 from ..reports.charts import chart_format, plot
 from ..reports.data import csv_text, file_format, json_text, save_report
-from ..reports.listing import table_lines
-from ..reports.report import Report
+from ..reports.fitting import wrapped
+from ..reports.listing import PIPED_WIDTH, table_lines
 from ..reports.sections import objection_lines
+from ..results.report import Report
 from .options import Showing
 from .terminal import Terminal, output_width, write_out
-
-_NOTICEABLE = 2
-"""After shares that took more seconds than this, the wait for a report could look like a hang."""
 
 
 def check_outputs(showing: Showing, inputs: Iterable[str]) -> None:
@@ -47,19 +45,22 @@ def hand_out(report: Report, showing: Showing, terminal: Terminal) -> None:
     else:
         write_out([csv_text(report) if showing.format == "csv" else json_text(report)], "utf-8")
     if showing.format == "csv":
-        for line in report.explanation._lines() if report.explanation else ():
-            terminal.say(line)
-        for line in objection_lines(report.objection) if report.objection else ():
-            terminal.say(line)
+        width = output_width() or PIPED_WIDTH
+        lines = report.explanation._lines(width) if report.explanation else []
+        for line in lines + (objection_lines(report.objection) if report.objection else []):
+            for part in wrapped(line, width):
+                terminal.say(part)
     if showing.output is not None:
-        chosen = _output_format(showing.output, showing)
-        if chosen == "html" and report.result._seconds > _NOTICEABLE:
-            terminal.say("working out the report's explanations")
-        save_report(report, showing.output, chosen)
+        save_report(report, showing.output, _output_format(showing.output, showing))
         terminal.say(f"wrote {showing.output}")
     if showing.plot is not None:
         plot(report.result.by_budget or report.explanation or report.result.pairs or report.result, showing.plot)
         terminal.say(f"wrote {showing.plot}")
+
+
+def is_page(showing: Showing) -> bool:
+    """Whether the output is a report, which explains every agent."""
+    return showing.output is not None and _output_format(showing.output, showing) == "html"
 
 
 def _output_format(path: str, showing: Showing) -> str:

@@ -71,6 +71,13 @@ def part_errors(values: Floats, errors: Floats, sum_error: float) -> Floats:
     return np.asarray((errors + np.abs(values / total) * sum_error) / (total - sum_error))
 
 
+def summed_ranges(positions: Ints, ranges: Floats, count: int) -> tuple[Floats, Floats]:
+    """Add up ranges, each a column with its two ends, by position. They are widened where cancelling loses digits."""
+    sums, sizes = (np.array([np.bincount(positions, row, count) for row in each]) for each in (ranges, np.abs(ranges)))
+    lost = 2.0**-50 * np.bincount(positions, minlength=count) * (sizes - np.abs(sums))
+    return sums[0] - lost[0], sums[1] + lost[1]
+
+
 def relative(numbers: Ints) -> Floats:
     """Whole numbers of any length, divided by the largest in size, as floats."""
     return np.asarray(numbers / max(1, int(np.abs(numbers).max(initial=0))), dtype=float)

@@ -17,8 +17,7 @@ from ..inputs.alignment import check_aligned
 from ..inputs.decompositions import check_decomposition
 from ..inputs.names import agent_names
 from ..inputs.numbers import Number, as_list, exact_number, shown, whole_number
-from .base import Game
-from .sums import SumGame
+from .game import Game, SumGame
 
 if TYPE_CHECKING:
     from ..engine.diagrams.diagram import Diagram

@@ -1,11 +1,10 @@
-"""What every game is, and the mathematics that it offers the solvers."""
+"""The contract between a game and those who solve it. Agents go by their positions here."""
 
 from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
-from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -19,10 +18,7 @@ from ..engine.runtime.run import Run
 from ..engine.sampling.contract import Oracle, ValueOracle
 from ..engine.scaled import Scaled
 from ..engine.workload import Workload, python_evaluation_work
-from ..errors import InputError
-from ..inputs.names import positions_of
-from ..inputs.numbers import Number, exact_number, shown
-from ..inputs.unions import union_labels
+from .description import Description
 
 if TYPE_CHECKING:
     from ..engine.diagrams.diagram import Diagram
@@ -31,33 +27,14 @@ if TYPE_CHECKING:
 class Total(NamedTuple):
     """v(N) − v(∅), and how far that may be from the true figure if a search was stopped short."""
 
-    value: float
+    value: Exact
     error: float = 0.0
 
 
-class Game(ABC):
-    """A cooperative game: a value v(S) for every coalition S of its agents N.
+class BaseGame(ABC):
+    """A game must set `_names`, and write `_value` and `_form`.
 
-    This is the base of all games, and is not made directly. Games are immutable. They can be added, subtracted and
-    scaled, as in (v + 2w)(S) = v(S) + 2 w(S). Agents are matched by name, and add nothing to a game that they are not
-    in. A scaled game can be solved by every method that its game can, and keeps `best_selection` if that has one.
-    Games of winning and losing also combine with ``&``, to win both, and with ``|``, to win either.
-
-    Attributes
-    ----------
-    names : sequence of hashable
-        The agents' names in input order.
-
-    References
-    ----------
-    Shapley, A Value for n-Person Games, Contributions to the Theory of Games II, 1953.
-
-    Examples
-    --------
-    >>> import knapshap as ks
-    >>> best = ks.TopKGame(values=[9, 7], k=1, names=["a", "b"])
-    >>> (2 * best + ks.TopKGame(values=[1], k=1, names=["c"])).value(["b", "c"])
-    15.0
+    The other methods follow from `_value`, and a game overrides them where it knows a faster way.
     """
 
     _names: Sequence[Hashable]
@@ -67,113 +44,20 @@ class Game(ABC):
         """The agents' names in input order. Without names, agents go by their positions, from 0."""
         return self._names
 
-    def value(self, coalition: Iterable[Hashable]) -> float:
-        """Compute v(S) straight from the game's definition.
-
-        Parameters
-        ----------
-        coalition : iterable of hashable
-            The names of the members of S.
-
-        Returns
-        -------
-        float
-            The value of that coalition.
-
-        Examples
-        --------
-        >>> import knapshap as ks
-        >>> ks.TopKGame(values=[9, 7, 4], k=1).value([1, 2])
-        7.0
-        """
-        with Run() as run:
-            return float(self._value(positions_of(coalition, self._positions), run))
-
-    def owned_by(self, owners: Iterable[Any]) -> Game:
-        """Make the game among the agents' owners, in which a coalition has all the agents of its members.
-
-        Votes and top-k games stay exact with any number of owners. Other games are exact if their own structure allows,
-        or up to some 20 owners by one value for each coalition of them, and are sampled beyond.
-
-        Parameters
-        ----------
-        owners : iterable or mapping
-            Each agent's owner, in order or by name, or else the agents of each owner. An agent whose owner is None or
-            blank is open to every coalition.
-
-        Returns
-        -------
-        Game
-            A game whose agents are the owners, in order of first appearance.
-
-        See Also
-        --------
-        owen : Splits each owner's share among its agents.
-
-        Examples
-        --------
-        >>> import knapshap as ks
-        >>> ks.shapley(ks.TopKGame(values=[9, 7, 4], k=2).owned_by(["north", "south", "north"]))
-        <Result shapley, exact: {'north': 11, 'south': 5}>
-        """
-        from .owned import OwnedGame  # That module needs this one.
-
-        return OwnedGame(self, union_labels(owners, self._names))
-
-    def __add__(self, other: Game) -> Game:
-        """The game v + w. Agents are matched by name, and add nothing to a game that they are not in."""
-        return _sum_of([(1, self), (1, other)]) if isinstance(other, Game) else NotImplemented
-
-    def __radd__(self, other: int) -> Game:
-        """Let the built-in `sum` start from 0."""
-        return self if isinstance(other, int) and other == 0 else NotImplemented
-
-    def __mul__(self, factor: Number) -> Game:
-        return _sum_of([(exact_number(factor, "a game's factor"), self)])
-
-    __rmul__ = __mul__
-    __array_ufunc__ = None  # This makes a NumPy number times a game a game, and not an array.
-
-    def __truediv__(self, divisor: Number) -> Game:
-        if not (exact := exact_number(divisor, "a game's divisor")):
-            raise InputError("a game cannot be divided by 0")
-        return self * (1 / Fraction(exact))
-
-    def __neg__(self) -> Game:
-        return self * -1
-
-    def __sub__(self, other: Game) -> Game:
-        return self + -other if isinstance(other, Game) else NotImplemented
-
-    def __and__(self, other: Game) -> Game:
-        """The game of winning and losing in which a coalition must win both. Agents are matched by name."""
-        from .voting.compound import CompoundGame
-
-        return CompoundGame("all-of", [self, other]) if isinstance(other, Game) else NotImplemented
-
-    def __or__(self, other: Game) -> Game:
-        """The game of winning and losing in which a coalition must win either. Agents are matched by name."""
-        from .voting.compound import CompoundGame
-
-        return CompoundGame("any-of", [self, other]) if isinstance(other, Game) else NotImplemented
-
     def __len__(self) -> int:
         return len(self._names)
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__} of {len(self)} agents>"
-
-    def __setattr__(self, name: str, value: object) -> None:
-        if not name.startswith("_"):
-            raise AttributeError(f"a game cannot be changed; make a new {type(self).__name__} instead")
-        super().__setattr__(name, value)
 
     @cached_property
     def _positions(self) -> dict[Hashable, int]:
         return {name: position for position, name in enumerate(self._names)}
 
-    # The rest is the contract with the solvers, which speak of agents by position. A game must write `_value` and
-    # `_form`. The others follow from `_value`, and a game overrides them where it knows a faster way.
+    def _describe(self) -> Description[BaseGame]:
+        """All that an answer may know of the game besides its values. This solves nothing."""
+        return Description()
+
+    def _data(self) -> dict[str, Any] | None:
+        """The constructor's arguments as lists, dicts and exact numbers, for a game file. None if it has no such."""
+        return None
 
     @abstractmethod
     def _value(self, members: Sequence[int], run: Run) -> Exact:
@@ -193,7 +77,11 @@ class Game(ABC):
 
     def _total(self, run: Run, effort: float = math.inf) -> Total:
         """v(N) − v(∅). A game that searches for v(N) may settle for bounds after this much work."""
-        return Total(float(self._value(range(len(self)), run) - self._value([], run)))
+        return Total(self._value(range(len(self)), run) - self._value([], run))
+
+    def _selection(self, run: Run, effort: float = math.inf) -> Ints:
+        """If the description says that it selects: the agents who reach what `_total` finds with this effort."""
+        raise NotImplementedError
 
     def _symmetry_classes(self) -> Ints | None:
         """A label from 0 for each agent, equal only for agents that are interchangeable. None if that is unknown."""
@@ -220,18 +108,18 @@ class Game(ABC):
         check_size(len(self), enumeration_work(len(self), each), run)
         return table_diagram(lambda members: self._value(members, run), groups, run)
 
-    def _summands(self, run: Run) -> Iterable[tuple[Exact, Game, Ints]] | None:
+    def _summands(self, run: Run) -> Iterable[tuple[Exact, BaseGame, Ints]] | None:
         """Smaller games that add up to this one but for a constant, each with a factor and its agents' positions here.
 
         None if it is no such sum. A game whose form is a formula offers them, since each has a small diagram.
         """
         return None
 
-    def _sampled_terms(self) -> list[tuple[Exact, Game, Ints]]:
+    def _sampled_terms(self) -> list[tuple[Exact, BaseGame, Ints]]:
         """Games that add up to this one, as for `_summands`, of which each is best solved or sampled by itself."""
         return [(1, self, np.arange(len(self)))]
 
-    def _merged(self, owners: Ints) -> Game | None:
+    def _merged(self, owners: Ints) -> BaseGame | None:
         """The game among the agents' owners, if it has a faster form than follows from this game's values and diagram.
 
         Owners are numbered from 0 without gaps. An agent whose owner is −1 is in every coalition.
@@ -250,40 +138,3 @@ class Game(ABC):
         return Workload(
             enumeration=enumeration_work(len(self), 1000 * len(self)), evaluation=python_evaluation_work(len(self))
         )
-
-
-class SelectingGame(Game):
-    """A game whose v(S) is the worth of a selection from the members of S."""
-
-    def best_selection(self) -> tuple[Hashable, ...]:
-        """Find one selection that reaches v(N). Other selections may tie with it.
-
-        Returns
-        -------
-        tuple of hashable
-            The names of the selected agents, in input order.
-
-        Examples
-        --------
-        >>> import knapshap as ks
-        >>> ks.TopKGame(values=[4, 9, 7], k=2, names=["a", "b", "c"]).best_selection()
-        ('b', 'c')
-        """
-        with Run() as run:
-            return tuple(self._names[position] for position in sorted(self._selection(run).tolist()))
-
-    @abstractmethod
-    def _selection(self, run: Run, effort: float = math.inf) -> Ints:
-        """The positions of the agents in one selection that reaches what `_total` finds with this effort."""
-
-
-def check_game(game: object) -> None:
-    """Raise `InputError` unless this is a game."""
-    if not isinstance(game, Game):
-        raise InputError(f"expected a game such as KnapsackGame, not {shown(game)}")
-
-
-def _sum_of(terms: list[tuple[Exact, Game]]) -> Game:
-    from .sums import sum_of  # That module needs this one.
-
-    return sum_of(terms)

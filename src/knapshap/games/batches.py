@@ -6,14 +6,14 @@ import numpy as np
 
 from ..engine.arrays import Flags, Floats
 from ..engine.runtime.run import Run
-from .base import Game
+from .base import BaseGame
 
 _PIECE_WORK = 2e6
 """Two milliseconds repay handing a piece to a thread."""
 
 
 def values_in_batches(
-    game: Game, bounds: Callable[[Flags], tuple[Floats, Floats]], coalitions: Flags, run: Run
+    game: BaseGame, bounds: Callable[[Flags], tuple[Floats, Floats]], coalitions: Flags, run: Run
 ) -> Floats:
     """v(S) for each row, on all threads. `bounds` gives a lower and an upper bound for each, and watches `run.halted`.
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Hashable, Sequence
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,14 +17,19 @@ from ..engine.ranking import Ranking
 from ..engine.runtime.run import Run
 from ..engine.workload import Workload
 from ..inputs.numbers import Numbers
-from .base import Game, SelectingGame, Total
-from .knapsack.solvers import OneBudgetGame
+from .base import BaseGame, Total
+from .description import Description
+from .knapsack.game import OneBudgetGame
+from .nested_caps import among_owners
 
 if TYPE_CHECKING:
     from ..engine.diagrams.diagram import Diagram
 
+_MANY = 10_000
+"""Making more values than this exact would take longer than finding the shares."""
 
-class BestFewGame(SelectingGame):
+
+class BestFewGame(BaseGame):
     """The sum of the k largest positive values in a coalition."""
 
     def __init__(self, names: Sequence[Hashable], values: Numbers, k: int) -> None:
@@ -47,11 +53,17 @@ class BestFewGame(SelectingGame):
         return sum(value for value in best if value > 0)
 
     def _total(self, run: Run, effort: float = math.inf) -> Total:
-        """With very many agents the floats are added up, since making them exact would take longer than the shares."""
-        if len(self) < 10_000 or not self._k:
+        """Of very many agents only the best are made exact, or none if those are very many too."""
+        if len(self) < _MANY or not self._k or not self._values.floats_suffice:
             return super()._total(run)
         first = max(len(self) - self._k, 0)
-        return Total(float(np.maximum(np.partition(self._values.floats, first)[first:], 0).sum()))
+        best = np.argpartition(self._values.floats, first)[first:]
+        if self._k < _MANY:
+            return Total(self._value(best.tolist(), run))
+        return Total(Fraction(np.maximum(self._values.floats[best], 0).sum()))
+
+    def _describe(self) -> Description[BaseGame]:
+        return Description(top_k=(self._values, self._k))
 
     def _form(self, run: Run, exact: bool) -> Form:
         return Ranking(self._values, min(self._k, len(self)))
@@ -65,9 +77,7 @@ class BestFewGame(SelectingGame):
         most = min(self._k, len(self))
         return EPSILON * (8 + most) * most * float(self._values.floats.max(initial=0))
 
-    def _merged(self, owners: Ints) -> Game | None:
-        from .packing.nested_caps import among_owners
-
+    def _merged(self, owners: Ints) -> BaseGame | None:
         useful = [agent for agent in self._falling().tolist() if self._values.at(agent) > 0]
         return among_owners(self, owners, useful, self._values.exact, [(useful, self._k)])
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..engine.arrays import Exact, Flags, Floats, Ints, membership
+from ..engine.arrays import Exact, Flags, Floats, Ints, membership, summed_ranges
 from ..engine.enumeration.tally import check_size, enumeration_work, table_coalitions, tally
 from ..engine.forms import Form, Sum, Term
 from ..engine.runtime.limits import SECOND
@@ -17,7 +17,7 @@ from ..engine.runtime.run import Run
 from ..engine.scaled import Scaled
 from ..engine.workload import Workload, python_evaluation_work
 from ..errors import TooBigError
-from .base import Game, Total
+from .base import BaseGame, Total
 from .choosing import CheapestForm
 
 if TYPE_CHECKING:
@@ -33,16 +33,16 @@ _BATCH_BYTES = 2**23
 """The most memory for the flags of one batch of coalitions."""
 
 
-def by_owner(game: Game, owners: Ints) -> Game:
-    """The game among the owners, in its fastest form. `owners` is as for `Game._merged`."""
+def by_owner(game: BaseGame, owners: Ints) -> BaseGame:
+    """The game among the owners, in its fastest form. `owners` is as for `BaseGame._merged`."""
     merged = game._merged(owners) if owners.max(initial=-1) >= 0 else None
     return ByOwner(game, owners) if merged is None else merged
 
 
-class ByOwner(Game):
+class ByOwner(BaseGame):
     """A coalition of owners has all the agents of its members, and those whose owner is −1."""
 
-    def __init__(self, game: Game, owners: Ints) -> None:
+    def __init__(self, game: BaseGame, owners: Ints) -> None:
         self._game, self._owners, self._names = game, owners, range(int(owners.max(initial=-1)) + 1)
 
     def _agents(self, coalitions: Flags) -> Flags:
@@ -65,20 +65,21 @@ class ByOwner(Game):
 
     def _total(self, run: Run, effort: float = math.inf) -> Total:
         total, unowned = self._game._total(run, effort), np.flatnonzero(self._owners < 0).tolist()
-        if unowned and not total.error:
-            return super()._total(run)  # The two values may cancel, so they are subtracted exactly.
         base = self._game._value(unowned, run) - self._game._value([], run) if unowned else 0
-        return Total(total.value - float(base), total.error)
+        return Total(total.value - base, total.error)
 
     def _marginal_range(self) -> tuple[Floats, Floats] | None:
         """An owner's agents can be added one by one, so their ranges add up."""
         if (bounds := self._game._marginal_range()) is None:
             return None
-        least, most = (np.bincount(self._owners + 1, each, len(self) + 1)[1:].astype(float) for each in bounds)
-        return least, most
+        owned = self._owners >= 0
+        return summed_ranges(self._owners[owned], np.array(bounds)[:, owned], len(self))
 
-    def _summands(self, run: Run) -> Iterable[tuple[Exact, Game, Ints]] | None:
-        def merged(summands: Iterable[tuple[Exact, Game, Ints]]) -> Iterator[tuple[Exact, Game, Ints]]:
+    def _merged(self, owners: Ints) -> BaseGame | None:
+        return by_owner(self._game, np.append(owners, -1)[self._owners])
+
+    def _summands(self, run: Run) -> Iterable[tuple[Exact, BaseGame, Ints]] | None:
+        def merged(summands: Iterable[tuple[Exact, BaseGame, Ints]]) -> Iterator[tuple[Exact, BaseGame, Ints]]:
             for factor, game, at in summands:
                 run.spend(_SUMMAND_WORK)
                 owners, numbers = np.unique(np.append(self._owners[at], -1), return_inverse=True)

@@ -11,7 +11,7 @@ from ..engine.indices import Index
 from ..engine.runtime.limits import SECOND
 from ..engine.runtime.run import Run
 from ..errors import TooBigError
-from .base import Game
+from .base import BaseGame
 
 _Answer = TypeVar("_Answer")
 
@@ -23,7 +23,7 @@ FormMaker = Callable[[Run, bool], Form]
 
 
 def by_cheapest_form(
-    game: Game, use: Callable[[FormMaker], _Answer], run: Run, enumerate_only: bool = False
+    game: BaseGame, use: Callable[[FormMaker], _Answer], run: Run, enumerate_only: bool = False
 ) -> _Answer:
     """Apply `use` to the game's own form, or to its enumeration if the own form needs over half as much work."""
     workload, allowance = game._workload(), run.allowance
@@ -42,7 +42,7 @@ def by_cheapest_form(
 class CheapestForm(Form):
     """The form of one term of a sum, which is chosen and made each time that it is used."""
 
-    game: Game
+    game: BaseGame
     exact: bool
 
     def fractions(self, index: Index, run: Run) -> list[Fraction]:

@@ -16,7 +16,7 @@ from ..engine.scaled import Scaled
 from ..errors import InputError
 from ..inputs.names import listed_agents, positions_of
 from ..inputs.numbers import Number, exact_number, shown
-from .interfaces import Savable
+from .game import Game
 
 if TYPE_CHECKING:
     from ..engine.diagrams.diagram import Diagram
@@ -26,7 +26,7 @@ _LEAF = -1
 """The agent of a node that tests nobody, and holds a value."""
 
 
-class DecisionDiagramGame(Savable):
+class DecisionDiagramGame(Game):
     """A game given as an algebraic decision diagram.
 
     v(S) is the number reached from the root, by following ``present`` at each node whose agent is in S, and ``absent``

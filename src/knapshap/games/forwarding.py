@@ -13,18 +13,18 @@ from ..engine.indices import Index
 from ..engine.runtime.run import Run
 from ..engine.sampling.contract import Oracle
 from ..engine.workload import Workload
-from .base import Game, Total
+from .base import BaseGame, Total
 
 if TYPE_CHECKING:
     from ..engine.diagrams.diagram import Diagram
 
 
-class Forwarding(Game):
+class Forwarding(BaseGame):
     """A game that keeps what its user gave, and is solved as an equal game whose structure has been worked out."""
 
     @property
     @abstractmethod
-    def _inner(self) -> Game:
+    def _inner(self) -> BaseGame:
         """The equal game, with the same agents in the same order."""
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
@@ -38,6 +38,9 @@ class Forwarding(Game):
 
     def _total(self, run: Run, effort: float = math.inf) -> Total:
         return self._inner._total(run, effort)
+
+    def _selection(self, run: Run, effort: float = math.inf) -> Ints:
+        return self._inner._selection(run, effort)
 
     def _symmetry_classes(self) -> Ints | None:
         return self._inner._symmetry_classes()
@@ -54,13 +57,13 @@ class Forwarding(Game):
     def _diagram(self, groups: Ints, run: Run) -> Diagram:
         return self._inner._diagram(groups, run)
 
-    def _summands(self, run: Run) -> Iterable[tuple[Exact, Game, Ints]] | None:
+    def _summands(self, run: Run) -> Iterable[tuple[Exact, BaseGame, Ints]] | None:
         return self._inner._summands(run)
 
-    def _sampled_terms(self) -> list[tuple[Exact, Game, Ints]]:
+    def _sampled_terms(self) -> list[tuple[Exact, BaseGame, Ints]]:
         return self._inner._sampled_terms()
 
-    def _merged(self, owners: Ints) -> Game | None:
+    def _merged(self, owners: Ints) -> BaseGame | None:
         return self._inner._merged(owners)
 
     def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:

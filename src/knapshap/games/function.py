@@ -20,7 +20,8 @@ from ..engine.workload import Workload
 from ..errors import AgentError, InputError
 from ..inputs.names import listed_agents
 from ..inputs.numbers import Number, Numbers, exact_number, shown
-from .base import Game, Total
+from .base import Total
+from .game import Game
 from .tabular import checked_table, table_form
 
 _BATCH = 1024
@@ -106,7 +107,7 @@ class FunctionGame(Game):
     _enumerated = _form
 
     def _total(self, run: Run, effort: float = math.inf) -> Total:
-        return super()._total(run) if self._table is None else Total(float(self._table.at(-1) - self._table.at(0)))
+        return super()._total(run) if self._table is None else Total(self._table.at(-1) - self._table.at(0))
 
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
         if not self._batched:
@@ -124,11 +125,12 @@ class FunctionGame(Game):
             ) from None
 
     def _batches(self, run: Run) -> Any:
-        size, parts = 2 ** len(self), []
+        size, parts, started = 2 ** len(self), [], run.seconds_used()
         run.require(40 * size, f"a table of its 2^{len(self)} coalitions")
         for first in range(0, size, _BATCH):
             run.check()
             parts.append(self._call_batch(table_coalitions(first, _BATCH, len(self)), run))
+            run.keep_pace(started, (first + len(parts[-1])) / size)
             run.report("evaluating coalitions", first / size)
         return np.concatenate(parts)
 

@@ -15,8 +15,7 @@ from ..engine.workload import Workload
 from ..errors import InputError
 from ..inputs.names import listed_agents, positions_of
 from ..inputs.numbers import Number, as_list, exact_number, shown
-from .base import Game
-from .interfaces import Savable
+from .game import Game
 from .voting.game import WeightedVotingGame
 
 
@@ -26,7 +25,7 @@ class _Rule(NamedTuple):
     value: Exact
 
 
-class MCNetGame(Savable):
+class MCNetGame(Game):
     """A marginal-contribution net: a game given by rules, each of which pays the coalitions that satisfy it.
 
     ::

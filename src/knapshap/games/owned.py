@@ -1,51 +1,51 @@
-"""The game among those who own another game's agents, as its user sees it."""
+"""The game among those who own another game's agents, under their names."""
 
 from collections.abc import Hashable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from ..engine.arrays import Floats
-from .base import Game, SelectingGame
+from .base import BaseGame
 from .by_owner import by_owner
+from .description import Description, Rows, Variable
 from .forwarding import Forwarding
-from .interfaces import Described, Savable
 
 
-class OwnedGame(Forwarding, Described, Savable):
+class Owned(Forwarding):
     """A coalition of owners has all the agents of its members, and those whose owner is None."""
 
-    def __init__(self, game: Game, owners: Sequence[Hashable]) -> None:
-        self._game = game
+    def __init__(self, game: BaseGame, owners: Sequence[Hashable]) -> None:
+        self._game, self._labels = game, list(owners)
         self._names = tuple(dict.fromkeys(owner for owner in owners if owner is not None))
-        self._owner_of = np.array([self._positions.get(owner, len(self)) for owner in owners], dtype=np.int64)
-        """Each agent's owner by position. Agents without an owner point past the last owner."""
+        self._owners = np.array([self._positions.get(owner, -1) for owner in owners], dtype=np.int64)
 
     @cached_property
-    def _inner(self) -> Game:
-        return by_owner(self._game, np.where(self._owner_of < len(self), self._owner_of, -1))
+    def _inner(self) -> BaseGame:
+        return by_owner(self._game, self._owners)
 
-    def _columns(self) -> dict[str, Floats]:
+    def _describe(self) -> Description[BaseGame]:
         """Weights add up by owner. The costs and values of rows that may not be selected would only mislead."""
-        if not isinstance(self._game, Described) or isinstance(self._game, SelectingGame):
-            return {}
-        columns = self._game._columns().items()
-        return {
-            label: np.bincount(self._owner_of, column, len(self))[: len(self)].astype(float)
-            for label, column in columns
-        }
+        own = self._game._describe()
+        game, owners = own.rows or (self._game, np.arange(len(self._game)))
+        columns = {} if own.selects else own.columns
+        columns = columns if own.rows else {"rows": np.ones(len(game)), **columns}
+        return Description(
+            own.definition,
+            own.is_cost,
+            {**own.terms, "agents": "owners"},
+            {
+                key: np.bincount(self._owners + 1, each, len(self) + 1)[1:].astype(float)
+                for key, each in columns.items()
+            },
+            {key: Variable(each.amount, partial(self._with_amount, each)) for key, each in own.limits.items()},
+            rows=Rows(game, np.append(self._owners, -1)[owners]),
+            is_simple=own.is_simple,
+            vote=own.vote and self._inner._describe().vote,
+        )
 
-    def _limits(self) -> dict[str, Any]:
-        return (self._game._limits() if isinstance(self._game, Described) else {}) | {"agents": "owners"}
-
-    def _varying(self) -> dict[str, float]:
-        return self._game._varying() if isinstance(self._game, Described) else {}
-
-    def _with_limit(self, label: str, amount: Any) -> Described:
-        assert isinstance(self._game, Described)
-        return OwnedGame(self._game._with_limit(label, amount), self._data()["owners"])
+    def _with_amount(self, limit: Variable[BaseGame], amount: Any) -> BaseGame:
+        return Owned(limit.changed_to(amount), self._labels)
 
     def _data(self) -> dict[str, Any]:
-        names = [*self._names, None]
-        return {"of": self._game, "owners": [names[owner] for owner in self._owner_of.tolist()]}
+        return {"of": self._game, "owners": self._labels}

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..engine.arrays import Exact, Flags, Ints, membership
 from ..engine.runtime.run import Run
-from .base import SelectingGame, Total
+from .base import BaseGame, Total
 
 
 class Incumbent(NamedTuple):
@@ -22,7 +22,7 @@ class Incumbent(NamedTuple):
     """How much more the optimum may be worth."""
 
 
-class SearchingGame(SelectingGame):
+class SearchingGame(BaseGame):
     """v(S), v(N) and the best selection all come from `_search`. The empty coalition is worth 0."""
 
     _searched: tuple[float, Incumbent] | None = None
@@ -45,4 +45,4 @@ class SearchingGame(SelectingGame):
 
     def _total(self, run: Run, effort: float = math.inf) -> Total:
         _, value, gap = self._best_of_all(effort, run)
-        return Total(float(value), float(gap))
+        return Total(value, float(gap))

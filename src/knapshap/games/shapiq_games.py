@@ -11,8 +11,8 @@ from ..engine.runtime.run import Run
 from ..errors import InputError
 from ..inputs.numbers import shown
 from ..support.extras import optional
-from .base import Game, check_game
 from .function import FunctionGame
+from .game import Game, check_game
 
 if TYPE_CHECKING:
     import shapiq

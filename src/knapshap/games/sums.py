@@ -4,41 +4,40 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterable, Sequence
-from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..engine.arrays import Exact, Flags, Floats, Ints, membership
+from ..engine.arrays import Exact, Flags, Floats, Ints, membership, summed_ranges
 from ..engine.enumeration.symmetry import classes_of
 from ..engine.forms import Form, Sum, Term
 from ..engine.indices import Index
 from ..engine.runtime.run import Run
 from ..engine.workload import Workload
-from .base import Game, SelectingGame, Total
+from .base import BaseGame, Total
 from .choosing import CheapestForm
-from .interfaces import Roundable, Rounded, Savable
+from .description import Description, Rounded, Variable
 
 if TYPE_CHECKING:
     from ..engine.diagrams.diagram import Diagram
 
 
-class SumGame(Savable, Roundable):
+class Combination(BaseGame):
     """A sum of multiples of games. Shares are linear in the game, so every method works term by term."""
 
-    def __init__(self, terms: Iterable[tuple[Exact, Game]], names: Sequence[Hashable] | None = None) -> None:
+    def __init__(self, terms: Iterable[tuple[Exact, BaseGame]], names: Sequence[Hashable] | None = None) -> None:
         """Each term is a factor and a game. The agents are `names`, and then any others in order of appearance."""
-        self._terms: list[tuple[Exact, Game]] = []
+        self._terms: list[tuple[Exact, BaseGame]] = []
         known = dict.fromkeys(names or ())
         for factor, game in terms:
             known.update(dict.fromkeys(game.names))
-            parts = game._terms if isinstance(game, SumGame) else [(1, game)]
+            parts = game._terms if isinstance(game, Combination) else [(1, game)]
             self._terms += [(factor * inner, part) for inner, part in parts]
         self._names = tuple(known)
 
     @cached_property
-    def _placed(self) -> list[tuple[Exact, Game, Ints]]:
+    def _placed(self) -> list[tuple[Exact, BaseGame, Ints]]:
         """The terms, each with its agents' positions in this game."""
         return [
             (factor, game, np.array([self._positions[name] for name in game.names], dtype=np.int64))
@@ -59,16 +58,47 @@ class SumGame(Savable, Roundable):
         return sum(errors) * (1 + len(errors) / 4)
 
     def _total(self, run: Run, effort: float = math.inf) -> Total:
-        """Terms that search for their totals share the effort. The others are added exactly, since they may cancel."""
-        exact: Exact = 0
-        error = 0.0
-        for factor, game in self._terms:
-            if isinstance(game, SelectingGame) or len(self._terms) == 1:
-                total = game._total(run, effort / len(self._terms))
-                exact, error = exact + factor * Fraction(repr(total.value)), error + abs(float(factor)) * total.error
-            else:
-                exact += factor * (game._value(range(len(game)), run) - game._value([], run))
-        return Total(float(exact), error)
+        """The terms share the effort."""
+        totals = [(factor, game._total(run, effort / len(self._terms))) for factor, game in self._terms]
+        error = sum(abs(float(factor)) * total.error for factor, total in totals)
+        return Total(sum(factor * total.value for factor, total in totals), error)
+
+    def _selection(self, run: Run, effort: float = math.inf) -> Ints:
+        """The terms' selections together, which is one selection if they have no agent in common."""
+        parts = [at[game._selection(run, effort / len(self._terms))] for _, game, at in self._placed]
+        return np.sort(np.concatenate([np.zeros(0, np.int64), *parts]))
+
+    def _describe(self) -> Description[BaseGame]:
+        """A limit can vary, in all terms at once, if those that have it agree on its amount."""
+        parts = [game._describe() for _, game in self._terms]
+        signs = (factor for factor, _ in self._terms)
+        senses = {
+            part.is_cost == (sign > 0) for sign, part in zip(signs, parts, strict=True) if part.is_cost is not None
+        }
+        amounts: dict[str, set[float]] = {}
+        for label, limit in (each for part in parts for each in part.limits.items()):
+            amounts.setdefault(label, set()).add(limit.amount)
+        whole: Description[BaseGame] = Description(selects=len(parts) == 1 and parts[0].selects)
+        if len(parts) == 1 and np.array_equal(self._placed[0][2], np.arange(len(self))):
+            whole, factor = parts[0], self._terms[0][0]
+            if factor != 1:
+                terms = {**whole.terms, "factor": float(factor) * whole.terms.get("factor", 1)}
+                whole = whole._replace(terms=terms, is_simple=False, vote=None, top_k=None)
+        return whole._replace(
+            is_cost=senses.pop() if len(senses) == 1 else None,
+            limits={
+                label: Variable(min(each), partial(self._with_amount, label))
+                for label, each in amounts.items()
+                if len(each) == 1
+            },
+            rounded=self._rounded if any(part.rounded for part in parts) else None,
+        )
+
+    def _with_amount(self, label: str, amount: Any) -> BaseGame:
+        def changed(game: BaseGame) -> BaseGame:
+            return limit.changed_to(amount) if (limit := game._describe().limits.get(label)) else game
+
+        return Combination([(factor, changed(game)) for factor, game in self._terms], self._names)
 
     def _symmetry_classes(self) -> Ints:
         """Agents are interchangeable if they are so in every term, and stand in the same terms."""
@@ -80,12 +110,13 @@ class SumGame(Savable, Roundable):
         return classes_of(map(tuple, roles))
 
     def _marginal_range(self) -> tuple[Floats, Floats] | None:
-        bounds = np.zeros((2, len(self)))
+        positions, ranges = [np.zeros(0, np.int64)], [np.zeros((2, 0))]
         for factor, game, at in self._placed:
             if (part := game._marginal_range()) is None:
                 return None
-            bounds[:, at] += np.sort(float(factor) * np.array(part), axis=0)
-        return bounds[0], bounds[1]
+            positions.append(at)
+            ranges.append(np.sort(float(factor) * np.array(part), axis=0))
+        return summed_ranges(np.concatenate(positions), np.hstack(ranges), len(self))
 
     def _form(self, run: Run, exact: bool) -> Form:
         """A term is solved only when its shares are asked for, so that one diagram is in memory at a time."""
@@ -102,10 +133,10 @@ class SumGame(Savable, Roundable):
         [(factor, game, at)] = self._placed
         return with_all_agents(game._diagram(groups[at], run).times(factor), at, [0] * len(self), groups)
 
-    def _summands(self, run: Run) -> Iterable[tuple[Exact, Game, Ints]]:
+    def _summands(self, run: Run) -> Iterable[tuple[Exact, BaseGame, Ints]]:
         return self._placed
 
-    def _sampled_terms(self) -> list[tuple[Exact, Game, Ints]]:
+    def _sampled_terms(self) -> list[tuple[Exact, BaseGame, Ints]]:
         return [
             (factor * inner, part, at[within])
             for factor, game, at in self._placed
@@ -122,11 +153,11 @@ class SumGame(Savable, Roundable):
             has_formula=all(part.has_formula for part in parts),
         )
 
-    def _rounded(self, epsilon: Exact, index: Index, run: Run) -> Rounded | None:
+    def _rounded(self, epsilon: Exact, index: Index, run: Run) -> Rounded[BaseGame]:
         """Round the terms that can be rounded, and keep the others as they are. The errors of the terms add up."""
-        parts = [game._rounded(epsilon, index, run) if isinstance(game, Roundable) else None for _, game in self._terms]
-        if not any(parts):
-            return None
+        parts = [
+            rounded(epsilon, index, run) if (rounded := game._describe().rounded) else None for _, game in self._terms
+        ]
         terms, shifts, bounds = [], np.zeros(len(self)), np.zeros((2, len(self)))
         for (factor, game, at), part in zip(self._placed, parts, strict=True):
             terms.append((factor, part.game if part else game))
@@ -135,27 +166,10 @@ class SumGame(Savable, Roundable):
                 bounds[:, at] += np.sort(float(factor) * np.array([part.least, part.most]), axis=0)
             else:
                 bounds[:, at] += [[-np.inf], [np.inf]]
-        return Rounded(SumGame(terms, self._names), shifts, bounds[0], bounds[1])
+        return Rounded(Combination(terms, self._names), shifts, bounds[0], bounds[1])
 
     def _data(self) -> dict[str, Any]:
         return {
             "agents": list(self._names),
             "terms": [{"factor": factor, "game": game} for factor, game in self._terms],
         }
-
-
-class ScaledSelectingGame(SumGame, SelectingGame):
-    """A multiple of one game that selects. Its best selection is that game's."""
-
-    def _selection(self, run: Run, effort: float = math.inf) -> Ints:
-        [(_, game, at)] = self._placed
-        assert isinstance(game, SelectingGame)
-        return at[game._selection(run, effort)]
-
-
-def sum_of(terms: Iterable[tuple[Exact, Game]], names: Sequence[Hashable] | None = None) -> SumGame:
-    """The sum of these multiples of games, which can still select if it is a multiple of one game that does."""
-    game = SumGame(terms, names)
-    if len(game._terms) == 1 and isinstance(game._terms[0][1], SelectingGame):
-        return ScaledSelectingGame(game._terms, game.names)
-    return game

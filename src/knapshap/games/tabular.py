@@ -18,8 +18,9 @@ from ..errors import AgentError, InputError
 from ..inputs.coalitions import by_coalition, labelled_values, named_coalitions, warn_of_unread_labels
 from ..inputs.names import listed_agents, positions_of, unknown_name
 from ..inputs.numbers import Number, Numbers, as_list, as_sequence, shown
-from .interfaces import Savable
-from .sums import SumGame
+from .base import BaseGame
+from .description import Description
+from .game import Game, SumGame
 
 if TYPE_CHECKING:
     import pandas
@@ -46,7 +47,7 @@ def checked_table(values: Any, names: Sequence[Hashable]) -> Numbers:
         raise InputError(f"coalition {shown(members_of(error.position, names))}: {error.cause}") from None
 
 
-class TableGame(Savable):
+class TableGame(Game):
     """A game that lists the value of every coalition.
 
     ::
@@ -152,6 +153,9 @@ class TableGame(Savable):
     def _workload(self) -> Workload:
         """The values are at hand, so each is estimated at the few nanoseconds of an array lookup."""
         return Workload(enumeration_work(len(self), 5), evaluation=200 + 10 * len(self), enumerate_first=True)
+
+    def _describe(self) -> Description[BaseGame]:
+        return Description("what the table gives for it")
 
     def _data(self) -> dict[str, Any]:
         return {"agents": list(self._names), "order": "binary", "values": self._table.exact}

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from ..errors import InputError
-from ..games.base import Game
+from ..games.game import Game
 from ..games.mc_net import MCNetGame
 from ..games.tabular import TableGame
 from ..inputs.coalitions import SEPARATOR, members_in

@@ -9,22 +9,18 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..games.base import Game
 from ..games.decision_diagram import DecisionDiagramGame
+from ..games.game import CompoundGame, Game, OwnedGame, SumGame, sum_of
 from ..games.graphs.distances import ClosenessGame, RadiusGame
 from ..games.graphs.neighborhoods import GraphGame, InducedSubgraphGame, InfluenceGame, NeighborsGame, ReachGame
 from ..games.greedy.game import GreedyKnapsackGame
-from ..games.interfaces import Savable
-from ..games.knapsack.game import KnapsackGame
 from ..games.mc_net import MCNetGame
-from ..games.owned import OwnedGame
+from ..games.ruled.knapsack import KnapsackGame
+from ..games.ruled.top_k import TopKGame
 from ..games.rules.statements import Rule
 from ..games.selection.coverage import CoverageGame
 from ..games.selection.independent_set import IndependentSetGame
-from ..games.sums import SumGame, sum_of
 from ..games.tabular import MultiIssueGame, TableGame
-from ..games.top_k import TopKGame
-from ..games.voting.compound import CompoundGame
 from ..games.voting.game import WeightedVotingGame
 from ..inputs.coalitions import by_coalition
 from ..inputs.edge_lists import EdgeList
@@ -133,9 +129,8 @@ def _encoded(thing: Any) -> Any:
     if not isinstance(thing, Game):
         raise InputError(f"{shown(thing)} cannot be saved as a game")
     check_names(thing.names)
-    if not isinstance(thing, Savable):
+    if (data := thing._data()) is None:
         raise InputError(f"a {type(thing).__name__} holds Python functions or a model, so it cannot be saved")
-    data = thing._data()
     return {"game": kind, **{"agents" if key == "names" else key: value for key, value in data.items()}}
 
 

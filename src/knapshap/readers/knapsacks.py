@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from ..errors import InputError
-from ..games.base import Game
-from ..games.knapsack.game import KnapsackGame
+from ..games.game import Game
+from ..games.ruled.knapsack import TopKWithCosts
+from ..games.ruled.top_k import TopKGame
 from ..games.rules.statements import Cap, Rule
-from ..games.top_k import TopKGame
 from ..inputs.numbers import Numbers, non_negative
 from .agents import read_agents, split_limits
 from .budget_lists import spare_limit
@@ -91,7 +91,7 @@ def read_top_k(
     with agents.table.locating_errors():
         budget = sum(Numbers(costs, "cost", agents.names, signed=False).exact)
     source.note("sub-budgets make this a knapsack game, whose budget is the cost of all rows together")
-    return _loaded(KnapsackGame, agents, flags._replace(k=k).rules(agents), costs=costs, budget=budget)
+    return _loaded(TopKWithCosts, agents, flags._replace(k=k).rules(agents), costs=costs, budget=budget)
 
 
 def _loaded(make: Callable[..., _Game], agents: Agents, rules: list[Rule], **arguments: Any) -> Loaded[_Game]:

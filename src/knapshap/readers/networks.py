@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError
-from ..games.base import Game
+from ..games.game import Game
 from ..games.graphs.distances import ClosenessGame, RadiusGame
 from ..games.graphs.neighborhoods import GraphGame, InducedSubgraphGame, InfluenceGame, NeighborsGame, ReachGame
 from ..games.selection.independent_set import IndependentSetGame

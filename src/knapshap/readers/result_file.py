@@ -48,8 +48,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     if not isinstance(data, dict) or data.get("format") != RESULT_FORMAT:
         raise source.error("this is not a result file of knapshap")
     try:
-        result = _result(data)
-        result = replace(result, pairs=_pairs(data, result)) if "pairs" in data else result
+        result = _with_pairs(data, _result(data))
         return replace(result, by_budget=_by_budget(data, result)) if "by_budget" in data else result
     except (ArithmeticError, AttributeError, KeyError, TypeError, ValueError) as error:
         cause = f"the field {error} is missing" if isinstance(error, KeyError) else error
@@ -81,7 +80,8 @@ def _result(data: dict[str, Any]) -> Result:
         settings=data["settings"],
         unions=tuple(agent["union"] for agent in agents) if "union" in first else None,
         least_core_epsilon=float(data["least_core_epsilon"]) if "least_core_epsilon" in data else None,
-        _selected=np.array([bool(agent["selected"]) for agent in agents]) if "selected" in first else None,
+        alone=np.array([float(agent["alone"]) for agent in agents]) if "alone" in first else None,
+        _selected=np.array([bool(agent["selected"]) for agent in agents], bool) if "selected" in first else None,
         _ownership=Ownership(_selected_rows(data), float(data.get("unowned_value", 0))),
     )
 
@@ -97,11 +97,13 @@ def _selected_rows(data: dict[str, Any]) -> dict[Hashable, tuple[Hashable, ...]]
     return {owner: tuple(rows) for owner, rows in lists.items()}
 
 
-def _pairs(data: dict[str, Any], shares: Result) -> Interactions:
+def _with_pairs(data: dict[str, Any], shares: Result) -> Result:
+    if "pairs" not in data:
+        return shares
     shape, guarantee = (len(shares), len(shares)), data["pairs_guarantee"]
     if guarantee not in get_args(Guarantee):
         raise ValueError("the pairs' guarantee must be exact, bound or confidence")
-    return Interactions(
+    pairs = Interactions(
         shares=shares,
         values=np.array(data["pairs"], float).reshape(shape),
         errors=np.array(data.get("pairs_errors", np.zeros(shape)), float).reshape(shape),
@@ -109,7 +111,9 @@ def _pairs(data: dict[str, Any], shares: Result) -> Interactions:
         guarantee=guarantee,
         samples=int(data.get("pairs_samples", 0)),
         stopped_by=data.get("pairs_stopped_by"),
+        fractions=tuple(tuple(map(_fraction, row)) for row in data.get("pairs_fractions", ())) or None,
     )
+    return replace(shares, pairs=pairs)
 
 
 def _by_budget(data: dict[str, Any], shares: Result) -> SharesByBudget:
@@ -127,10 +131,14 @@ def _by_budget(data: dict[str, Any], shares: Result) -> SharesByBudget:
             method=str(step["method"]),
             guarantee=step["guarantee"],
             normalized=shares.normalized,
+            fractions=tuple(map(_fraction, step.get("fractions", ()))) or None,
+            settings={"game": {}, "solver": {"cost_game": shares._is_cost}},
+            alone=np.array(step["alone"], float).reshape(len(shares)) if "alone" in step else None,
             _selected=np.array(step["selected"], bool).reshape(len(shares)) if "selected" in step else None,
         )
         for step in steps
     ]
+    results = [_with_pairs(step, result) for step, result in zip(steps, results, strict=True)]
     budgets = [float(step["budget"]) for step in steps]
     return table_of(str(data["by_budget_limit"]), budgets, results, float(data["by_budget_actual"]))
 

@@ -14,7 +14,7 @@ import numpy as np
 from ..errors import InputError, KnapshapWarning
 from ..results.by_budget import SharesByBudget
 from ..results.digits import ranking, with_errors
-from ..results.explanation import Explanation
+from ..results.explanation import MEAN_OF_CURVE, Explanation
 from ..results.interactions import Interactions
 from ..results.ownership import row_list
 from ..results.result import GUARANTEES, Result
@@ -103,8 +103,8 @@ def plot(
     names = [thing.name] if isinstance(thing, Explanation) else [thing.names[at] for at in order]
     labels = [shortened(printable(name), _NAME_WIDTH) for name in names]
     lists = _row_lists(thing, order) if isinstance(thing, Result) else []
-    lists = [shortened(printable(thing.limit), _NAME_WIDTH)] if isinstance(thing, SharesByBudget) else lists
-    families, missing = fonts_for(labels + lists)
+    limit = shortened(printable(thing.limit), _NAME_WIDTH) if isinstance(thing, SharesByBudget) else ""
+    families, missing = fonts_for([*labels, *lists, limit])
     if missing and ending != "svg":  # An SVG file holds text, which its viewer draws.
         if examples := "".join(sorted(filter(str.isalnum, missing))[:8]):
             mend = "install one, such as Noto, or plot to SVG"
@@ -112,7 +112,7 @@ def plot(
                 f"no installed font has {examples!r}, so names are romanised; {mend}", KnapshapWarning, stacklevel=2
             )
         labels = [_romanised(label, missing, order[at] if order else None) for at, label in enumerate(labels)]
-        lists = [text and _romanised(text, missing, None) for text in lists]
+        *lists, limit = (text and _romanised(text, missing, None) for text in (*lists, limit))
     with matplotlib.rc_context(_STYLE | {"font.family": [*families, "sans-serif"]}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         figure = Figure(layout="constrained", dpi=130)
@@ -122,7 +122,7 @@ def plot(
             draw_pairs(figure, thing, order, labels)
         elif isinstance(thing, SharesByBudget):
             figure.set_size_inches(6.5 + _inches(labels), 4.4)
-            draw_lines(figure, thing, order, labels, lists[0])
+            draw_lines(figure, thing, order, labels, limit)
         else:
             _draw_curve(figure, thing, labels[0])
         if path is not None:
@@ -212,9 +212,7 @@ def _inches(labels: list[str]) -> float:
 def _draw_curve(figure: Any, curve: Explanation, label: str) -> None:
     figure.set_size_inches(6.8, 3.9)
     axes = figure.subplots()
-    axes.fill_between(
-        100 * curve.p, curve.marginals, color=_SELECTED, alpha=0.15, label="its mean height is the Shapley share"
-    )
+    axes.fill_between(100 * curve.p, curve.marginals, color=_SELECTED, alpha=0.15, label=MEAN_OF_CURVE[curve._index])
     axes.plot(100 * curve.p, curve.marginals, color=_SELECTED)
     if curve.errors.any():
         axes.errorbar(

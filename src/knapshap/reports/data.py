@@ -13,14 +13,17 @@ import numpy as np
 from .. import __version__
 from ..errors import InputError
 from ..results.by_budget import SharesByBudget
+from ..results.columns import as_data, columns_of, error_heading
+from ..results.explanation import Explanations
 from ..results.interactions import Interactions
 from ..results.ownership import NO_OWNER
 from ..results.payout import TIE_RULE, payouts
+from ..results.report import Report
 from ..results.result import RESULT_FORMAT, RESULT_VERSION, Result, check_result
+from ..solvers.runner import ask_about
 from ..support.extras import optional
 from ..support.files import write_atomically
 from ..support.text import fraction_text, plain_number, spreadsheet_safe
-from .report import Report
 from .xlsx import write_workbook
 
 _FORMATS = {"csv": "csv", "json": "json", "xlsx": "xlsx", "html": "html", "htm": "html"}
@@ -63,7 +66,11 @@ def save_result(
     result = replace(result.shares, pairs=result) if isinstance(result, Interactions) else result
     result = result._as_result() if isinstance(result, SharesByBudget) else result
     check_result(result)
-    save_report(Report(result, None if pot is None else payouts(result, pot)), path, file_format(path))
+    report, chosen = Report(result, None if pot is None else payouts(result, pot)), file_format(path)
+    if chosen == "html" and (origin := result._explainer):
+        explanations = ask_about(Explanations, "explanations", origin.game, result, workers=origin.workers)
+        report = replace(report, explanations=explanations)
+    save_report(report, path, chosen)
 
 
 def file_format(path: str | os.PathLike[str], otherwise: str | None = None) -> str:
@@ -106,62 +113,46 @@ def _about(report: Report) -> dict[str, Any]:
     about, table = _summary(report), report.result.by_budget
     if report.explanation and report.explanation._standing:
         about["explanation"] = report.explanation._standing.sentences()
-    for step in _budget_steps(table) if table else ():
-        for key in ("total", "total_error", "guarantee"):
-            about |= {f"{key} at {table.limit} {step['budget']}": step[key]} if table and key in step else {}
+    for budget, result in zip(table.budgets.tolist(), table.results, strict=True) if table else ():
+        about |= {
+            f"{key} at {table.limit} {plain_number(budget)}": each for key, each in _totals(result).items() if table
+        }
     return about
 
 
 def _columns(report: Report, list_width: int | None = None) -> dict[str, list[Any]]:
-    result, percents = report.result, report.percents()
-    columns = {
-        heading: list(map(plain_number, cells.tolist())) if isinstance(cells, np.ndarray) else cells
-        for heading, cells in result._columns().items()
-    }
-    columns["percent"] = [None] * len(result) if percents is None else percents.tolist()
-    if result.selected is not None:
-        columns["selected"] = ["yes" if selected else "no" for selected in result.selected]
-    columns |= result._row_columns(list_width)
-    if report.payouts:
-        columns |= {"payout": list(report.payouts.amounts), "payout_error": list(report.payouts.errors)}
-    return (
-        columns
-        | {"guarantee": [result.guarantee] * len(result)}
-        | _pair_columns(result.pairs)
-        | _budget_columns(result)
-    )
+    result, columns = report.result, {}
+    for heading, cells in as_data(result, report.payouts, list_width).items():
+        columns[heading] = cells.tolist() if isinstance(cells, np.ndarray) else list(cells)
+        if heading == "selected":
+            columns[heading] = ["yes" if selected else "no" for selected in cells]
+        elif isinstance(cells, np.ndarray) and heading != "percent":
+            columns[heading] = list(map(plain_number, columns[heading]))
+    columns["guarantee"] = [result.guarantee] * len(result)
+    if (pairs := result.pairs) is not None:
+        are_distinct = len(set(map(str, pairs.names))) == len(pairs.names)
+        columns |= _matrix_columns("", [f"with {name if are_distinct else repr(name)}" for name in pairs.names], pairs)
+    if (table := result.by_budget) is not None:
+        places = [f"at {table.limit} {plain_number(budget)}" for budget in table.budgets.tolist()]
+        columns |= _matrix_columns("share ", places, table)
+    return columns
 
 
-def _budget_columns(result: Result) -> dict[str, list[Any]]:
-    """A column of shares for each budget, and then one of errors for each if there are any."""
-    if (table := result.by_budget) is None:
-        return {}
-    matrices = {"share": table.values, "error": table.errors} if table.errors.any() else {"share": table.values}
+def _matrix_columns(title: str, places: list[str], matrix: Interactions | SharesByBudget) -> dict[str, list[Any]]:
+    """A column for each row of the values, and then one for each row of the errors if there are any."""
+    parts = {title: matrix.values} | ({"error ": matrix.errors} if matrix.errors.any() else {})
     return {
-        f"{title} at {table.limit} {plain_number(budget)}": list(map(plain_number, row))
-        for title, matrix in matrices.items()
-        for budget, row in zip(table.budgets.tolist(), matrix.tolist(), strict=True)
-    }
-
-
-def _pair_columns(pairs: Interactions | None) -> dict[str, list[Any]]:
-    """A column for each agent with its interactions, and then one with their errors if there are any."""
-    if pairs is None:
-        return {}
-    matrices = {"with": pairs.values, "error with": pairs.errors} if pairs.errors.any() else {"with": pairs.values}
-    are_distinct = len(set(map(str, pairs.names))) == len(pairs.names)
-    return {
-        f"{title} {name if are_distinct else repr(name)}": list(map(plain_number, column))
-        for title, matrix in matrices.items()
-        for name, column in zip(pairs.names, matrix.tolist(), strict=True)
+        start + place: list(map(plain_number, row))
+        for start, rows in parts.items()
+        for place, row in zip(places, rows.tolist(), strict=True)
     }
 
 
 def csv_text(report: Report) -> str:
     """The result as CSV. A name with a semicolon is quoted too, since some spreadsheets split cells there."""
     columns = _columns(report)
-    texts = ["name", *["union"] * (report.result.unions is not None), *report.result._row_columns()]
-    columns |= {heading: list(map(_csv_cell, columns[heading])) for heading in texts}
+    texts = [heading for heading, cells in columns.items() if cells and type(cells[0]) is str and heading != "fraction"]
+    columns |= {heading: list(map(_csv_cell, columns[heading])) for heading in ("name", *texts)}
     rows = (
         ",".join(["" if cell is None else str(cell) for cell in row]) for row in zip(*columns.values(), strict=True)
     )
@@ -173,6 +164,27 @@ def _csv_cell(text: Any) -> str:
     return '"' + safe.replace('"', '""') + '"' if '"' in safe or "," in safe or ";" in safe else safe
 
 
+def _totals(result: Result) -> dict[str, Any]:
+    error = {"total_error": plain_number(result.total_error)} if result.total_error else {}
+    return {"guarantee": result.guarantee, "total": plain_number(result.total), **error}
+
+
+def _about_pairs(pairs: Interactions | None) -> dict[str, Any]:
+    keys = () if pairs is None else ("method", "guarantee", *["samples", "stopped_by"] * bool(pairs.stopped_by))
+    return {f"pairs_{key}": getattr(pairs, key) for key in keys}
+
+
+def _pair_matrices(pairs: Interactions | None) -> dict[str, Any]:
+    if pairs is None:
+        return {}
+    matrices = {"pairs": pairs.values.tolist()} | (
+        {"pairs_errors": pairs.errors.tolist()} if pairs.errors.any() else {}
+    )
+    return matrices | (
+        {"pairs_fractions": [list(map(fraction_text, row)) for row in pairs.fractions]} if pairs.fractions else {}
+    )
+
+
 def _summary(report: Report) -> dict[str, Any]:
     result = report.result
     summary = {
@@ -182,11 +194,8 @@ def _summary(report: Report) -> dict[str, Any]:
         "index": result.index,
         "normalized": result.normalized,
         "method": result.method,
-        "guarantee": result.guarantee,
-        "total": plain_number(result.total),
+        **_totals(result),
     }
-    if result.total_error:
-        summary["total_error"] = plain_number(result.total_error)
     if result.unowned_value:
         summary["unowned_value"] = plain_number(result.unowned_value)
     if result.stopped_by:
@@ -195,9 +204,7 @@ def _summary(report: Report) -> dict[str, Any]:
         summary["least_core_epsilon"] = plain_number(result.least_core_epsilon)
     if objection := report.objection:
         summary["objection"] = asdict(objection) | {"coalition": list(map(_json_name, objection.coalition))}
-    if (pairs := result.pairs) is not None:
-        summary |= {"pairs_method": pairs.method, "pairs_guarantee": pairs.guarantee}
-        summary |= {"pairs_samples": pairs.samples, "pairs_stopped_by": pairs.stopped_by} if pairs.stopped_by else {}
+    summary |= _about_pairs(result.pairs)
     if report.payouts:
         summary |= {"pot": report.payouts.pot, "tie_rule": TIE_RULE}
     return summary | {"settings": dict(result.settings)}
@@ -215,21 +222,18 @@ def json_text(report: Report) -> str:
     if (table := report.result.by_budget) is not None:
         head |= {"by_budget_limit": table.limit, "by_budget_actual": plain_number(table._actual)}
         head["by_budget"] = list(_budget_steps(table))
-    if (pairs := report.result.pairs) is not None:
-        head |= {"pairs": pairs.values.tolist()} | (
-            {"pairs_errors": pairs.errors.tolist()} if pairs.errors.any() else {}
-        )
+    head |= _pair_matrices(report.result.pairs)
     agents = ",\n".join(f"    {{{_members(agent, ', ')}}}" for agent in _agents(report))
     return "{\n  " + _members(head, ",\n  ") + f',\n  "agents": [\n{agents}\n  ]\n}}\n'
 
 
 def _budget_steps(table: SharesByBudget) -> Iterator[dict[str, Any]]:
-    for budget, result in zip(table.budgets.tolist(), table._results, strict=True):
-        step: dict[str, Any] = {"budget": plain_number(budget), "total": plain_number(result.total)}
-        step |= {"total_error": plain_number(result.total_error)} if result.total_error else {}
-        step |= {"method": result.method, "guarantee": result.guarantee}
-        step |= {"values": result.values.tolist(), "errors": result.errors.tolist()}
-        yield step | ({} if result.selected is None else {"selected": result.selected.tolist()})
+    for budget, result in zip(table.budgets.tolist(), table.results, strict=True):
+        step = {"budget": plain_number(budget), "method": result.method, **_totals(result)}
+        arrays = {key: getattr(result, key) for key in ("values", "errors", "selected", "alone", "gain")}
+        step |= {key: array.tolist() for key, array in arrays.items() if array is not None}
+        step |= {"fractions": list(map(fraction_text, result.fractions))} if result.fractions else {}
+        yield step | _about_pairs(result.pairs) | _pair_matrices(result.pairs)
 
 
 def _members(fields: dict[str, Any], separator: str) -> str:
@@ -244,21 +248,23 @@ def _json_name(name: Any) -> str | int:
 
 
 def _agents(report: Report) -> Iterator[dict[str, Any]]:
-    result = report.result
-    for at, (name, value, error) in enumerate(
-        zip(result.names, result.values.tolist(), result.errors.tolist(), strict=True)
-    ):
-        agent: dict[str, Any] = {"name": _json_name(name), "value": value, "error": error}
-        if result.unions is not None:
-            agent["union"] = None if result.unions[at] is None else _json_name(result.unions[at])
-        if result.fractions is not None:
-            agent["fraction"] = fraction_text(result.fractions[at])
-        if result.selected is not None:
-            agent["selected"] = bool(result.selected[at])
-        if result.selected_rows is not None:
-            agent["selected_rows"] = list(map(_json_name, result.selected_rows[name]))
-        if report.payouts:
-            agent |= {"payout": report.payouts.amounts[at], "payout_error": report.payouts.errors[at]}
-        if result.inputs:
-            agent["input"] = {heading: plain_number(numbers[at]) for heading, numbers in result.inputs.items()}
-        yield agent
+    spelt: dict[str, Any] = {
+        "label": lambda label: None if label is None else _json_name(label),
+        "fraction": fraction_text,
+        "rows": lambda rows: list(map(_json_name, rows)),
+        "given": plain_number,
+    }
+    fields, inputs = {"name": list(map(_json_name, report.result.names))}, {}
+    for column in (each for each in columns_of(report.result, report.payouts) if each.kind != "percent"):
+        cells, errors = (
+            each.tolist() if isinstance(each, np.ndarray) else each for each in (column.cells, column.errors)
+        )
+        cells = list(map(spelt[column.kind], cells)) if column.kind in spelt else cells
+        if column.label is not None:
+            inputs[column.label] = cells
+        else:
+            fields["value" if column.role == "share" else column.role] = cells
+            fields |= {} if errors is None else {error_heading(column): errors}
+    for at in range(len(report.result)):
+        own = {"input": {label: cells[at] for label, cells in inputs.items()}} if inputs else {}
+        yield {key: cells[at] for key, cells in fields.items()} | own

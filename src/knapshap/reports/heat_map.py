@@ -38,7 +38,7 @@ def draw_pairs(figure: Any, pairs: Interactions, order: list[int], labels: list[
         text = f"{value:,.0f}" if 100 <= abs(value) < 1e5 else f"{value:.2g}"
         color = "white" if abs(value) > 0.6 * largest else "black"
         axes.text(column, row, text, ha="center", va="center", fontsize=7, color=color)
-    figure.colorbar(image, shrink=0.8, label="below 0: stand in for each other\nabove 0: need each other")
+    figure.colorbar(image, shrink=0.8, label="below 0: {}\nabove 0: {}".format(*pairs._relations()))
     shown = f", {count} of {len(pairs.names):,} agents" if count < len(pairs.names) else ""
     errors = f": all within ±{pairs.errors.max():.2g}" if pairs.errors.any() else ""
     figure.suptitle(f"{pairs.shares.index.capitalize()} interactions{shown}\n{pairs.guarantee}{errors}", fontsize=10)

@@ -3,19 +3,19 @@
 from collections.abc import Hashable, Iterator, Mapping
 
 from ..results.by_budget import SharesByBudget
+from ..results.columns import TextColumn, as_text
 from ..results.digits import ranking
 from ..results.explanation import Explanation
 from ..results.ownership import NO_OWNER, row_list
 from ..results.payout import TIE_RULE
-from ..results.result import GUARANTEES, Result
+from ..results.report import Report
+from ..results.result import GUARANTEES
 from ..results.terms import game_terms
 from ..support.text import printable, prose_list, shortened
-from .columns import Column, shown_columns
 from .fitting import GAP, LEAST_NAME_WIDTH, grid_lines, ruled, widest, wrapped
-from .report import Report
-from .sections import Grid, budget_grid, sections
+from .sections import Grid, budget_grid, pairs_by_budget, sections
 
-_PIPED_WIDTH = 140
+PIPED_WIDTH = 140
 """A pipe has no width, so tables are laid out for a wide window, and keep all their columns."""
 _NAME_WIDTH = 24
 """Columns are left out before names are cut to less than this, or than a third of the width: three or four words."""
@@ -29,13 +29,13 @@ def table_lines(report: Report, width: int | None) -> Iterator[str]:
     """Agents by falling share, then the totals and the sections. `width` is the terminal's, or None for a pipe."""
     result, order = report.result, ranking(report.result.values)
     yield from _share_lines(report, order, width)
-    width = width or _PIPED_WIDTH
+    width = width or PIPED_WIDTH
     for title, text in _summary(report):
         yield from wrapped(f"{title:<{_TITLE_WIDTH}}{text}", width, _TITLE_WIDTH + GAP)
     if report.explanation:
         yield from ["", *explanation_lines(report.explanation, width)]
     if result.selected_rows:
-        yield from _selection_lines(result, result.selected_rows, width)
+        yield from _selection_lines([result.names[at] for at in order], result.selected_rows, width)
     for _, blocks in sections(report):
         for block in blocks:
             if isinstance(block, Grid):
@@ -48,16 +48,15 @@ def table_lines(report: Report, width: int | None) -> Iterator[str]:
 
 def explanation_lines(explanation: Explanation, width: int) -> list[str]:
     """Bars are shortened to fit, and sentences are wrapped."""
-    numbers = [line for line in explanation._lines(0) if line.startswith(" ")]
-    return [part for line in explanation._lines(width - widest(numbers) - GAP) for part in wrapped(line, width)]
+    return [part for line in explanation._lines(width) for part in wrapped(line, width)]
 
 
 def _share_lines(report: Report, order: list[int], width: int | None) -> Iterator[str]:
     names = ["name", *(printable(report.result.names[at]) for at in order)]
-    columns = [_in_order(column, order) for column in shown_columns(report)]
-    least = min(widest(names), _NAME_WIDTH, max(LEAST_NAME_WIDTH, (width or _PIPED_WIDTH) // 3))
-    room = (width or _PIPED_WIDTH) - sum(widest(column.cells) + GAP for column in columns)
-    dropped: list[Column] = []
+    columns = list(map(_headed, as_text(report.result, report.payouts, order)))
+    least = min(widest(names), _NAME_WIDTH, max(LEAST_NAME_WIDTH, (width or PIPED_WIDTH) // 3))
+    room = (width or PIPED_WIDTH) - sum(widest(column.cells) + GAP for column in columns)
+    dropped: list[TextColumn] = []
     for column in (column for role in _DISPENSABLE for column in columns if column.role == role):
         if width is not None and room < least:
             dropped.append(column)
@@ -71,32 +70,39 @@ def _share_lines(report: Report, order: list[int], width: int | None) -> Iterato
         yield from wrapped(f"{'hidden':<{_TITLE_WIDTH}}{hidden}, for lack of width", width, _TITLE_WIDTH + GAP)
 
 
-def _in_order(column: Column, order: list[int]) -> Column:
+def _headed(column: TextColumn) -> TextColumn:
     """The column with its heading on top of its cells."""
-    cells = [column.cells[at] for at in order]
-    cells = [shortened(cell, _NAME_WIDTH) for cell in cells] if column.role == "union" else cells
+    cells = [shortened(cell, _NAME_WIDTH) for cell in column.cells] if column.role == "union" else column.cells
     return column._replace(cells=[column.heading, *cells])
 
 
 def _summary(report: Report) -> Iterator[tuple[str, str]]:
     result = report.result
-    doubtful = f", not exact: the best found, and within {result.total_error:,.3g} of the optimum"
-    yield "total", f"{result.total:,.12g}" + (doubtful if result.total_error else "")
+    inexact = f", not exact: the best found, and within {result.total_error:,.3g} of the optimum"
+    yield "total", f"{result.total:,.12g}" + (inexact if result.total_error else "")
     yield from game_terms(result)
     yield "index", f"{result.index}{', normalised' if result.normalized else ''}"
     if (epsilon := result.least_core_epsilon) is not None:
         yield "core", f"{'empty' if epsilon > 0 else 'not empty'}; the least core's epsilon is {epsilon:,.6g}"
+    if result.alone is not None:
+        yield (
+            "gain",
+            "what each pays alone, less its share" if result._is_cost else "each share, less what it has alone",
+        )
     yield "method", result.method + (f", {result.samples:,} coalitions" if result.samples else "")
     yield "guarantee", GUARANTEES[result.guarantee]
     if report.payouts:
-        doubt = max(report.payouts.errors)
-        yield "pot", f"{report.payouts.pot:,}" + (f"; a payout is uncertain by up to {doubt:,}" if doubt else "")
+        error = max(report.payouts.errors)
+        yield "pot", f"{report.payouts.pot:,}" + (f"; a payout is uncertain by up to {error:,}" if error else "")
+        yield from [("", "A negative payout is a credit.")] * (min(report.payouts.amounts) < 0)
         yield "", TIE_RULE
 
 
-def _selection_lines(result: Result, rows: Mapping[Hashable, tuple[Hashable, ...]], width: int) -> Iterator[str]:
+def _selection_lines(
+    ranked: list[Hashable], rows: Mapping[Hashable, tuple[Hashable, ...]], width: int
+) -> Iterator[str]:
     """The owners who have selected rows, in the order of the shares, with a line each."""
-    owners = [owner for owner in (*(result.names[at] for at in ranking(result.values)), None) if rows.get(owner)]
+    owners = [owner for owner in (*ranked, None) if rows.get(owner)]
     if owners:
         most = max(LEAST_NAME_WIDTH, width // 4)
         labels = [NO_OWNER if owner is None else shortened(printable(owner), most) for owner in owners]
@@ -107,5 +113,7 @@ def _selection_lines(result: Result, rows: Mapping[Hashable, tuple[Hashable, ...
 
 def _budget_lines(table: SharesByBudget, order: list[int], width: int) -> Iterator[str]:
     yield from grid_lines(budget_grid(table, order, range(len(table.budgets))), width)
+    if pairs := pairs_by_budget(table, range(len(table.budgets))):
+        yield from grid_lines(pairs, width)
     for guarantee in sorted(set(table.guarantees) - {"exact"}):
         yield from wrapped(f"In each column with errors, {GUARANTEES[guarantee].split(': ')[1]}.", width)

@@ -9,9 +9,9 @@ from ..results.by_budget import SharesByBudget
 from ..results.digits import ranking, share_cells, with_errors
 from ..results.interactions import Interactions
 from ..results.objection import Objection
+from ..results.report import Report
 from ..results.result import GUARANTEES, Result
-from ..support.text import printable
-from .report import Report
+from ..support.text import fraction_text, printable
 
 _PAIRS_OF_EACH_SIGN = 10
 """Both lists then fit on one screen."""
@@ -45,10 +45,25 @@ def budget_grid(table: SharesByBudget, agents: Sequence[int], steps: Sequence[in
     cells = with_errors(values.ravel(), errors.ravel())
     numbers = {}
     for at, step in enumerate(steps):
-        doubt = f" ± {table.total_errors[step]:,.3g}" if table.total_errors[step] else ""
+        error = f" ± {table.total_errors[step]:,.3g}" if table.total_errors[step] else ""
         own = cells[at * len(agents) : (at + 1) * len(agents)]
-        numbers[f"{table.budgets[step]:,.15g}"] = [*own, f"{table.totals[step]:,.12g}{doubt}"]
+        numbers[f"{table.budgets[step]:,.15g}"] = [*own, f"{table.totals[step]:,.12g}{error}"]
     return Grid({f"share at {printable(table.limit)}": [*(table.names[at] for at in agents), "total"]}, numbers)
+
+
+def pairs_by_budget(table: SharesByBudget, steps: Sequence[int]) -> Grid | None:
+    """At these steps, the pairs that are strongest at any of them, if pairs were asked for."""
+    if not (found := [pairs for step in steps if (pairs := table.results[step].pairs)]) or len(found) < len(steps):
+        return None
+    if not (listed := found[0]._ranked(np.abs([pairs.values for pairs in found]).max(axis=0), _PAIRS_OF_EACH_SIGN)):
+        return None
+    firsts, seconds = at = tuple(np.array(listed).T)
+    names = {
+        f"pair at {printable(table.limit)}": [table.names[each] for each in firsts],
+        "": [table.names[each] for each in seconds],
+    }
+    cells = (with_errors(pairs.values[at], pairs.errors[at]) for pairs in found)
+    return Grid(names, {f"{table.budgets[step]:,.15g}": each for step, each in zip(steps, cells, strict=True)})
 
 
 def _subtotals(result: Result, unions: tuple[Hashable, ...]) -> Grid:
@@ -67,7 +82,7 @@ def _subtotals(result: Result, unions: tuple[Hashable, ...]) -> Grid:
 
 def _pairs(pairs: Interactions) -> Iterator[Block]:
     """A pair is listed only if its sign is clear of its error."""
-    for sign, relation in (-1, "stand in for each other"), (1, "need each other"):
+    for sign, relation in zip((-1, 1), pairs._relations(), strict=True):
         if not (
             listed := pairs._ranked(sign * pairs.values * (np.abs(pairs.values) > pairs.errors), _PAIRS_OF_EACH_SIGN)
         ):
@@ -76,8 +91,10 @@ def _pairs(pairs: Interactions) -> Iterator[Block]:
         at = tuple(np.array(listed).T)
         cells = share_cells(pairs.values[at], pairs.errors[at])
         names = {relation: [pairs.names[first] for first, _ in listed], "": [pairs.names[other] for _, other in listed]}
+        cells |= {"fraction": [fraction_text(pairs.fractions[a][b]) for a, b in listed]} if pairs.fractions else {}
         yield Grid(names, {"interaction" if key == "share" else key: each for key, each in cells.items()})
-    yield [f"pairs      {GUARANTEES[pairs.guarantee].replace('share', 'pair')}"]
+    units = ", in the game's own units" * pairs.shares.normalized
+    yield [f"pairs      {GUARANTEES[pairs.guarantee].replace('share', 'pair')}{units}"]
 
 
 def objection_lines(objection: Objection) -> list[str]:

@@ -43,6 +43,8 @@ class SharesByBudget:
         The index of the shares.
     guarantees : tuple of str
         What the errors mean at each budget, as in a `Result`. Sampled errors hold for each budget by itself.
+    results : tuple of Result
+        The whole result at each budget, with its ``fractions`` and ``pairs`` if they were asked for.
 
     Examples
     --------
@@ -69,6 +71,11 @@ class SharesByBudget:
         for array in (self.budgets, self.totals, self.total_errors, self.values, self.errors, self.selected):
             if array is not None:
                 frozen(array)
+
+    @property
+    def results(self) -> tuple[Result, ...]:
+        """The whole result at each budget."""
+        return self._results
 
     def __getitem__(self, name: Hashable) -> Floats:
         if name not in self.names:

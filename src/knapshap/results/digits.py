@@ -32,7 +32,11 @@ def share_cells(values: Floats, errors: Floats, digits: int = _DIGITS) -> dict[s
 
 def with_errors(values: Floats, errors: Floats, digits: int = _DIGITS) -> list[str]:
     """The same as one text each, such as ``4.2 ± 0.1``."""
-    cells = share_cells(values, errors, digits).values()
+    return joined(*share_cells(values, errors, digits).values())
+
+
+def joined(*cells: list[str]) -> list[str]:
+    """A column of numbers, with that of their errors if it is given, as one text each."""
     return [" ± ".join(map(str.strip, parts)).removesuffix(" ± 0") for parts in zip(*cells, strict=True)]
 
 

@@ -15,6 +15,14 @@ _LABELS = {0: "alone", 0.1: "10%", 0.25: "25%", 0.5: "50%", 0.75: "75%", 0.9: "9
 PRINTED_CHANCES = np.array(list(_LABELS))
 """The values of p that a printed explanation shows. Every curve has them."""
 
+MEAN_OF_CURVE = {
+    "shapley": "Its Shapley share is the average over all group sizes.",
+    "banzhaf": "Its Banzhaf value is what it adds at 50%.",
+    "beta": "Its Beta Shapley share is an average over the group sizes, with weights that alpha and beta set.",
+    "binomial": "Its share is what it adds when the part p of the others is present.",
+}
+"""How a share follows from the curve, for each index that the curve explains."""
+
 _BAR_WIDTH = 30
 """The characters in the longest bar, with which a line fits a narrow terminal."""
 
@@ -73,6 +81,7 @@ class Explanation:
     marginals: Floats
     errors: Floats
     _standing: Standing | None = None
+    _index: str = "shapley"
 
     @property
     def selected(self) -> bool | None:
@@ -106,14 +115,15 @@ class Explanation:
     def __repr__(self) -> str:
         return "\n".join(self._lines())
 
-    def _lines(self, bar_width: int = _BAR_WIDTH) -> list[str]:
+    def _lines(self, room: int = 100) -> list[str]:
+        """The bars are shortened to fit in `room` characters."""
         points = curve_points(self.p, self.marginals, self.errors)
         width = max(len(amount) for _, amount, _ in points)
         lines = [f"What {printable(self.name)} adds on average, by how many of the others are present:"]
         for label, amount, part in points:
-            bar = ("#" if part > 0 else "-") * round(min(bar_width, _BAR_WIDTH) * abs(part))
+            bar = ("#" if part > 0 else "-") * round(min(room - width - 11, _BAR_WIDTH) * abs(part))
             lines.append(f"  {label:>5}  {amount:>{width}}  {bar}".rstrip())
-        lines.append("Its Shapley share is the average over all group sizes.")
+        lines.append(MEAN_OF_CURVE[self._index])
         return lines if self._standing is None else [*lines, "", *self._standing.sentences()]
 
 

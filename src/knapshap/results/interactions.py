@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -23,8 +24,8 @@ if TYPE_CHECKING:
 class Interactions:
     """The interaction index of every pair of agents, as `interactions` returns it.
 
-    ``pairs[a, b]`` is negative if the two stand in for each other, and positive if they need each other. `plot` draws
-    a heat map, and `save_result` writes the pairs beside the shares.
+    ``pairs[a, b]`` is negative if the two stand in for each other, and positive if they need each other. For costs it
+    is the reverse. `plot` draws a heat map, and `save_result` writes the pairs beside the shares.
 
     Attributes
     ----------
@@ -36,6 +37,8 @@ class Interactions:
         How far each entry may be from the true one, in the sense of `guarantee`.
     method, guarantee, samples, stopped_by
         As in a `Result`, but of the pairs.
+    fractions : tuple of tuples of fractions.Fraction, or None
+        The matrix with no rounding at all, if ``rational=True`` asked for it.
 
     Examples
     --------
@@ -51,6 +54,7 @@ class Interactions:
     guarantee: Guarantee
     samples: int = 0
     stopped_by: str | None = None
+    fractions: tuple[tuple[Fraction, ...], ...] | None = None
 
     def __post_init__(self) -> None:
         frozen(self.values)
@@ -103,6 +107,11 @@ class Interactions:
         (2, 2)
         """
         return optional("pandas", "pandas").DataFrame(self.values, list(self.names), list(self.names), copy=True)
+
+    def _relations(self) -> tuple[str, str]:
+        """What a negative and a positive interaction mean."""
+        relations = "stand in for each other", "need each other"
+        return ("save together", "cost more together") if self.shares._is_cost else relations
 
     def _ranked(self, scores: Floats, count: int) -> list[tuple[int, int]]:
         """The positions of at most so many pairs with a positive score, highest first."""

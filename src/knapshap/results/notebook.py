@@ -4,7 +4,8 @@ import html
 from typing import TYPE_CHECKING
 
 from ..support.text import printable
-from .digits import ranking, share_cells
+from .columns import as_text
+from .digits import ranking
 from .ownership import NO_OWNER, row_list
 from .terms import game_terms
 
@@ -23,15 +24,18 @@ def notebook_table(result: "Result") -> str:
     The two CSS classes stop a notebook from typesetting a name that has dollar signs.
     """
     listed = ranking(result.values)[:_MOST_ROWS]
-    columns = {"name": [printable(result.names[at]) for at in listed]}
-    columns |= {label: [f"{number:,.12g}" for number in numbers[listed]] for label, numbers in result.inputs.items()}
-    columns |= share_cells(result.values[listed], result.errors[listed])
+    columns = [("name", [printable(result.names[at]) for at in listed])]
+    shown = [each for each in as_text(result, None, listed) if each.role not in ("percent", "selected")]
+    columns += [(column.heading, column.cells) for column in shown]
     terms = list(game_terms(result))
     if (owned := result.selected_rows) is not None:
-        columns["selected rows"] = [row_list(owned[result.names[at]], _LIST_WIDTH) for at in listed]
+        columns.append(("selected rows", [row_list(owned[result.names[at]], _LIST_WIDTH) for at in listed]))
         terms[:0] = [(NO_OWNER, f"selected: {row_list(owned[None], _LIST_WIDTH)}")] if None in owned else []
-    head = "".join(f"<th>{html.escape(printable(heading))}</th>" for heading in columns)
-    rows = ("".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in zip(*columns.values(), strict=True))
+    head = "".join(f"<th>{html.escape(printable(heading))}</th>" for heading, _ in columns)
+    rows = (
+        "".join(f"<td>{html.escape(cell)}</td>" for cell in row)
+        for row in zip(*(cells for _, cells in columns), strict=True)
+    )
     more = f"; the largest {len(listed)} of {len(result):,}" if len(listed) < len(result) else ""
     caption = html.escape(
         f"{result.index}, {result.method}, guarantee: {result.guarantee}; total {result.total:,.12g}{more}"

@@ -1,8 +1,13 @@
-"""What a result among owners knows about the rows that they own."""
+"""A result's best selection, and what a result among owners knows about their rows."""
 
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from ..engine.arrays import Flags
+from ..engine.runtime.run import Run
+from ..games.base import BaseGame
 from ..support.text import printable, shortened
 
 NO_OWNER = "(no owner)"
@@ -14,6 +19,22 @@ class Ownership(NamedTuple):
 
     selected_rows: dict[Hashable, tuple[Hashable, ...]] | None = None
     unowned_value: float = 0.0
+
+
+def best_selection(game: BaseGame, effort: float, run: Run) -> tuple[Flags | None, Ownership]:
+    """Who is in one best selection, or among owners who has a row in it. `effort` is as for `BaseGame._total`."""
+    description = game._describe()
+    if description.rows is None:
+        return np.isin(np.arange(len(game)), game._selection(run, effort)) if description.selects else None, Ownership()
+    inner, owners = description.rows
+    value = float(game._value([], run)) if (owners < 0).any() else 0.0
+    if not inner._describe().selects:
+        return None, Ownership(None, value)
+    names, rows = (*game.names, None), dict[Hashable, list[Hashable]]((owner, []) for owner in game.names)
+    for row in np.sort(inner._selection(run, effort)).tolist():
+        rows.setdefault(names[owners[row]], []).append(inner.names[row])
+    flags = np.array([bool(rows[name]) for name in game.names], dtype=bool)
+    return flags, Ownership({owner: tuple(own) for owner, own in rows.items()}, value)
 
 
 def row_list(rows: Sequence[Hashable], width: int | None = None) -> str:

@@ -6,13 +6,19 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
+import numpy as np
+
+from ..engine.arrays import part_errors
 from ..engine.scaled import Scaled
 from ..errors import InputError
-from ..inputs.numbers import exact_number, shown
+from ..inputs.numbers import exact_number
 from .by_name import ByName
 from .result import Result, check_result
 
 TIE_RULE = "Spare cents go to the largest remainders; ties go to the larger share, then to the earlier row."
+
+_CLEAR_OF_ZERO = 1e-7
+"""A smaller sum, as a part of the sizes of the shares, could have lost its third digit to their rounding."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -65,7 +71,7 @@ def payouts(result: Result, pot: float | Decimal) -> Payouts:
     Parameters
     ----------
     result : Result
-        The shares. None may be negative.
+        The shares. Some may be negative, if their sum is clearly not 0. A negative payout is a credit.
     pot : float or decimal.Decimal
         A positive amount with at most two decimals.
 
@@ -86,17 +92,19 @@ def payouts(result: Result, pot: float | Decimal) -> Payouts:
     """
     check_result(result)
     cents = pot_in_cents(pot)
-    if len(result) and result.values.min() < 0:
-        worst = int(result.values.argmin())
-        raise InputError(
-            f"a pot cannot be split: {shown(result.names[worst])} has the negative share {result.values[worst]:.6g}"
-        )
     shares = (Scaled.of(result.fractions) if result.fractions else Scaled.of_floats(result.values)).counts.tolist()
-    if not (total := sum(shares)):
+    if not any(shares):
         raise InputError("a pot cannot be split: all shares are 0")
+    size, sum_error = abs(result.values.sum()), result._sum_error()
+    rounding = 0 if result.fractions else _CLEAR_OF_ZERO * np.abs(result.values).sum()
+    if not sum(shares) or (min(shares) < 0 and size <= sum_error + rounding):
+        raise InputError(f"a pot cannot be split: the shares {'may ' * bool(sum_error)}add up to 0")
+    shares = shares if sum(shares) > 0 else [-share for share in shares]
+    errors = part_errors(result.values, result.errors, sum_error) if sum_error < size else np.ones(len(result))
+    total, errors = sum(shares), errors * result.errors.any()
     amounts, remainders = (list(part) for part in zip(*(divmod(cents * share, total) for share in shares), strict=True))
     # Remainders that differ by no more than floating-point noise are ties.
-    noise = 0 if result.fractions else min(cents * max(shares) // 10**12, total // 10**4)
+    noise = 0 if result.fractions else min(cents * max(map(abs, shares)) // 10**12, total // 10**4)
     ranked, tiers = sorted(range(len(shares)), key=lambda agent: -remainders[agent]), {}
     leader = ranked[0]
     for agent in ranked:
@@ -108,9 +116,7 @@ def payouts(result: Result, pot: float | Decimal) -> Payouts:
         names=result.names,
         pot=_money(cents),
         amounts=tuple(map(_money, amounts)),
-        errors=tuple(
-            _money(math.ceil(cents * Fraction(error)) + 1 if error else 0) for error in result._part_errors().tolist()
-        ),
+        errors=tuple(_money(math.ceil(cents * Fraction(error)) + 1 if error else 0) for error in errors.tolist()),
     )
 
 

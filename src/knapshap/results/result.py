@@ -2,30 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
 from ..engine.arrays import Flags, Floats, frozen, part_errors
+from ..engine.runtime.run import Run
 from ..errors import InputError
+from ..games.base import BaseGame
 from ..inputs.numbers import shown
 from ..support.extras import optional
-from ..support.text import fraction_text
 from .by_name import ByName
+from .columns import as_data
 from .notebook import notebook_table
-from .ownership import Ownership, row_list
+from .ownership import Ownership, best_selection
 
 if TYPE_CHECKING:
     import pandas
     import polars
 
     from .by_budget import SharesByBudget
-    from .explanation import Explanations
     from .interactions import Interactions
 
 Guarantee = Literal["exact", "bound", "confidence"]
@@ -35,8 +36,15 @@ GUARANTEES = {
     "confidence": "confidence: with 95% probability, all shares are within their ± at once",
 }
 RESULT_FORMAT, RESULT_VERSION = "knapshap-result", 1
-_Selected = Flags | Callable[[], Flags | None] | None
-_Ownership = Ownership | Callable[[], Ownership] | None
+
+
+class Origin(NamedTuple):
+    """The game behind a result, for the questions that `Result.selected` and `save_result` ask of it later."""
+
+    game: BaseGame
+    effort: float
+    """The work with which the total was searched for, which finds the selection that goes with it."""
+    workers: int | None
 
 
 def check_result(result: object) -> None:
@@ -66,6 +74,7 @@ class Result(ByName[float]):
     index : str
         What the shares are: ``"shapley"``, ``"banzhaf"``, ``"beta"``, ``"binomial"``, ``"owen"``, ``"banzhaf-owen"``,
         ``"nucleolus"``, ``"prenucleolus"``, or the name of a `power_index`.
+        A split that was only checked is ``"given"``.
     method : {"exact", "enumeration", "rounding", "sampling"}
         What was done. It is never ``"auto"``.
     guarantee : {"exact", "bound", "confidence"}
@@ -95,6 +104,9 @@ class Result(ByName[float]):
         For Owen and Banzhaf–Owen values, each agent's union, which is None for an agent on its own.
     least_core_epsilon : float or None
         For the nucleolus and prenucleolus, the least that the greatest excess of any split can be.
+    alone, gain : numpy.ndarray or None
+        From `with_alone`: what each agent has on its own, v({i}) − v(∅), and what it gains by joining. That is its
+        share less the former, or the reverse if the values are costs.
     pairs : Interactions or None
         The interactions of all pairs, in a result that was loaded from a file that has them.
     by_budget : SharesByBudget or None
@@ -130,47 +142,66 @@ class Result(ByName[float]):
     least_core_epsilon: float | None = None
     pairs: Interactions | None = None
     by_budget: SharesByBudget | None = None
-    _selected: _Selected = None
-    _ownership: _Ownership = None
-    _explainer: Callable[[Result], Explanations] | None = None
-    """Explains every agent, for a report. It needs the game, so a result that was loaded or pickled has none."""
+    alone: Floats | None = None
+    _selected: Flags | None = None
+    _ownership: Ownership | None = None
+    """This is None until the selection has been asked for."""
+    _explainer: Origin | None = None
+    """A result that was loaded or pickled has none."""
     _seconds: float = 0.0
-    """How long the shares took, which sets the time for those explanations."""
+    """How long the shares took, which sets the time for a report's explanations."""
 
     def __post_init__(self) -> None:
-        frozen(self.values)
-        frozen(self.errors)
-        self._describe(dict(self.inputs), dict(self.settings))
+        for array in (self.values, self.errors, self.alone, self._selected, *self.inputs.values()):
+            if array is not None:
+                frozen(array)
+        vars(self).update(inputs=MappingProxyType(dict(self.inputs)), settings=MappingProxyType(dict(self.settings)))
 
-    def _describe(self, inputs: dict[str, Floats], settings: dict[str, Any], **private: Any) -> None:
-        """Attach the game's description and the private fields. The solver does this before it hands the result out."""
-        for column in inputs.values():
-            frozen(column)
-        vars(self).update(inputs=MappingProxyType(inputs), settings=MappingProxyType(settings))
-        vars(self).update(private)
+    def _with_selection(self, run: Run) -> Result:
+        if self._ownership is not None or self._explainer is None:
+            return self
+        selected, ownership = best_selection(self._explainer.game, self._explainer.effort, run)
+        return replace(self, _selected=selected, _ownership=ownership)
 
     @cached_property
+    def _selection(self) -> tuple[Flags | None, Ownership]:
+        """A solver that was asked only for shares spares the search, so it is made on first use."""
+        with Run(memory_limit=self.settings.get("solver", {}).get("memory_limit")) as run:
+            whole = self._with_selection(run)
+        return whole._selected, whole._ownership or Ownership()
+
+    @property
     def selected(self) -> Flags | None:
-        """Who is in one best selection, in a game that selects. It is worked out when first asked for."""
-        if (rows := self.selected_rows) is not None:
-            return frozen(np.array([bool(rows[name]) for name in self.names], dtype=bool))
-        flags = self._selected() if callable(self._selected) else self._selected
-        return None if flags is None else frozen(flags)
+        """Who is in one best selection, in a game that selects."""
+        return self._selection[0]
 
     @property
     def selected_rows(self) -> Mapping[Hashable, tuple[Hashable, ...]] | None:
         """The names of each owner's rows in one best selection, with None for the owner of rows that have none."""
-        rows = self._owned.selected_rows
+        rows = self._selection[1].selected_rows
         return None if rows is None else MappingProxyType(rows)
 
     @property
     def unowned_value(self) -> float:
         """What the rows with no owner are worth alone, which `total` leaves out."""
-        return self._owned.unowned_value
+        return self._selection[1].unowned_value
 
-    @cached_property
-    def _owned(self) -> Ownership:
-        return self._ownership() if callable(self._ownership) else self._ownership or Ownership()
+    @property
+    def gain(self) -> Floats | None:
+        """What each agent gains by joining, in a result from `with_alone`."""
+        if self.alone is None:
+            return None
+        gain = self.alone - self._amounts() if self._is_cost else self._amounts() - self.alone
+        return np.where(np.abs(gain) > 1e-13 * np.abs(self.alone), gain, 0.0)
+
+    @property
+    def _is_cost(self) -> bool:
+        minimised = self.settings.get("game", {}).get("objective") == "minimize"
+        return bool(self.settings.get("solver", {}).get("cost_game", minimised))
+
+    def _amounts(self) -> Floats:
+        """The shares in the game's own units. Normalised ones are parts of the total."""
+        return self.values * self.total if self.normalized else self.values
 
     def __getitem__(self, name: Hashable) -> float:
         return float(self.values[self._position(name)])
@@ -179,7 +210,7 @@ class Result(ByName[float]):
         return np.array(self.values, dtype=dtype, copy=copy)
 
     def __getstate__(self) -> dict[str, Any]:
-        worked_out = {"_selected": self.selected, "_ownership": self._owned, "_explainer": None}
+        worked_out = {"_selected": self.selected, "_ownership": self._selection[1], "_explainer": None}
         return vars(self) | {"inputs": dict(self.inputs), "settings": dict(self.settings)} | worked_out
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -222,39 +253,13 @@ class Result(ByName[float]):
         frame: polars.DataFrame = optional("polars", "polars").DataFrame(columns)
         return frame
 
-    def _columns(self) -> dict[str, Any]:
-        """The columns of a table by heading. An input whose heading is taken gets ``input`` in front of it."""
-        ours = {"name", "share", "error", "fraction", "percent", "selected", "payout", "payout_error", "guarantee"}
-        ours |= set() if self.unions is None else {"union"}
-        inputs = {f"input {label}" if label in ours else label: column for label, column in self.inputs.items()}
-        unions = (
-            {} if self.unions is None else {"union": ["" if label is None else str(label) for label in self.unions]}
-        )
-        columns = {"name": list(self.names), **unions, **inputs, "share": self.values, "error": self.errors}
-        if self.fractions is not None:
-            columns["fraction"] = list(map(fraction_text, self.fractions))
-        return columns
-
     def _frame(self) -> dict[str, Any]:
-        return self._columns() | ({} if self.selected is None else {"selected": self.selected}) | self._row_columns()
+        return {heading: cells for heading, cells in as_data(self).items() if heading != "percent"}
 
-    def _row_columns(self, width: int | None = None) -> dict[str, list[str]]:
-        """Each owner's selected rows as text of at most `width` characters. Those with no owner stand once, on top."""
-        if (rows := self.selected_rows) is None:
-            return {}
-        columns = {"selected_rows": [row_list(rows[name], width) for name in self.names]}
-        if None in rows:
-            columns["unowned_selected_rows"] = [row_list(rows[None], width), *[""] * len(self)][: len(self)]
-        return columns
-
-    def _part_errors(self) -> Floats:
-        """How far each share divided by the sum of all can be off. Sampled Shapley values have a known sum."""
-        total = abs(self.values.sum())
+    def _sum_error(self) -> float:
+        """How far the sum of the shares can be off. Sampled Shapley values have a known sum."""
         known = self.normalized or (self.index in ("shapley", "owen") and self.method == "sampling")
-        doubt = self.total_error * (not self.normalized) if known else self.errors.sum()
-        if doubt >= total:
-            return np.ones(len(self)) * self.errors.any()
-        return part_errors(self.values, self.errors, doubt)
+        return self.total_error * (not self.normalized) if known else float(self.errors.sum())
 
     def __repr__(self) -> str:
         shares = [f"{name!r}: {value:.6g}" for name, value in zip(self.names[:6], self.values, strict=False)]
@@ -266,10 +271,14 @@ class Result(ByName[float]):
         return notebook_table(self)
 
 
-def normalized(result: Result, sum_error: float) -> Result:
-    """An estimate divided by the sum of its shares, with errors that allow for the error of that sum."""
-    total = result.values.sum()
-    if abs(total) <= sum_error:
-        raise InputError("the shares may add up to 0 within their errors, so they cannot be normalised")
+def normalized(result: Result, sum_error: float | None) -> Result:
+    """The shares divided by their sum, with errors that allow for the error of that sum, if that is known better."""
+    if result.fractions is not None and (whole := sum(result.fractions)):
+        fractions = tuple(share / whole for share in result.fractions)
+        return replace(result, values=np.array(fractions, float), fractions=fractions, normalized=True)
+    total, sum_error = result.values.sum(), float(result.errors.sum()) if sum_error is None else sum_error
+    if abs(total) <= sum_error + 1e-12 * np.abs(result.values).sum():
+        within = "may add up to 0 within their errors" if sum_error else "add up to 0"
+        raise InputError(f"the shares {within}, so they cannot be normalised")
     errors = part_errors(result.values, result.errors, sum_error)
     return replace(result, values=result.values / total, errors=errors, normalized=True)

@@ -31,6 +31,9 @@ class Standing:
     more_rows: int = 0
     """How many of its rows those leave out."""
 
+    def is_complete(self) -> bool:
+        return not math.isnan(self.value_needed or 0) and all(row.is_complete() for row in self.rows)
+
     def sentences(self) -> list[str]:
         """All of it in plain words. An owner's rows have one entry each."""
         state = (

@@ -22,6 +22,10 @@ def game_terms(result: "Result", most_rules: int = _MOST_RULES) -> Iterator[tupl
             limits = settings[key]
             parts = limits.items() if isinstance(limits, dict) else [("", limits)]
             yield key, ", ".join(f"{printable(label)} {limit:,.12g}".strip() for label, limit in parts)
+    if result._is_cost:
+        yield "shares", "costs, so a negative share is a credit"
+    if settings.get("factor", 1) != 1 and result.inputs:
+        yield "factor", f"{settings['factor']:,.12g}, by which the game of these inputs is multiplied"
     if settings.get("greedy"):
         yield "selection", "greedy: k times, the member who adds most"
     if settings.get("min_members"):

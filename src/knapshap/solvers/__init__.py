@@ -1,1 +1,1 @@
-"""From a game to a result: the public solvers, the choice of a method, and a module for each method."""
+"""From a question to a result: the table of answers, the runner, and the public functions that call it."""

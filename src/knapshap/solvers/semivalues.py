@@ -3,22 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from fractions import Fraction
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
-from ..engine.indices import BANZHAF, SHAPLEY, Beta, Binomial, Index
 from ..engine.runtime.executors import Executor
-from ..engine.runtime.run import Run
 from ..errors import InputError
-from ..games.base import Game, check_game
-from ..inputs.numbers import check_between, exact_number
+from ..games.game import Game
 from ..results.result import Result
-from .choice import DEFAULT_TOLERANCE
-from .dispatch import solve
-
-_LIMITS = ("time_limit", "memory_limit", "workers", "progress", "executor")
+from .runner import ask
+from .table import DEFAULT_TOLERANCE
 
 
 def shapley(
@@ -101,7 +95,7 @@ def shapley(
     >>> ks.shapley(game, rational=True).fractions
     (Fraction(4, 1), Fraction(5, 2), Fraction(9, 2))
     """
-    return _solve(SHAPLEY, **locals())
+    return ask(Result, ["shapley"], **locals())
 
 
 def banzhaf(
@@ -149,7 +143,7 @@ def banzhaf(
     >>> ks.banzhaf(ks.WeightedVotingGame(weights=[2, 1, 1], quota=3))
     <Result banzhaf, exact: {0: 0.75, 1: 0.25, 2: 0.25}>
     """
-    return _solve(BANZHAF, **locals())
+    return ask(Result, ["banzhaf"], **locals())
 
 
 def semivalue(
@@ -207,29 +201,11 @@ def semivalue(
     >>> ks.semivalue(ks.TopKGame(values=[8, 4], k=1), p=0.25)
     <Result binomial, exact: {0: 7, 1: 3}>
     """
-    options = dict(locals())
-    return _solve(semivalue_index(options.pop("alpha"), options.pop("beta"), options.pop("p")), **options)
+    if alpha is None and beta is None and p is None:
+        raise InputError("a semivalue needs either both alpha and beta, or p alone")
+    return ask(Result, [semivalue_name(alpha, beta, p)], **locals())
 
 
-def semivalue_index(alpha: float | None, beta: float | None, p: float | None) -> Index:
-    """The index that the parameters of `semivalue` describe."""
-    if p is not None and alpha is None and beta is None:
-        return Binomial(_fraction(p, "p", 1e-9, 1 - 1e-9))
-    if p is None and alpha is not None and beta is not None:
-        return Beta(_fraction(beta, "beta", 1e-3, 1e6), _fraction(alpha, "alpha", 1e-3, 1e6))
-    raise InputError("a semivalue needs either both alpha and beta, or p alone")
-
-
-def index_or_shapley(alpha: float | None, beta: float | None, p: float | None) -> Index:
-    """The same as `semivalue_index`, but with no parameter at all it is the Shapley value."""
-    return SHAPLEY if alpha is None and beta is None and p is None else semivalue_index(alpha, beta, p)
-
-
-def _fraction(number: float, what: str, least: float, most: float) -> Fraction:
-    return Fraction(exact_number(check_between(number, what, least, most), what))
-
-
-def _solve(index: Index, /, game: Game, **options: Any) -> Result:
-    check_game(game)
-    with Run(**{limit: options.pop(limit) for limit in _LIMITS}) as run:
-        return solve(game, index, run, **options)
+def semivalue_name(alpha: float | None, beta: float | None, p: float | None) -> str:
+    """The index that these parameters belong to. With none at all it is the Shapley value."""
+    return "binomial" if p is not None else "shapley" if alpha is None and beta is None else "beta"

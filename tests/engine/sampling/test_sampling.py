@@ -156,7 +156,7 @@ HARD = {
 @pytest.mark.parametrize("make", HARD.values(), ids=HARD)
 def test_solves_that_stop_short_are_counted_in_the_errors_and_the_total(make, monkeypatch, tmp_path):
     exact = ks.shapley(make(), method="enumeration")
-    monkeypatch.setattr("knapshap.solvers.sampling._TOTAL_WORK", 300)
+    monkeypatch.setattr("knapshap.answers.question._TOTAL_WORK", 300)
     monkeypatch.setattr(estimate, "MOST_WORK", 3e6)
     with pytest.warns(ks.KnapshapWarning) as caught:
         result = ks.shapley(game := make(), method="sampling")

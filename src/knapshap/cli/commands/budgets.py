@@ -8,7 +8,7 @@ from ..app import command
 from ..options import Count, Items, NameColumn, Rules, ValueColumn
 
 if TYPE_CHECKING:
-    from ...games.base import Game
+    from ...games.game import Game
     from ...readers.owners import Loaded
     from ...readers.source import Source
 
@@ -35,7 +35,7 @@ def knapsack(
       knapshap knapsack examples/venture.csv --budget 100 --pot 5000
       knapshap knapsack examples/venture.csv --budgets 50:150:25
     """
-    from ...games.knapsack.game import KnapsackGame
+    from ...games.ruled.knapsack import KnapsackGame
     from ...readers.knapsacks import read_knapsack
     from ...readers.rules.flags import RuleFlags
 

@@ -8,7 +8,7 @@ from ..app import command
 from ..options import Count, NameColumn, SourceColumn, TargetColumn, ValueColumn
 
 if TYPE_CHECKING:
-    from ...games.base import Game
+    from ...games.game import Game
     from ...readers.owners import Loaded
     from ...readers.source import Source
 

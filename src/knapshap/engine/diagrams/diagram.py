@@ -26,7 +26,7 @@ _SWEEP_WORK, _NARROW_SWEEP_WORK = 12, 6
 _STATES_PER_CALL = 2**21
 """A kernel call covers whole layers with about this many states, so that limits are checked every 20 ms or so."""
 
-_THREADS_FROM = 60_000
+THREADS_FROM = 60_000
 """A sweep of fewer states takes under half a millisecond, which does not repay starting threads."""
 
 
@@ -102,6 +102,14 @@ class Diagram(CurveForm):
         counts, unit, rounding = self._short_gains
         return sweep.Layout(self._offsets, self._arcs, counts), float(unit), rounding
 
+    def modulo(self, prime: int) -> sweep.Layout:
+        """The arrays for kernels, with the exact gains reduced modulo the prime."""
+        return sweep.Layout(self._offsets, self._arcs, (self._gains.counts % prime).astype(np.int32))
+
+    def primes_for(self, denominator: int) -> list[int]:
+        """Primes that tell apart the numerators of any averages of marginal contributions with this denominator."""
+        return modular.primes_covering(2 * (self._longest_path(self._gains.counts) + 1) * denominator, denominator)
+
     def times(self, factor: Exact) -> "Diagram":
         """The diagram of a multiple of this game."""
         counts, unit, rounding = self._gains
@@ -131,7 +139,7 @@ class Diagram(CurveForm):
 
     def fractions(self, index: Index, run: Run) -> list[Fraction]:
         denominator = index.whole_weights(self.agents)[1]
-        primes = modular.primes_covering(2 * (self._longest_path(self._gains.counts) + 1) * denominator, denominator)
+        primes = self.primes_for(denominator)
         lanes, workers = self._plan(run)
         sweeps = len(primes) * (1 if index.point else math.ceil(self.agents / lanes))
         run.spend(_SWEEP_WORK * self.states * sweeps)
@@ -148,7 +156,7 @@ class Diagram(CurveForm):
         """The shares times `denominator`, modulo the prime."""
         nodes, weights = modular.modular_rule(index, self.agents, prime)
         passes = partial(sweep.forward, float(prime)), partial(sweep.backward_modulo, float(prime))
-        gains = (self._gains.counts % prime).astype(np.int32)
+        gains = self.modulo(prime).gains
         out = np.hstack([self._sweep(passes, gains, block, run) for block in _blocks(nodes, lanes)])
         shares = (out[2 * self._layer_of, : len(nodes)].astype(np.int64) * weights % prime).sum(axis=1) % prime
         return np.asarray(shares * (denominator % prime) % prime)
@@ -161,7 +169,7 @@ class Diagram(CurveForm):
     def _plan(self, run: Run) -> tuple[int, int]:
         """How many values of p one sweep takes, and how many sweeps may run at once."""
         lanes = WIDTH if run.fits(self.states * LANE_BYTES * WIDTH) else 1
-        if lanes == WIDTH and self.states < _THREADS_FROM:
+        if lanes == WIDTH and self.states < THREADS_FROM:
             return lanes, 1
         return lanes, run.workers_for(self.states * LANE_BYTES * lanes, f"sweeping {self.states:,} states")
 

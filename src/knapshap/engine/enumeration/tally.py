@@ -62,12 +62,14 @@ def each_coalition(agents: int, value: Callable[[list[int]], _Value], run: Run) 
     run.require(_PYTHON_BYTES * 2**agents, f"a table of its 2^{agents} coalitions")
     low = min(agents, _ROW_BITS)
     firsts = [[agent for agent in range(low) if mask >> agent & 1] for mask in range(2**low)]
-    table = []
+    table, started = [], run.seconds_used()
     for high in range(0, 2**agents, 2**low):
         rest = [agent for agent in range(low, agents) if high >> agent & 1]
         for members in firsts:
             run.check()
             table.append(value(members + rest))
+            if run.time_limit:
+                run.keep_pace(started, len(table) / 2**agents)
         run.report("evaluating coalitions", len(table) / 2**agents)
     return table
 

@@ -19,6 +19,9 @@ PYTHON_PACE = 50
 _ALWAYS_AVAILABLE = 32 * 10**6
 """Less memory than Python and NumPy take themselves, so the system need not be asked whether it is there."""
 
+_PACE_SAMPLE, _PACE_MARGIN = 0.05, 3
+"""A pace is trusted after this part of the time left, and if it misses the deadline by this factor."""
+
 
 class Limits:
     """Long loops call `check` or `spend` between short kernel calls, and `require` before they take memory."""
@@ -69,6 +72,16 @@ class Limits:
             return _Scope(self, allowance, self._deadline)
         now = CLOCK.now()
         return _Scope(self, allowance, now + min(part * (self._deadline - now), seconds))
+
+    def untimed(self) -> "_Scope":
+        """A context with no limit on time or work, for what is known to take no longer than the work before it."""
+        return _Scope(self, math.inf, math.inf)
+
+    def keep_pace(self, started: float, done: float) -> None:
+        """Give up early if the part `done` since the time `started` shows that the rest is far beyond the time left."""
+        used, left = self.seconds_used() - started, self.seconds_left()
+        if used > _PACE_SAMPLE * left and used * (1 - done) > _PACE_MARGIN * left * done:
+            raise TimeUpError(f"no answer within the time limit: it would take about {used / done:.2g} s")
 
     def releasing(self) -> "_Scope":
         """A context after which the memory held inside it is free again. The work spent inside it stays spent."""

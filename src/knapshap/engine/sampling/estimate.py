@@ -57,7 +57,7 @@ class Outcome(NamedTuple):
 def estimate(parts: Sequence[Part], target: Target, seed: int, effort: float, run: Run) -> Outcome:
     """Estimate the sum of the parts.
 
-    `effort` is the part of the usual work that it may take if there is no time limit.
+    `effort` is the part of the usual work that it may take, or of the time left if there is a time limit.
     """
     sampling = _Sampling(parts, target, effort, run)
     try:
@@ -114,7 +114,7 @@ class _Sampling:
         self.streams: list[Stream] = []
         self._limited = run.time_limit is not None
         self._most_work = effort * (MOST_WORK if run.time_limit is None else run.time_limit * SECOND)
-        self._most_seconds = math.inf if self._limited else effort * _MOST_SECONDS
+        self._most_seconds = effort * (run.seconds_left() if self._limited else _MOST_SECONDS)
         self._intervals = 1 + min(len(target.known), sum(len(np.unique(part.classes)) for part in parts))
 
     def ready(self) -> bool:
@@ -122,7 +122,7 @@ class _Sampling:
 
     def go(self, seed: int) -> Ending:
         """Sample until the tolerance is met or the effort is spent."""
-        run, target = self._run, self._target
+        run, target, deadline = self._run, self._target, self._run.seconds_used() + self._most_seconds
         guess = abs(target.total or 0) / len(target.known)  # The largest share is at least this.
         precision = Precision(
             _GAP * target.tolerance * guess, self._most_work / _FIRST_SOLVES / (len(self._parts) or 1)
@@ -133,7 +133,9 @@ class _Sampling:
             self.streams.append(stream)
             for _ in stream.draw(_FIRST_STAGE):
                 run.report("sampling", 0)
-        with run.attempt(math.inf, seconds=self._most_seconds):
+                if self._limited and stream.ready and run.seconds_used() > deadline:
+                    break
+        with run.attempt(math.inf, seconds=deadline - run.seconds_used() if self._limited else self._most_seconds):
             while (width := (now := self.assess()).estimate.width(target.normalize)) > target.tolerance:
                 if all(stream.finished for stream in self.streams) or (
                     now.work > self._most_work and not self._limited

@@ -15,6 +15,9 @@ _RISK = 0.0125
 _ROUNDING = 1e-10
 """Errors are never below this part of the largest share, as exact shares are no closer."""
 
+_CANCELLING = 1e-13
+"""The rounding of a part's estimate, as a part of its largest share. It stays when the parts cancel."""
+
 
 class Part(NamedTuple):
     """`factor` times an oracle's game, whose agents stand at `positions` in the whole game."""
@@ -38,6 +41,8 @@ class Target(NamedTuple):
     total_error: float
     tolerance: float
     normalize: bool
+    known_errors: Floats | float = 0.0
+    """The rounding in `known`."""
 
 
 class Estimate(NamedTuple):
@@ -69,7 +74,7 @@ def combined(parts: Sequence[Part], summaries: Sequence[Summary], spreads: Seque
     for (_, factor, positions, _), summary, spread in zip(parts, summaries, spreads, strict=True):
         at, scale = np.append(positions, agents), abs(factor) * np.append(np.ones(len(positions)), len(positions))
         whole.values[at] += np.sign(factor) * scale * summary.values
-        whole.bias[at] += scale * summary.bias
+        whole.bias[at] += scale * (summary.bias + _CANCELLING * np.abs(summary.values).max() * (len(parts) > 1))
         whole.noise[at] = np.hypot(whole.noise[at], scale * summary.noise)
         whole.bias_noise[at] = np.hypot(whole.bias_noise[at], scale * summary.bias_noise)
         whole.seen[at] = np.maximum(whole.seen[at], scale * summary.seen)
@@ -84,6 +89,7 @@ def within_ranges(values: Floats, errors: Floats, target: Target) -> Estimate:
     any further move is added to its error.
     """
     unbiased, (least, most), errors, sum_error = values[:-1] + target.known, target.bounds, errors[:-1], errors[-1]
+    errors = errors + target.known_errors
     values = np.clip(unbiased, least, most)
     sum_error += np.abs(values - unbiased).sum()
     if target.total is not None:

@@ -18,8 +18,8 @@ from ...engine.runtime.run import Run
 from ...errors import InputError
 from ...inputs.graph import GraphLike
 from ...inputs.numbers import Number, Numbers, non_negative, shown
-from ..base import Game
-from ..top_k import TopKGame
+from ..game import Game
+from ..ruled.top_k import TopKGame
 from ..voting.game import WeightedVotingGame
 from .neighborhoods import GraphGame, PerNode
 
@@ -62,6 +62,8 @@ class RadiusGame(GraphGame):
     >>> ks.RadiusGame([("a", "b", 0.1), ("b", "c", 0.2), ("c", "d", 1)], distance=0.3).value(["a"])
     3.0
     """
+
+    _definition = "the nodes within a given distance of it"
 
     def __init__(self, graph: GraphLike, *, distance: PerNode, names: int | Iterable[Hashable] | None = None) -> None:
         super().__init__(graph, names, "distance")
@@ -127,6 +129,8 @@ class ClosenessGame(GraphGame):
     >>> ks.ClosenessGame([("a", "b"), ("b", "c"), ("c", "d")]).value(["b", "c"])
     3.0
     """
+
+    _definition = "the sum over all nodes of how close it is to each"
 
     def __init__(
         self,

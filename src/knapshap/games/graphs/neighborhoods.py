@@ -14,16 +14,19 @@ from ...engine.runtime.run import Run
 from ...engine.workload import Workload
 from ...inputs.graph import Graph, GraphLike
 from ...inputs.numbers import Number, non_negative, whole_number
-from ..base import Game
-from ..interfaces import Savable
+from ..base import BaseGame
+from ..description import Description
+from ..game import Game
 from ..voting.game import WeightedVotingGame
 
 PerNode: TypeAlias = Number | Iterable[Number] | Mapping[Any, Number]
 """One number for all nodes, a list in the nodes' order, or a dict by name."""
 
 
-class GraphGame(Savable):
+class GraphGame(Game):
     """A game whose agents are the nodes of a graph. `weight` is as for `Graph`."""
+
+    _definition: str
 
     def __init__(self, graph: GraphLike, names: int | Iterable[Hashable] | None, weight: str | None) -> None:
         self._graph = Graph(graph, names, weight, follow_arrows=True)
@@ -32,6 +35,9 @@ class GraphGame(Savable):
     def _workload(self) -> Workload:
         """One v(S) is estimated as a dozen NumPy calls, and a step in Python for each node and edge."""
         return super()._workload()._replace(evaluation=40_000 + 200 * (len(self) + len(self._graph.pairs)))
+
+    def _describe(self) -> Description[BaseGame]:
+        return Description(self._definition)
 
     def _data(self) -> dict[str, Any]:
         return self._graph.data()
@@ -64,6 +70,8 @@ class InducedSubgraphGame(GraphGame):
     >>> ks.InducedSubgraphGame([("a", "b", 3), ("b", "c", 4)]).value(["a", "b"])
     3.0
     """
+
+    _definition = "the weight of the edges inside it"
 
     def __init__(self, graph: GraphLike, *, names: int | Iterable[Hashable] | None = None) -> None:
         super().__init__(graph, names, "weight")
@@ -124,6 +132,8 @@ class NeighborsGame(GraphGame):
     >>> ks.NeighborsGame([("a", "b"), ("b", "c")], k=2).value(["a", "c"])
     3.0
     """
+
+    _definition = "the nodes that are in it or have enough neighbours in it"
 
     def __init__(
         self,
@@ -207,8 +217,13 @@ class ReachGame(NeighborsGame):
     2.0
     """
 
+    _definition = "the nodes that are in it or next to it"
+
     def __init__(self, graph: GraphLike, *, names: int | Iterable[Hashable] | None = None) -> None:
         super().__init__(graph, k=1, names=names)
+
+    def _describe(self) -> Description[BaseGame]:
+        return Description(self._definition)
 
     def _data(self) -> dict[str, Any]:
         return self._graph.data()
@@ -243,6 +258,8 @@ class InfluenceGame(GraphGame):
     >>> ks.InfluenceGame([("a", "b", 0.1), ("b", "c", 0.2)], threshold=0.3).value(["a", "c"])
     3.0
     """
+
+    _definition = "the nodes that are in it or have edges of enough weight into it"
 
     def __init__(self, graph: GraphLike, *, threshold: PerNode, names: int | Iterable[Hashable] | None = None) -> None:
         super().__init__(graph, names, "influence")

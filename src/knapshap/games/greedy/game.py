@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,10 +20,12 @@ from ...engine.scaled import Scaled
 from ...engine.workload import Workload, python_evaluation_work
 from ...inputs.names import agent_names
 from ...inputs.numbers import Number, Numbers, as_sequence, non_negative
-from ..base import SelectingGame
-from ..interfaces import Described, Savable
+from ..base import BaseGame
+from ..description import Description
+from ..game import SelectingGame
 from ..knapsack.presolve import Presolved, whole_costs
 from .selecting import queue_of, select
+from .thresholds import greedy_thresholds
 
 if TYPE_CHECKING:
     from ...engine.diagrams.diagram import Diagram
@@ -32,7 +35,7 @@ _SLAB_AGENTS = 17
 """The rooms and totals of 2^17 coalitions take 2 MB, which stays in the cache."""
 
 
-class GreedyKnapsackGame(SelectingGame, Described, Savable):
+class GreedyKnapsackGame(SelectingGame):
     """The knapsack game in which the selection is made by the greedy heuristic, the paper's Algorithm 1.
 
     The heuristic takes members by falling value per cost, ties in input order, and stops at the first that does not
@@ -186,11 +189,15 @@ class GreedyKnapsackGame(SelectingGame, Described, Savable):
         least[self._queue] = -self.values[self._queue].max(initial=0)
         return least, most
 
-    def _limits(self) -> dict[str, Any]:
-        return {"budget": self.budget}
-
-    def _columns(self) -> dict[str, Floats]:
-        return {"cost": self.costs, "value": self.values}
+    def _describe(self) -> Description[BaseGame]:
+        numbers = self._costs.exact, self._values.exact, self._budget
+        return self._described(
+            "what it gets by taking its members in order of value per cost until one does not fit the budget, or its "
+            "best single member if that is more",
+            {"budget": self.budget},
+            {"cost": self.costs, "value": self.values},
+            thresholds=lambda _, run: partial(greedy_thresholds, *numbers, run),
+        )
 
     def _data(self) -> dict[str, Any]:
         return {

@@ -1,7 +1,7 @@
 """What it takes for one agent to be in the greedy selection of all agents, with everything else as it is.
 
 A higher value or a lower cost never gets an agent dropped. Its selection can change only where it passes another agent
-in the queue, where one more agent fits beside it, or where the queue's worth passes that of the best single agent. So
+in the queue, where one more agent fits beside it, or where the queue's value passes that of the best single agent. So
 a bisection over those points finds the threshold. At the threshold itself, the rule for ties decides.
 """
 
@@ -12,28 +12,32 @@ from itertools import accumulate, pairwise
 
 from ...engine.arrays import Exact
 from ...engine.runtime.run import Run
-from ..interfaces import Thresholds
-from .game import GreedyKnapsackGame
+from ..description import Thresholds
 from .selecting import queue_of, select
 
 
-def greedy_thresholds(game: GreedyKnapsackGame, agent: int, run: Run) -> Thresholds:
-    costs, values, budget = game._costs.exact, game._values.exact, game._budget
-    cost, value, queue = costs[agent], values[agent], [other for other in game._queue if other != agent]
+def greedy_thresholds(
+    costs: list[Exact], values: list[Exact], budget: Exact, run: Run, agent: int, chosen: set[int]
+) -> Thresholds:
+    """`chosen` is the heuristic's selection from all agents."""
+    cost, value, queue = (
+        costs[agent],
+        values[agent],
+        [each for each in queue_of(costs, values, budget) if each != agent],
+    )
     densities = [Fraction(values[other], costs[other]) for other in queue]
-    spent, worths = ([0, *accumulate(column[other] for other in queue)] for column in (costs, values))
+    spent, totals = ([0, *accumulate(column[other] for other in queue)] for column in (costs, values))
     single = max((values[other] for other in queue), default=0)
 
     def selection(cost: Exact, value: Exact) -> set[int]:
         run.check()
         changed = [*costs[:agent], cost, *costs[agent + 1 :]], [*values[:agent], value, *values[agent + 1 :]]
-        return set(select(range(len(game)), queue_of(*changed, budget), *changed, budget))
+        return set(select(range(len(costs)), queue_of(*changed, budget), *changed, budget))
 
-    points = [*(cost * density for density in densities), *worths, *(single - worth for worth in worths)]
+    points = [*(cost * density for density in densities), *totals, *(single - total for total in totals)]
     entry = _first(points, lambda value: agent in selection(cost, value))
     points = [*(value / density for density in densities), *(budget - used for used in spent)]
     drop = _first(points, lambda cost: agent not in selection(cost, value)) if value else None
-    chosen = selection(cost, value)
     inside = selection(cost, entry[1]) if entry and agent not in chosen else chosen
     rivals = (selection(cost, 0) if agent in chosen else chosen) - inside
     return Thresholds(entry[0] if entry else None, {"cost": drop[0] if drop else None}, rivals)

@@ -1,154 +1,150 @@
-"""The knapsack budgeted game."""
+"""Hands a game with one budget to the engine, or to the solver of single knapsack problems."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
-from typing import Any, TypeGuard
+import math
+from collections.abc import Hashable, Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...engine.arrays import Exact, Floats
+from ...engine.arrays import Exact, Flags, Floats, Ints
+from ...engine.enumeration.symmetry import classes_of
+from ...engine.enumeration.tally import FEW_AGENTS, best_subset_work, tally
+from ...engine.forms import EPSILON, Form, Sum, Term, own_values
 from ...engine.indices import Index
+from ...engine.runtime.limits import SECOND
 from ...engine.runtime.run import Run
-from ...errors import InputError
-from ...inputs.criteria import as_data, as_limits, as_matrix, read_criteria
-from ...inputs.names import agent_names
-from ...inputs.numbers import Number, Numbers, as_sequence, non_negative, shown
-from ..base import SelectingGame
-from ..interfaces import Described, Roundable, Rounded
-from ..rules.constraints import Limit, amount_text
-from ..rules.resolving import checked_rules
-from ..rules.ruled import Ruled
-from ..rules.statements import Cap, Rule
+from ...engine.sampling.contract import Oracle, Precision
+from ...engine.workload import Workload
+from ..base import Total
+from ..batches import values_in_batches
+from ..searching import Incumbent, SearchingGame
 from .presolve import presolve
-from .rounding import round_values, share_bounds, value_ceiling
-from .solvers import OneBudgetGame
+
+if TYPE_CHECKING:
+    from ...engine.diagrams.diagram import Diagram
 
 
-class KnapsackGame(Ruled, Roundable):
-    """The game in which a coalition is worth the best selection of its members that fits the budget.
-
-    ::
-
-        v(S) = max { Σ value(i) over T : T ⊆ S, and Σ cost(i) over T ≤ budget }
-
-    With several budgets, a selection must fit each of them.
-
-    Parameters
-    ----------
-    costs : iterable of numbers, or dict or data frame of columns, or matrix
-        Each agent's cost, which is not negative. For several budgets, give a column for each budget's label, or a row
-        for each agent.
-    values : iterable of numbers
-        Each agent's value. An agent whose value is not positive is selected only if a rule calls for it.
-    budget : number, or dict or list of numbers
-        The most that a selection may cost. For several budgets, give one for each label or column of `costs`.
-    names : iterable of hashable, optional
-        The agents' names. By default agents go by their positions, from 0. A repeated name is numbered.
-    rules : iterable of Cap, SubBudget, Requires, Conflict or Mandatory, optional
-        Further rules that a selection must keep. They combine freely.
-
-    References
-    ----------
-    Bhagat, Kim, Muthukrishnan and Weinsberg, The Shapley Value in Knapsack Budgeted Games, arXiv:1409.5200, Section 3.
-
-    Examples
-    --------
-    >>> import knapshap as ks
-    >>> game = ks.KnapsackGame(costs=[3, 4, 5], values=[4, 5, 7], budget=8, names=["Ana", "Bo", "Cy"])
-    >>> game.value(["Ana", "Bo"]), game.best_selection()
-    (9.0, ('Ana', 'Cy'))
-    >>> costs = {"money": [3, 4, 5], "hours": [9, 1, 2]}
-    >>> ks.KnapsackGame(costs=costs, values=[4, 5, 7], budget={"money": 8, "hours": 10}).best_selection()
-    (0, 1)
-    """
+class OneBudgetGame(SearchingGame):
+    """The knapsack game with one budget and no rules, of numbers that have been checked."""
 
     def __init__(
-        self,
-        *,
-        costs: Iterable[Number] | Iterable[Iterable[Number]] | Mapping[str, Iterable[Number]],
-        values: Iterable[Number],
-        budget: Number | Iterable[Number] | Mapping[str, Number],
-        names: Iterable[Hashable] | None = None,
-        rules: Iterable[Rule] | None = None,
+        self, names: Sequence[Hashable], costs: Sequence[Exact], values: Sequence[Exact], budget: Exact
     ) -> None:
-        listed = as_sequence(values, "the values")
-        self._names = agent_names(names, len(listed), values, costs)
-        self._values = Numbers(listed, "value", self._names)
-        self._costs, limits = read_criteria(costs, budget, "cost", "budget", self._names)
-        self._budgets = [non_negative(limit, "the budget") for limit in limits]
-        if rules := checked_rules(rules, self._names, values, costs):
-            self._adopt(rules, self._costs)
+        self._names, self._costs, self._values = names, costs, values
+        self._fixed, self._presolved = presolve([costs], [budget], values)
+        self._free_total: Exact | None = None
+        """v(N) of the presolved problem, once a diagram or an enumeration has come across it."""
 
-    @property
-    def costs(self) -> Floats:
-        """Each agent's cost, or with several budgets a row of costs for each agent."""
-        return as_matrix(self._costs)
+    def _search(self, present: Flags, effort: float, run: Run) -> Incumbent:
+        presolved, (values, unit, _) = self._presolved, self._presolved.values
+        fixed, free = [agent for agent in self._fixed if present[agent]], present[presolved.agents]
+        settled = Incumbent(np.array(fixed, np.int64), sum(self._values[agent] for agent in fixed))
+        if not free.any():
+            return settled
+        from . import core
 
-    @property
-    def values(self) -> Floats:
-        """Each agent's value."""
-        return self._values.floats
+        agents = (order := presolved.by_density())[free[order]]
+        items = core.Items.of(presolved.costs[agents, 0], values[agents], int(presolved.budgets[0]))
+        places, gap = core.best_selection(items, effort, run)
+        chosen = np.sort(np.append(settled.chosen, presolved.agents[agents[places]]))
+        return Incumbent(chosen, settled.value + unit * int(values[agents[places]].sum()), unit * int(gap))
 
-    @property
-    def budget(self) -> float | tuple[float, ...]:
-        """The budget, or a tuple of them in the order of the columns of `costs`."""
-        return as_limits(self._budgets)
+    def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
+        presolved, own = self._presolved, self._floats[self._fixed]
+        if not presolved:
+            return np.asarray(coalitions[:, self._fixed] @ own)
+        from . import core
 
-    def _own_limits(self) -> list[Limit]:
-        limits = []
-        for (label, column), budget in zip(self._costs.items(), self._budgets, strict=True):
-            title = f"the budget of {amount_text(budget)}" + (f" for {shown(label)}" if len(self._costs) > 1 else "")
-            limits.append(Limit(dict(enumerate(column.exact)), budget, title, cost=label))
-        return limits
+        order, unit = presolved.by_density(), float(presolved.values_in_int64().unit)
+        versions = core.short_versions(presolved, order)
 
-    def _plain(self) -> SelectingGame | None:
-        if self._rules or len(self._budgets) > 1:
+        def bounds(rows: Flags) -> tuple[Floats, Floats]:
+            free, fixed = np.ascontiguousarray(rows[:, presolved.agents[order]]), rows[:, self._fixed] @ own
+            found = [core.solve_all(items, free, Precision(), run) for items in versions]
+            return fixed + unit * found[0][0], fixed + unit * found[-1][1]
+
+        return values_in_batches(self, bounds, coalitions, run)
+
+    def _evaluation_error(self) -> float:
+        rounding = self._presolved.values_in_int64().rounding if self._presolved else 0.0
+        return rounding + EPSILON * (8 + len(self._fixed)) * float(np.maximum(self._floats, 0).sum())
+
+    @cached_property
+    def _floats(self) -> Floats:
+        return np.array(self._values, dtype=float)
+
+    def _total(self, run: Run, effort: float = math.inf) -> Total:
+        if self._free_total is None:
+            return super()._total(run, effort)
+        return Total(sum([self._values[agent] for agent in self._fixed]) + self._free_total)
+
+    def _form(self, run: Run, exact: bool) -> Form:
+        return self._with_fixed(self._free_diagram(run, exact, None))
+
+    def _free_diagram(self, run: Run, exact: bool, groups: Ints | None) -> Diagram | None:
+        """The diagram of the free agents, in the best of several orders that keep the groups together."""
+        if not (presolved := self._presolved):
             return None
-        [costs] = self._costs.values()
-        return OneBudgetGame(range(len(self)), costs.exact, self._values.exact, self._budgets[0])
+        from ...engine.diagrams.building import build_diagram
+        from .one_budget import front_decompositions
 
-    def _rounded(self, epsilon: Exact, index: Index, run: Run) -> Rounded:
-        if self._rules:
-            raise InputError("the rounding method's bounds do not hold under rules; use the auto or sampling method")
-        fixed, presolved = presolve([each.exact for each in self._costs.values()], self._budgets, self._values.exact)
-        agents, data, (errors, least, most) = presolved.agents, self._data(), np.zeros((3, len(self)))
-        least[fixed] = most[fixed] = self.values[fixed]
-        if presolved:
-            values, *costs = ([column.exact[at] for at in agents] for column in (self._values, *self._costs.values()))
-            allowed = epsilon * value_ceiling(values, costs, self._budgets)
-            rounded, errors[agents] = round_values(presolved, allowed)
-            for agent, value in zip(agents, rounded, strict=True):
-                data["values"][agent] = value
-            least[agents], most[agents] = self.values[agents] * share_bounds(presolved, index, run)
-        return Rounded(KnapsackGame(**data), errors, least, most)
+        values, unit, rounding = presolved.values if exact else presolved.values_in_int64()
+        values = values.astype(np.result_type(values, presolved.costs), copy=False)
+        candidates = front_decompositions(presolved.costs[:, 0], values, int(presolved.budgets[0]), groups)
+        built = build_diagram(candidates, unit, run, rounding)
+        if not rounding:  # The path that takes every agent gives v(N) at no cost.
+            self._free_total = built.total()
+        return built
 
-    def _data(self) -> dict[str, Any]:
-        costs, budget = as_data(self._costs, self._budgets, "cost")
-        own = {"names": list(self._names), "costs": costs, "values": list(self._values.exact), "budget": budget}
-        return own | super()._data()
+    def _enumerated(self, run: Run, exact: bool) -> Form:
+        if not (presolved := self._presolved):
+            return self._with_fixed(None)
+        from ...engine.enumeration.best_subset import best_packing_slabs
 
-    def _limits(self) -> dict[str, Any]:
-        return {"budget": as_data(self._costs, list(map(float, self._budgets)), "cost")[1]} | super()._limits()
+        values, unit, rounding = presolved.values if exact else presolved.values.in_int64()
 
-    def _varying(self) -> dict[str, float]:
-        """A cap on all agents can vary too."""
-        caps = [limit for rule in self._rules if _is_k(rule) for limit in rule._limits.values()]
-        return ({"k": float(min(caps))} if caps else {}) | super()._varying()
+        def noting_total() -> Iterator[Ints]:
+            for slab in best_packing_slabs(presolved.costs, presolved.budgets, values, run):
+                yield slab
+            if not rounding:  # The last entry is v(N).
+                self._free_total = unit * int(slab[-1])
 
-    def _with_limit(self, label: str, amount: Any) -> Described:
-        if label in super()._varying():
-            return super()._with_limit(label, amount)
-        data = self._data()
-        data["rules"] = [Cap(amount), *(rule for rule in self._rules if not _is_k(rule))]
-        return KnapsackGame(**data)
+        return self._with_fixed(tally(len(presolved), noting_total(), unit, run, rounding))
 
-    def _columns(self) -> dict[str, Floats]:
-        return {
-            **{"cost: value" if label == "value" else label: column.floats for label, column in self._costs.items()},
-            "value": self.values,
-        }
+    def _with_fixed(self, free: Form | None) -> Form:
+        """The form of the whole game, given that of the presolved problem."""
+        if free and len(self._presolved) == len(self):
+            return free
+        terms = [own_values(self._fixed, self._values)]
+        return Sum(len(self), [*terms, Term(self._presolved.agents, free)] if free else terms)
 
+    def _diagram(self, groups: Ints, run: Run) -> Diagram:
+        from ...engine.diagrams.grouping import with_all_agents
 
-def _is_k(rule: Rule) -> TypeGuard[Cap]:
-    return isinstance(rule, Cap) and rule._labels is None
+        agents, fixed = self._presolved.agents, set(self._fixed)
+        amounts = [value * (agent in fixed) for agent, value in enumerate(self._values)]
+        return with_all_agents(self._free_diagram(run, True, groups[agents]), agents, amounts, groups)
+
+    def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
+        from . import core
+        from .oracle import OneBudgetOracle
+
+        return [OneBudgetOracle(self._presolved, self._presolved.by_density(), core.solve_all, index, tolerance, run)]
+
+    def _workload(self) -> Workload:
+        """The exact attempt gets about as much work as sampling would take. A solve takes a few microseconds."""
+        free = len(self._presolved)
+        return Workload(best_subset_work(free), 1000 + 30 * len(self), 1.5 * SECOND, free <= FEW_AGENTS)
+
+    def _symmetry_classes(self) -> Ints:
+        return classes_of(zip(self._values, self._costs, strict=True))
+
+    def _marginal_range(self) -> tuple[Floats, Floats]:
+        least, most = np.zeros((2, len(self)))
+        if self._fixed:
+            least[self._fixed] = most[self._fixed] = self._floats[self._fixed]
+        most[self._presolved.agents] = self._floats[self._presolved.agents]
+        return least, most

@@ -16,10 +16,10 @@ from ...engine.runtime.limits import SECOND
 from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Oracle, Precision
 from ...engine.workload import Workload
-from ..base import Game
+from ..base import BaseGame
 from ..batches import values_in_batches
+from ..nested_caps import Cap, NestedCaps, among_owners
 from ..searching import Incumbent, SearchingGame
-from .nested_caps import Cap, NestedCaps, among_owners
 from .program import BinaryProgram
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ _PIECE = 2**22
 """The bonuses come off a table in pieces of this many entries, so that it is never in memory twice."""
 
 _FEW_COALITIONS = 16
-"""So few are solved one by one, sooner than the solver is prepared for batches."""
+"""Preparing the solver for batches takes longer than solving this many coalitions one by one."""
 
 
 class PackingGame(SearchingGame):
@@ -82,7 +82,7 @@ class PackingGame(SearchingGame):
     def _nested(self) -> NestedCaps | None:
         return None if (caps := self._as_caps()) is None else NestedCaps.of(np.arange(len(self)), *caps)
 
-    def _merged(self, owners: Ints) -> Game | None:
+    def _merged(self, owners: Ints) -> BaseGame | None:
         return None if self._nested is None or (caps := self._as_caps()) is None else among_owners(self, owners, *caps)
 
     def _form(self, run: Run, exact: bool) -> Form:

@@ -1,48 +1,38 @@
 """Presolves constraints, and splits them into independent games that each go to the solver that suits them."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
-from ...engine.arrays import Exact, Ints
-from ...engine.runtime.run import Run
+from ...engine.arrays import Exact
 from ...engine.scaled import Scaled
 from ...engine.workload import Workload
 from ...inputs.numbers import Numbers
-from ..base import SelectingGame
+from ..base import BaseGame
 from ..best_few import BestFewGame
+from ..knapsack.game import OneBudgetGame
 from ..knapsack.presolve import whole_costs
-from ..knapsack.solvers import OneBudgetGame
 from ..rules.constraints import Constraints, Limit
-from ..sums import SumGame
+from ..sums import Combination
 from .game import PackingGame
 from .program import BinaryProgram, Row
 from .structure import components
 
-KnownParts = dict[tuple[object, ...], SelectingGame]
+KnownParts = dict[tuple[object, ...], BaseGame]
 """The games of independent parts, by their agents and constraints."""
 
 
-class _Parts(SumGame, SelectingGame):
+class _Parts(Combination):
     """A sum of selecting games that have no agent in common."""
-
-    def _selection(self, run: Run, effort: float = math.inf) -> Ints:
-        parts = [
-            at[game._selection(run, effort / len(self._terms))]
-            for _, game, at in self._placed
-            if isinstance(game, SelectingGame)
-        ]
-        return np.sort(np.concatenate([np.zeros(0, np.int64), *parts]))
 
     def _workload(self) -> Workload:
         exact_allowance = max((game._workload().exact_allowance for _, game in self._terms), default=0)
         return super()._workload()._replace(exact_allowance=exact_allowance, enumerate_first=False)
 
 
-def split(constraints: Constraints, values: Sequence[Exact], known: KnownParts | None = None) -> SelectingGame:
+def split(constraints: Constraints, values: Sequence[Exact], known: KnownParts | None = None) -> BaseGame:
     """The game under these constraints, as a sum of the games of agents that no binding constraint joins.
 
     `known` has parts from earlier calls with the same values and mandatory agents. One that occurs again is reused,
@@ -87,7 +77,7 @@ def split(constraints: Constraints, values: Sequence[Exact], known: KnownParts |
 
 def _part(
     agents: list[int], limits: list[Limit], needs: list[tuple[int, int]], values: Sequence[Exact], mandatory: set[int]
-) -> SelectingGame:
+) -> BaseGame:
     """The game of these agents, who are named by their positions in the whole."""
     local, own = {agent: at for at, agent in enumerate(agents)}, [values[agent] for agent in agents]
     rows = [

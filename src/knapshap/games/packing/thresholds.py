@@ -10,15 +10,15 @@ from ...engine.arrays import Exact
 from ...engine.runtime.run import Run
 from ...engine.scaled import Scaled
 from ...errors import TooBigError
-from ..base import SelectingGame
-from ..interfaces import Thresholds
-from ..knapsack.solvers import OneBudgetGame
+from ..base import BaseGame
+from ..description import Thresholds
+from ..knapsack.game import OneBudgetGame
 from ..rules.constraints import Constraints, Limit
 from .splitting import KnownParts, split
 
 
 class Best(NamedTuple):
-    worth: Exact
+    value: Exact
     chosen: set[int]
 
 
@@ -32,7 +32,7 @@ class Alternatives:
         self._constraints, self._values, self._effort, self._run = constraints, values, effort, run
         self._known: KnownParts = {}
 
-    def thresholds(self, agent: int, chosen: set[int]) -> Thresholds:
+    def __call__(self, agent: int, chosen: set[int]) -> Thresholds:
         """The agent is in a best selection if the best one with it matches the best one without it.
 
         `chosen` is a best selection, and so one of those two. The other may not exist, if the rules settle the matter.
@@ -44,7 +44,7 @@ class Alternatives:
         costs = {label: self._highest_cost(agent, label, outside) for label in labels}
         if inside is None or outside is None:
             return Thresholds(None, costs, set())
-        return Thresholds(outside.worth - inside.worth + self._values[agent], costs, outside.chosen - inside.chosen)
+        return Thresholds(outside.value - inside.value + self._values[agent], costs, outside.chosen - inside.chosen)
 
     def _highest_cost(self, agent: int, label: str, rival: Best | None) -> Exact | None:
         """The most that the agent may cost under this label, if a selection with it is still to match `rival`.
@@ -55,7 +55,7 @@ class Alternatives:
         charged = [limit for limit in limits if limit.cost == label and agent in limit.amounts]
         constraints = self._constraints
         if rival and len(limits) == 1 and not (constraints.needs or constraints.conflicts or constraints.mandatory):
-            return self._room_beside(agent, limits[0], rival.worth - self._values[agent])
+            return self._room_beside(agent, limits[0], rival.value - self._values[agent])
 
         def reached(cost: Exact) -> Exact | None:
             """The highest cost that the best selection at this cost allows, if it matches the rival."""
@@ -65,7 +65,7 @@ class Alternatives:
                 else each
                 for each in limits
             ]
-            if (best := self._best([agent], set(), priced)) is None or (rival and best.worth < rival.worth):
+            if (best := self._best([agent], set(), priced)) is None or (rival and best.value < rival.value):
                 return None
             return min(_room(limit, best.chosen - {agent}) for limit in charged)
 
@@ -106,7 +106,7 @@ class Alternatives:
         chosen = forced.union(self._selection(rest))
         return Best(sum(self._values[agent] for agent in chosen), chosen)
 
-    def _selection(self, game: SelectingGame) -> list[int]:
+    def _selection(self, game: BaseGame) -> list[int]:
         self._run.check()
         if game._total(self._run, self._effort).error:
             raise TooBigError("a best selection is too hard to find")

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -16,8 +15,9 @@ from ...engine.sampling.contract import Oracle, Precision
 from ...engine.scaled import Scaled
 from ...engine.workload import Workload
 from ...inputs.numbers import exact_number
-from ..base import Total
-from ..interfaces import Described
+from ..base import BaseGame, Total
+from ..description import Description
+from ..game import Game
 from .bases import suits_bases, table_by_bases
 from .branching import rules_form
 from .highs import linear_work
@@ -28,7 +28,7 @@ _BATCH = 64
 """One task solves at most so many coalitions, which is long beside handing it to a thread."""
 
 
-class OptimumGame(Described):
+class OptimumGame(Game):
     """v(S) is the optimum of a program once the agents outside S are taken out.
 
     HiGHS never runs on the caller's thread. That leaves it free to notice Ctrl-C, and leaves alone the scheduler that
@@ -39,8 +39,10 @@ class OptimumGame(Described):
         self._program, self._names = program, program.names
         self._solved: Form | None = None
 
-    def _limits(self) -> dict[str, Any]:
-        return {"objective": "maximize" if self._program.model.maximize else "minimize"}
+    def _describe(self) -> Description[BaseGame]:
+        return Description(
+            "the optimum of the model once everybody else is taken out", not self._program.model.maximize
+        )
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
         return exact_number(self._evaluate(membership(members, len(self))[None, :], run)[0], "an optimum")
@@ -56,7 +58,7 @@ class OptimumGame(Described):
         # The total is that of the best solutions found, which lie at one end of each interval.
         found = values - errors if self._program.model.maximize else values + errors
         nobody, everybody = (exact_number(value, "an optimum") for value in found)
-        return Total(float(everybody - nobody), 2 * float(errors.max()))
+        return Total(everybody - nobody, 2 * float(errors.max()))
 
     def _form(self, run: Run, exact: bool) -> Form:
         if self._solved is None:  # The form is kept, since it serves every index and every explanation.

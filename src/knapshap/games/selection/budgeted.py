@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import accumulate
 from typing import Any
 
@@ -18,18 +19,19 @@ from ...engine.workload import Workload
 from ...errors import InputError, TooBigError
 from ...inputs.names import listed_agents
 from ...inputs.numbers import Number, Numbers, exact_number, non_negative, shown, whole_number
-from ..base import SelectingGame
-from ..interfaces import Described
+from ..base import BaseGame
+from ..description import BEST_SELECTION, Description, Variable
+from ..game import SelectingGame
 
 _MOST_SELECTIONS = 2**22
 """Even a trivial function takes about half a minute to value this many selections."""
 
 _SELECTION_BYTES = 300
-"""CPython's memory for a selection's tuple, its worth and their places in two lists."""
+"""CPython's memory for a selection's tuple, its value and their places in two lists."""
 
 
-class BudgetedGame(SelectingGame, Described):
-    """A budgeted game with your own worth of a selection.
+class BudgetedGame(SelectingGame):
+    """A budgeted game with your own value of a selection.
 
     ::
 
@@ -90,14 +92,14 @@ class BudgetedGame(SelectingGame, Described):
                 if self._costs[members[at]] <= room:
                     pending.append(((*chosen, members[at]), at + 1, room - self._costs[members[at]]))
 
-    def _worth(self, chosen: tuple[int, ...]) -> Exact | None:
+    def _own_value(self, chosen: tuple[int, ...]) -> Exact | None:
         """The empty selection is always allowed, and worth 0 unless `value` says otherwise."""
         names = frozenset([self._names[agent] for agent in chosen])
-        worth = self._function(names)
-        return (None if chosen else 0) if worth is None else exact_number(worth, f"the value of {shown(set(names))}")
+        value = self._function(names)
+        return (None if chosen else 0) if value is None else exact_number(value, f"the value of {shown(set(names))}")
 
     def _ranking(self, run: Run) -> list[tuple[Exact, tuple[int, ...]]]:
-        """The selections by falling worth, down to the empty one. They are kept, since the function can be dear."""
+        """The selections by falling value, down to the empty one. They are kept, since the function can be dear."""
         if self._ranked is None:
             always_fit = sum(total <= self._budget for total in accumulate(sorted(self._costs, reverse=True)))
             if sum(math.comb(len(self), size) for size in range(min(self._k, always_fit, 64) + 1)) > _MOST_SELECTIONS:
@@ -111,8 +113,8 @@ class BudgetedGame(SelectingGame, Described):
             for done, chosen in enumerate(listed):
                 run.check()
                 run.report("valuing selections", done / len(listed))
-                if (worth := self._worth(chosen)) is not None and (not found or worth > found[0][0]):
-                    found.append((worth, chosen))
+                if (value := self._own_value(chosen)) is not None and (not found or value > found[0][0]):
+                    found.append((value, chosen))
             self._ranked = sorted(found, key=lambda selection: (-selection[0], len(selection[1])))
         return self._ranked
 
@@ -121,9 +123,9 @@ class BudgetedGame(SelectingGame, Described):
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
         if self._ranked is None and len(members) < len(self):
-            return max(worth for worth in map(self._worth, self._within_budget(members, run)) if worth is not None)
+            return max(value for value in map(self._own_value, self._within_budget(members, run)) if value is not None)
         present = set(members)
-        return next(worth for worth, chosen in self._ranking(run) if present.issuperset(chosen))
+        return next(value for value, chosen in self._ranking(run) if present.issuperset(chosen))
 
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
         """Go down the ranking, a slice at a time, until every coalition holds a selection."""
@@ -131,7 +133,7 @@ class BudgetedGame(SelectingGame, Described):
         if not hasattr(self, "_members"):
             longest = max(len(chosen) for _, chosen in ranked)
             self._members = np.array([chosen + (-1,) * (longest - len(chosen)) for _, chosen in ranked], dtype=np.int64)
-            self._floats = np.array([float(worth) for worth, _ in ranked])
+            self._floats = np.array([float(value) for value, _ in ranked])
         present, first = np.vstack([coalitions.T, np.ones(len(coalitions), dtype=bool)]), 0
         while len(open_rows):
             run.check()
@@ -147,17 +149,17 @@ class BudgetedGame(SelectingGame, Described):
 
         check_size(len(self), self._workload().enumeration, run)
         ranked = self._ranking(run)
-        scaled = Scaled.of([worth - ranked[-1][0] for worth, _ in ranked])
+        scaled = Scaled.of([value - ranked[-1][0] for value, _ in ranked])
         counts, unit, rounding = scaled if exact else scaled.in_int64(1)
         masks = np.array([sum(1 << agent for agent in chosen) for _, chosen in ranked])
         order = np.argsort(masks)
         masks, counts, size = masks[order], counts[order], 2 ** min(len(self), BLOCK_BITS)
 
-        def worths(high: int) -> Ints | None:
+        def block_values(high: int) -> Ints | None:
             first, end = np.searchsorted(masks, [high * size, (high + 1) * size])
             return sparse_block(size, masks[first:end] % size, counts[first:end]) if first < end else None
 
-        return tally(len(self), best_subset_slabs(len(self), worths, int(counts.max()), run), unit, run, rounding)
+        return tally(len(self), best_subset_slabs(len(self), block_values, int(counts.max()), run), unit, run, rounding)
 
     _enumerated = _form
 
@@ -165,12 +167,11 @@ class BudgetedGame(SelectingGame, Described):
         """A coalition's value is found by going down the ranking, at about a nanosecond a selection."""
         return Workload(enumeration_work(len(self), 6), evaluation=1000 + 20 * len(self) + len(self._ranked or ()))
 
-    def _varying(self) -> dict[str, float]:
-        return ({"budget": float(self._budget)} if any(self._costs) else {}) | {"k": float(self._k)}
+    def _describe(self) -> Description[BaseGame]:
+        amounts = ({"budget": self._budget} if any(self._costs) else {}) | {"k": self._k}
+        limits = {key: Variable(float(each), partial(self._with_limit, key, key)) for key, each in amounts.items()}
+        return Description(BEST_SELECTION, None, {"k": self._k} if self._k < len(self) else {}, {}, limits, True)
 
-    def _with_limit(self, label: str, amount: Any) -> Described:
-        limits: dict[str, Any] = {"k": self._k, "budget": self._budget} | {label: amount}
+    def _with_limit(self, key: str, label: str, amount: Any) -> BaseGame:
+        limits: dict[str, Any] = {"k": self._k, "budget": self._budget} | {key: amount}
         return BudgetedGame(agents=self._names, value=self._function, costs=self._costs, **limits)
-
-    def _limits(self) -> dict[str, Any]:
-        return {"k": self._k} if self._k < len(self) else {}

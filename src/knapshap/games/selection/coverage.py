@@ -2,28 +2,26 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Hashable, Iterable, Mapping
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Floats, Ints
-from ...engine.runtime.run import Run
 from ...engine.scaled import Scaled
 from ...errors import InputError
 from ...inputs.names import agent_names
 from ...inputs.numbers import Number, as_list, true_or_false, whole_number
-from ..base import SelectingGame
+from ..base import BaseGame
+from ..description import Description
 from ..forwarding import Forwarding
-from ..interfaces import Described, Savable
+from ..game import SelectingGame
 from .best_coverage import BestCoverage
 from .greedy_coverage import GreedyCoverage
 from .item_sets import ItemSets
 
 
-class CoverageGame(Forwarding, SelectingGame, Described, Savable):
+class CoverageGame(Forwarding, SelectingGame):
     """The game in which a coalition is worth the most items that k of its members can cover.
 
     ::
@@ -98,23 +96,20 @@ class CoverageGame(Forwarding, SelectingGame, Described, Savable):
         """The most members in a selection."""
         return self._played.k
 
-    def _columns(self) -> dict[str, Floats]:
+    def _describe(self) -> Description[BaseGame]:
         columns = {"items": np.array(list(map(len, self._sets)), dtype=float)}
         if self._weights is not None:
             columns["weight"] = np.array([float(self._played.weight_of(agent)) for agent in range(len(self))])
-        return columns
+        return self._described("what the members that it selects cover together", self._terms(), columns)
 
-    def _limits(self) -> dict[str, Any]:
+    def _terms(self) -> dict[str, Any]:
         return {"k": self.k} | ({"greedy": True} if self._greedy else {})
 
     def _data(self) -> dict[str, Any]:
         """Defaults are left out, so that releases which do not know those fields can read the file."""
         weights = {} if self._weights is None else {"weights": self._weights}
-        return {"names": list(self._names), "sets": self._sets} | self._limits() | weights
+        return {"names": list(self._names), "sets": self._sets} | self._terms() | weights
 
     @property
-    def _inner(self) -> SelectingGame:
+    def _inner(self) -> BaseGame:
         return self._played
-
-    def _selection(self, run: Run, effort: float = math.inf) -> Ints:
-        return self._played._selection(run, effort)

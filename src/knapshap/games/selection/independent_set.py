@@ -18,7 +18,10 @@ from ...engine.scaled import Scaled
 from ...errors import InputError
 from ...inputs.graph import Graph, GraphLike
 from ...inputs.numbers import Number, Numbers, shown, whole_number
-from ..interfaces import Constrained, Savable
+from ..base import BaseGame
+from ..description import Description
+from ..game import SelectingGame
+from ..packing.thresholds import Alternatives
 from ..rules.constraints import Constraints, Limit
 from .claims import ClaimsGame
 from .set_system import SetSystem
@@ -30,7 +33,7 @@ _SMALL_PART = 22
 """A component of up to 22 nodes is enumerated in some 20 ms, which its diagram seldom beats."""
 
 
-class IndependentSetGame(ClaimsGame, Constrained, Savable):
+class IndependentSetGame(ClaimsGame, SelectingGame):
     """The game in which a coalition is worth its most valuable k members of which no two are in conflict.
 
     ::
@@ -193,11 +196,13 @@ class IndependentSetGame(ClaimsGame, Constrained, Savable):
             for node, (value, others) in enumerate(apart)
         )
 
-    def _columns(self) -> dict[str, Floats]:
-        return {"value": self.values}
-
-    def _limits(self) -> dict[str, Any]:
-        return {"k": self._k}
+    def _describe(self) -> Description[BaseGame]:
+        return self._described(
+            "the best selection of its members in which no two conflict",
+            {"k": self._k},
+            {"value": self.values},
+            thresholds=lambda effort, run: Alternatives(self._constraints, self._values.exact, effort, run),
+        )
 
     def _data(self) -> dict[str, Any]:
         return self._graph.data() | {"values": self._values.exact, "k": self._k}

@@ -24,8 +24,9 @@ from ...errors import InputError, KnapshapWarning
 from ...inputs.criteria import agent_count, as_data, as_limits, as_matrix, read_criteria
 from ...inputs.names import agent_names
 from ...inputs.numbers import LARGEST, Number, non_negative, shown, whole_number
-from ..base import Game, Total
-from ..interfaces import Described, Savable
+from ..base import BaseGame, Total
+from ..description import WINNING, Description, Vote
+from ..game import Game
 
 if TYPE_CHECKING:
     from ...engine.diagrams.diagram import Diagram
@@ -37,7 +38,7 @@ _SLAB_AGENTS = 18
 """The weights of 2^18 coalitions take 2 MB, which stays in the cache."""
 
 
-class WeightedVotingGame(Described, Savable):
+class WeightedVotingGame(Game):
     """The game in which a coalition wins if its weight reaches the quota.
 
     ::
@@ -128,7 +129,7 @@ class WeightedVotingGame(Described, Savable):
         return np.asarray((coalitions[:, self._voters] @ self._votes >= self._needs).all(axis=1), dtype=float)
 
     def _total(self, run: Run, effort: float = math.inf) -> Total:
-        return Total(float(len(self._voters) > 0))
+        return Total(int(len(self._voters) > 0))
 
     def _form(self, run: Run, exact: bool) -> Form:
         from .distribution import voting_form
@@ -152,7 +153,7 @@ class WeightedVotingGame(Described, Savable):
         inner = needs_diagram(self._votes, self._needs, run, groups[self._voters]) if len(self._voters) else None
         return with_all_agents(inner, self._voters, [0] * len(self), groups)
 
-    def _merged(self, owners: Ints) -> Game | None:
+    def _merged(self, owners: Ints) -> BaseGame | None:
         """An owner votes with the weight of all its voters, and the voters without one lower the quota."""
         if not len(self._voters) or self._votes.sum(dtype=object) > LARGEST:
             return None
@@ -185,12 +186,12 @@ class WeightedVotingGame(Described, Savable):
         most[self._voters] = 1
         return least, most
 
-    def _limits(self) -> dict[str, Any]:
+    def _describe(self) -> Description[BaseGame]:
         quota = as_data(self._weights, list(map(float, self._quotas)), "weight")[1]
-        return {"quota": quota, "min_members": self._min_members}
-
-    def _columns(self) -> dict[str, Floats]:
-        return {label: column.floats for label, column in self._weights.items()}
+        terms = {"quota": quota, "min_members": self._min_members}
+        columns = {label: column.floats for label, column in self._weights.items()}
+        vote = Vote(self._voters, self._votes, self._needs, not (any(self._quotas) or self._min_members))
+        return self._described(WINNING, terms, columns, is_simple=True, vote=vote)
 
     def _data(self) -> dict[str, Any]:
         weights, quota = as_data(self._weights, self._quotas, "weight")

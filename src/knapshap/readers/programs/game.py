@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from typing import Any, Protocol
 
 from ...errors import AgentError, InputError
-from ...games.base import Game
+from ...games.game import Game
 from ...games.programs.game import OptimumGame
 from ...games.programs.ownership import owned_program
 from ...inputs.numbers import Number, exact_number, shown

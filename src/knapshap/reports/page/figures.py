@@ -8,12 +8,12 @@ import numpy as np
 
 from ...engine.arrays import Floats
 from ...errors import InputError
-from ...results.digits import ranking
+from ...results.columns import TextColumn, as_text
+from ...results.digits import joined, ranking
 from ...results.payout import payouts
+from ...results.report import Report
 from ...results.result import Result
 from ...support.text import printable
-from ..columns import Column, shown_columns
-from ..report import Report
 
 MOST_BARS = 20
 """So many bars fit on a phone's screen or half a sheet of paper."""
@@ -24,7 +24,7 @@ _SURENESS = {
     "bound": "Every ± is certain.",
     "confidence": "All ± hold with 95% probability.",
 }
-_VARYING = ("share", "fraction", "percent", "selected", "payout")
+_VARYING = ("share", "fraction", "percent", "alone", "gain", "selected", "payout")
 """The roles of the columns that change with the budget."""
 
 
@@ -48,22 +48,24 @@ class Scale(NamedTuple):
         return round(100 * (number - self.low) / (self.high - self.low), 1)
 
 
-def page_columns(report: Report, listed: list[int]) -> list[Column]:
+def page_columns(report: Report, listed: list[int]) -> list[TextColumn]:
     """The cells of the `listed` agents. An error joins the number that it belongs to."""
-    columns: list[Column] = []
-    for column in shown_columns(report):
-        cells = [column.cells[agent].strip() for agent in listed]
-        if column.role == "error":
-            column = columns.pop()
-            cells = [f"{cell} ± {error}".removesuffix(" ± 0") for cell, error in zip(column.cells, cells, strict=True)]
-        columns.append(column._replace(cells=cells))
+    columns: list[TextColumn] = []
+    for column in as_text(report.result, report.payouts, listed):
+        parts = [columns.pop(), column] if column.role == "error" else [column]
+        columns.append(parts[0]._replace(cells=joined(*(part.cells for part in parts))))
     return columns
+
+
+def largest(values: Floats, count: int) -> list[int]:
+    """The positions of so many of the values that are largest in size, by falling value."""
+    kept = sorted(ranking(np.abs(values))[:count])
+    return [kept[at] for at in ranking(values[kept])]
 
 
 def bars(result: Result, listed: list[int], scale: Scale) -> list[dict[str, Any]]:
     """The listed shares that are largest in size, in falling order. `row` is a position among the listed."""
     values, errors = result.values[listed], result.errors[listed]
-    rows = sorted(ranking(np.abs(values))[:MOST_BARS])
     return [
         {
             "row": row,
@@ -73,13 +75,13 @@ def bars(result: Result, listed: list[int], scale: Scale) -> list[dict[str, Any]
                 + ["unsure"] * bool(errors[row])
             ),
         }
-        for row in (rows[at] for at in ranking(values[rows]))
+        for row in largest(values, MOST_BARS)
     ]
 
 
 def scale_of(result: Result) -> Scale:
     """One scale serves all budgets, so that a bar grows when its share does."""
-    results = [result, *(result.by_budget._results if result.by_budget else ())]
+    results = [result, *(result.by_budget.results if result.by_budget else ())]
     return Scale.covering(np.array([each.values for each in results]), np.array([each.errors for each in results]))
 
 
@@ -91,7 +93,7 @@ def slider_stops(report: Report, listed: list[int], scale: Scale) -> list[dict[s
     others = sorted({budget: at for at, budget in enumerate(table.budgets.tolist()) if budget != table._actual}.items())
     room = max(2, _SLIDER_BYTES // len(json.dumps(actual)) - 1)
     stops = [
-        _stop(report, table._results[step], budget, listed, scale)
+        _stop(report, table.results[step], budget, listed, scale)
         for budget, step in (others[at] for at in spread(len(others), room))
     ]
     return sorted([actual, *stops], key=lambda stop: stop["amount"])
@@ -106,15 +108,15 @@ def _stop(report: Report, result: Result, budget: float, listed: list[int], scal
     assert report.result.by_budget is not None
     paid, unpaid = None, ""
     if report.payouts:
-        unpaid = " The pot cannot be split, since a share is negative or all are 0."
+        unpaid = " The pot cannot be split, since the shares may add up to 0."
         with suppress(InputError):
             paid, unpaid = payouts(result, report.payouts.pot), ""
     columns = page_columns(Report(result, paid), listed)
-    doubt = f" ± {result.total_error:,.3g}" if result.total_error else ""
+    error = f" ± {result.total_error:,.3g}" if result.total_error else ""
     return {
         "amount": budget,
         "label": f"{printable(report.result.by_budget.limit)} {budget:,.15g}",
-        "said": f"The total is {result.total:,.12g}{doubt}. {_SURENESS[result.guarantee]}{unpaid}",
+        "said": f"The total is {result.total:,.12g}{error}. {_SURENESS[result.guarantee]}{unpaid}",
         "cells": {column.role: "|".join(column.cells) for column in columns if column.role in _VARYING},
         "bars": bars(result, listed, scale),
     }

@@ -11,12 +11,12 @@ import numpy as np
 from markupsafe import Markup
 
 from ... import __version__
-from ...results.digits import ranking
+from ...results.explanation import Explanations
 from ...results.ownership import row_list
+from ...results.report import Report
 from ...results.terms import game_terms
 from ...support.text import printable
-from ..report import Report
-from ..sections import Grid, budget_grid, sections
+from ..sections import Grid, budget_grid, pairs_by_budget, sections
 from . import figures, prose, stories
 
 _MOST_BYTES = 4_800_000
@@ -31,10 +31,9 @@ _MOST_GRID_ROWS, _MOST_GRID_COLUMNS = 200, 8
 
 def page_text(report: Report) -> str:
     """The whole page."""
-    result = report.result
-    listed = sorted(ranking(abs(result.values))[:_MOST_ROWS])
-    listed = [listed[at] for at in ranking(result.values[listed])]
-    found, context = stories.explanations_for(report), _context(report, listed)
+    listed = figures.largest(report.result.values, _MOST_ROWS)
+    found = report.explanations or Explanations(None, None, [None] * len(report.result))
+    context = _context(report, listed)
     told = [stories.story(report, found, agent, True) for agent in listed]
     count = len(listed)
     while True:
@@ -49,13 +48,13 @@ def page_text(report: Report) -> str:
 def _context(report: Report, listed: list[int]) -> dict[str, Any]:
     """All that the template needs but the explanations."""
     result, table, scale = report.result, report.result.by_budget, figures.scale_of(report.result)
-    stops, omitted, grid = figures.slider_stops(report, listed, scale), [], None
+    stops, omitted, grids = figures.slider_stops(report, listed, scale), [], []
     if len(listed) < len(result):
         omitted.append(f"The table lists the {len(listed):,} largest of {len(result):,} shares; a CSV file has all.")
     if table is not None:
         order = np.unique(table.budgets, return_index=True)[1].tolist()
         steps = [order[at] for at in figures.spread(len(order), _MOST_GRID_COLUMNS)]
-        grid = budget_grid(table, listed[:_MOST_GRID_ROWS], steps)
+        grids = [budget_grid(table, listed[:_MOST_GRID_ROWS], steps), *filter(None, [pairs_by_budget(table, steps)])]
         if len(stops) < len(wanted := {table._actual, *table.budgets.tolist()}):
             omitted.append(f"The slider has {len(stops):,} of {len(wanted):,} amounts, to keep the file small.")
     asked = report.explanation and result._position(report.explanation.name)
@@ -78,7 +77,7 @@ def _context(report: Report, listed: list[int]) -> dict[str, Any]:
         "bars": figures.bars(result, listed, scale),
         "zero": scale.percent(0),
         "stops": stops,
-        "grid": grid,
+        "grids": grids,
         "sections": list(sections(report)),
         "omitted": omitted,
         "style": Markup(_asset("report.css")),

@@ -2,11 +2,12 @@
 
 from typing import NamedTuple
 
-from ...results.explanation import PRINTED_CHANCES, Explanations, curve_points
+import numpy as np
+
+from ...results.explanation import MEAN_OF_CURVE, PRINTED_CHANCES, Explanations, curve_points
 from ...results.ownership import row_list
+from ...results.report import Report
 from ...results.standing import Standing
-from ..report import Report
-from . import prose
 from .figures import Scale
 
 _LIST_WIDTH = 600
@@ -22,12 +23,6 @@ class Story(NamedTuple):
     is_whole: bool
 
 
-def explanations_for(report: Report) -> Explanations:
-    """Whatever the result's game still allows in the time."""
-    result = report.result
-    return result._explainer(result) if result._explainer else Explanations(None, None, [None] * len(result))
-
-
 def story(report: Report, found: Explanations, agent: int, in_full: bool) -> Story:
     """An explanation that was asked for by name is always told in full."""
     result, asked = report.result, report.explanation
@@ -36,27 +31,27 @@ def story(report: Report, found: Explanations, agent: int, in_full: bool) -> Sto
         standing, points = asked._standing, curve_points(asked.p, asked.marginals, asked.errors)
     elif in_full and found.marginals is not None and found.errors is not None:
         points = curve_points(PRINTED_CHANCES, found.marginals[agent], found.errors[agent])
-    parts = [part for *_, part in points]
-    scale = Scale(min([0, *parts]), max([0, *parts]) if any(parts) else 1)
+    scale = Scale.covering(np.array([part for *_, part in points]))
     selected = None if result.selected is None or result.selected_rows is not None else bool(result.selected[agent])
     if standing is not None:
         sentences = standing.sentences()
     elif points and found.marginals is not None:  # The curve ends in the loss, here without its rounding noise.
         loss = float(f"{found.marginals[agent, -1]:.10g}")
-        sentences = Standing(name=name, loss=loss, is_cost=prose.is_cost(result), selected=selected).sentences()
+        sentences = Standing(name=name, loss=loss, is_cost=result._is_cost, selected=selected).sentences()
     else:
         sentences = [] if selected is None else Standing(name=name, loss=0, selected=selected).sentences()[:1]
     rows = row_list((result.selected_rows or {}).get(name, ()), _LIST_WIDTH)
     curve = [(label, amount, scale.style(part)) for label, amount, part in points]
-    return Story(rows, sentences, curve, standing is not None and bool(curve))
+    return Story(rows, sentences, curve, standing is not None and bool(curve or result.index not in MEAN_OF_CURVE))
 
 
 def left_out(report: Report, found: Explanations, listed: list[int], told: int) -> list[str]:
     """Sentences on what the first `told` of the listed agents lack for want of time, and the rest for want of room."""
-    if report.result._explainer is None:
-        return ["There are no explanations, since this report was made from saved shares, without the game."]
+    if report.explanations is None:
+        cause = "the work was cut short" if report.result._explainer else "this report was made from saved shares"
+        return [f"There are no explanations, since {cause}."]
     said = []
-    if found.marginals is None:
+    if found.marginals is None and report.result.index in MEAN_OF_CURVE:
         said.append("What each adds to groups of different sizes would have taken too long to work out.")
     asked = report.explanation and report.result._position(report.explanation.name)
     if missing := sum(found.standings[agent] is None and agent != asked for agent in listed[:told]):
@@ -68,4 +63,5 @@ def left_out(report: Report, found: Explanations, listed: list[int], told: int) 
         said.append(
             f"The explanations of the {len(listed) - told:,} smallest shares would have made the file too large."
         )
-    return [*said, "The option --explain NAME adds any one explanation in full."] if said else []
+    hint = ["The option --explain NAME adds any one explanation in full."] * (report.result.index in MEAN_OF_CURVE)
+    return said and said + hint

@@ -1,0 +1,1 @@
+"""Why agents get their shares, and what would change their selection."""

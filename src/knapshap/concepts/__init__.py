@@ -1,1 +1,0 @@
-"""Answers other than semivalues, each a free function over what a game offers."""

@@ -1,0 +1,1 @@
+"""Simple games, which a coalition wins or loses, whatever they are made of."""
