@@ -19,7 +19,7 @@ from .inputs import Inputs, Knapsack
 
 _COUNTED = ("deegan-packel", "public-good", "johnston")
 
-_PATIENCE = 30
+_PEER_SECONDS = 30
 """Seconds after which a peer is stopped, so that the job ends within a few minutes."""
 
 
@@ -134,7 +134,7 @@ def _within_patience(task: Callable[[], Any]) -> tuple[Any, float]:
         raise TimeoutError
 
     before, start, answer = signal.signal(signal.SIGALRM, stop), time.perf_counter(), None
-    signal.alarm(_PATIENCE)
+    signal.alarm(_PEER_SECONDS)
     with suppress(TimeoutError):
         answer = task()
     signal.alarm(0)

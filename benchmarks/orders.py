@@ -1,4 +1,4 @@
-"""What each order of a knapsack game's agents is worth, on generated games. Work is counted, so the figures repeat."""
+"""What each order of a knapsack game's agents costs, on generated games. Work is counted, so the figures repeat."""
 
 import numpy as np
 

@@ -116,7 +116,7 @@ def read_election(
                 "their value is taken as 0; --ignore-rules lets them in"
             )
         eligible = [ok and score >= threshold for ok, score in zip(eligible, scores, strict=True)]
-    values = [worth if ok else 0 for worth, ok in zip(values, eligible, strict=True)]
+    values = [number if ok else 0 for number, ok in zip(values, eligible, strict=True)]
 
     names_at = [projects.named(name, "--name")] if name else projects.matching({"name"})
     names = labelled_names(projects.texts(names_at[0]) if names_at else ids, ids)

@@ -140,9 +140,9 @@ def _report(table: Table, by_role: dict[Role, list[int]], weights_at: int | None
         source.note(f"these columns are not yes/no answers, and are left out: {_listed(table, others)}")
     if weights_at is None:
         warn_of_unused_weights(table, others)
-    if doubtful := by_role[Role.NOT_A_CHOICE]:
+    if not_choices := by_role[Role.NOT_A_CHOICE]:
         source.warn(
-            f"by its heading, this is no agent and is left out: {_listed(table, doubtful)}; rename it if it is one"
+            f"by its heading, this is no agent and is left out: {_listed(table, not_choices)}; rename it if it is one"
         )
     for at in [at for at in others if heading_key(table.header[at]) in _AGENT_HEADINGS][:1]:
         source.warn(

@@ -67,8 +67,8 @@ def without_totals(table: Table, names_at: int | None, columns: Sequence[int]) -
         matches = [_matches(cells, sums) for sums in candidates if cells and (row in certain or row - skipped > 1)]
         adds_up, partly = any(map(all, matches)), any(map(any, matches))
         name, line = shown(labels.get(row) or cell_text(table.rows[row][names_at or 0])), table.lines[row]
-        doubtful = (partly or row == last) and bool(labels.get(row)) if row in labels else adds_up and row > 2
-        if (row in labels and adds_up) or (choice == "drop" and (doubtful or row in certain)):
+        may_be_total = (partly or row == last) and bool(labels.get(row)) if row in labels else adds_up and row > 2
+        if (row in labels and adds_up) or (choice == "drop" and (may_be_total or row in certain)):
             dropped[row], section = None, above
             if row not in aside:
                 counted_twice = [
@@ -77,7 +77,7 @@ def without_totals(table: Table, names_at: int | None, columns: Sequence[int]) -
             source.note(f"row {line} ({name}) is a total, and is left out")
         elif row in certain:
             raise source.error(f"{name} looks like a total, but the other rows do not add up to it; {_SETTLE}", line)
-        elif doubtful:
+        elif may_be_total:
             source.warn(f"{name} may be a total, but counts as an agent; {_SETTLE}", line)
         skipped += row in aside
     if dropped and 0 < (final := max(dropped)) < last <= final + 3:

@@ -57,8 +57,8 @@ class Forecast(NamedTuple):
     def ahead(self, layer: int, width: int) -> "Forecast":
         """The forecast for the layers from `layer` on, now that this layer is known to have `width` states.
 
-        The estimator falls shorter the wider a layer is. So every layer that was forecast to be at least as wide as
-        this one is corrected by the same factor.
+        The wider a layer is, the more its width is underestimated. So every layer that was forecast to be at least as
+        wide as this one is corrected by the same factor.
         """
         widths, sizes = self.widths[layer:], self.sizes[layer:]
         factors = np.where(widths >= widths[0], width / widths[0], 1.0)

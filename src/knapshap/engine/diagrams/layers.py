@@ -52,7 +52,7 @@ class Layer(NamedTuple):
         return cls.of(States.of_rows(root))
 
     def memory_to_select(self) -> int:
-        """The bytes that it takes to grow this layer and `select` from the next: itself, and thrice that two times."""
+        """The bytes of this layer, of the next, which is up to three times as large, and of the copy in `select`."""
         return 7 * self.size * self.pages[0].entries.itemsize
 
     def select(self, chosen: Flags) -> "Layer":

@@ -1,4 +1,4 @@
-"""Enumerates a budgeted game, in which v(S) is the worth of the best allowed subset of S."""
+"""Enumerates a budgeted game, in which v(S) is the value of the best allowed subset of S."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -23,7 +23,7 @@ _GROUP_BITS = 5
 Worths = Callable[[int], Ints | None]
 """A function that values one block of selections.
 
-Its argument is a bit mask of the agents from BLOCK_BITS on. It returns the worth of those agents together with each
+Its argument is a bit mask of the agents from BLOCK_BITS on. It returns the value of those agents together with each
 subset of the earlier agents, with 0 for a selection that is not allowed. It may return None if none is allowed.
 """
 
@@ -64,15 +64,15 @@ def _subset_maximum_of_rows(blocks: Ints, first: int, stride: int, count: int) -
         half *= 2
 
 
-def sparse_block(size: int, masks: Ints, worths: Ints) -> Ints:
+def sparse_block(size: int, masks: Ints, values: Ints) -> Ints:
     """A block for `Worths` in which only these subsets are allowed."""
-    block = np.zeros(size, dtype=worths.dtype)
-    block[masks] = worths
+    block = np.zeros(size, dtype=values.dtype)
+    block[masks] = values
     return block
 
 
-def best_subset_slabs(agents: int, worths: Worths, largest: int, run: Run) -> Iterator[Ints]:
-    """Yield the game's table in consecutive slabs. `largest` bounds the worths, and so sets the width of an entry.
+def best_subset_slabs(agents: int, block_values: Worths, largest: int, run: Run) -> Iterator[Ints]:
+    """Yield the game's table in consecutive slabs. `largest` bounds the values, and so sets the width of an entry.
 
     Where memory is short, a slab holds the coalitions with one set of the last agents, and the subsets of that set
     are valued again for each slab.
@@ -92,10 +92,10 @@ def best_subset_slabs(agents: int, worths: Worths, largest: int, run: Run) -> It
         for row in range(first, first + group):
             run.check()
             blocks[row] = 0
-            found = [worths(part * len(blocks) + row) for part in range(fixed + 1) if part & fixed == part]
-            if found := [worth for worth in found if worth is not None]:
-                for worth in found:
-                    for_dtype(_raise_to, dtype)(blocks[row], np.asarray(worth, dtype=dtype))
+            found = [block_values(part * len(blocks) + row) for part in range(fixed + 1) if part & fixed == part]
+            if found := [block for block in found if block is not None]:
+                for block in found:
+                    for_dtype(_raise_to, dtype)(blocks[row], np.asarray(block, dtype=dtype))
                 for_dtype(subset_maximum, dtype)(blocks[row])
 
     def spread_rows(bit: int, first: int) -> None:
@@ -112,7 +112,7 @@ def best_subset_slabs(agents: int, worths: Worths, largest: int, run: Run) -> It
 
 
 def best_packing_slabs(amounts: Ints, bounds: Ints, values: Ints, run: Run) -> Iterator[Ints]:
-    """The same where a selection is allowed if its rows of `amounts` stay within `bounds`, which are not negative.
+    """`best_subset_slabs` where a selection is allowed if its `amounts` stay within `bounds`, which are not negative.
 
     A column of `amounts` with a negative entry must be a prerequisite: one 1, one −1, and a bound of 0.
     """
@@ -123,7 +123,7 @@ def best_packing_slabs(amounts: Ints, bounds: Ints, values: Ints, run: Run) -> I
     rooms = bounds - subset_sums(amounts[BLOCK_BITS:], bounds + 1)
     least, most = low_amounts.min(axis=1), low_amounts.max(axis=1)
 
-    def worths(high: int) -> Ints | None:
+    def block_values(high: int) -> Ints | None:
         if (rooms[high] < least).any():
             return None
         allowed = True
@@ -131,7 +131,7 @@ def best_packing_slabs(amounts: Ints, bounds: Ints, values: Ints, run: Run) -> I
             allowed &= low_amounts[column] <= rooms[high, column]
         return np.asarray((low_values + high_values[high]) * allowed)
 
-    return best_subset_slabs(len(values), worths, int(np.abs(values).sum()), run)
+    return best_subset_slabs(len(values), block_values, int(np.abs(values).sum()), run)
 
 
 def _narrowest(largest: int) -> np.dtype[Any]:

@@ -38,11 +38,11 @@ def totals_by_class(classes: Ints, value: Callable[[list[int]], Exact], run: Run
     """The totals of marginal contributions, with a row for each class. `value` is v(S) for a list of positions."""
     groups = [np.flatnonzero(classes == label).tolist() for label in range(classes.max() + 1)]
     mixes = list(product(*(range(len(group) + 1) for group in groups)))
-    worths = []
+    values = []
     for mix in mixes:
         run.check()
-        worths.append(value(sorted(agent for group, size in zip(groups, mix, strict=True) for agent in group[:size])))
-    scaled = Scaled.of(worths)
+        values.append(value(sorted(agent for group, size in zip(groups, mix, strict=True) for agent in group[:size])))
+    scaled = Scaled.of(values)
     table = dict(zip(mixes, scaled.counts.tolist(), strict=True))
     totals = np.zeros((len(groups), len(classes)), dtype=object)
     for mix, own in product(mixes, range(len(groups))):

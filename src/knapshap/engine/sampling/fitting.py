@@ -13,8 +13,8 @@ from .controls import Control, Training
 from .products import Products
 from .regression import Linear, Quadratic
 
-_WAVES = (1, 3, 7)
-"""The linear control's coefficients are fitted as constants first, and then with ever more detail over the sizes."""
+_BASIS_SIZES = (1, 3, 7)
+"""The linear control's coefficients are fitted as constants first, and then as sums of so many polynomials in |S|."""
 
 _FEW_GROUPS = 10
 """With less than one group for so many agents, their products are taken to explain less than the game's features."""
@@ -42,9 +42,9 @@ def _fits(oracle: Oracle, samples: int, agents: int) -> Iterator[Callable[[Train
     products = Products.of(oracle.groups, agents)
     yield Linear.of_size
     if oracle.learning != Learning.SIZES:
-        waves = [each for each in _WAVES if 2 * samples > (agents + len(oracle.groups)) * each]
-        linear = [partial(Linear.fit, waves=each, products=products) for each in waves]
-        # A fit takes some noise from what it cannot express, so the control that explains more goes first.
+        basis_sizes = [each for each in _BASIS_SIZES if 2 * samples > (agents + len(oracle.groups)) * each]
+        linear = [partial(Linear.fit, polynomials=each, products=products) for each in basis_sizes]
+        # Whatever a control cannot express is noise in its fit, so the one that is likely to explain more goes first.
         before, after = (linear[:2][-1:], linear[-1:]) if _FEW_GROUPS * len(oracle.groups) > agents else ([], linear)
         yield from before
         yield partial(Quadratic.fit, features=oracle.features)
@@ -53,7 +53,7 @@ def _fits(oracle: Oracle, samples: int, agents: int) -> Iterator[Callable[[Train
         from .trees import Trees
 
         yield Trees.fit
-        yield partial(Linear.fit, waves=1, products=products)
+        yield partial(Linear.fit, polynomials=1, products=products)
 
 
 @contextmanager
@@ -69,7 +69,7 @@ def _one_blas_thread() -> Iterator[None]:
 
 @cache
 def _blas(process: int) -> tuple[Any, Any]:
-    """The controller and a lock, made anew after a fork."""
+    """The controller of BLAS and a lock. They are cached by process id, so that a forked process makes its own."""
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController(), Lock()

@@ -46,7 +46,7 @@ def _hats(sizes: Ints, knots: Ints) -> Floats:
     return hats.T
 
 
-def _waves(sizes: Ints, agents: int, count: int) -> Floats:
+def _chebyshev(sizes: Ints, agents: int, count: int) -> Floats:
     """The first Chebyshev polynomials in the size. They vary fastest at the ends, as marginal contributions do."""
     return np.asarray(np.cos(np.arccos(2 * sizes / agents - 1)[:, None] * np.arange(count)))
 
@@ -62,7 +62,7 @@ class Linear(Control):
     heights: Floats
     """The function of the size at each knot, with a column for each fold."""
     slopes: Floats
-    """The shape is (folds, waves, agents and products), and each row's agents add up to 0. There may be no waves."""
+    """The shape is (folds, polynomials, agents and products), and each row's agents add up to 0. It may be empty."""
     products: Products
 
     @classmethod
@@ -85,33 +85,33 @@ class Linear(Control):
         return cls(knots, heights, np.zeros((FOLDS, 0, agents)), Products.of([], agents))
 
     @classmethod
-    def fit(cls, training: Training, waves: int, products: Products) -> "Linear":
+    def fit(cls, training: Training, polynomials: int, products: Products) -> "Linear":
         """Weighted least squares for all folds at once, by conjugate gradients with a diagonal preconditioner.
 
         Stopping early acts as a ridge, so the step is kept at which the held-out samples were predicted best.
         """
         (samples, agents), sizes, weights = training.coalitions.shape, training.sizes, training.weights
-        knots, basis = _knots(sizes), _waves(sizes, agents, waves)
+        knots, basis = _knots(sizes), _chebyshev(sizes, agents, polynomials)
         lengths = np.append(np.ones(agents, np.int64), products.lengths)
         hats, chances = _hats(sizes, knots), products.chances[:, sizes].T
         flags = chances.astype(np.float32)[:, lengths]
         np.subtract(products.beside(training.coalitions), flags, out=flags)
 
         def predict(both: Floats) -> Floats:
-            by_wave = flags @ both[len(knots) :].reshape(len(lengths), -1).astype(np.float32)
+            by_degree = flags @ both[len(knots) :].reshape(len(lengths), -1).astype(np.float32)
             return np.asarray(
-                hats @ both[: len(knots)] + np.einsum("swf,sw->sf", by_wave.reshape(samples, waves, -1), basis)
+                hats @ both[: len(knots)] + np.einsum("swf,sw->sf", by_degree.reshape(samples, polynomials, -1), basis)
             )
 
         def correlate(errors: Floats) -> Floats:
-            by_wave = (basis[:, :, None] * errors[:, None, :]).reshape(samples, -1).astype(np.float32)
-            return np.vstack([hats.T @ errors, (flags.T @ by_wave).reshape(-1, FOLDS)])
+            by_degree = (basis[:, :, None] * errors[:, None, :]).reshape(samples, -1).astype(np.float32)
+            return np.vstack([hats.T @ errors, (flags.T @ by_degree).reshape(-1, FOLDS)])
 
         spreads = np.array([(basis**2).T @ (weights * (each * (1 - each))[:, None]) for each in chances.T])
-        spreads *= (1 + np.arange(waves)[:, None]) ** 2  # This holds back the faster waves, which matter less.
+        spreads *= (1 + np.arange(polynomials)[:, None]) ** 2  # This damps the higher degrees, which matter less.
         diagonal = np.vstack([(hats**2).T @ weights, spreads[lengths].reshape(-1, FOLDS)]) + 1e-30
         both = _conjugate_gradients(predict, correlate, diagonal, training)
-        slopes = both[len(knots) :].reshape(-1, waves, FOLDS).transpose(2, 1, 0).copy()
+        slopes = both[len(knots) :].reshape(-1, polynomials, FOLDS).transpose(2, 1, 0).copy()
         slopes[:, :, :agents] -= slopes[:, :, :agents].mean(axis=2, keepdims=True)
         return cls(knots, both[: len(knots)], slopes, products)
 
@@ -120,15 +120,15 @@ class Linear(Control):
         if len(slopes):
             agents = coalitions.shape[1]
             sums = totals(self.products.beside(coalitions), slopes) - self.products.means(slopes[:, agents:]).T[sizes]
-            values += np.vecdot(sums, _waves(np.arange(agents + 1), agents, len(slopes))[sizes])
+            values += np.vecdot(sums, _chebyshev(np.arange(agents + 1), agents, len(slopes))[sizes])
         return values
 
     def shares(self, weights: SizeWeights, fold: int) -> Floats:
         sizes, (slopes, factors) = np.arange(weights.agents + 1), np.hsplit(self.slopes[fold], [weights.agents])
-        waves = _waves(sizes, weights.agents, len(slopes))
-        heights = np.interp(sizes, self.knots, self.heights[:, fold]) - np.vecdot(self.products.means(factors).T, waves)
-        linear = np.vecdot(weights.of_constant(), heights) + weights.of_linear() @ waves @ slopes
-        return np.asarray(linear + self.products.shares(weights, factors, waves))
+        basis = _chebyshev(sizes, weights.agents, len(slopes))
+        heights = np.interp(sizes, self.knots, self.heights[:, fold]) - np.vecdot(self.products.means(factors).T, basis)
+        linear = np.vecdot(weights.of_constant(), heights) + weights.of_linear() @ basis @ slopes
+        return np.asarray(linear + self.products.shares(weights, factors, basis))
 
 
 def _conjugate_gradients(

@@ -41,9 +41,9 @@ class Tally(NamedTuple):
     """What some samples add up to. Both arrays are as `Classes.moments` gives them."""
 
     moments: Floats
-    """Of the samples' contributions to the estimates."""
+    """The sum, and the sum of squares, of the samples' contributions to the estimates."""
     errors: Floats
-    """Of the most by which stopping short may have moved those contributions."""
+    """Those sums for the most by which solves that stopped before the optimum may have moved the contributions."""
 
     def __add__(self, other: object) -> "Tally":
         assert isinstance(other, Tally)

@@ -48,7 +48,7 @@ class _Mean(NamedTuple):
     samples: int
     means: Floats
     variances: Floats
-    """Those of a single sample."""
+    """The variances of a single sample, not of the mean."""
     chances: Floats
 
     @classmethod
@@ -200,7 +200,7 @@ class Stream:
         return self._pilot
 
     def summary(self) -> Summary:
-        """The estimate so far. The pilot's samples count less if they vary more, as they did not have the last plan."""
+        """The estimate so far. The pilot was drawn before the allocation was tuned, so it counts less if noisier."""
         parts = [self._pilot_mean()]
         trust = [float(parts[0].samples or 1)]
         if self._later_count >= _FEWEST_SAMPLES:

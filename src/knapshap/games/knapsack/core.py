@@ -26,7 +26,7 @@ from .pareto import merge_fronts
 from .presolve import Presolved, divisor_for
 
 _LONG_FRONT = 512
-"""The entries from which a second front is started. Pruning keeps shorter fronts short, and works best on one."""
+"""Once the front has so many entries, a second is started. Below that, pruning does better with a single front."""
 
 _EASY_WORK = 20_000
 """A solve that takes less than 20 µs is always finished, since stopping it short would save next to nothing."""
@@ -153,7 +153,7 @@ def _solve_all(items: Items, coalitions: Flags, precision: Precision, space: _Sp
 
 @kernel
 def _solve_one(items: Items, present: Flags, precision: Precision, space: _Space) -> tuple[int, int, float]:
-    """A lower and an upper bound on the best value of the agents present, and the work, negated if space ran out."""
+    """Lower and upper bounds on v of the agents present, and the work, which is negative if `space` was too small."""
     (costs, values, densities, budget, margin, counting), (fronts, log, halted) = items, space
     agents, first_out, room, greedy = len(costs), 0, budget, 0
     while first_out < agents and costs[first_out] * int(present[first_out]) <= room:

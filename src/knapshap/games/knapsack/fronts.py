@@ -47,19 +47,19 @@ def expand_fronts(
         # fills the point's room, the rival can take it too after shedding some agents. If the latest are shed first,
         # none is touched before the layer at which all later agents together overflow the rival's room. Each point
         # is tested against the point before it, and the last points also against the best one.
-        kept, rival_room, rival_worth = end, source[first], 0
+        kept, rival_room, rival_value = end, source[first], 0
         out[end], out[end + one] = rival_room, 0
         first, end = first + two, end + two
         shed_at = best_shed_at = unsigned(
             SHED_LAST + row * tables[overflow_at + columns * unsigned(rival_room >> shift)]
         )
         while first < stop:
-            room, worth = source[first], source[first + one] - best
+            room, point_value = source[first], source[first + one] - best
             bucket, gap = columns * unsigned(room >> shift), columns * unsigned(max(room - rival_room - 1, 0) >> shift)
-            margin = worth + min(tables[best_at + bucket], tables[shed_at + gap] - rival_worth)
-            out[end], out[end + one] = room, worth
+            margin = point_value + min(tables[best_at + bucket], tables[shed_at + gap] - rival_value)
+            out[end], out[end + one] = room, point_value
             first, end = first + two, end + two * unsigned(min(margin, room - rival_room) > 0)
-            rival_room, rival_worth = room, worth if room > rival_room else rival_worth
+            rival_room, rival_value = room, point_value if room > rival_room else rival_value
             shed_at = unsigned(SHED_LAST + row * tables[overflow_at + bucket])
         while end > kept + two:
             gap = columns * unsigned((out[end - two] - out[kept] - 1) >> shift)

@@ -12,7 +12,7 @@ _EXPONENTS = ((1, 1), (-0.5, 0.5), (-2, 0))
 
 Value per cost wins where few agents fit, since later agents then rarely matter. The others put dear agents first, and
 win where many fit, since cheap late agents can use little of a front. The benchmark job ``orders`` shows on generated
-games what each is worth. It also shows that the exact place where the later agents start matters little.
+games what each saves. It also shows that the exact place where the later agents start matters little.
 """
 
 _FEW_FIT = 0.15
@@ -21,10 +21,13 @@ _FEW_FIT = 0.15
 
 def candidate_orders(costs: Ints, values: Ints, budget: float, groups: Ints | None) -> Iterator[Ints]:
     """Yield the orders, the best first guess first, each with the groups kept together."""
-    sizes, worths = np.asarray(costs / costs.max(), dtype=float) + 1e-100, relative(values)
+    sizes, scaled_values = np.asarray(costs / costs.max(), dtype=float) + 1e-100, relative(values)
     by_density, dear_first, *others = _EXPONENTS
     first_two = (by_density, dear_first) if budget / costs.max() < _FEW_FIT * sizes.sum() else (dear_first, by_density)
-    return (grouped(order_by(sizes, worths, exponents, len(costs) // 2), groups) for exponents in (*first_two, *others))
+    return (
+        grouped(order_by(sizes, scaled_values, exponents, len(costs) // 2), groups)
+        for exponents in (*first_two, *others)
+    )
 
 
 def order_by(costs: Floats, values: Floats, exponents: tuple[float, float], earlier: int) -> Ints:

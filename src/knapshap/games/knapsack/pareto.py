@@ -22,11 +22,11 @@ def merge_fronts(stay: Ints, moved: Ints, first: np.uint64, stop: np.uint64, out
     best = stay[stop - one] - 1
     while without > first:  # A moved point has no more room than it had, so `taking` never runs out first.
         if moved[taking - two] > stay[without - two]:
-            room, worth, taking = moved[taking - two], moved[taking - one], taking - two
+            room, value, taking = moved[taking - two], moved[taking - one], taking - two
         else:
-            room, worth, without = stay[without - two], stay[without - one], without - two
-        out[end - two], out[end - one] = room, worth
-        end, best = end - two * np.uint64(worth > best), max(worth, best)
+            room, value, without = stay[without - two], stay[without - one], without - two
+        out[end - two], out[end - one] = room, value
+        end, best = end - two * np.uint64(value > best), max(value, best)
     while taking > first and moved[taking - two] >= 0:
         out[end - two], out[end - one] = moved[taking - two], moved[taking - one]
         end, best = end - two * np.uint64(moved[taking - one] > best), max(moved[taking - one], best)

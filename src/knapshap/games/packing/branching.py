@@ -19,10 +19,10 @@ _FIRST_EFFORT = 3.0
 """The first search may take this many times the work of the relaxation."""
 
 _TIGHTER, _MORE_EFFORT = 0.6, 8.0
-"""Unless the worse branch cuts the gap to this part, the split is undone, and the search goes on with more work."""
+"""A split is undone unless its worse branch cuts the gap to 60%. The search then goes on with 8 times the work."""
 
 _SLACK = 1e-10
-"""More than the rounding of a selection's worth or of a bound, as a part of it."""
+"""More than the rounding of a selection's value or of a bound, as a part of it."""
 
 _AGENT, _IS_IN, _IS_LAST, _BOUND, _PROVEN, _EFFORT = range(6)
 """What is kept of a branch: the agent, which way it is fixed, and whether the other way has been tried; and of the
@@ -35,7 +35,7 @@ def solve_all(problem: Packing, coalitions: Flags, precision: Precision, space: 
     """Solve each row of `coalitions`, and leave the last selection in `space.chosen`.
 
     A column of `found` gets the best value found, how much more the optimum may be worth, the work, and the value of
-    the relaxation. That shortfall, the relaxation and the precision's gap are on the scale of the worths.
+    the relaxation. That shortfall, the relaxation and the precision's gap are on the scale of `scaled_values`.
     """
     for at in range(len(coalitions)):
         found[0, at], found[1, at], found[2, at], found[3, at] = _solve(problem, coalitions[at], precision, space)
@@ -45,12 +45,12 @@ def solve_all(problem: Packing, coalitions: Flags, precision: Precision, space: 
 
 @subkernel
 def _solve(problem: Packing, present: Flags, precision: Precision, space: Space) -> tuple[int, float, float, float]:
-    """One column of `found`.
+    """Solve one coalition, and return what `solve_all` writes to a column of `found`.
 
-    The branches are visited depth first, and the forced agents alone are the first to beat.
+    Branching is depth first, and the first incumbent has only the forced agents. `lower` is its scaled value.
     """
     restricted, branches = space.restricted, space.branches
-    best, worth, upper, work, relaxed, depth = restricted.sums[0, -1], 0.0, -np.inf, 0.0, 0.0, 0
+    best, lower, upper, work, relaxed, depth = restricted.sums[0, -1], 0.0, -np.inf, 0.0, 0.0, 0
     effort = proven = 0.0
     while True:
         settle(problem, present, restricted)
@@ -60,9 +60,9 @@ def _solve(problem: Packing, present: Flags, precision: Precision, space: Space)
         count, rows, bound, steps = relax(problem, restricted)
         if not work:
             keep(0, space)
-            best, worth, relaxed = restricted.sums[0, -1], _worth(problem, space.chosen), bound
+            best, lower, relaxed = restricted.sums[0, -1], _scaled_value(problem, space.chosen), bound
         work, parent = work + steps, branches[max(depth - 1, 0)]
-        if not effort and depth and not parent[_IS_LAST] and bound - worth > _TIGHTER * (parent[_BOUND] - worth):
+        if not effort and depth and not parent[_IS_LAST] and bound - lower > _TIGHTER * (parent[_BOUND] - lower):
             effort, proven, depth = _MORE_EFFORT * parent[_EFFORT], parent[_PROVEN], depth - 1
             continue
         effort, member = (
@@ -70,11 +70,11 @@ def _solve(problem: Packing, present: Flags, precision: Precision, space: Space)
             _most_fractional(count, space) if depth < len(branches) else -1,
         )
         allowed = Precision(precision.gap, min(effort if member >= 0 else np.inf, precision.effort - work))
-        best, gap, proven, steps = search(problem, (count, rows), (bound - worth, proven), best, allowed, space)
-        work, worth = work + abs(steps), bound - gap if gap < bound - worth else worth
+        best, gap, proven, steps = search(problem, (count, rows), (bound - lower, proven), best, allowed, space)
+        work, lower = work + abs(steps), bound - gap if gap < bound - lower else lower
         if steps < 0 and not depth:
             greedy = _greedy(problem, count, best, space)
-            best, worth = restricted.sums[1, -1] if greedy > -np.inf else best, max(worth, greedy)
+            best, lower = restricted.sums[1, -1] if greedy > -np.inf else best, max(lower, greedy)
         is_over = work > precision.effort or restricted.halted[0] != 0
         if steps < 0 and member >= 0 and not is_over:
             branch, is_in = branches[depth], restricted.relaxation.variables[LEVEL, member] < 0.5
@@ -87,7 +87,7 @@ def _solve(problem: Packing, present: Flags, precision: Precision, space: Space)
                 if not branches[depth, _IS_LAST]:
                     upper = max(upper, branches[depth, _BOUND] - branches[depth, _PROVEN])
             if not depth:
-                return best, max(upper - worth + _SLACK * (1 + abs(worth)), 0.0), work, relaxed
+                return best, max(upper - lower + _SLACK * (1 + abs(lower)), 0.0), work, relaxed
             branches[depth - 1, _IS_IN], branches[depth - 1, _IS_LAST] = 1 - branches[depth - 1, _IS_IN], 1
         effort = proven = 0.0
 
@@ -110,7 +110,7 @@ def _most_fractional(count: int, space: Space) -> int:
 
 @subkernel
 def _greedy(problem: Packing, count: int, best: int, space: Space) -> float:
-    """Keep a greedy selection that follows the relaxation if it beats `best`, and return its worth or else −∞.
+    """Keep a greedy selection that follows the relaxation if it beats `best`, and return its scaled value or else −∞.
 
     Members with a positive level or value are taken while they fit, from the best again after each prerequisite.
     """
@@ -143,12 +143,12 @@ def _greedy(problem: Packing, count: int, best: int, space: Space) -> float:
     if sums[-1] <= best:
         return -np.inf
     keep(count, space)
-    return _worth(problem, space.chosen)
+    return _scaled_value(problem, space.chosen)
 
 
 @subkernel
-def _worth(problem: Packing, chosen: Flags) -> float:
-    worth = 0.0
+def _scaled_value(problem: Packing, chosen: Flags) -> float:
+    total = 0.0
     for agent in range(len(chosen)):
-        worth += problem.worths[agent] if chosen[agent] else 0.0
-    return worth
+        total += problem.scaled_values[agent] if chosen[agent] else 0.0
+    return total

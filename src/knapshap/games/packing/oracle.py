@@ -17,7 +17,7 @@ _MOST_FEATURES = 8
 
 
 _WORTH_SPLITTING = 0.6
-"""Two oracles need two fits, so they must promise at most this part of the error that one has after equal work."""
+"""Sampling the gap on its own takes two fits, so it must promise to cut the error at equal work to this part."""
 
 _TRIAL_SAMPLES, _TRIAL_EFFORT = 32, 1e6
 """So many coalitions of half of the agents, each solved for at most a millisecond, show what a solve costs."""
@@ -63,7 +63,7 @@ class _WholeOracle(_PackingOracle):
         (starts, rows, amounts), prices = problem.columns, problem.guesses[size * GUESSES // agents]
         holders = np.repeat(np.arange(agents), np.diff(starts).tolist())
         charges = np.bincount(holders, amounts * prices[rows], agents)
-        reduced = problem.worths - charges
+        reduced = problem.scaled_values - charges
         reduced[problem.mandatory] += (forced := 1 + np.abs(reduced).max())
         selected = max(size / agents * np.count_nonzero(reduced > 0), 1)
         chances = (1 + np.tanh(reduced / (np.abs(charges) / np.sqrt(selected) + 1e-12))) / 2

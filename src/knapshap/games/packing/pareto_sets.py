@@ -166,12 +166,12 @@ def _pruned(out: Ints, first: int, merged: int, step: _Step) -> tuple[int, int]:
         leader, slot = (leader, slot + 1) if out[leader + 1 + slot] >= 0 else (leader + size, 0)
     end, best = first, out[leader]
     for point in range(first, merged, size):
-        worth, needed = out[point] - best, True
+        value, needed = out[point] - best, True
         for slot in range(size - 1):
-            needed &= worth + tables[places[slot, 0] + (max(out[point + 1 + slot], 0) >> int(places[slot, 1])), 0] > 0
+            needed &= value + tables[places[slot, 0] + (max(out[point + 1 + slot], 0) >> int(places[slot, 1])), 0] > 0
         rival = end - size
         while needed and rival >= first:
-            lead = out[rival] - worth
+            lead = out[rival] - value
             for slot in range(size - 1):
                 shortfall = out[point + 1 + slot] - out[rival + 1 + slot]
                 if shortfall > 0 and lead >= 0:
@@ -182,7 +182,7 @@ def _pruned(out: Ints, first: int, merged: int, step: _Step) -> tuple[int, int]:
             needed = lead < 0
             rival -= size
         if needed or point == leader:
-            out[end] = worth
+            out[end] = value
             for entry in range(1, size):
                 out[end + entry] = out[point + entry]
             end += size

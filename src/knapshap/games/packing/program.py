@@ -33,7 +33,7 @@ class Priorities(NamedTuple):
     modulus: int | None
 
     def without_bonuses(self, sums: Ints) -> Ints:
-        """The true worth of selections, or of differences between two."""
+        """The true values of selections, or of differences between two."""
         if self.modulus is None:
             return sums
         half = self.modulus // 2

@@ -81,8 +81,8 @@ def find_prices(problem: Relaxation, agents: int, rows: int, halted: Ints) -> fl
     """Solve for so many agents and constraints by the dual simplex method, and return the work.
 
     It fills in `rows` from `columns`, writes `prices`, and leaves each agent's REDUCED cost and LEVEL in `variables`.
-    A constraint with a guessed price starts with an artificial basic variable, which is fixed at 0 and is worth that
-    price. So a good guess needs few steps. Each step passes as many breakpoints as still improve the bound.
+    A constraint with a guessed price starts with an artificial basic variable, which is fixed at 0 and has that price
+    as its cost. So a good guess needs few steps. Each step passes as many breakpoints as still improve the bound.
     """
     prices, inverse, basis, variables = problem.prices, problem.inverse, problem.basis, problem.variables
     reduced, levels, solution = variables[REDUCED], variables[LEVEL], problem.vectors[0]

@@ -23,9 +23,9 @@ class Packing(NamedTuple):
     """Two rows: each constraint's bound, and the room that prerequisites can add to it."""
     scales: Floats
     values: Ints
-    worths: Floats
+    scaled_values: Floats
     step: float
-    """The values divided by the largest, and what a value of 1 is worth on that scale."""
+    """The values divided by the largest, and what a value of 1 comes to on that scale."""
     needs: Ints
     mandatory: Ints
     twins: Ints
@@ -84,7 +84,7 @@ def relax(problem: Packing, space: Restricted) -> tuple[int, int, float, float]:
         _list_members(problem, space),
     )
     for member in range(count):
-        relaxation.values[member] = problem.worths[np.uint64(members[member])]
+        relaxation.values[member] = problem.scaled_values[np.uint64(members[member])]
         for entry in range(starts[np.uint64(members[member])], starts[np.uint64(members[member] + 1)]):
             uses[places[entry]] += max(problem.amounts[entry], 0)
     guesses, rows, local = problem.guesses[count * (len(problem.guesses) - 1) // agents], 0, space.rows[1]
@@ -145,23 +145,23 @@ def settle(problem: Packing, present: Flags, space: Restricted) -> None:
 def _list_members(problem: Packing, space: Restricted) -> tuple[int, float]:
     """List the free agents that fit beside the forced ones, and clear the second row of `sums`.
 
-    It returns how many they are, and the worth of the forced ones.
+    It returns how many they are, and the scaled value of the forced ones.
     """
     status, rooms, (starts, places, _) = space.status, space.sums[0], problem.columns
-    count, worth, forced = 0, 0.0, 0
+    count, forced_value, forced = 0, 0.0, 0
     for row in range(len(rooms)):
         space.sums[1, row] = 0
     for agent in range(len(status)):
         forced += status[agent] == FORCED
     for agent in range(len(status) if forced else 0):
-        worth += problem.worths[agent] if status[agent] == FORCED else 0.0
+        forced_value += problem.scaled_values[agent] if status[agent] == FORCED else 0.0
         for entry in range(starts[agent], starts[agent + 1] if status[agent] == FREE else starts[agent]):
             if problem.amounts[entry] > max(rooms[places[entry]] + problem.bounds[1, places[entry]], 0):
                 status[agent] = OUT
     for agent in range(len(status)):
         space.members[np.uint64(count)] = agent
         count += int(status[agent] == FREE)
-    return count, worth
+    return count, forced_value
 
 
 @subkernel

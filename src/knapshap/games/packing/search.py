@@ -60,9 +60,10 @@ def search(
 ) -> tuple[int, float, float, float]:
     """Look for a selection that beats `best` in a program that has been relaxed, and has so many members and rows.
 
-    `losses` has the loss of the selection to beat, and the loss below which all selections have been tried. It returns
-    the best value, those two losses anew, and the work, which is negated if it ran out. The second loss is infinite if
-    no better selection is left.
+    A selection's loss is how far it falls short of the relaxation's bound. `losses` has the incumbent's loss, and the
+    loss below which every selection has been tried. The search returns the best value, both losses as they then stand,
+    and its work. The second loss is infinite if the incumbent is optimal. The work has a minus sign if the search was
+    stopped by `precision.effort` or by a halt.
     """
     (count, rows), (gap, proven), restricted, core = sizes, losses, space.restricted, space.core
     relaxation, heap, keys = restricted.relaxation, restricted.relaxation.lists[0], core.members[LEAST_LOSS]

@@ -35,7 +35,7 @@ class BoundedValues(NamedTuple):
 
     lower: Floats
     upper: Floats
-    """These are on the rounded values, whose `rounding` comes on top."""
+    """Bounds on v(S) with the values rounded to int64. The true v(S) may be higher by the solver's `rounding`."""
     relaxed: Floats
     work: Floats
 
@@ -77,7 +77,7 @@ class PackingSolver:
             bounds=np.array([[row.bound for row in rows], [int((row.amounts < 0).any()) for row in rows]], dtype),
             scales=scales.astype(float if is_short else object),
             values=values[self.order].astype(dtype),
-            worths=relative(values)[self.order],
+            scaled_values=relative(values)[self.order],
             step=1 / max(int(np.abs(values).max()), 1),
             needs=places[program.needs],
             mandatory=places[program.mandatory],

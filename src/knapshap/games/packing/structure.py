@@ -77,15 +77,15 @@ def interacting_groups(program: BinaryProgram) -> list[list[int]]:
     They are each agent with all that it requires, and the pairs and triples that compete for a limit of which they take
     a large part, again with all that they require. The most valuable come first.
     """
-    closures, worths = program.closures, relative(program.values.counts)
-    scores = {frozenset(closure): abs(worths[agent]) for agent, closure in closures.items()}
-    worths[program.mandatory] = 1
+    closures, values = program.closures, relative(program.values.counts)
+    scores = {frozenset(closure): abs(values[agent]) for agent, closure in closures.items()}
+    values[program.mandatory] = 1
     for agents, amounts, bound in program.limits:
-        large = sorted(agents[amounts > bound // _LARGE].tolist(), key=lambda agent: -worths[agent])
+        large = sorted(agents[amounts > bound // _LARGE].tolist(), key=lambda agent: -values[agent])
         if len(large) > _CROWD and (amounts == 1).all():
             continue  # So many compete for these places that no two of them stand out.
         for group in chain(combinations(large[:_CROWD], 2), combinations(large[: _CROWD // 2], 3)):
             members = frozenset().union(*(closures.get(agent, [agent]) for agent in group))
-            scores[members] = max(worths[group[-1]], 0)
+            scores[members] = max(values[group[-1]], 0)
     useful = [group for group in scores if 1 < len(group) <= _LONGEST and scores[group]]
     return [sorted(group) for group in sorted(useful, key=lambda group: -scores[group])[: min(4 * len(program), _MOST)]]

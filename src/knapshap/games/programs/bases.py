@@ -23,7 +23,7 @@ _MOST_ROWS, _MOST_ENTRIES = 100, 10**6
 """Bases are inverted as dense matrices, which for a larger model takes longer than a solve."""
 
 _BATCH = 2**14
-"""A task values so many coalitions. It solves once for each basis that they need, which is little beside that."""
+"""A task values so many coalitions. It must find its own optimal bases, which is cheap beside its tests."""
 
 _TEST_WORK = 2
 """An allowance for testing one coalition, for each agent and each row."""

@@ -28,9 +28,9 @@ Cube = tuple[int, int]
 _REMEMBERED = 2**14
 """So many of the latest certificates are kept, which take far less time to look through than one solve."""
 
-_WAVES, _WAVE_LIMITS, _TASKS = 16, (8, 2048), 4
-"""Coalitions are solved in waves, whose solves cannot use each other's certificates. So a wave is only a sixteenth of
-the solves before it, within these limits. It is cut into this many tasks for each core."""
+_BATCH_DIVISOR, _BATCH_LIMITS, _TASKS = 16, (8, 2048), 4
+"""Coalitions are solved in batches, whose solves cannot use each other's certificates. So a batch is only a sixteenth
+of the solves before it, within these limits. It is cut into this many tasks for each core."""
 
 _CUBE_WORK, _CUBE_BYTES = 4e4, 300
 """An allowance for the Python calls that split one cube, and for the objects that record its rule."""
@@ -46,15 +46,15 @@ def rules_form(program: Program, run: Run) -> Pivots:
         raise TooBigError(f"it needs at least 2^{fewest.bit_length() - 1} solves")
     run.expect(fewest * linear_work(program.model))
     tree, task, solves = _Tree(agents, mask_of(program.providers)), partial(certify, program), 0
-    while wave := tree.unsettled(min(max(solves // _WAVES, _WAVE_LIMITS[0]), _WAVE_LIMITS[1]), run):
-        size = math.ceil(len(wave) / (run.workers * (_TASKS if len(wave) > _TASKS**2 * run.workers else 1)))
-        pieces = [wave[first : first + size] for first in range(0, len(wave), size)]
+    while batch := tree.unsettled(min(max(solves // _BATCH_DIVISOR, _BATCH_LIMITS[0]), _BATCH_LIMITS[1]), run):
+        size = math.ceil(len(batch) / (run.workers * (_TASKS if len(batch) > _TASKS**2 * run.workers else 1)))
+        pieces = [batch[first : first + size] for first in range(0, len(batch), size)]
         orders = [[coalition for coalition, _ in piece] for piece in pieces]
         for piece, found in zip(pieces, run.distribute(task, orders, run.workers, watched=True), strict=True):
             for cube, certificate in zip(piece, found, strict=True):
                 run.spend(certificate.work)
                 tree.learn(cube, certificate)
-        solves += len(wave)
+        solves += len(batch)
         run.report(f"solving coalitions: {solves:,} so far", tree.covered)
     return _pivots(program, tree.rules, run)
 
@@ -108,15 +108,15 @@ class _Tree:
     def unsettled(self, most: int, run: Run) -> list[Cube]:
         """Split the cubes that need no solve, until so many are found that do."""
         self._order = [bit for bit, _ in self._uses.most_common()]
-        wave: list[Cube] = []
-        while self._open and len(wave) < most:
+        batch: list[Cube] = []
+        while self._open and len(batch) < most:
             run.spend(_CUBE_WORK)
             if proof := self._pool.proof(*(cube := self._open.pop())):
                 self._split(cube, *proof)
             else:
-                wave.append(cube)
+                batch.append(cube)
         run.require(_CUBE_BYTES * (len(self.rules) + len(self._open)), "the values of its coalitions")
-        return wave
+        return batch
 
     def learn(self, cube: Cube, certificate: Certificate) -> None:
         """Split a cube whose coalition has been solved."""

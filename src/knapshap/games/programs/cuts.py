@@ -31,7 +31,7 @@ _HELD_OUT = 5
 """One pair of coalitions in so many is kept from the cuts at first, to judge them."""
 
 _ZERO, _HUGE = 1e-9, 1e20
-"""A dual that is a hundredth of HiGHS's tolerance counts as 0, and what HiGHS takes as infinite stands for that."""
+"""A dual below a hundredth of HiGHS's tolerance counts as 0. 1e20 stands for infinity, as it does in HiGHS."""
 
 _LEAST_GAIN = 4
 """The cuts must divide the variance by this, since sampling the gap gives up pairing coalitions with complements."""
@@ -121,8 +121,8 @@ def _slopes(program: Program, present: Flags, optimum: Optimum, scale: float) ->
     return slopes + np.bincount(program.supplies.agents, program.amounts * prices[program.supplies.parts], len(present))
 
 
-def _among_owners(links: Links, worths: Floats, present: Flags) -> Floats:
-    """Split each part's worth among its absent owners, or among all if none is absent."""
-    counted = ~present[links.agents] | ~links.lacking(present, len(worths))[links.parts]
+def _among_owners(links: Links, profits: Floats, present: Flags) -> Floats:
+    """Split each part's profit among its absent owners, or among all if none is absent."""
+    counted = ~present[links.agents] | ~links.lacking(present, len(profits))[links.parts]
     agents, parts = links.agents[counted], links.parts[counted]
-    return np.bincount(agents, worths[parts] / np.bincount(parts)[parts], len(present)).astype(float)
+    return np.bincount(agents, profits[parts] / np.bincount(parts)[parts], len(present)).astype(float)

@@ -1,1 +1,1 @@
-"""Budgeted games in which v(S) is the worth of the best allowed subset of S."""
+"""Budgeted games in which v(S) is the value of the best allowed subset of S."""

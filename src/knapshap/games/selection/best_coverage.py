@@ -56,13 +56,13 @@ class BestCoverage(ClaimsGame):
         return Ranking(Numbers(self._alone, "weight", sizes), self._k) if self._k == 1 or holders.max() == 1 else None
 
     def _worths(self, prices: Ints) -> Worths:
-        from .weighing import weighed_worths
+        from .weighing import weighed_blocks
 
         return (
-            self._counted_worths(len(prices)) if self._equal_prices else weighed_worths(self._wanted, prices, self._k)
+            self._counted_blocks(len(prices)) if self._equal_prices else weighed_blocks(self._wanted, prices, self._k)
         )
 
-    def _counted_worths(self, items: int) -> Worths:
+    def _counted_blocks(self, items: int) -> Worths:
         """Count the items in each allowed selection, 64 to a machine word."""
         from ...engine.enumeration.best_subset import BLOCK_BITS, sparse_block
 
@@ -77,7 +77,7 @@ class BestCoverage(ClaimsGame):
         ends = [*starts[1:], len(masks)]
         words = unions[masks].T.copy()
 
-        def worths(high: int) -> Ints | None:
+        def block_values(high: int) -> Ints | None:
             if (left := self._k - high.bit_count()) < 0:
                 return None
             count, members = ends[min(left, len(ends) - 1)], high >> np.arange(len(bits[BLOCK_BITS:])) & 1 == 1
@@ -86,7 +86,7 @@ class BestCoverage(ClaimsGame):
                 covered += np.bitwise_count(word[:count] | others)
             return sparse_block(len(masks), masks[:count], covered)
 
-        return worths
+        return block_values
 
     def _workload(self) -> Workload:
         """Weighing a coalition's items is one more pass over the table, however many items there are."""

@@ -81,7 +81,7 @@ class GreedyCoverage(BestCoverage):
         if sum(nodes) > 2**MOST_AGENTS:
             raise TooBigError(f"the heuristic can make over 2^{MOST_AGENTS} different selections")
         cover = Cover.of(self._wanted, self._prices.counts, picks, sum(nodes))
-        # Each node is ranked and tallied. A pick follows unless it is the last candidate. Python reads the tally.
+        # The terms are for ranking and tallying every node, picking at those with children, and reading the tally.
         picked = sum(math.comb(agents - 1, size) for size in range(1, picks))
         pick_work = 50 + len(cover.holders.entries) / agents / 2
         work = len(cover.prices) * (sum(nodes) * (20 + agents / 3) + picked * pick_work) + 200 * picks * agents**2

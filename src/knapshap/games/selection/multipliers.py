@@ -13,7 +13,7 @@ from ...engine.compiler.kernels import subkernel
 from ...engine.compiler.vectors import heapify, pop
 from .set_system import SetSystem
 
-_PATIENCE = 6
+_STALLED_STEPS = 6
 """The step is halved after this many steps that did not lower the bound, as Held and Karp's rule has it."""
 
 
@@ -41,7 +41,7 @@ def improve_duals(system: SetSystem, members: Ints, target: float, steps: int, d
     for step in range(steps + 1):
         bound = _bound(system, members, duals)
         stalled = 0 if bound < least else stalled + 1
-        least, factor = min(least, bound), factor / 2 if stalled % _PATIENCE == _PATIENCE - 1 else factor
+        least, factor = min(least, bound), factor / 2 if stalled % _STALLED_STEPS == _STALLED_STEPS - 1 else factor
         norm = 0.0
         for row in range(len(slopes)):
             at_top = not system.exclusive and multipliers[row] >= system.scaled_prices[row]

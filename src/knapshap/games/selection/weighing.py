@@ -11,7 +11,7 @@ from ...engine.compiler.kernels import for_dtype, kernel
 from ...engine.enumeration.best_subset import BLOCK_BITS, Worths
 
 
-def weighed_worths(sets: list[list[int]], prices: Ints, k: int) -> Worths:
+def weighed_blocks(sets: list[list[int]], prices: Ints, k: int) -> Worths:
     """The function that values blocks of selections of at most k agents."""
     low, total = min(len(sets), BLOCK_BITS), prices.sum()
     holders = np.zeros(len(prices), np.int64)
@@ -19,7 +19,7 @@ def weighed_worths(sets: list[list[int]], prices: Ints, k: int) -> Worths:
         holders[items] |= 1 << agent
     lacking, sizes = ~holders & (2**low - 1), np.bitwise_count(np.arange(2**low))
 
-    def worths(high: int) -> Ints | None:
+    def block_values(high: int) -> Ints | None:
         if (left := k - high.bit_count()) < 0:
             return None
         missed, still_open = np.zeros(2**low, prices.dtype), holders >> low & high == 0
@@ -29,7 +29,7 @@ def weighed_worths(sets: list[list[int]], prices: Ints, k: int) -> Worths:
         missed *= sizes <= min(left, low)
         return missed
 
-    return worths
+    return block_values
 
 
 @kernel

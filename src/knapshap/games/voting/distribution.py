@@ -20,7 +20,7 @@ _ENTRY_WORK = 0.4
 """Adding a voter takes about 0.4 ns for each total, since it is done a vector at a time."""
 
 _STATE_WORK, _LAYER_WORK = 150, 1e5
-"""What building and sweeping the diagram takes for each state and for each layer, for comparison."""
+"""What building and sweeping the diagram takes for each state and each layer, which decides whether it is cheaper."""
 
 _WORK_PER_TASK = 10**6
 """A millisecond repays handing a task to a thread."""

@@ -28,11 +28,11 @@ _SECONDS, _SECONDS_PER_BYTE = 20, 2e-6
 """HiGHS's reader is taken to hang if it needs longer than this, which allows it two seconds for each megabyte."""
 
 _HARMLESS = re.compile("fixed format|with spaces", re.IGNORECASE)
-_DOUBTFUL = re.compile("at/below tolerance|inconsistent bounds|appears more than once", re.IGNORECASE)
+_ONLY_A_WARNING = re.compile("at/below tolerance|inconsistent bounds|appears more than once", re.IGNORECASE)
 """Any warning of HiGHS but these means that a part of the file was left out."""
 
 _MOST_WARNINGS = 3
-"""So many show the kind of doubt, and do not fill the screen."""
+"""So many of HiGHS's warnings are passed on, which shows what is amiss without filling the screen."""
 
 
 def read_model(source: Source) -> Model:
@@ -41,7 +41,7 @@ def read_model(source: Source) -> Model:
     is_mps = bool(re.search(r"^ ?ROWS[ \t]*$", source.text, re.MULTILINE | re.IGNORECASE))
     log, data = _read_apart(source, (checked_mps if is_mps else checked_lp)(source), "mps" if is_mps else "lp")
     said = [_located(complaint) for complaint in complaints(log) if not _HARMLESS.search(complaint)]
-    faults = [(cause, line) for cause, line in said if not _DOUBTFUL.search(cause)]
+    faults = [(cause, line) for cause, line in said if not _ONLY_A_WARNING.search(cause)]
     if data is None or faults:
         cause, line = faults[0] if faults else ("its reader failed", None)
         kind = "MPS" if is_mps else "LP"
