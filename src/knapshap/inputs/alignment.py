@@ -5,7 +5,7 @@ refused, since either reading could be the one that was meant.
 """
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,8 @@ def check_aligned(names: Any, columns: tuple[Any, ...]) -> None:
 
     A column may also be a data frame, or a dict of columns. Unequal lengths are left for the game to report.
     """
-    indexes = [index for column in columns for index in _indexes(column)]
+    parts = [part for column in columns for part in (column.values() if isinstance(column, Mapping) else [column])]
+    indexes = [part.index for part in parts if hasattr(part, "iloc")]
     if not indexes:
         return
     first = indexes[0]
@@ -45,13 +46,6 @@ def check_aligned(names: Any, columns: tuple[Any, ...]) -> None:
     if hasattr(names, "iloc"):
         message = "the names and the pandas columns have unrelated indexes, so they are paired by position"
         warnings.warn(message, KnapshapWarning, stacklevel=4)
-
-
-def _indexes(column: Any) -> Iterator[Any]:
-    if isinstance(column, Mapping):
-        yield from (part.index for part in column.values() if hasattr(part, "iloc"))
-    elif hasattr(column, "iloc"):
-        yield column.index
 
 
 def _same(first: list[Any], second: list[Any]) -> bool:

@@ -12,8 +12,8 @@ from .numbers import Numbers, as_list, as_sequence, shown
 
 def agent_count(columns: Any, what: str) -> int:
     """How many agents there are, given one column, a matrix with a row for each agent, or columns by label."""
-    if _is_labelled(columns):
-        columns = next((columns[label] for label in _labels(columns)), [])
+    if (labelled := _by_label(columns)) is not None:
+        columns = next(iter(labelled.values()), [])
     return len(as_sequence(columns, f"the {what}s"))
 
 
@@ -25,9 +25,7 @@ def read_criteria(
     `what` and `limit` name a number of each sort in messages, such as "cost" and "budget".
     """
     several = limits is not None and not isinstance(limits, (int, float, str)) and np.iterable(limits)
-    if _is_labelled(columns):
-        labelled = {label: columns[label] for label in _labels(columns)}
-    else:
+    if (labelled := _by_label(columns)) is None:
         rows = as_sequence(columns, f"the {what}s")
         if not several and not (len(rows) and _is_row(rows[0]) and limits is None):
             if len(rows) and _is_row(rows[0]):
@@ -39,9 +37,8 @@ def read_criteria(
         labelled = {f"{what} {at + 1}": [row[at] for row in rows] for at in range(count)}
     if hasattr(limits, "keys"):
         if set(limits.keys()) != set(labelled):
-            raise InputError(
-                f"the {limit}s are for {shown([*limits.keys()])}, but the {what}s for {shown([*labelled])}"
-            )
+            given = shown([*limits.keys()])
+            raise InputError(f"the {limit}s are for {given}, but the {what}s for {shown([*labelled])}")
         limits = [limits[label] for label in labelled]
     limits = as_list(limits, f"the {limit}s") if several else [limits] * (len(labelled) if limits is None else 1)
     if not labelled or len(limits) != len(labelled):
@@ -53,16 +50,11 @@ def _is_row(thing: Any) -> bool:
     return isinstance(thing, (list, tuple)) or (isinstance(thing, np.ndarray) and thing.ndim > 0)
 
 
-def _is_labelled(columns: Any) -> bool:
-    if isinstance(columns, (list, np.ndarray)):
-        return False
+def _by_label(columns: Any) -> dict[Any, Any] | None:
+    """The columns of a data frame or of a dict of columns, and None for anything else."""
     if isinstance(columns, Mapping):
-        return all(map(np.iterable, columns.values()))
-    return hasattr(columns, "columns")
-
-
-def _labels(columns: Any) -> list[Any]:
-    return list(columns if isinstance(columns, Mapping) else columns.columns)
+        return dict(columns) if all(map(np.iterable, columns.values())) else None
+    return {label: columns[label] for label in columns.columns} if hasattr(columns, "columns") else None
 
 
 def as_matrix(columns: Mapping[str, Numbers]) -> Floats:

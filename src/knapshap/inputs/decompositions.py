@@ -23,10 +23,7 @@ def check_decomposition(
     value: Callable[[list[Any]], Any] | None,
     max_size: int,
 ) -> None:
-    """Raise `InputError` at the first disagreement.
-
-    `run` gives the decomposition's value for positions in any order.
-    """
+    """Raise `InputError` at the first disagreement. `run` is the decomposition's value of positions in any order."""
 
     def named(members: Sequence[int]) -> str:
         return repr([names[member] for member in members])

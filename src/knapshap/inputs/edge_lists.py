@@ -86,9 +86,8 @@ def _refuse_parallel_edges(is_multigraph: bool) -> None:
 
 def _with_weights(edges: list[Any], weighted: bool) -> list[Any]:
     """The edges, with each dict of NetworkX attributes replaced by its weight, which is 1 by default."""
-    described = [
-        at for at, edge in enumerate(edges) if isinstance(edge, tuple) and len(edge) == 3 and isinstance(edge[2], dict)
-    ]
+    triples = (at for at, edge in enumerate(edges) if isinstance(edge, tuple) and len(edge) == 3)
+    described = [at for at in triples if isinstance(edges[at][2], dict)]
     attributes = {str(key) for at in described for key in edges[at][2]}
     unused = sorted(key for key in attributes if heading_key(key) in _WEIGHT_HEADINGS)
     if weighted and unused and "weight" not in attributes:

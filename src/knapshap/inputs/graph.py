@@ -64,9 +64,8 @@ class Graph:
             raise EdgeError(error.cause, error.position) from None
         _, firsts, same = np.unique(pairs[:, 0] * len(self) + pairs[:, 1], return_index=True, return_inverse=True)
         for at in np.flatnonzero(numbers.floats != numbers.floats[firsts][same])[:1].tolist():
-            raise EdgeError(
-                f"{shown(edges[at][0])} and {shown(edges[at][1])} are already joined, with another {weight}", at
-            )
+            first, second = map(shown, edges[at][:2])
+            raise EdgeError(f"{first} and {second} are already joined, with another {weight}", at)
         firsts.sort()
         self.repeats = len(edges) - len(firsts)
         self.pairs: Ints = pairs[firsts]
@@ -111,9 +110,8 @@ class Graph:
             if missing := [name for name in self.names if name not in given]:
                 raise InputError(f"node {shown(missing[0])} has no {what}")
             return [given[name] for name in self.names]
-        listed = (
-            as_list(given, f"the {what}s") if np.iterable(given) and not isinstance(given, str) else [given] * len(self)
-        )
+        is_list = np.iterable(given) and not isinstance(given, str)
+        listed = as_list(given, f"the {what}s") if is_list else [given] * len(self)
         if len(listed) != len(self):
             raise InputError(f"there are {len(listed)} {what}s for {len(self)} nodes")
         return listed

@@ -194,10 +194,6 @@ def _plain_floats(numbers: Any) -> Floats | None:
         return None
     elif numbers.dtype.kind == "f" and numbers.itemsize < 8:
         numbers = numbers.astype(str)
-    elif (
-        numbers.dtype.kind in "iu"
-        and len(numbers)
-        and max(int(np.maximum.reduce(numbers)), -int(np.minimum.reduce(numbers))) >= 2**53
-    ):
+    elif numbers.dtype.kind in "iu" and max(int(numbers.max(initial=0)), -int(numbers.min(initial=0))) >= 2**53:
         return None
     return np.array(numbers, dtype=float)

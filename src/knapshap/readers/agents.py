@@ -53,14 +53,12 @@ def read_agents(
     mapping = {"name": "the row number" if names_at is None else shown(table.header[names_at])}
     mapping |= {role.lstrip("="): shown(table.header[column]) for role, column in columns.items()}
     mapping |= {} if owners_at is None else {"owner": shown(table.header[owners_at])}
-    table.source.note(
-        f"{len(names):,} agents; " + ", ".join(f"{role} from {heading}" for role, heading in mapping.items())
-    )
+    origins = ", ".join(f"{role} from {heading}" for role, heading in mapping.items())
+    table.source.note(f"{len(names):,} agents; {origins}")
     if faulty := [line for text, line in zip(names, table.lines, strict=True) if is_fault(text)]:
         table.source.warn("the name is an error or an uncalculated formula, so the agent goes by its row", faulty[0])
     elif "+" not in (name or "") and names_at not in owning:
         suggest_names(table, names_at, reserved)
-    names = [
-        text if text and not is_fault(text) else f"row {line}" for text, line in zip(names, table.lines, strict=True)
-    ]
+    rows = zip(names, table.lines, strict=True)
+    names = [text if text and not is_fault(text) else f"row {line}" for text, line in rows]
     return Agents(table, names, columns, numbers, owners_in(table, owners_at))

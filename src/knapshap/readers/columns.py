@@ -50,9 +50,8 @@ def find_columns(table: Table, requested: Roles, reserved: Collection[int] = ())
         columns = [column for column in table.matching(usual) if column not in taken]
         if role == "value" and not columns:
             columns = [column for column in table.matching(_WEIGHT) if column not in taken]
-        besides = (
-            " besides those for owners and rules" if not columns and set(table.matching(usual)) & set(reserved) else ""
-        )
+        only_reserved = not columns and set(table.matching(usual)) & set(reserved)
+        besides = " besides those for owners and rules" if only_reserved else ""
         chosen[role] = table.one_of(columns, f"{role} column{besides}", f"--{role}")
     return {role: chosen[role] for role in requested}
 

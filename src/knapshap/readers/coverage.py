@@ -49,13 +49,11 @@ def read_pairs(source: Source, name: str | None, item: str | None, weight: str |
         table.source.warn(f"{shown(listed)} counts as one item; give each item a row of its own")
     if is_total_label(last := list(sets)[-1]) and source.reading.totals != "keep":
         if source.reading.totals != "drop":
-            raise table.source.error(
-                f"{shown(last)} looks like a total; settle that with --totals drop or --totals keep", table.lines[-1]
-            )
+            cause = f"{shown(last)} looks like a total; settle that with --totals drop or --totals keep"
+            raise table.source.error(cause, table.lines[-1])
         del sets[last]
     roles = {"name": names_at, "item": items_at, "weight": weights_at}
-    found = ", ".join(f"{role} from {shown(table.header[at])}" for role, at in roles.items() if at is not None)
-    table.source.note(f"{len(sets):,} agents; {found}")
+    table.source.note(f"{len(sets):,} agents; {table.origins(roles)}")
     if weights_at is None:
         warn_of_unused_weights(table, [at for at in range(len(table.header)) if at not in (names_at, items_at)])
         return Covered(sets, None)
@@ -69,9 +67,7 @@ def _columns(table: Table, name: str | None, item: str | None, weight: str | Non
     taken = [] if weights_at is None else [weights_at]
     answers = [at for at in range(len(table.header)) if at not in taken and _holds_answers(table, at)]
     try:
-        items_at = (
-            table.named(item, "--item") if item else table.one_of(table.matching(_ITEMS), "item column", "--item")
-        )
+        items_at = table.chosen(item, _ITEMS, "item")
         names_at = name_column(table, name, [items_at, *taken], distinct=False)
         names_at = table.one_of([], "name column", "--name") if names_at is None else names_at
     except InputError as error:

@@ -47,10 +47,8 @@ def split_rows(
 def _check_long_cells(source: Source, cells: list[str], delimiter: str, line: int) -> None:
     """A stray quotation mark makes one cell of all the rows up to the next."""
     number = re.compile(rf"{re.escape(delimiter)}-?[0-9][0-9.,]*(?:{re.escape(delimiter)}|\n)")
-    if any(
-        "\n" in cell and cell.split("\n")[0].count(delimiter) >= len(cells) - 1 and number.search(cell)
-        for cell in cells
-    ):
+    long_cells = (cell for cell in cells if "\n" in cell)
+    if any(cell.split("\n")[0].count(delimiter) >= len(cells) - 1 and number.search(cell) for cell in long_cells):
         raise source.error("a quotation mark opens here and swallows the next rows; close it, or remove it", line)
 
 

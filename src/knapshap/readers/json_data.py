@@ -46,11 +46,8 @@ def _check_nesting(text: str) -> None:
 
 def _number(text: str) -> int | float | Decimal:
     digits, _, exponent = text.lower().partition("e")
-    if (
-        len(digits) > MOST_DIGITS + 2
-        or len(exponent) > 10
-        or (text[-1].isdigit() and abs(int(exponent or 0)) > MOST_EXPONENT)
-    ):
+    is_too_long = len(digits) > MOST_DIGITS + 2 or len(exponent) > 10
+    if is_too_long or (text[-1].isdigit() and abs(int(exponent or 0)) > MOST_EXPONENT):
         raise InputError(f"{shown(text)} is past the limit of {MOST_DIGITS} digits and an exponent of ±{MOST_EXPONENT}")
     if text.lstrip("-").isdigit():
         return int(text)

@@ -51,17 +51,12 @@ def warn_of_slips(table: Table, column: int, labels: Iterable[Iterable[str]]) ->
     heading, spellings = shown(table.header[column]), dict[str, str]()
     for label, line in first_lines.items():
         if (earlier := spellings.setdefault(label_key(label), label)) != label:
-            table.source.warn(
-                f"{shown(label)} in {heading} is not the same as {shown(earlier)} in row {first_lines[earlier]}; "
-                "if they are meant to be, spell them alike",
-                line,
-            )
+            cause = f"{shown(label)} in {heading} is not the same as {shown(earlier)} in row {first_lines[earlier]}"
+            table.source.warn(f"{cause}; if they are meant to be, spell them alike", line)
             break
     if placeholder := next((label for label in first_lines if label.casefold() in PLACEHOLDERS), None):
-        table.source.warn(
-            f"{shown(placeholder)} in {heading} counts like any other text; for none, leave the cell empty",
-            first_lines[placeholder],
-        )
+        cause = f"{shown(placeholder)} in {heading} counts like any other text; for none, leave the cell empty"
+        table.source.warn(cause, first_lines[placeholder])
     for label, line in first_lines.items():
         if len(parts := re.split("[,;]", label)) > 1 and any(part.strip() in first_lines for part in parts):
             table.source.warn(f"{shown(label)} in {heading} counts as one label of its own, and not as a list", line)

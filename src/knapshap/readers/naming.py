@@ -64,7 +64,5 @@ def suggest_names(table: Table, names_at: int | None, reserved: Collection[int])
 def labelled_names(labels: Sequence[str], ids: Sequence[str]) -> list[str]:
     """Each label, with its id in brackets if the label repeats. The id stands in for a label that is empty."""
     counts = Counter(labels)
-    return [
-        (label if counts[label] == 1 else f"{label} ({own})") if label else own
-        for label, own in zip(labels, ids, strict=True)
-    ]
+    pairs = zip(labels, ids, strict=True)
+    return [(label if counts[label] == 1 else f"{label} ({own})") if label else own for label, own in pairs]

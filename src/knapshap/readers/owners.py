@@ -59,7 +59,7 @@ def read_owner_table(path: str, heading: str | None, reading: Reading, names: Se
         raise table.source.error(
             f"there is no row for {shown(missing[0])}{more}; list every agent, with an empty cell if it has no owner"
         )
-    table.source.note(f"name from {shown(table.header[names_at])}, owner from {shown(table.header[owners_at])}")
+    table.source.note(table.origins({"name": names_at, "owner": owners_at}))
     return [owner_of[str(name)] for name in names]
 
 

@@ -156,14 +156,11 @@ def _sub_budget(election: _File, projects: Table, key: str) -> list[Rule]:
     if len(columns) != 1:
         raise election.error(key, f"needs one column {heading} in the PROJECTS section; {mend}")
     place = str(election.error(key))
-    limits = {
-        label: non_negative(lone_number(text, place, "."), place) for label, text in zip(labels, amounts, strict=True)
-    }
+    numbers = [non_negative(lone_number(text, place, "."), place) for text in amounts]
+    limits = dict(zip(labels, numbers, strict=True))
     by = [[known_label(text, limits) or text for text in labels_in(cell)] for cell in projects.texts(columns[0])]
-    unlisted = (
-        (label, line) for own, line in zip(by, projects.lines, strict=True) for label in own if label not in limits
-    )
-    if first := next(unlisted, None):
+    labelled = zip(by, projects.lines, strict=True)
+    if first := next(((label, line) for own, line in labelled for label in own if label not in limits), None):
         election.source.warn(f"{shown(first[0])} is not among the {field}, so it has no sub-budget", first[1])
     used = set[str]().union(*by)
     applying: dict[Hashable, Any] = {label: limit for label, limit in limits.items() if label in used}

@@ -34,11 +34,9 @@ def rule_data(rule: Rule) -> dict[str, Any]:
         "column": rule._column,
         "cost": rule._cost if isinstance(rule, SubBudget) else None,
     }
-    return {
-        key: value
-        for key, value in fields.items()
-        if value is not None and (value != [] or key != "limits" or not rule._limits)
-    }
+    if set(rule._limits) == {None}:
+        del fields["limits"]
+    return {key: value for key, value in fields.items() if value is not None}
 
 
 def read_rule(data: Any) -> Rule:

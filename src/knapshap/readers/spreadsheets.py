@@ -81,15 +81,12 @@ def _best_rows(source: Source, rows: Iterable[Row], needs: list[set[str]], keys:
 def _best_sheet(source: Source, keys: Collection[str]) -> tuple[Source, Sheet]:
     """The only sheet, or the only one whose header has several of the headings expected, and a source to name it."""
     sheets = read_sheets(source)
-    scores = {
-        name: max(header_score(cells, keys) for _, cells in sheet.rows[:_HEADER_WITHIN])
-        for name, sheet in sheets.items()
-    }
+    tops = {name: sheet.rows[:_HEADER_WITHIN] for name, sheet in sheets.items()}
+    scores = {name: max(header_score(cells, keys) for _, cells in top) for name, top in tops.items()}
     names = [name for name, score in scores.items() if score >= (True, 2)] or list(sheets)
     if len(names) != 1:
-        raise source.error(
-            f"choose a sheet with --sheet: {', '.join(map(shown, names))}" if names else "the workbook is empty"
-        )
+        listed = ", ".join(map(shown, names))
+        raise source.error(f"choose a sheet with --sheet: {listed}" if names else "the workbook is empty")
     return replace(source, name=f"{source.name}, sheet {shown(names[0])}"), sheets[names[0]]
 
 

@@ -90,9 +90,7 @@ def _numbers_the_rows(texts: list[str], heading: str) -> bool:
 def _could_be_answers(counts: Counter[str], heading: str, rows: int) -> bool:
     """Whether a column with these filled cells could be an agent's, although some are neither yes nor no."""
     strays = [text for text in counts if yes_or_no(text) is None]
-    coded = sum(
-        count for text, count in counts.items() if text not in strays or _CODE.fullmatch(text) or is_fault(text)
-    )
+    coded = sum(counts[text] for text in counts if text not in strays or _CODE.fullmatch(text) or is_fault(text))
     has_yes = any(map(yes_or_no, counts))
     # Some survey tools write the option's label where it was chosen, and nothing elsewhere.
     labelled = len(counts) == 1 and (strays[0].casefold() in heading.casefold() or 1 < counts.total() < rows)
@@ -115,9 +113,8 @@ def _not_an_answer(table: Table, column: int) -> InputError:
 
 def _check_crosses(table: Table, column: int, yeses: list[str]) -> None:
     """A cross means yes beside blanks. Beside ticks it means no, and beside 1 and 0 that the answer is missing."""
-    crosses, others = (
-        [text for text in yeses if (text.casefold() in ("x", "☒")) == crossed] for crossed in (True, False)
-    )
+    crosses = [text for text in yeses if text.casefold() in ("x", "☒")]
+    others = [text for text in yeses if text not in crosses]
     if crosses and others:
         cause = f"{shown(crosses[0])} stands in one column with {shown(others[0])}, so it may not mean yes; {_MEND}"
         raise table.source.error(cause, table.lines[table.texts(column).index(crosses[0])], table.header[column])

@@ -65,19 +65,15 @@ def _table(source: Source, asked: list[str]) -> Table:
     above = (cell_text(cell) for rows in sheets for line, cells in rows if line < table.header_line for cell in cells)
     table = read_table(source, needed, [text for text in above if yes_or_no(text) is None])
     if not _has_header(table):
-        raise table.source.error(
-            "this row holds answers; put a header with the agents' names above it", table.header_line
-        )
+        cause = "this row holds answers; put a header with the agents' names above it"
+        raise table.source.error(cause, table.header_line)
     return table
 
 
 def _has_header(table: Table) -> bool:
     """Whether the row taken for the header is more than one respondent's answers."""
-    answered = [
-        heading
-        for at, heading in enumerate(table.header)
-        if all(yes_or_no(row[at]) is not None for row in table.rows[:20])
-    ]
+    top = table.rows[:20]
+    answered = [heading for at, heading in enumerate(table.header) if None not in (yes_or_no(row[at]) for row in top)]
     is_known = any(heading_key(heading) in _USUAL_HEADINGS for heading in table.header)
     return is_known or not any(answered) or None in map(yes_or_no, answered)
 
@@ -141,13 +137,11 @@ def _report(table: Table, by_role: dict[Role, list[int]], weights_at: int | None
     if weights_at is None:
         warn_of_unused_weights(table, others)
     if not_choices := by_role[Role.NOT_A_CHOICE]:
-        source.warn(
-            f"by its heading, this is no agent and is left out: {_listed(table, not_choices)}; rename it if it is one"
-        )
+        headings = _listed(table, not_choices)
+        source.warn(f"by its heading, this is no agent and is left out: {headings}; rename it if it is one")
     for at in [at for at in others if heading_key(table.header[at]) in _AGENT_HEADINGS][:1]:
-        source.warn(
-            f"the agents are the columns; if they are the rows of {shown(table.header[at])}, transpose the table"
-        )
+        heading = shown(table.header[at])
+        source.warn(f"the agents are the columns; if they are the rows of {heading}, transpose the table")
     for at in agents:
         texts = table.texts(at)
         if "" in texts and any(text and not yes_or_no(text) for text in set(texts)):

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -61,6 +61,12 @@ class Table:
         """The column that the user asked for."""
         return self.one_of(self.columns_named(heading), f"column {shown(heading)}", option)
 
+    def chosen(self, heading: str | None, usual: Collection[str], role: str) -> int:
+        """The column that the option ``--role`` names, or without a `heading` the only one with a usual heading."""
+        if heading:
+            return self.named(heading, f"--{role}")
+        return self.one_of(self.matching(usual), f"{role} column", f"--{role}")
+
     def columns_named(self, heading: str) -> list[int]:
         """The columns with exactly this heading, or else those with one that is spelt much like it."""
         exact = [column for column, other in enumerate(self.header) if other == heading.strip()]
@@ -81,6 +87,10 @@ class Table:
             return self.source.error(f"the {what} could be any of {listed}; {mend}", self.header_line)
         mend = f"; name the right one with {option}" if option else ""
         return self.source.error(f"there is no {what} among {listed}{mend}", self.header_line)
+
+    def origins(self, roles: Mapping[str, int | None]) -> str:
+        """Which column was read for each role that has one, as in "name from 'Project', cost from 'Price'"."""
+        return ", ".join(f"{role} from {shown(self.header[at])}" for role, at in roles.items() if at is not None)
 
     def texts(self, column: int) -> list[str]:
         return [cell_text(row[column]) for row in self.rows]
@@ -150,9 +160,8 @@ class _Column:
             units.pop("", None)
         if len(units) > 1:
             first, second = sorted(units.values())[:2]
-            raise self._error(
-                f"{shown(self._cells[second])} and {shown(self._cells[first])} are in different units", second
-            )
+            cause = f"{shown(self._cells[second])} and {shown(self._cells[first])} are in different units"
+            raise self._error(cause, second)
         if "%" in units:
             table.source.note(f"percent signs in {shown(self._heading)} are dropped: 12% counts as 12")
         reading.seen.update(units, self.mark or "")

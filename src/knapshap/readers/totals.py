@@ -51,9 +51,8 @@ def without_totals(table: Table, names_at: int | None, columns: Sequence[int]) -
     source, choice, last = table.source, table.source.reading.totals, len(table.rows) - 1
     labels = {} if choice == "keep" else _suspects(table, names_at)
     certain = {row for row, label in labels.items() if is_total_label(label)}
-    aside = certain | {
-        row for row, label in labels.items() if label and _NO_VALUE & {table.rows[row][at] for at in columns}
-    }
+    valueless = {row for row in labels if _NO_VALUE & {table.rows[row][at] for at in columns}}
+    aside = certain | {row for row in valueless if labels[row]}
     numbers = (table.without(aside) if aside else table).numbers(*columns)
     running = [[0.0, *accumulate(map(float, column))] for column in numbers]
 
@@ -71,9 +70,8 @@ def without_totals(table: Table, names_at: int | None, columns: Sequence[int]) -
         if (row in labels and adds_up) or (choice == "drop" and (may_be_total or row in certain)):
             dropped[row], section = None, above
             if row not in aside:
-                counted_twice = [
-                    twice + float(column[row - skipped]) for twice, column in zip(counted_twice, numbers, strict=True)
-                ]
+                own = [float(column[row - skipped]) for column in numbers]
+                counted_twice = [twice + number for twice, number in zip(counted_twice, own, strict=True)]
             source.note(f"row {line} ({name}) is a total, and is left out")
         elif row in certain:
             raise source.error(f"{name} looks like a total, but the other rows do not add up to it; {_SETTLE}", line)
@@ -98,9 +96,8 @@ def _suspects(table: Table, names_at: int | None) -> dict[int, str]:
     found |= {row: found.get(row, "") for row, text in enumerate(texts) if not text and names_at is not None}
     found |= _mentions(texts)
     for text in map(cell_text, table.rows[last]):
-        if not found.get(last) and (
-            heading_key(text) in _ALSO_NAMES if text == texts[last] else last in found and is_total_label(text)
-        ):
+        is_total = heading_key(text) in _ALSO_NAMES if text == texts[last] else last in found and is_total_label(text)
+        if is_total and not found.get(last):
             found[last] = text
     return found
 

@@ -1,6 +1,6 @@
 """Reads the numbers of a benchmark file one by one, however its lines wrap."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from ..errors import InputError
 from ..inputs.numbers import shown
@@ -24,12 +24,9 @@ class Words:
 
     def __init__(self, source: Source, lines: Iterable[tuple[int, str]] | None = None) -> None:
         self.source, self.line = source, 1
-        self._words = self._each(enumerate(source.text.split("\n"), 1) if lines is None else lines)
+        lines = enumerate(source.text.split("\n"), 1) if lines is None else lines
+        self._words = ((number, word) for number, line in lines for word in line.split())
         self._ahead = next(self._words, None)
-
-    @staticmethod
-    def _each(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
-        return ((number, word) for number, line in lines for word in line.split())
 
     def peek(self) -> str:
         """The next word, which stays to be taken. It is empty at the end."""

@@ -13,18 +13,7 @@ _DIGIT = re.compile(r"([01])(?:[.,]0{1,2}|\.0{4,})?")
 
 
 def yes_or_no(cell: Cell) -> bool | None:
-    """Read a cell as the answer to a question.
-
-    Parameters
-    ----------
-    cell : str or float
-        A cell of a table. Case and surrounding spaces do not matter.
-
-    Returns
-    -------
-    bool or None
-        True for 1, yes, true, x and the like; False for 0, no, false and a blank; None for anything else.
-    """
+    """True for 1, yes, x and the like, False for 0, no or a blank, and otherwise None. Case and spaces are ignored."""
     text = cell_text(cell).casefold().removesuffix("\ufe0f")  # That character only asks for a tick in colour.
     if digit := _DIGIT.fullmatch(text):
         return digit[1] == "1"

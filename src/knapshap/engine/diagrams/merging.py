@@ -46,9 +46,8 @@ def merge_few(states: States, numbers: Ints) -> States:
     """The distinct ones among states that fit in one page. `numbers` gets the number of each state among them."""
     entries, starts = np.empty(len(states.entries), states.entries.dtype), np.zeros(len(numbers) + 1, np.int64)
     scratch = np.zeros(3 + 3 * _BATCH + 4 * len(numbers), np.int64)
-    return States(
-        entries, starts[: 1 + _hash_and_merge(states.entries, states.starts, entries, starts, numbers, scratch)]
-    )
+    distinct = _hash_and_merge(states.entries, states.starts, entries, starts, numbers, scratch)
+    return States(entries, starts[: 1 + distinct])
 
 
 @kernel

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -77,7 +76,8 @@ def best_subset_slabs(agents: int, block_values: Worths, largest: int, run: Run)
     Where memory is short, a slab holds the coalitions with one set of the last agents, and the subsets of that set
     are valued again for each slab.
     """
-    dtype = _narrowest(largest)
+    wide_enough = (kind for kind in (np.int8, np.int16, np.int32, np.int64) if largest < np.iinfo(kind).max)
+    dtype = np.dtype(next(wide_enough, object))
     entry_bytes = 64 if dtype.kind == "O" else dtype.itemsize
     low = slab_bits = min(agents, BLOCK_BITS)
     run.require(4 * entry_bytes << low, "a table of its coalitions")
@@ -132,9 +132,3 @@ def best_packing_slabs(amounts: Ints, bounds: Ints, values: Ints, run: Run) -> I
         return np.asarray((low_values + high_values[high]) * allowed)
 
     return best_subset_slabs(len(values), block_values, int(np.abs(values).sum()), run)
-
-
-def _narrowest(largest: int) -> np.dtype[Any]:
-    return np.dtype(
-        next((kind for kind in (np.int8, np.int16, np.int32, np.int64) if largest < np.iinfo(kind).max), object)
-    )

@@ -23,9 +23,8 @@ _MOST_STEPS = 60
 
 def _solved(gram: NDArray[Any], sums: NDArray[Any]) -> Floats:
     """Solve normal equations. A slight ridge keeps coefficients small where the samples do not fix them."""
-    return np.asarray(
-        np.linalg.solve(gram + np.diag(1e-9 * (np.diag(gram) + np.diag(gram).mean() / 100) + 1e-300), sums)
-    )
+    ridge = 1e-9 * (np.diag(gram) + np.diag(gram).mean() / 100) + 1e-300
+    return np.asarray(np.linalg.solve(gram + np.diag(ridge), sums))
 
 
 def _least_squares(columns: Floats, targets: Floats, weights: Floats) -> Floats:
@@ -99,9 +98,8 @@ class Linear(Control):
 
         def predict(both: Floats) -> Floats:
             by_degree = flags @ both[len(knots) :].reshape(len(lengths), -1).astype(np.float32)
-            return np.asarray(
-                hats @ both[: len(knots)] + np.einsum("swf,sw->sf", by_degree.reshape(samples, polynomials, -1), basis)
-            )
+            linear = np.einsum("swf,sw->sf", by_degree.reshape(samples, polynomials, -1), basis)
+            return np.asarray(hats @ both[: len(knots)] + linear)
 
         def correlate(errors: Floats) -> Floats:
             by_degree = (basis[:, :, None] * errors[:, None, :]).reshape(samples, -1).astype(np.float32)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Ints
 from ..runtime.run import Run
-from .contract import Oracle, Precision, Solved
+from .contract import Oracle, Precision
 from .controls import Control
 from .drawing import Classes, draw_coalitions, draw_sizes
 from .weights import SizeWeights
@@ -73,12 +73,11 @@ class Plan:
     """The chance of drawing each size."""
     controls: Sequence[Control] = ()
 
-    def solve(self, coalitions: Flags, run: Run) -> Samples:
+    def solve(self, coalitions: Flags, run: Run, sizes: Ints | None = None) -> Samples:
+        """Solve these coalitions. A caller that knows their `sizes` saves counting them."""
         solved = self.oracle.solve(coalitions, self.precision, run)
         run.check()  # A kernel that was halted has left its values incomplete.
-        return self._samples(coalitions, coalitions.sum(axis=1), solved)
-
-    def _samples(self, coalitions: Flags, sizes: Ints, solved: Solved) -> Samples:
+        sizes = coalitions.sum(axis=1) if sizes is None else sizes
         work = solved.work + _AGENT_WORK * coalitions.shape[1]
         return Samples(coalitions, sizes, solved.values / self.unit, solved.errors / self.unit, work)
 
@@ -87,10 +86,8 @@ class Plan:
         random = np.random.Generator(np.random.SFC64(seed))
         sizes, step = draw_sizes(self.chances, count, random), max(_BATCH_BYTES // agents, 4)
         for first in range(0, count, step):
-            coalitions = draw_coalitions(sizes[first : first + step], agents, random)
-            solved = self.oracle.solve(coalitions, self.precision, run)
-            run.check()
-            yield self._samples(coalitions, sizes[first : first + step], solved)
+            batch = sizes[first : first + step]
+            yield self.solve(draw_coalitions(batch, agents, random), run, batch)
 
     def draw_samples(self, order: tuple[list[int], int], run: Run) -> Samples:
         """Draw and solve a round, given its seed and its count, and return its samples whole."""

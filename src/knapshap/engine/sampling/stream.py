@@ -111,9 +111,8 @@ class Stream:
 
     def _list_sizes(self, sizes: list[int]) -> None:
         for size in sizes:
-            pieces = np.array_split(
-                coalitions := all_coalitions(size, self._plan.weights.agents), min(len(coalitions), 2)
-            )
+            coalitions = all_coalitions(size, self._plan.weights.agents)
+            pieces = np.array_split(coalitions, min(len(coalitions), 2))
             self._listed.append(Samples.joined(list(self._distribute(self._plan.solve, pieces))))
             self._open[size], self._pilot = 0, None
             self.solves, self.work = self.solves + len(coalitions), self.work + self._listed[-1].work.sum()
@@ -131,10 +130,8 @@ class Stream:
             self._pilot_mean()
         if wanted <= 0:
             return
-        each = (
-            int(min(_ROUND_WORK * (self.solves + 1) / (self.work + 1), _ROUND_SAMPLES, math.ceil(wanted / _ROUNDS)))
-            or 1
-        )
+        affordable = _ROUND_WORK * (self.solves + 1) / (self.work + 1)
+        each = int(min(affordable, _ROUND_SAMPLES, math.ceil(wanted / _ROUNDS))) or 1
         numbered = enumerate(range(0, wanted, each), self._rounds)
         orders = (([*self._seed, number], min(each, wanted - first)) for number, first in numbered)
         for drawn in self._distribute(self._plan.draw_samples if in_pilot else self._plan.draw_round, orders):
@@ -193,9 +190,8 @@ class Stream:
                     self._bands.add(own.sizes, residuals, own.work)
                     self._exact = np.array(plan.tally(listed, plan.residuals(listed, fold), draws))[:, 0]
                     self._exact[0] += sum(plan.classes.means(each.shares(plan.weights, fold)) for each in plan.controls)
-                    exact += self._exact * (
-                        len(range(fold, self.count, FOLDS)) / self.count if self.count else 1 / FOLDS
-                    )
+                    fold_share = len(range(fold, self.count, FOLDS)) / self.count if self.count else 1 / FOLDS
+                    exact += self._exact * fold_share
             self._pilot = _Mean.of(self.count, tally, exact, chances)
         return self._pilot
 
@@ -209,9 +205,8 @@ class Stream:
             trust = [trust[0] * (min(now / before, 1) if parts[1].samples > parts[0].samples else 1), parts[1].samples]
         shares = np.array(trust) / sum(trust)
         values, bias = np.average([part.means for part in parts], axis=0, weights=shares)
-        variances = sum(
-            share**2 * part.variances / (part.samples or 1) for share, part in zip(shares, parts, strict=True)
-        )
+        weighed = zip(shares, parts, strict=True)
+        variances = sum(share**2 * part.variances / (part.samples or 1) for share, part in weighed)
         draws = np.sum([part.samples * part.chances for part in parts], axis=0)
         classes, unit = self._plan.classes, self._plan.unit
         leverage = 1 / np.sqrt(np.append(classes.counts, len(classes.labels)))

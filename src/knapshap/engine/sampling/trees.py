@@ -53,13 +53,8 @@ class Trees(Control):
         while count + _TREES_AT_ONCE <= most:
             batch = slice(count, count + _TREES_AT_ONCE)
             for fold in range(FOLDS):
-                _grow(
-                    training.coalitions,
-                    weights[fold],
-                    left[fold],
-                    scratch,
-                    Forest(splits[fold, batch], leaves[fold, batch]),
-                )
+                forest = Forest(splits[fold, batch], leaves[fold, batch])
+                _grow(training.coalitions, weights[fold], left[fold], scratch, forest)
             before, loss = loss, training.loss(training.targets - left.T)
             count += _TREES_AT_ONCE * (loss < before)
             if not loss < 0.99 * before:

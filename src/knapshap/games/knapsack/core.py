@@ -69,14 +69,8 @@ class Items(NamedTuple):
         densities = np.minimum.accumulate(exact)
         lost = np.maximum(values - densities * costs, 0)[exact > densities].sum()
         margin = float(lost + 2.0**-48 * values.sum(dtype=float))
-        return cls(
-            np.ascontiguousarray(costs),
-            np.ascontiguousarray(values),
-            densities,
-            budget,
-            margin,
-            Counting.of(costs, values),
-        )
+        costs, values = np.ascontiguousarray(costs), np.ascontiguousarray(values)
+        return cls(costs, values, densities, budget, margin, Counting.of(costs, values))
 
 
 def short_versions(problem: Presolved, order: Ints) -> list[Items]:
@@ -256,10 +250,7 @@ def _best_pair(front: Ints, other: Ints, origin: int, budget: int) -> tuple[int,
 def _pruned(
     front: Ints, budget: int, add_price: float, remove_price: float, bar: float, out: Ints
 ) -> tuple[int, float]:
-    """Copy the points whose bound reaches the bar to `out`.
-
-    Return how many entries they take, and the highest bound.
-    """
+    """Copy the points whose bound reaches the bar to `out`. Return the entries they take, and the highest bound."""
     end, top = np.uint64(0), bar - abs(bar) - 1
     for point in range(len(front) >> 1):
         room, value = front[2 * point], front[2 * point + 1]

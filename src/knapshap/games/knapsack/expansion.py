@@ -53,10 +53,8 @@ class QuadraticGame(NamedTuple):
 
     def always_fit(self) -> int:
         """The largest size at which every coalition is worth the sum of its values."""
-        return (
-            int(np.argmax(np.append((self.cuts < len(self.costs)) | (self.prices != 0) | (self.curvatures != 0), True)))
-            - 1
-        )
+        budget_binds = (self.cuts < len(self.costs)) | (self.prices != 0) | (self.curvatures != 0)
+        return int(np.argmax(np.append(budget_binds, True))) - 1
 
     def work(self, index: Index) -> float:
         return 100.0 * len(self.costs)

@@ -48,9 +48,8 @@ class OneBudgetOracle(Oracle):
         self.known_error = 1e-13 * self._unit * float(values.sum(dtype=float))
         tightest = self._versions[0]
         fit = int(np.searchsorted(np.cumsum(np.sort(tightest.costs)[::-1], dtype=float), tightest.budget * (1 - 1e-9)))
-        self.weights = self.weights.times(
-            (np.arange(len(order) + 1) > min(fit, self._companion.always_fit())).astype(float)
-        )
+        has_gap = np.arange(len(order) + 1) > min(fit, self._companion.always_fit())
+        self.weights = self.weights.times(has_gap.astype(float))
 
     def _bounds(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
         """v(S) in whole units. Costs that were rounded up give a lower bound, and those rounded down an upper one."""

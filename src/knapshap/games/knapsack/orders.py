@@ -24,10 +24,8 @@ def candidate_orders(costs: Ints, values: Ints, budget: float, groups: Ints | No
     sizes, scaled_values = np.asarray(costs / costs.max(), dtype=float) + 1e-100, relative(values)
     by_density, dear_first, *others = _EXPONENTS
     first_two = (by_density, dear_first) if budget / costs.max() < _FEW_FIT * sizes.sum() else (dear_first, by_density)
-    return (
-        grouped(order_by(sizes, scaled_values, exponents, len(costs) // 2), groups)
-        for exponents in (*first_two, *others)
-    )
+    for exponents in (*first_two, *others):
+        yield grouped(order_by(sizes, scaled_values, exponents, len(costs) // 2), groups)
 
 
 def order_by(costs: Floats, values: Floats, exponents: tuple[float, float], earlier: int) -> Ints:

@@ -39,9 +39,8 @@ class RoomIndex(NamedTuple):
         """Index the last layers, as long as each has at most `longest` totals."""
         space = min(_MOST_LISTED, (len(costs) + 2) * min(budget + 2, longest), 8 * longest + 64 * len(costs))
         sums, spans = SubsetSums.of(costs, budget, longest, space, dtype)
-        index = cls(
-            np.zeros((len(costs) + 1, 3), costs.dtype), sums, np.empty((2, _BUCKETS_PER_SUM * len(sums)), dtype)
-        )
+        buckets = np.empty((2, _BUCKETS_PER_SUM * len(sums)), dtype)
+        index = cls(np.zeros((len(costs) + 1, 3), costs.dtype), sums, buckets)
         for_dtype(_fill_index, costs.dtype)(costs, budget, spans, index)
         return index
 

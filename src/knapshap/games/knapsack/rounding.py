@@ -38,9 +38,8 @@ def round_values(presolved: Presolved, allowed: Exact) -> tuple[list[Exact], flo
 
 def _fractional_optimum(values: Sequence[Fraction], costs: Sequence[int], room: int) -> Exact:
     total: Exact = 0
-    for value, cost in sorted(
-        zip(values, costs, strict=True), key=lambda pair: pair[1] / pair[0] if pair[0] else math.inf
-    ):
+    densest_first = sorted(zip(values, costs, strict=True), key=lambda pair: pair[1] / pair[0] if pair[0] else math.inf)
+    for value, cost in densest_first:
         total += value if cost <= room else value * room / cost
         room = max(room - cost, 0)
     return total
@@ -58,9 +57,8 @@ def share_bounds(presolved: Presolved, index: Index, run: Run) -> Floats:
     bounds = np.ones((2, agents))
     for agent, rooms in enumerate(presolved.budgets - costs):
         run.check()
-        others = min(
-            int(np.searchsorted(sums, room, "right")) for sums, room in zip(dearest_first.T, rooms, strict=True)
-        )
+        columns = zip(dearest_first.T, rooms, strict=True)
+        others = min(int(np.searchsorted(sums, room, "right")) for sums, room in columns)
         bounds[0, agent] = small_enough[min(others, agents - 1)]
         better = (costs <= costs[agent]).all(axis=1) & (values >= values[agent])
         better[agent] = False

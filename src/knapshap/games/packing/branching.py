@@ -65,10 +65,8 @@ def _solve(problem: Packing, present: Flags, precision: Precision, space: Space)
         if not effort and depth and not parent[_IS_LAST] and bound - lower > _TIGHTER * (parent[_BOUND] - lower):
             effort, proven, depth = _MORE_EFFORT * parent[_EFFORT], parent[_PROVEN], depth - 1
             continue
-        effort, member = (
-            effort or _FIRST_EFFORT * steps,
-            _most_fractional(count, space) if depth < len(branches) else -1,
-        )
+        effort = effort or _FIRST_EFFORT * steps
+        member = _most_fractional(count, space) if depth < len(branches) else -1
         allowed = Precision(precision.gap, min(effort if member >= 0 else np.inf, precision.effort - work))
         best, gap, proven, steps = search(problem, (count, rows), (bound - lower, proven), best, allowed, space)
         work, lower = work + abs(steps), bound - gap if gap < bound - lower else lower
@@ -115,12 +113,8 @@ def _greedy(problem: Packing, count: int, best: int, space: Space) -> float:
     Members with a positive level or value are taken while they fit, from the best again after each prerequisite.
     """
     restricted, taken, (starts, places, _) = space.restricted, space.core.members[SIGN], problem.columns
-    variables, heap, keys = (
-        restricted.relaxation.variables,
-        restricted.relaxation.lists[0],
-        space.core.members[LEAST_LOSS],
-    )
-    sums, members = restricted.sums[1], restricted.members
+    variables, heap = restricted.relaxation.variables, restricted.relaxation.lists[0]
+    sums, members, keys = restricted.sums[1], restricted.members, space.core.members[LEAST_LOSS]
     for row in range(len(sums)):
         sums[row] = restricted.sums[0, row]
     for member in range(count):

@@ -75,18 +75,15 @@ def assess(relaxation: Relaxation, count: int, rows: int, core: Core) -> None:
         for entry in range(starts[row], starts[row + 1]):
             change, loss = signs[places[entry]] * amounts[entry], losses[places[entry]]
             room -= amounts[entry] * (signs[places[entry]] > 0)
-            freeing, filling = (
-                min(freeing, loss if change > 0 else np.inf),
-                min(filling, np.inf if change > 0 else loss),
-            )
+            freeing = min(freeing, loss if change > 0 else np.inf)
+            filling = min(filling, np.inf if change > 0 else loss)
         core.rows[BASE_ROOM, row] = room
         if max(freeing, filling if relaxation.prices[row] else 0.0) > TIE:
             for entry in range(starts[row], starts[row + 1]):
                 member = places[entry]
                 left = room + signs[member] * amounts[entry]
-                extra = (
-                    freeing if left < -ROUNDING else min(filling, relaxation.prices[row] * max(left - ROUNDING, 0.0))
-                )
+                room_price = relaxation.prices[row] * max(left - ROUNDING, 0.0)
+                extra = freeing if left < -ROUNDING else min(filling, room_price)
                 core.members[LEAST_LOSS, member] = max(core.members[LEAST_LOSS, member], losses[member] + extra)
 
 

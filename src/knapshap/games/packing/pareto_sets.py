@@ -39,9 +39,8 @@ def pareto_decompositions(
         rows = [row._replace(agents=layers[row.agents]) for row in program.rows]
         if max(slots := _slots(rows), default=0) < _MOST_SLOTS:
             found = True
-            yield _ParetoSets(
-                order, rows, slots, priorities, np.result_type(priorities.values.counts, program.amounts_dtype())
-            )
+            dtype = np.result_type(priorities.values.counts, program.amounts_dtype())
+            yield _ParetoSets(order, rows, slots, priorities, dtype)
     if not found:
         raise TooBigError("too many of its rules overlap for a diagram")
 
@@ -49,9 +48,8 @@ def pareto_decompositions(
 def _slots(rows: list[Row]) -> list[int]:
     """A slot for each row, such that rows which are open at the same time have different ones."""
     slots, busy = [0] * len(rows), list[tuple[int, int]]()
-    for first, last, number in sorted(
-        (int(row.agents.min()), int(row.agents.max()), at) for at, row in enumerate(rows)
-    ):
+    spans = [(int(row.agents.min()), int(row.agents.max()), at) for at, row in enumerate(rows)]
+    for first, last, number in sorted(spans):
         slots[number] = heapq.heappop(busy)[1] if busy and busy[0][0] < first else len(busy)
         heapq.heappush(busy, (last, slots[number]))
     return slots
@@ -101,9 +99,8 @@ class _ParetoSets(Decomposition):
             uses, room = np.maximum(amounts, 0), max(row.bound, 1)
             for column, parts in (least, amounts - uses), (most, uses):
                 column[:] = np.minimum(parts.sum(dtype=object) - np.cumsum(parts, dtype=object), room)
-            best, shed = (
-                SuffixBounds.of(uses, each, room) for each in (gains[first:end], losses[first:end] * (uses > 0))
-            )
+            best = SuffixBounds.of(uses, gains[first:end], room)
+            shed = SuffixBounds.of(uses, losses[first:end] * (uses > 0), room)
             table = np.stack([best.by_layer()[1:, :, BEST] + later[end], shed.by_layer()[1:, :, SHED_FIRST]], axis=2)
             self._places[first:end, slot, 0] = size + table.shape[1] * np.arange(end - first)
             self._places[first:end, slot, 1] = best.shift
@@ -175,10 +172,8 @@ def _pruned(out: Ints, first: int, merged: int, step: _Step) -> tuple[int, int]:
             for slot in range(size - 1):
                 shortfall = out[point + 1 + slot] - out[rival + 1 + slot]
                 if shortfall > 0 and lead >= 0:
-                    waits = out[rival + 1 + slot] < 0
-                    lead = (
-                        -1 if waits else lead - tables[places[slot, 0] + ((shortfall - 1) >> int(places[slot, 1])), 1]
-                    )
+                    waits, bucket = out[rival + 1 + slot] < 0, (shortfall - 1) >> int(places[slot, 1])
+                    lead = -1 if waits else lead - tables[places[slot, 0] + bucket, 1]
             needed = lead < 0
             rival -= size
         if needed or point == leader:

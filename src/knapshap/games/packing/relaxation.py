@@ -183,17 +183,12 @@ def _step(problem: Relaxation, agents: int, rows: int, leaving: int, excess: flo
             if passed == _SCANS:
                 heapify(heap, qualified, ratios)
             entering = pop(heap, qualified, ratios)
-        qualified, passed, left = (
-            qualified - 1,
-            passed + 1,
-            left - (abs(pivots[entering]) if entering < agents else np.inf),
-        )
+        qualified, passed = qualified - 1, passed + 1
+        left -= abs(pivots[entering]) if entering < agents else np.inf
         if entering < agents:  # The entering variable itself goes to 0, and takes its value in the pivot.
-            level = 1 - levels[entering] if left > _TINY / 2 else 0.0
-            for entry in range(problem.columns.starts[entering], problem.columns.starts[entering + 1]):
-                problem.vectors[1, problem.columns.places[entry]] += (
-                    levels[entering] - level
-                ) * problem.columns.amounts[entry]
+            level, columns = 1 - levels[entering] if left > _TINY / 2 else 0.0, problem.columns
+            for entry in range(columns.starts[entering], columns.starts[entering + 1]):
+                problem.vectors[1, columns.places[entry]] += (levels[entering] - level) * columns.amounts[entry]
             levels[entering] = level
     ratio = ratios[entering] if left <= _TINY / 2 else 0.0
     for at in range(count):
@@ -219,12 +214,8 @@ def _take_least(listed: Ints, count: int, keys: Floats) -> int:
 @subkernel
 def _pivot(problem: Relaxation, agents: int, rows: int, leaving: int, entering: int, at_upper: bool) -> None:
     """Put the entering variable in the basis at place `leaving`, and update the basic solution and the inverse."""
-    inverse, basis, variables, (starts, places, amounts) = (
-        problem.inverse,
-        problem.basis,
-        problem.variables,
-        problem.columns,
-    )
+    inverse, basis, variables = problem.inverse, problem.basis, problem.variables
+    starts, places, amounts = problem.columns
     solution, change, column = problem.vectors[0, :rows], problem.vectors[1, :rows], problem.vectors[2, :rows]
     for row in range(rows):
         column[row] = inverse[(entering - agents) * rows + row] if entering >= agents else 0.0

@@ -78,11 +78,8 @@ def relax_all(problem: Packing, coalitions: Flags, space: Restricted, found: Flo
 def relax(problem: Packing, space: Restricted) -> tuple[int, int, float, float]:
     """Relax a coalition that is settled. Return the numbers of members and of rows, a bound on v(S), and the work."""
     relaxation, members, rooms, uses = space.relaxation, space.members, space.sums[0], space.sums[1]
-    (starts, places, scaled), agents, (count, bound) = (
-        problem.columns,
-        len(problem.values),
-        _list_members(problem, space),
-    )
+    (starts, places, scaled), agents = problem.columns, len(problem.values)
+    count, bound = _list_members(problem, space)
     for member in range(count):
         relaxation.values[member] = problem.scaled_values[np.uint64(members[member])]
         for entry in range(starts[np.uint64(members[member])], starts[np.uint64(members[member] + 1)]):
@@ -96,10 +93,8 @@ def relax(problem: Packing, space: Restricted) -> tuple[int, int, float, float]:
     columns, end = relaxation.columns, 0
     for member in range(count):
         for entry in range(starts[np.uint64(members[member])], starts[np.uint64(members[member] + 1)]):
-            columns.places[np.uint64(end)], columns.amounts[np.uint64(end)] = (
-                max(local[places[entry]], 0),
-                scaled[entry],
-            )
+            columns.places[np.uint64(end)] = max(local[places[entry]], 0)
+            columns.amounts[np.uint64(end)] = scaled[entry]
             end += local[places[entry]] >= 0
         columns.starts[member + 1] = end
     work = 400 + find_prices(relaxation, count, rows, space.halted) + 2 * agents + 4 * (end + len(rooms))

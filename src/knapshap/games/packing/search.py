@@ -45,13 +45,8 @@ class Space(NamedTuple):
     def of(cls, problem: Packing, halted: Ints) -> "Space":
         agents = len(problem.values)
         paths = np.zeros(agents + 1, np.int64), np.zeros(agents + 1)
-        return cls(
-            Restricted.space(problem, halted),
-            Core.space(agents, len(problem.scales)),
-            *paths,
-            np.zeros(agents, bool),
-            np.zeros((_MOST_BRANCHES, 6)),
-        )
+        restricted, core = Restricted.space(problem, halted), Core.space(agents, len(problem.scales))
+        return cls(restricted, core, *paths, np.zeros(agents, bool), np.zeros((_MOST_BRANCHES, 6)))
 
 
 @subkernel

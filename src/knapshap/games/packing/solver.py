@@ -69,10 +69,9 @@ class PackingSolver:
         amounts = np.concatenate([row.amounts.astype(dtype) for row in rows])[by_agent]
         scales = np.array([max(int(np.abs(row.amounts).max(initial=0)), 1) for row in rows], dtype)
         starts = np.searchsorted(agents[by_agent], np.arange(len(values) + 1))
+        scaled = np.asarray(amounts / scales[numbers], float)
         return Packing(
-            columns=Sparse(
-                starts.astype(np.uint32), numbers.astype(np.uint32), np.asarray(amounts / scales[numbers], float)
-            ),
+            columns=Sparse(starts.astype(np.uint32), numbers.astype(np.uint32), scaled),
             amounts=amounts,
             bounds=np.array([[row.bound for row in rows], [int((row.amounts < 0).any()) for row in rows]], dtype),
             scales=scales.astype(float if is_short else object),
@@ -95,17 +94,14 @@ class PackingSolver:
         run.require(self.memory, "the inverse of its constraints")
         problem, (counts, unit, _) = self._exact._replace(guesses=0 * self._exact.guesses), self._program.values
         dtype, space = problem.values.dtype, Space.of(problem, run.halted)
-        found, effort = (
-            np.zeros((4, 1), np.result_type(float, dtype)),
-            effort / (PYTHON_PACE if dtype.kind == "O" else 1),
-        )
+        found = np.zeros((4, 1), np.result_type(float, dtype))
+        effort /= PYTHON_PACE if dtype.kind == "O" else 1
         attempts = [(for_dtype(solve_all, dtype), effort)]
         if dtype.kind != "O" and len(problem.amounts) < _FEW_ENTRIES and (plain := until_loaded(solve_all)):
             attempts.insert(0, (np.errstate(all="ignore")(plain), min(effort, _PLAIN_EFFORT)))
         for solve, most in attempts:
-            run.interruptibly(
-                partial(solve, problem, present[None, self.order], Precision(0.0, float(most)), space, found)
-            )
+            precision = Precision(0.0, float(most))
+            run.interruptibly(partial(solve, problem, present[None, self.order], precision, space, found))
             if not found[1, 0]:
                 break
         return np.sort(self.order[space.chosen]), unit * int(Fraction(found[1, 0]) * int(np.abs(counts).max()))
@@ -123,9 +119,8 @@ class PackingSolver:
         problem, agents, random = self.versions[0], len(self.order), np.random.default_rng(0)
         guesses, space, trials = np.zeros(problem.guesses.shape), Restricted.space(problem, run.halted), 3
         for row in range(GUESSES + 1):
-            coalitions = draw_coalitions(
-                np.full(trials, min(round((row + 0.5) * agents / GUESSES), agents)), agents, random
-            )
+            size = min(round((row + 0.5) * agents / GUESSES), agents)
+            coalitions = draw_coalitions(np.full(trials, size), agents, random)
             found, prices = np.zeros((2, trials)), np.zeros((trials, len(problem.scales)))
             guesses[row] = guesses[row - 1]
             relax_all(problem._replace(guesses=guesses), coalitions, space, found, prices)
@@ -145,6 +140,5 @@ class PackingSolver:
         for problem, out in zip(self.versions, found, strict=True):
             solve_all(problem, np.ascontiguousarray(coalitions), precision, Space.of(problem, run.halted), out)
         upper = found[-1, 0] + np.floor(found[-1, 1] / self.versions[0].step)
-        return BoundedValues(
-            self._unit * found[0, 0], self._unit * upper, self.largest * found[0, 3], found[:, 2].sum(axis=0)
-        )
+        lower, relaxed, work = found[0, 0], found[0, 3], found[:, 2].sum(axis=0)
+        return BoundedValues(self._unit * lower, self._unit * upper, self.largest * relaxed, work)

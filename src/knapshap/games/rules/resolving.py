@@ -90,9 +90,8 @@ def _members_by_label(rule: ByLabel, positions: Mapping[Hashable, int]) -> dict[
             known = {str(each).casefold(): each for each in members}
             close = get_close_matches(str(label).casefold(), known, n=1)
             hint = f"; did you mean {shown(known[close[0]])}?" if close else ""
-            raise InputError(
-                f"there is a limit for the {rule._column or 'label'} {shown(label)}, which no agent has{hint}"
-            )
+            what = rule._column or "label"
+            raise InputError(f"there is a limit for the {what} {shown(label)}, which no agent has{hint}")
     return members
 
 
@@ -103,9 +102,8 @@ def _cost_label(rule: SubBudget, costs: Mapping[str, Numbers]) -> str:
         return next(iter(costs))
     if rule._cost is None or rule._cost not in costs:
         given = "" if rule._cost is None else f", not {shown(rule._cost)}"
-        raise InputError(
-            f"a sub-budget must say which costs it limits: {prose_list([*map(shown, costs)], 'or')}{given}"
-        )
+        choice = prose_list([*map(shown, costs)], "or")
+        raise InputError(f"a sub-budget must say which costs it limits: {choice}{given}")
     return rule._cost
 
 

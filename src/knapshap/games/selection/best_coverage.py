@@ -58,15 +58,13 @@ class BestCoverage(ClaimsGame):
     def _worths(self, prices: Ints) -> Worths:
         from .weighing import weighed_blocks
 
-        return (
-            self._counted_blocks(len(prices)) if self._equal_prices else weighed_blocks(self._wanted, prices, self._k)
-        )
+        return self._counted_blocks() if self._equal_prices else weighed_blocks(self._wanted, prices, self._k)
 
-    def _counted_blocks(self, items: int) -> Worths:
+    def _counted_blocks(self) -> Worths:
         """Count the items in each allowed selection, 64 to a machine word."""
         from ...engine.enumeration.best_subset import BLOCK_BITS, sparse_block
 
-        flags = np.zeros((len(self._wanted), 64 * (items // 64 + 1)), dtype=bool)
+        flags = np.zeros((len(self._wanted), 64 * (len(self._prices.counts) // 64 + 1)), dtype=bool)
         for agent, own in enumerate(self._wanted):
             flags[agent, own] = True
         bits = np.packbits(flags, axis=1).view(np.uint64)

@@ -90,11 +90,9 @@ class _Frontier(Decomposition):
 
     def _layer(self, layer: int) -> _Layer:
         live = np.flatnonzero((self._bits >= 0) & (self._first <= layer) & (layer <= self._last))
-        stays = self._last[live] > layer
+        rows = np.isin(live, self._wanted[layer]), np.isin(live, self._claimed[layer]), self._last[live] > layer
         masks = np.zeros((3, self._words), np.int64)
-        for mask, flags in zip(
-            masks, (np.isin(live, self._wanted[layer]), np.isin(live, self._claimed[layer]), stays), strict=True
-        ):
+        for mask, flags in zip(masks, rows, strict=True):
             words, places = np.divmod(self._bits[live[flags]], _BITS)
             np.bitwise_or.at(mask, words, 1 << places)
         prices = np.zeros(0 if (self._prices == 1).all() else _BITS * self._words + 1, self.root.dtype)

@@ -71,12 +71,9 @@ class LessUnion(Oracle):
         coalitions = np.take_along_axis(halves, orders, axis=2).reshape(-1, agents)
         both = np.array([greedy.solve(coalitions, Precision(), run).values, self._covered(coalitions)])
         game, union = np.diff(np.diff(both.reshape(2, 2, 2, count), axis=1), axis=2).reshape(2, count)
-        scale = np.abs(union).max()
-        return (
-            float(np.clip(np.vecdot(game / scale, union / scale) / ((union / scale) ** 2).sum(), 0, 1))
-            if scale
-            else 0.0
-        )
+        if not (scale := np.abs(union).max()):
+            return 0.0
+        return float(np.clip(np.vecdot(game / scale, union / scale) / ((union / scale) ** 2).sum(), 0, 1))
 
     def _shares(self) -> Floats:
         """The companion's shares. Those of one item depend only on how many agents hold it."""

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property, partial
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -151,7 +152,5 @@ class GreedyCoverage(BestCoverage):
     def _symmetry_classes(self) -> Ints:
         """Twins are interchangeable if they stand side by side. An agent between them loses a tie to only one."""
         labels = np.zeros(len(self), np.int64)
-        labels[self._active] = np.cumsum(
-            [own != other for own, other in zip(self._wanted, [[], *self._wanted], strict=False)]
-        )
+        labels[self._active] = np.cumsum([own != before for before, own in pairwise([[], *self._wanted])])
         return classes_of(labels.tolist())

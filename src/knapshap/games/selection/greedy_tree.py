@@ -56,10 +56,8 @@ def tree_form(cover: Cover, unit: Exact, work: float, run: Run) -> Pivots:
     present, absent, who = np.nonzero(tally.any(axis=0))
     counts = cover.joined(tally[:, present, absent, who]).tolist()
     used, shape = np.unique(present * agents + absent, return_inverse=True)
-    shapes, (factor, divisor) = (
-        np.column_stack([used // agents, used % agents, used // agents]),
-        unit.as_integer_ratio(),
-    )
+    shapes = np.column_stack([used // agents, used % agents, used // agents])
+    factor, divisor = unit.as_integer_ratio()
     amounts = np.array([count * factor / divisor for count in counts])
     return Pivots(agents, who, shape, shapes, amounts, lambda: [count * unit for count in counts])
 

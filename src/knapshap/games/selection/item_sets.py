@@ -45,9 +45,8 @@ class ItemSets(NamedTuple):
             weights = as_list(weights, "the weights")
             for agent, length in flag_rows.items():
                 if length != len(weights):
-                    raise AgentError(
-                        f"its row marks {length} items, but {len(weights)} have weights", agent, names[agent]
-                    )
+                    cause = f"its row marks {length} items, but {len(weights)} have weights"
+                    raise AgentError(cause, agent, names[agent])
         return cls(sets, _weights_of(numbers, weights))
 
 

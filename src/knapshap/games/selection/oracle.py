@@ -31,10 +31,7 @@ class SetOracle(Oracle):
     def __init__(
         self, positions: Ints, system: SetSystem, unit: float, rounding: float, largest: float, index: Index
     ) -> None:
-        """The system's numbers count in `unit` and are within `rounding` of the game's.
-
-        No agent adds over `largest`.
-        """
+        """The system's numbers count in `unit`, to within `rounding` of the game's. No agent adds over `largest`."""
         self.positions, self.spread = positions, largest
         self._system, self._unit, self._rounding = system, unit, rounding
         self.weights = SizeWeights.of(index.size_weights(len(positions)))

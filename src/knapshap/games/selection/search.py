@@ -122,11 +122,8 @@ def _search(
         if stopped and level == 0:
             tried[0] = max(tried[0] - 1, 0)
             return best, max(_gain_bound(system, 0, space), best + gap), work
-        is_open = (
-            not stopped
-            and tried[level] < counts[level]
-            and pays[level] + _gain_bound(system, level, space) > best + gap
-        )
+        is_open = not stopped and tried[level] < counts[level]
+        is_open = is_open and pays[level] + _gain_bound(system, level, space) > best + gap
         if is_open and with_duals:
             is_open = bounds[1, level] + _MARGIN >= (best + gap + 1) / system.scale
         work += 10 + 2 * (system.picks - level)

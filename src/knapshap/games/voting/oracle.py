@@ -51,9 +51,8 @@ class _Vote(NamedTuple):
     def winning_sizes(self) -> tuple[int, int]:
         """A size below which no coalition wins, and one from which all do."""
         rising = np.sort(self.votes, axis=1)
-        heaviest, lightest = (
-            1 + (np.cumsum(each, axis=1) < self.needs[:, None]).sum(axis=1) for each in (rising[:, ::-1], rising)
-        )
+        short = [np.cumsum(each, axis=1) < self.needs[:, None] for each in (rising[:, ::-1], rising)]
+        heaviest, lightest = 1 + np.sum(short, axis=2)
         return int(heaviest.max()), int(lightest.max())
 
     def wins(self, coalitions: Flags) -> Floats:
@@ -72,18 +71,16 @@ class VotingOracle(Oracle):
         self._bounds = [_Vote.rounded(votes, needs, INT_LIMIT // 2, halves) for halves in sides]
         """The vote itself. Weights too long for int64 are rounded down and up, which bounds it."""
         work = min(_COMPANION_WORK * min(max(1e-3 / tolerance, 0.1), 10), (run.time_limit or math.inf) * SECOND / 8)
-        chances = (
-            self._unproven_sizes(index, tolerance / 1000, 10 * work, run) if len(sides) == len(needs) == 1 else None
-        )
+        has_spectrum = len(sides) == len(needs) == 1
+        chances = self._unproven_sizes(index, tolerance / 1000, 10 * work, run) if has_spectrum else None
         if chances is None:
             chances = index.size_weights(len(votes))
             self._find_companion(votes, needs, index, work, run)
         # The gap is 0 at sizes where neither vote can win, and where both must.
         ranges = [each.winning_sizes() for each in (*self._bounds, *filter(None, [self._companion]))]
         sizes, last = np.arange(len(votes) + 1), max(end for _, end in ranges) if self._companion else len(votes) + 1
-        self.weights = SizeWeights.of(chances).times(
-            1.0 * (min(first for first, _ in ranges) <= sizes) * (sizes < last)
-        )
+        first = min(start for start, _ in ranges)
+        self.weights = SizeWeights.of(chances).times(1.0 * (first <= sizes) * (sizes < last))
 
     def _unproven_sizes(self, index: Index, tolerance: float, work: float, run: Run) -> Floats | None:
         """Take as known what the spectrum proves, and return the chance of each size under the other values of p.
@@ -118,10 +115,8 @@ class VotingOracle(Oracle):
                     return
 
     def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
-        bounds = [
-            each.wins(coalitions) - (self._companion.wins(coalitions) if self._companion else 0)
-            for each in self._bounds
-        ]
+        companion = self._companion.wins(coalitions) if self._companion else 0
+        bounds = [each.wins(coalitions) - companion for each in self._bounds]
         return Solved.between(bounds[0], bounds[-1], np.full(len(coalitions), 20 + 0.4 * self._bounds[0].votes.size))
 
 

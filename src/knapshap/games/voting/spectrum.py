@@ -84,9 +84,8 @@ class Spectrum:
 
     def _tail(self, need: int, p: float) -> float:
         """The logarithm of a bound on the chance that the voters present and any one more reach `need`."""
-        rates = np.geomspace(0.01, 1e4, 40)[:, None] / math.sqrt(
-            np.vecdot(self._weights.astype(float) ** 2, self._counts)
-        )
+        norm = math.sqrt(np.vecdot(self._weights.astype(float) ** 2, self._counts))
+        rates = np.geomspace(0.01, 1e4, 40)[:, None] / norm
         p = min(max(p, 1e-300), 1 - 1e-16)
         logs = np.logaddexp(math.log1p(-p), math.log(p) + rates * self._weights)
         heaviest = rates[:, 0] * self._weights[-1] - logs[:, -1]
@@ -128,13 +127,10 @@ def _add_frequency(steps: Floats, counts: Ints, nodes: Floats, window: complex, 
         across, up, row = steps[weight].real, steps[weight].imag, sums[weight]
         for node in range(len(nodes)):
             factor_real, factor_imaginary = 1 + nodes[node] * across, nodes[node] * up
-            top_real, top_imaginary = (
-                real[node] * across - imaginary[node] * up,
-                real[node] * up + imaginary[node] * across,
-            )
-            row[node] += (top_real * factor_real + top_imaginary * factor_imaginary) / (
-                factor_real**2 + factor_imaginary**2
-            )
+            top_real = real[node] * across - imaginary[node] * up
+            top_imaginary = real[node] * up + imaginary[node] * across
+            squared_modulus = factor_real**2 + factor_imaginary**2
+            row[node] += (top_real * factor_real + top_imaginary * factor_imaginary) / squared_modulus
     for node in range(len(nodes)):
         sums[-1, node] += largest * math.hypot(real[node], imaginary[node])
 
@@ -145,7 +141,5 @@ def _multiply(real: Floats, imaginary: Floats, across: float, up: float, nodes: 
     for node in range(len(nodes)):
         factor_real, factor_imaginary, x, y = 1 + nodes[node] * across, nodes[node] * up, real[node], imaginary[node]
         kept = 1.0 if abs(x) + abs(y) > 1e-140 else 0.0
-        real[node], imaginary[node] = (
-            kept * (x * factor_real - y * factor_imaginary),
-            kept * (x * factor_imaginary + y * factor_real),
-        )
+        real[node] = kept * (x * factor_real - y * factor_imaginary)
+        imaginary[node] = kept * (x * factor_imaginary + y * factor_real)

@@ -16,9 +16,8 @@ _DELIMITED = re.compile(r"([^\t,;]++)([\t,;])([^\t,;]++)\2 *+(\{.*\})\s*")
 
 
 def is_attribute_list(text: str) -> bool:
-    return text.lstrip().partition("\n")[0].rstrip().endswith("}") and bool(
-        re.match(r"\s*+[^\n{]+[\s,;]\{(?:'|\})", text)
-    )
+    first_line = text.lstrip().partition("\n")[0].rstrip()
+    return first_line.endswith("}") and bool(re.match(r"\s*+[^\n{]+[\s,;]\{(?:'|\})", text))
 
 
 def read_attribute_list(source: Source, text: str, options: EdgeOptions) -> Edges:

@@ -66,9 +66,8 @@ def _rows(source: Source, text: str, delimiter: str, sample: bool = False) -> li
         lines = (line.partition(" # ")[0] for line in text.split("\n"))
         split = (list(map("".join, _QUOTED_OR_NOT.findall(line))) if '"' in line else line.split() for line in lines)
         return [(line, cells) for line, cells in enumerate(split, 1) if cells]
-    rows = [
-        (line, [cell.strip() for cell in cells]) for line, cells in split_rows(source, text, delimiter, lenient=sample)
-    ]
+    unstripped = split_rows(source, text, delimiter, lenient=sample)
+    rows = [(line, [cell.strip() for cell in cells]) for line, cells in unstripped]
     for _, cells in rows:
         while cells and not cells[-1]:
             cells.pop()

@@ -101,23 +101,19 @@ def weigh_by_attribute(
         return [edge[:2] for edge in edges], ""
     attributes = list(dict.fromkeys(key for edge in edges for key in edge[2]))
     wanted = {heading_key(options.weight)} if options.weight else WEIGHT_HEADINGS
-    found = [key for key in attributes if key == options.weight] or [
-        key for key in attributes if heading_key(str(key)) in wanted
-    ]
+    alike = [key for key in attributes if heading_key(str(key)) in wanted]
+    found = [key for key in attributes if key == options.weight] or alike
     if len(found) > 1:
         raise source.error(f"the weight could be any of {', '.join(map(shown, found))}; choose with --weight")
     listed = ", ".join(map(shown, attributes[:20]))
     if options.weight and not found:
         raise source.error(f"the edges have no attribute {shown(options.weight)}{listed and f', only {listed}'}")
     if not found:
-        return [edge[:2] for edge in edges], "every weight is 1" + (
-            listed and f", unless --weight names one of {listed}"
-        )
+        hint = listed and f", unless --weight names one of {listed}"
+        return [edge[:2] for edge in edges], f"every weight is 1{hint}"
     [key] = found
     if lacking := sum(key not in edge[2] for edge in edges):
         source.warn(f"{lacking:,} of the {len(edges):,} edges have no {shown(key)}, and count as 1")
-    weights = (edge[2].get(key, 1) for edge in edges)
-    return [
-        (first, second, weight_in(source, weight, None) if isinstance(weight, str) else weight)
-        for (first, second, _), weight in zip(edges, weights, strict=True)
-    ], f"weight from {shown(key)}"
+    given = (edge[2].get(key, 1) for edge in edges)
+    weights = (weight_in(source, weight, None) if isinstance(weight, str) else weight for weight in given)
+    return [(*edge[:2], weight) for edge, weight in zip(edges, weights, strict=True)], f"weight from {shown(key)}"

@@ -24,9 +24,8 @@ def read_konect(source: Source, options: EdgeOptions) -> Edges:
     edges, lines = [], []
     for line, row in rows:
         if parts := _EDGE.fullmatch(row):
-            weight = (
-                [weight_in(source, parts[3], line)] if options.weighted and parts[3] and weights != "unweighted" else []
-            )
+            has_weight = options.weighted and parts[3] and weights != "unweighted"
+            weight = [weight_in(source, parts[3], line)] if has_weight else []
             edges.append((left + parts[1], right + parts[2], *weight))
             lines.append(line)
         elif not row.lstrip().startswith("%"):
@@ -41,15 +40,8 @@ def read_konect(source: Source, options: EdgeOptions) -> Edges:
             cause = f"node {shown(min(strays))} is beyond the size announced here, so only nodes with an edge count"
             source.warn(cause, rows[0][0])
             nodes = None
-    return Edges(
-        source,
-        edges,
-        lines,
-        nodes,
-        one_way=MARKED_DIRECTED if shape == "asym" else "",
-        two_way=range(0 if shape == "asym" else len(edges)),
-        parallel=weights == "positive" or weights.startswith("multi"),
-    ).announce(
-        "a bipartite KONECT network" if shape == "bip" else "a KONECT network",
-        "weight from the third column" if any(len(edge) == 3 for edge in edges) else "",
-    )
+    one_way, two_way = (MARKED_DIRECTED, range(0)) if shape == "asym" else ("", range(len(edges)))
+    parallel = weights == "positive" or weights.startswith("multi")
+    kind = "a bipartite KONECT network" if shape == "bip" else "a KONECT network"
+    origin = "weight from the third column" if any(len(edge) == 3 for edge in edges) else ""
+    return Edges(source, edges, lines, nodes, one_way, two_way, parallel).announce(kind, origin)

@@ -72,12 +72,8 @@ def _is_node_list(source: Source, rows: list[Row]) -> bool:
     lines = [line for line, row in enumerate(source.text.split("\n"), 1) if row.strip() == "#" and line > rows[0][0]]
     ids = [cells[0] for line, cells in rows if lines and line < lines[0]]
     ends = {end for _, cells in rows[len(ids) :] for end in cells[:2]}
-    return (
-        bool(ends)
-        and len(ids) == len(set(ids))
-        and ends <= set(ids)
-        and not ends & {row[-1] for _, row in rows[: len(ids)] if row[1:]}
-    )
+    labels = {row[-1] for _, row in rows[: len(ids)] if row[1:]}
+    return bool(ends) and len(ids) == len(set(ids)) and ends <= set(ids) - labels
 
 
 def _check_size_line(source: Source, rows: list[Row], is_likely: bool) -> None:

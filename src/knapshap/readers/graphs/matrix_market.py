@@ -37,13 +37,10 @@ def read_matrix_market(source: Source, options: EdgeOptions) -> Edges:
     edges = [(tails[row], heads[column], value)[: 2 + weighted] for row, column, value in entries if value]
     is_undirected = height != width or symmetry in ("symmetric", "hermitian")
     is_one_way = not is_undirected and set(edges) != {(head, tail, *weight) for tail, head, *weight in edges}
-    return Edges(
-        source,
-        edges,
-        nodes=tails if height == width else tails + heads,
-        one_way="the matrix is not symmetric" if is_one_way else "",
-        two_way=range(len(edges) if is_undirected else 0),
-    ).announce("a Matrix Market matrix" + ("" if height == width else ", whose rows and columns are different nodes"))
+    nodes, two_way = tails if height == width else tails + heads, range(len(edges) if is_undirected else 0)
+    one_way = "the matrix is not symmetric" if is_one_way else ""
+    kind = "a Matrix Market matrix" + ("" if height == width else ", whose rows and columns are different nodes")
+    return Edges(source, edges, None, nodes, one_way, two_way).announce(kind)
 
 
 def _check(source: Source, rows: list[tuple[int, str]], layout: str, field: str, symmetry: str) -> tuple[int, int]:

@@ -56,11 +56,8 @@ def _prepared_gml(source: Source) -> str:
 def read_graphml(source: Source, options: EdgeOptions) -> Edges:
     import networkx
 
-    if (
-        not source.reading.encoding
-        and not certain_encoding(source.data)
-        and (mark := _DECLARED_ENCODING.match(source.data))
-    ):
+    is_unknown = not (source.reading.encoding or certain_encoding(source.data))
+    if is_unknown and (mark := _DECLARED_ENCODING.match(source.data)):
         source = replace(source, reading=replace(source.reading, encoding=mark[1].decode()))
     text, tags, declared = source.text.lstrip(), Counter[str](), set()
 
@@ -104,11 +101,7 @@ def _edges(
     names = dict(zip(graph, labelled_names(labels, list(map(str, graph))), strict=True))
     named = [(names[first], names[second], data) for first, second, data in edges]
     weighted, origin = weigh_by_attribute(source, named, options)
-    return Edges(
-        source,
-        weighted,
-        nodes=list(names.values()),
-        one_way=MARKED_DIRECTED if any(are_arcs) else "",
-        two_way=[at for at, is_arc in enumerate(are_arcs) if not is_arc],
-        parallel=len({edge[:2] for edge in named}) < len(named),
-    ).announce(kind, origin)
+    one_way = MARKED_DIRECTED if any(are_arcs) else ""
+    two_way = [at for at, is_arc in enumerate(are_arcs) if not is_arc]
+    parallel = len({edge[:2] for edge in named}) < len(named)
+    return Edges(source, weighted, None, list(names.values()), one_way, two_way, parallel).announce(kind, origin)

@@ -35,9 +35,8 @@ def read_pajek(source: Source, options: EdgeOptions) -> Edges:
     for (start, (title, *_)), rows in sections[1:]:
         if (kind := title.lower()) not in _LINKS:
             raise source.error(f"the section {shown(title)} is not one of a single Pajek network", start)
-        links = (
-            _matrix(source, start, rows, sizes) if kind == "*matrix" else _listed(source, rows, kind.endswith("list"))
-        )
+        as_lists = kind.endswith("list")
+        links = _matrix(source, start, rows, sizes) if kind == "*matrix" else _listed(source, rows, as_lists)
         for line, first, second, weight in links:
             ends = [names[_vertex(source, word, line, len(ids))] for word in (first, second)]
             two_way += [len(edges)] if "edges" in kind or (kind == "*matrix" and len(sizes) == 2) else []

@@ -30,23 +30,15 @@ def is_labelled_matrix(rows: list[list[str]]) -> bool:
     """Whether these first rows of a file are numbers under the same labels as stand to their left."""
     corner, *labels = rows[0]
     is_square = len(rows) > 2 and labels[: len(rows) - 1] == [row[0] for row in rows[1:]]
-    return (
-        is_square
-        and corner not in labels
-        and not is_numeral(corner)
-        and all(is_numeral(cell) for row in rows[1:3] for cell in row[1:100] if cell)
-    )
+    cells = (cell for row in rows[1:3] for cell in row[1:100] if cell)
+    return is_square and corner not in labels and not is_numeral(corner) and all(map(is_numeral, cells))
 
 
 def edges_in(table: Table, options: EdgeOptions) -> Edges:
     if is_labelled_matrix([table.header, *([cell_text(cell) for cell in row] for row in table.rows[:100])]):
         raise table.source.error(NOT_EDGES, table.header_line)
-    columns = [
-        table.named(heading, f"--{end}")
-        if heading
-        else table.one_of(table.matching(END_HEADINGS[end]), f"{end} column", f"--{end}")
-        for end, heading in zip(END_HEADINGS, options.ends, strict=True)
-    ]
+    asked = dict(zip(END_HEADINGS, options.ends, strict=True))
+    columns = [table.chosen(asked[end], usual, end) for end, usual in END_HEADINGS.items()]
     if table.rows and table.source.reading.totals != "keep":
         first, second = (cell_text(table.rows[-1][column]) for column in columns)
         if is_total_label(first) and not second:
@@ -54,18 +46,11 @@ def edges_in(table: Table, options: EdgeOptions) -> Edges:
             table = table.without({len(table.rows) - 1})
     cells: list[list[Any]] = [table.names(column, "a node") for column in columns]
     if options.weighted and (options.weight or table.matching(WEIGHT_HEADINGS)):
-        columns.append(
-            table.named(options.weight, "--weight")
-            if options.weight
-            else table.one_of(table.matching(WEIGHT_HEADINGS), "weight column", "--weight")
-        )
+        columns.append(table.chosen(options.weight, WEIGHT_HEADINGS, "weight"))
         cells += table.numbers(columns[-1])
-    mapping = ", ".join(
-        f"{role} from {shown(table.header[at])}" for role, at in zip([*END_HEADINGS, "weight"], columns, strict=False)
-    )
-    table.source.note(
-        f"{len(table.rows):,} edges; {mapping}" + "; every weight is 1" * (options.weighted and len(columns) == 2)
-    )
+    roles = dict(zip([*END_HEADINGS, "weight"], columns, strict=False))
+    unweighted = "; every weight is 1" if options.weighted and "weight" not in roles else ""
+    table.source.note(f"{len(table.rows):,} edges; {table.origins(roles)}{unweighted}")
     return _with_directions(Edges(table.source, list(zip(*cells, strict=True)), table.lines), table)
 
 

@@ -76,9 +76,8 @@ def _pulp_lp(problem: Any) -> Any:
         warnings.simplefilter("ignore", DeprecationWarning)  # Only the mapping has the names that PuLP made up.
         constraints = dict(problem.constraints.items())
     objective = {} if problem.objective is None else dict(problem.objective.items())
-    variables = list(
-        {id(each): each for terms in (objective, *constraints.values()) for each, _ in terms.items()}.values()
-    )
+    used = [variable for terms in (objective, *constraints.values()) for variable, _ in terms.items()]
+    variables = list({id(variable): variable for variable in used}.values())
     positions = {id(variable): at for at, variable in enumerate(variables)}
     lp = highspy.HighsLp()
     lp.num_col_, lp.num_row_ = len(variables), len(constraints)

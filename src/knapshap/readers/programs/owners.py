@@ -39,10 +39,8 @@ def read_holdings(source: Source) -> tuple[list[Holding], Table]:
 def listed_holdings(owners: Any) -> list[Holding]:
     """The holdings in a data frame, in rows, or in a mapping from each agent to its parts."""
     if hasattr(owners, "columns"):
-        owners = [
-            dict(zip(owners.columns, row, strict=True))
-            for row in zip(*(owners[key] for key in owners.columns), strict=True)
-        ]
+        rows = zip(*(owners[key] for key in owners.columns), strict=True)
+        owners = [dict(zip(owners.columns, row, strict=True)) for row in rows]
     if isinstance(owners, Mapping):
         return [holding for agent, parts in owners.items() for holding in _holdings_of(agent, parts)]
     return [_row(row) for row in as_list(owners, "the owners")]

@@ -48,10 +48,8 @@ class RuleFlags(NamedTuple):
             rules += _noting_none([Mandatory(*marked)] if marked else [], table, column)
         if self.requires or self.conflicts:
             references = References(agents, names)
-            for make, option, headings in (
-                (Requires, "--requires", self.requires),
-                (Conflict, "--conflicts", self.conflicts),
-            ):
+            pairwise = (Requires, "--requires", self.requires), (Conflict, "--conflicts", self.conflicts)
+            for make, option, headings in pairwise:
                 for column in _named(table, option, headings):
                     cells = zip(names, references.read(column), strict=True)
                     rules += _noting_none([make(name, *others) for name, others in cells if others], table, column)
@@ -75,9 +73,8 @@ def _caps(table: Table, texts: Sequence[str] | None) -> Iterator[Rule]:
 def _sub_budgets(agents: Agents, texts: Sequence[str] | None) -> Iterator[Rule]:
     """`agents.columns` has the costs under the role "cost", or for labelled budgets under "=" and the label."""
     table = agents.table
-    labels = {
-        column: role[1:] if role != "cost" else None for role, column in agents.columns.items() if role != "value"
-    }
+    costs = {role: column for role, column in agents.columns.items() if role != "value"}
+    labels = {column: None if role == "cost" else role[1:] for role, column in costs.items()}
     headings = " or ".join(shown(table.header[column]) for column in labels)
     limits = []
     for text, limit in zip(texts or (), _limits(table, "--sub-budget", texts), strict=True):

@@ -17,10 +17,7 @@ _MOST_LISTED = 12
 
 
 class LimitOption(NamedTuple):
-    """One way to read an option.
-
-    Without a `label` it is for all labels. `cost` is a column of costs, if it names one.
-    """
+    """One way to read an option. Without a `label` it is for all labels. `cost` is the column of costs it names."""
 
     column: int
     label: str | None

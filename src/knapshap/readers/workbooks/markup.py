@@ -10,6 +10,7 @@ from ..source import Source
 from ..table import UNCALCULATED, is_fault
 from ..xml_data import walk_xml
 
+_Elements = list[tuple[str, dict[str, str]]]
 _TRUE, _FALSE = ("1", "true"), ("0", "false")
 _MAY_MATTER = re.compile(rb"""[<:]f[\s>/]|\bt=["']e["']|hidden|\bht=["']0|<!|\0""")
 
@@ -34,18 +35,15 @@ def read_markup(source: Source, archive: zipfile.ZipFile, sheets: list[str]) -> 
     if "xl/workbook.xml" not in parts:
         return None
 
-    def elements(part: str) -> list[tuple[str, dict[str, str]]]:
-        found: list[tuple[str, dict[str, str]]] = []
+    def elements(part: str) -> _Elements:
+        found: _Elements = []
         walk_xml(source, archive.read(parts[part]), lambda tag, attributes: found.append((tag, attributes)))
         return found
 
     book, links = elements("xl/workbook.xml"), elements("xl/_rels/workbook.xml.rels")
     # Libraries that cannot calculate store 0 as every result, and ask the spreadsheet to calculate on loading.
-    has_placeholders = any(
-        settings.get("fullCalcOnLoad") in _TRUE or settings.get("calcOnSave") in _FALSE
-        for tag, settings in book
-        if tag == "calcPr"
-    )
+    settings = [attributes for tag, attributes in book if tag == "calcPr"]
+    has_placeholders = any(each.get("fullCalcOnLoad") in _TRUE or each.get("calcOnSave") in _FALSE for each in settings)
     markups = {}
     for name, part in _sheet_parts(book, links):
         if name in sheets:
@@ -56,9 +54,7 @@ def read_markup(source: Source, archive: zipfile.ZipFile, sheets: list[str]) -> 
     return {name: markups[name] for name in sheets}
 
 
-def _sheet_parts(
-    book: list[tuple[str, dict[str, str]]], links: list[tuple[str, dict[str, str]]]
-) -> Iterator[tuple[str, str]]:
+def _sheet_parts(book: _Elements, links: _Elements) -> Iterator[tuple[str, str]]:
     """Each sheet's name, and the path of its part in the archive."""
     targets = {link["Id"]: link["Target"] for tag, link in links if tag == "Relationship"}
     for tag, sheet in book:
