@@ -14,7 +14,6 @@ from . import (
     networks,
     orders,
     programs,
-    release,
     report,
     rules,
     sampling,
@@ -25,7 +24,6 @@ from .inputs import Inputs
 
 JOBS = {
     "knapsack": exact.knapsack_beside_peers,
-    "release": release.exact_beside_release,
     "orders": orders.agent_orders,
     "frontier": exact.frontier,
     "kernels": kernels.kernels,

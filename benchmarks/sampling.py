@@ -11,7 +11,6 @@ import knapshap as ks
 
 from .harness import peer, timed
 from .inputs import Inputs, Knapsack
-from .release import beside_release, knapsack_case
 from .tables import best_value, marginals_along
 
 ELECTIONS = {"Amsterdam_613": 41, "Nowa_Huta": 50, "Wieliczka": 64, "Wawer": 111, "Toulouse_2022": 199}
@@ -26,17 +25,18 @@ SLOW_ELECTIONS = {
 _SEEDS = 30
 
 
-def _auto(given: Knapsack) -> str:
-    run = timed(lambda: ks.shapley(ks.KnapsackGame(**given.numbers())), seconds=0)
+def _auto(given: Knapsack, seconds: float = 0) -> str:
+    run = timed(lambda: ks.shapley(ks.KnapsackGame(**given.numbers())), seconds)
     result = run.answer
     return f"{given.label}: {run}; {result.method}, errors to {result.errors.max() / result.values.max():.2g}"
 
 
 def elections(inputs: Inputs) -> None:
-    """Default options on all cores, beside the last release."""
+    """Default options on all cores."""
     games = [inputs.election(name, projects, budget) for name, (projects, budget) in SLOW_ELECTIONS.items()]
     games += [inputs.election(name, projects) for name, projects in ELECTIONS.items()]
-    beside_release([knapsack_case(given) for given in games], turns=3)
+    for given in games:
+        print(_auto(given, seconds=3), flush=True)
 
 
 def growth(inputs: Inputs) -> None:
