@@ -26,7 +26,7 @@ from .pareto import merge_fronts
 from .presolve import Presolved, divisor_for
 
 _LONG_FRONT = 512
-"""The entries from which a second front is started. Pruning keeps shorter fronts short, and works best on one."""
+"""Once the front has so many entries, a second is started. Below that, pruning does better with a single front."""
 
 _EASY_WORK = 20_000
 """A solve that takes less than 20 µs is always finished, since stopping it short would save next to nothing."""
@@ -69,14 +69,8 @@ class Items(NamedTuple):
         densities = np.minimum.accumulate(exact)
         lost = np.maximum(values - densities * costs, 0)[exact > densities].sum()
         margin = float(lost + 2.0**-48 * values.sum(dtype=float))
-        return cls(
-            np.ascontiguousarray(costs),
-            np.ascontiguousarray(values),
-            densities,
-            budget,
-            margin,
-            Counting.of(costs, values),
-        )
+        costs, values = np.ascontiguousarray(costs), np.ascontiguousarray(values)
+        return cls(costs, values, densities, budget, margin, Counting.of(costs, values))
 
 
 def short_versions(problem: Presolved, order: Ints) -> list[Items]:
@@ -153,7 +147,7 @@ def _solve_all(items: Items, coalitions: Flags, precision: Precision, space: _Sp
 
 @kernel
 def _solve_one(items: Items, present: Flags, precision: Precision, space: _Space) -> tuple[int, int, float]:
-    """A lower and an upper bound on the best value of the agents present, and the work, negated if space ran out."""
+    """Lower and upper bounds on v of the agents present, and the work, which is negative if `space` was too small."""
     (costs, values, densities, budget, margin, counting), (fronts, log, halted) = items, space
     agents, first_out, room, greedy = len(costs), 0, budget, 0
     while first_out < agents and costs[first_out] * int(present[first_out]) <= room:
@@ -256,10 +250,7 @@ def _best_pair(front: Ints, other: Ints, origin: int, budget: int) -> tuple[int,
 def _pruned(
     front: Ints, budget: int, add_price: float, remove_price: float, bar: float, out: Ints
 ) -> tuple[int, float]:
-    """Copy the points whose bound reaches the bar to `out`.
-
-    Return how many entries they take, and the highest bound.
-    """
+    """Copy the points whose bound reaches the bar to `out`. Return the entries they take, and the highest bound."""
     end, top = np.uint64(0), bar - abs(bar) - 1
     for point in range(len(front) >> 1):
         room, value = front[2 * point], front[2 * point + 1]

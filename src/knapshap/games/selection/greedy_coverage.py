@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property, partial
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -81,7 +82,7 @@ class GreedyCoverage(BestCoverage):
         if sum(nodes) > 2**MOST_AGENTS:
             raise TooBigError(f"the heuristic can make over 2^{MOST_AGENTS} different selections")
         cover = Cover.of(self._wanted, self._prices.counts, picks, sum(nodes))
-        # Each node is ranked and tallied. A pick follows unless it is the last candidate. Python reads the tally.
+        # The terms are for ranking and tallying every node, picking at those with children, and reading the tally.
         picked = sum(math.comb(agents - 1, size) for size in range(1, picks))
         pick_work = 50 + len(cover.holders.entries) / agents / 2
         work = len(cover.prices) * (sum(nodes) * (20 + agents / 3) + picked * pick_work) + 200 * picks * agents**2
@@ -151,7 +152,5 @@ class GreedyCoverage(BestCoverage):
     def _symmetry_classes(self) -> Ints:
         """Twins are interchangeable if they stand side by side. An agent between them loses a tie to only one."""
         labels = np.zeros(len(self), np.int64)
-        labels[self._active] = np.cumsum(
-            [own != other for own, other in zip(self._wanted, [[], *self._wanted], strict=False)]
-        )
+        labels[self._active] = np.cumsum([own != before for before, own in pairwise([[], *self._wanted])])
         return classes_of(labels.tolist())
