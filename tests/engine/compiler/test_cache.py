@@ -1,14 +1,17 @@
 """The kernel cache, on a copy of the package in processes of its own."""
 
+import ast
 import os
 import shutil
 import subprocess
 import sys
+from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
 
 import knapshap
+from knapshap.support import sources
 
 # A kernel of our own, which inlines a function and a constant from other files.
 KERNEL = """
@@ -46,13 +49,46 @@ def run(package, before="", **settings):
     return done.stdout.strip()
 
 
-def test_an_edit_to_any_file_is_noticed_and_old_code_is_deleted(package):
+def test_an_edit_to_an_imported_file_is_noticed_and_old_code_is_deleted(package):
     assert (run(package), run(package)) == ("0.25 compiled", "0.25 loaded")
     lanes = package / "engine" / "compiler" / "lanes.py"
     lanes.write_text(lanes.read_text().replace("_NEGLIGIBLE = 1e-150", "_NEGLIGIBLE = 0.5"))
     assert (run(package), run(package)) == ("0.0 compiled", "0.0 loaded")
     assert len(list(package.rglob("*.kernel"))) == 1
     assert run(package, NUMBA_BOUNDSCHECK="1") == "0.0 compiled"
+
+
+def test_only_an_edit_to_what_a_kernel_imports_costs_a_compilation(package):
+    (package / "near.py").write_text("def later():\n    from . import (\n        far,\n    )\n")
+    (package / "far.py").write_text("")
+    (package / "__init__.pyi").write_text("")
+    (package / "probe.py").write_text(KERNEL + "from .near import later\n")
+    assert run(package) == "0.25 compiled"
+    (package / "cli" / "app.py").write_text("")
+    assert run(package) == "0.25 loaded"
+    (package / "far.py").write_text("EDITED = True")
+    assert run(package) == "0.25 compiled"
+
+
+def test_a_file_that_changes_under_a_process_is_neither_loaded_nor_stored(package):
+    lanes = package / "engine" / "compiler" / "lanes.py"
+    edit = (
+        "import pathlib, knapshap.support.sources as sources\nsources.source_digest()\n"
+        f"lanes = pathlib.Path({str(lanes)!r})\nlanes.write_text(lanes.read_text().replace('1e-150', '0.5'))\n"
+    )
+    assert (run(package), run(package, edit), run(package)) == ("0.25 compiled", "0.0 compiled", "0.0 compiled")
+
+
+def test_the_scan_finds_every_import_that_the_parser_does():
+    for file, source in sources._sources().items():
+        modules = []
+        for node in ast.walk(ast.parse(source)):
+            if isinstance(node, ast.Import):
+                modules += [alias.name for alias in node.names]
+            elif isinstance(node, ast.ImportFrom):
+                origin = resolve_name("." * node.level + (node.module or ""), ".".join(file.split("/")[:-1]))
+                modules += [origin, *(f"{origin}.{alias.name}" for alias in node.names)]
+        assert {other for module in modules for other in sources._files_of(module)} <= sources._imported_by(file), file
 
 
 def test_a_damaged_cache_costs_only_a_compilation(package):

@@ -4,6 +4,7 @@ import hashlib
 import os
 import sys
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import llvmlite
@@ -11,20 +12,23 @@ import numba
 import numpy as np
 
 from ...support.files import write_atomically
-from ...support.sources import current_digest, source_digest
+from ...support.sources import module_digest
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+_digest_at_import = cache(module_digest)
 
 
 class KernelFiles:
     """The files of one kernel, one for each variant of it.
 
-    A file's name has a hash of all the package's sources, so an upgrade or an edit never finds old code. It starts with
-    a checksum of its name and contents, so a damaged file is never run. There is no index for processes to fight over.
+    A file's name has a hash of the kernel's module and all that it imports, so an upgrade or an edit never finds old
+    code. It starts with a checksum of its name and contents, so a damaged file is never run. There is no index for
+    processes to fight over.
     """
 
-    def __init__(self, folder: Path, name: str) -> None:
-        self._folder, self._name, self._sources = folder, name, source_digest()
+    def __init__(self, folder: Path, module: str, function: str) -> None:
+        self._folder, self._module, self._sources = folder, module, _digest_at_import(module)
+        self._name = f"{module.rpartition('.')[2]}.{function}"
 
     def read(self, variant: str) -> bytes | None:
         """What `write` stored for this variant, or None."""
@@ -43,7 +47,7 @@ class KernelFiles:
 
         Nothing is stored if the sources have changed under this process, since it may then run a mix of both.
         """
-        if self._sources is None or self._sources != current_digest():
+        if self._sources is None or self._sources != module_digest(self._module):
             return
         path = self._path(variant)
         self._folder.mkdir(parents=True, exist_ok=True)

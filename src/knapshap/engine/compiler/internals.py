@@ -56,8 +56,7 @@ class _Cache(_internal("caching", "NullCache") or object):  # type: ignore[misc]
 
     def __init__(self, serialiser: Any, dumps: Callable[[Any], bytes], function: Callable[..., Any]) -> None:
         self._serialiser, self._dumps = serialiser, dumps
-        name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
-        self._files = KernelFiles(Path(serialiser.locator.get_cache_path()), name)
+        self._files = KernelFiles(Path(serialiser.locator.get_cache_path()), function.__module__, function.__name__)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(Exception):
