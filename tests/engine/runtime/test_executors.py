@@ -4,16 +4,19 @@ import os
 import shutil
 import signal
 import socket
+import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from threading import Event
 
 import numpy as np
 import pytest
 
 import knapshap as ks
+from knapshap.engine.runtime.clock import CLOCK
 from knapshap.engine.runtime.run import Run
 
 pytestmark = pytest.mark.filterwarnings("default")  # Dask has deprecations of its own.
@@ -100,6 +103,84 @@ def test_a_scheduler_that_does_not_answer(knapshap, monkeypatch):
     assert status == 2
     assert "cannot reach" in err
     assert "needs an address" in knapshap(["top-k", "t.csv", "--k", "1", "--scheduler", ""]).err
+
+
+def run_command(folder, address, *options):
+    """The command in a process of its own, since it must also be able to exit."""
+    (folder / "t.csv").write_text("cost,value\n3,4\n4,5\n5,7\n")
+    command = [sys.executable, "-m", "knapshap", "knapsack", "t.csv", "--budget", "8", "--method", "sampling"]
+    done = subprocess.run(
+        [*command, "--scheduler", address, *options], cwd=folder, capture_output=True, text=True, timeout=120
+    )
+    assert "Traceback" not in done.stderr
+    return done.returncode, done.stderr
+
+
+def test_a_scheduler_that_accepts_and_stays_silent(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as ours:
+        status, err = run_command(tmp_path, f"tcp://127.0.0.1:{ours.getsockname()[1]}", "--time-limit", "2")
+    assert status == 2
+    assert "cannot reach" in err
+
+
+@contextmanager
+def freezing(client, part):
+    """A client of its own, and a function that freezes one worker or the scheduler until the context ends."""
+    from distributed import Client
+
+    worker, thawed = next(iter(client.run(os.getpid).values())), Event()
+
+    def freeze():
+        if part == "worker":
+            os.kill(worker, signal.SIGSTOP)
+        else:
+            frozen = Event()
+            client.cluster.loop.add_callback(lambda: (frozen.set(), thawed.wait()))
+            frozen.wait()
+
+    with Client(client.scheduler.address, set_as_default=False) as other:
+        try:
+            yield other, freeze
+        finally:
+            thawed.set()
+            os.kill(worker, signal.SIGCONT)
+
+
+def test_the_command_ends_beside_a_frozen_worker(client, tmp_path):
+    with freezing(client, "worker") as (_, freeze):
+        freeze()
+        status, err = run_command(tmp_path, client.scheduler.address, "--time-limit", "2")
+    assert status == 3
+    assert "a Dask worker has not answered" in err
+
+
+@pytest.mark.parametrize("part", ["worker", "scheduler"])
+@pytest.mark.parametrize("time_limit", [1, None])
+def test_a_cluster_that_is_frozen_from_the_start_is_an_error(client, monkeypatch, part, time_limit):
+    monkeypatch.setattr("knapshap.engine.runtime.dask_client._SILENCE_SECONDS", 1e4 if time_limit else 2)
+    with freezing(client, part) as (other, freeze):
+        freeze()
+        with pytest.raises(ks.LimitError, match=f"Dask {part} has not answered"):
+            ks.shapley(LARGE, method="sampling", executor=other, time_limit=time_limit)
+
+
+@pytest.mark.parametrize("part", ["worker", "scheduler"])
+@pytest.mark.parametrize("timed", [True, False])
+def test_a_cluster_that_freezes_mid_run_leaves_the_estimate_so_far(client, monkeypatch, part, timed):
+    monkeypatch.setattr(CLOCK, "_skipped", CLOCK._skipped)  # The clock is put back afterwards.
+
+    def report(doing, _):
+        if "errors up to" in doing and not frozen:
+            frozen.append(freeze())
+            for name in ("_SILENCE_SECONDS", "_STALL_SECONDS"):
+                monkeypatch.setattr(f"knapshap.engine.runtime.dask_client.{name}", 1e4 if timed else 2)
+            if timed:
+                CLOCK.skip(-999)  # This leaves a second at most, however slow the machine was until now.
+
+    frozen, options = [], {"method": "sampling", "tolerance": 1e-6, "time_limit": 1000 if timed else None}
+    with freezing(client, part) as (other, freeze), pytest.warns(ks.KnapshapWarning):
+        result = ks.shapley(LARGE, executor=other, progress=report, **options)
+    assert result.stopped_by == ("time limit" if timed else "executor")
 
 
 def use_package_in(client, folder):

@@ -15,7 +15,7 @@ from functools import lru_cache
 from threading import Event, Thread
 from typing import Any
 
-from ...errors import ExecutorLostError, InputError
+from ...errors import ExecutorLostError, InputError, KnapshapError, LimitError
 from ...support.sources import source_digest
 from .clock import CLOCK
 from .executors import OTHER_CODE, Bulky, Remote, lost, pack, reporting_loss
@@ -26,26 +26,26 @@ _GRACE_SECONDS = 10.0
 """A cluster may be without workers for this long, which gives Dask the time to restart a worker's process."""
 _ANSWER_SECONDS = 2.0
 """Once time is up, the workers get this long to say how much of it went on compiling."""
+_SILENCE_SECONDS = 30.0
+"""The scheduler may be silent for this long, and so may a worker at the start. It is Dask's own time to connect."""
+_STALL_SECONDS = 360.0
+"""A worker at work may be silent for this long. By default Dask drops it after 300 seconds, and moves its tasks."""
 
 
 class DaskRemote(Remote):
-    """A Dask client. A thread of its own polls the cluster, so that a silent scheduler never holds up a time limit."""
+    """A Dask client. Only a thread of its own waits for the cluster's answers, so silence never holds up the caller."""
 
-    def __init__(self, client: Any, timed: bool) -> None:
-        """With `timed`, the time that workers spend on compiling is taken off the clock."""
+    def __init__(self, client: Any, seconds_left: Callable[[], float]) -> None:
         super().__init__(client)
-        self._client, self._timed = client, timed
-        self._watcher: Thread | None = None
+        self._client, self._seconds_left = client, seconds_left
+        self._watcher = Thread(target=self._watch, name="knapshap cluster", daemon=True)
         self._wake, self._polled, self._closed = Event(), Event(), Event()
-        self._loss: ExecutorLostError | None = None
+        self._failure: KnapshapError | None = None
+        self._asking_workers, self._heard_at = False, math.inf
         self._compiled: dict[str, float] = {}
         self._compiled_at = time.monotonic()
         self._sent: dict[Bulky, Any] = {}
         """The future of each piece of bulky data that the cluster has."""
-
-    def threads(self) -> int | None:
-        with reporting_loss():
-            return sum(self._client.nthreads().values()) or None
 
     def submitter(self, task: Callable[[Any], Any]) -> Callable[[Any], Future[Any]]:
         """A function that starts `task` on one item.
@@ -54,16 +54,17 @@ class DaskRemote(Remote):
         workers that held it are lost, which it cannot do for scattered data. It travels as bytes, which a worker
         unpickles only once it has shown that it runs the same code.
         """
+        if self._watcher.ident is None:
+            self._watcher.start()
+            seconds = min(_SILENCE_SECONDS, max(0, self._seconds_left()) + _ANSWER_SECONDS)
+            with CLOCK:  # A worker imports knapshap on the first poll, which is no part of the work.
+                if not self._polled.wait(seconds):
+                    self._failure = LimitError(self._silence(seconds))  # There is no estimate so far to fall back on.
         self.check(False)
         bulky: list[Bulky] = []
         packed, guarded = pack(task, bulky), _guard(source_digest())
         with reporting_loss(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            if self._watcher is None:
-                with CLOCK:  # A worker imports knapshap on this first call, which is no part of the work.
-                    self._ask_workers()
-                self._watcher = Thread(target=self._watch, name="knapshap cluster", daemon=True)
-                self._watcher.start()
             shared = self._client.submit(bytes, packed, pure=False)
             for data in bulky:
                 if data not in self._sent:
@@ -75,7 +76,7 @@ class DaskRemote(Remote):
                 theirs = self._client.submit(guarded, "run_task", shared, pack(item), *sent, pure=False)
                 ours = Future[Any]()
                 self._client.loop.add_callback(_relay, theirs, ours)
-            ours.add_done_callback(lambda _: self._withdraw(theirs) if ours.cancelled() else None)
+            ours.add_done_callback(lambda _: theirs.release() if ours.cancelled() else None)
             return ours
 
         return submit
@@ -86,46 +87,48 @@ class DaskRemote(Remote):
         except Exception:
             self.check(False)  # A closing client fails its futures with errors of any kind.
             raise
+        self._heard_at = time.monotonic()
         if fault:
             raise InputError(f"a Dask worker {fault}")
         return output
 
-    def _withdraw(self, future: Any) -> None:
-        """Cancel a task that is no longer wanted. If the cluster has gone meanwhile, there is nothing to cancel."""
-        if self._client.status == "running":
-            with suppress(Exception):
-                future.cancel()
-
     def check(self, time_is_up: bool) -> None:
         if self._client.status != "running":
             raise ExecutorLostError("the Dask cluster is closed, or its scheduler cannot be reached")
-        if time_is_up:
+        if time_is_up and self._polled.is_set():  # A poll that is overdue is not waited for a second time.
             self._polled.clear()
             self._wake.set()
             self._polled.wait(_ANSWER_SECONDS)
-        if self._loss:
-            raise self._loss
+        seconds = _STALL_SECONDS if self._asking_workers else _SILENCE_SECONDS
+        if time.monotonic() > self._heard_at + seconds:
+            self._failure = self._failure or ExecutorLostError(self._silence(seconds))
+        if self._failure:
+            raise self._failure
 
     def close(self) -> None:
         self._sent.clear()
         self._closed.set()
         self._wake.set()
 
+    def _silence(self, seconds: float) -> str:
+        who = "a Dask worker" if self._asking_workers else "the Dask scheduler"
+        return f"{who} has not answered for {seconds:.0f} s; restart it"
+
     def _watch(self) -> None:
         """Poll the cluster until the computation ends or the cluster is lost."""
-        last_seen, ever_seen = time.monotonic(), bool(self._compiled)
-        while not self._loss and not self._closed.is_set():
+        last_seen, ever_seen = time.monotonic(), False
+        while not self._failure and not self._closed.is_set():
             try:
-                if self._client.nthreads():
+                self.threads = sum(self._client.nthreads().values())
+                if self.threads:
                     last_seen, ever_seen = time.monotonic(), True
+                    self._asking_workers = True
+                    self._ask_workers()
                 elif time.monotonic() > last_seen + (_GRACE_SECONDS if ever_seen else self._first_wait()):
-                    self._loss = ExecutorLostError("the Dask cluster has no workers left")
-                if self._timed:
-                    self._credit_compiling()
-            except InputError:  # A worker with other code has joined, and its first task will report that.
-                pass
+                    self._failure = ExecutorLostError("the Dask cluster has no workers left")
             except Exception as error:
-                self._loss = lost(error)
+                self._failure = error if isinstance(error, InputError) else lost(error)
+            self._heard_at, self._asking_workers = time.monotonic(), False
             self._polled.set()
             self._wake.wait(_POLL_SECONDS)
             self._wake.clear()
@@ -135,21 +138,16 @@ class DaskRemote(Remote):
         cluster = self._client.cluster
         return math.inf if getattr(cluster, "plan", None) or getattr(cluster, "_adaptive", None) else _GRACE_SECONDS
 
-    def _credit_compiling(self) -> None:
-        """Take off the clock the longest time that any worker has spent on compiling since the last poll."""
-        before, since = self._compiled, self._compiled_at
-        self._ask_workers()
-        longest = max((seconds - before.get(worker, 0) for worker, seconds in self._compiled.items()), default=0)
-        CLOCK.skip(max(0, min(longest, self._compiled_at - since)))
-
     def _ask_workers(self) -> None:
-        """Refuse workers with other code, and record how long each has spent on compiling."""
+        """Refuse workers with other code, and take off the clock the longest that any has compiled since last asked."""
         answers = self._client.run(_guard(source_digest()), "compile_seconds", _process(), on_error="ignore")
         for worker, (fault, _) in answers.items():
             if fault:
                 raise InputError(f"the Dask worker {worker} {fault}")
-        self._compiled = {worker: seconds for worker, (_, seconds) in answers.items()}
-        self._compiled_at = time.monotonic()
+        before, self._compiled = self._compiled, {worker: seconds for worker, (_, seconds) in answers.items()}
+        since, self._compiled_at = self._compiled_at, time.monotonic()
+        longest = max((seconds - before.get(worker, seconds) for worker, seconds in self._compiled.items()), default=0)
+        CLOCK.skip(max(0, min(longest, self._compiled_at - since)))
 
 
 async def _relay(theirs: Any, ours: Future[Any]) -> None:

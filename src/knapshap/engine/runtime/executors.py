@@ -33,10 +33,8 @@ class Remote:
         if not callable(getattr(executor, "submit", None)):
             raise InputError(f"the executor must be a Dask client or a concurrent.futures executor, not {executor!r}")
         self._executor = executor
-
-    def threads(self) -> int | None:
-        """How many tasks the executor can run at once, if it says so."""
-        return None
+        self.threads = 0
+        """How many tasks the executor can run at once, or 0 if it has not said so."""
 
     def submitter(self, task: Callable[[Any], Any]) -> Callable[[Any], Future[Any]]:
         """A function that starts `task` on one item."""

@@ -41,7 +41,7 @@ class Run(Limits):
             raise InputError(f"workers must be a whole number from 1, not {workers!r}")
         self._workers = workers
         self._progress = progress
-        self._remote = None if executor is None else _remote(executor, timed=self.time_limit is not None)
+        self._remote = None if executor is None else _remote(executor, self.seconds_left)
         self._pool: ThreadPoolExecutor | None = None
 
     @cached_property
@@ -123,7 +123,7 @@ class Run(Limits):
             return
         submit = self._remote.submitter(partial(_run_afresh, task, self._given["memory_limit"]))
         # Each thread has two tasks waiting behind the one that it runs, which hides the scheduler's latency.
-        yield from self._in_order(submit, items, 3 * (self._remote.threads() or self.workers), self._remote)
+        yield from self._in_order(submit, items, 3 * (self._remote.threads or self.workers), self._remote)
 
     def gather(
         self,
@@ -181,12 +181,12 @@ class Run(Limits):
         self.check()
 
 
-def _remote(executor: Any, timed: bool) -> Remote:
+def _remote(executor: Any, seconds_left: Callable[[], float]) -> Remote:
     if not hasattr(executor, "get_executor"):
         return Remote(executor)
     from .dask_client import DaskRemote
 
-    return DaskRemote(executor, timed)
+    return DaskRemote(executor, seconds_left)
 
 
 def _run_afresh(task: Callable[[_Item, Run], _Output], memory_limit: float | None, item: _Item) -> _Output:
