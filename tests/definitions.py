@@ -1,4 +1,4 @@
-"""The concepts straight from their definitions. Nothing here comes from knapshap."""
+"""The answers straight from their definitions. Nothing here comes from knapshap."""
 
 from fractions import Fraction
 from functools import cache
@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 
-def owen(v, unions, weight=bf.shapley_weight):
+def owen(v, unions, weight=bf.shapley_weight, exact=False):
     v, blocks = cache(v), [frozenset(np.flatnonzero(np.equal(unions, label)).tolist()) for label in set(unions)]
     shares = [0] * len(unions)
     for own in blocks:
@@ -18,11 +18,11 @@ def owen(v, unions, weight=bf.shapley_weight):
                     before = fellows.union(*others)
                     chance = weight(len(others), len(blocks)) * weight(len(fellows), len(own))
                     shares[agent] += chance * (v(before | {agent}) - v(before))
-    return np.array(shares, float)
+    return np.array(shares, object if exact else float)
 
 
-def pairs(agents, v, weight=bf.shapley_weight):
-    v, matrix = cache(v), np.zeros((agents, agents))
+def pairs(agents, v, weight=bf.shapley_weight, exact=False):
+    v, matrix = cache(v), np.zeros((agents, agents), object if exact else float)
     weights = [weight(size, agents - 1) for size in range(agents - 1)]
     for i in range(agents):
         for j in range(i):
@@ -33,21 +33,22 @@ def pairs(agents, v, weight=bf.shapley_weight):
     return matrix
 
 
-def power_indices(agents, v):
+def power_indices(agents, v, exact=False):
     v, everyone = cache(v), range(agents)
     critical = {s: {i for i in s if not v(s - {i})} for s in bf.subsets(everyone) if v(s)}
     minimal = [s for s, members in critical.items() if members == s]
-    swings = np.array([sum(i in members for members in critical.values()) for i in everyone])
+    swings = [sum(i in members for members in critical.values()) for i in everyone]
     sums = {
         "deegan-packel": [sum(Fraction(1, len(s)) for s in minimal if i in s) for i in everyone],
         "public-good": [sum(i in s for s in minimal) for i in everyone],
         "johnston": [sum(Fraction(1, len(c)) for c in critical.values() if i in c) for i in everyone],
     }
-    return {name: np.array(parts, float) / float(sum(parts)) for name, parts in sums.items()} | {
-        "coleman-prevent": swings / len(critical),
-        "coleman-initiate": swings / (2**agents - len(critical)),
-        "rae": np.array([np.mean([(i in s) == v(s) for s in bf.subsets(everyone)]) for i in everyone]),
+    indices = {name: [Fraction(part) / sum(parts) for part in parts] for name, parts in sums.items()} | {
+        "coleman-prevent": [Fraction(count, len(critical)) for count in swings],
+        "coleman-initiate": [Fraction(count, 2**agents - len(critical)) for count in swings],
+        "rae": [Fraction(sum((i in s) == v(s) for s in bf.subsets(everyone)), 2**agents) for i in everyone],
     }
+    return {name: np.array(parts, object if exact else float) for name, parts in indices.items()}
 
 
 def proper_coalitions(agents, v):

@@ -1,36 +1,13 @@
-import operator
-
 import brute_force as bf
 import definitions
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
-from specimens import Specimen, voting
+from specimens import compounds, plain_votes, voting
 
 import knapshap as ks
 
 pytestmark = pytest.mark.filterwarnings("ignore::knapshap.KnapshapWarning")
-
-
-@st.composite
-def compounds(draw, depth=2):
-    """Votes, some of them given as plain functions, joined by & and |."""
-    if not depth or (depth == 1 and draw(st.booleans())):
-        game, v = draw(voting())
-        is_plain = draw(st.integers(0, 7)) == 7
-        return Specimen(ks.FunctionGame(agents=len(game), value=game.value) if is_plain else game, v)
-    parts, join = [draw(compounds(depth - 1)) for _ in "ab"], draw(st.sampled_from([operator.or_, operator.and_]))
-    return Specimen(
-        join(parts[0].game, parts[1].game), lambda members: join(*(int(v(members & set(g.names))) for g, v in parts))
-    )
-
-
-@st.composite
-def plain_votes(draw):
-    weights = draw(st.lists(st.integers(0, 20), min_size=1, max_size=9).filter(any))
-    quota, members = draw(st.integers(1, sum(weights))), draw(st.sampled_from([0, 0, len(weights) // 2]))
-    game = ks.WeightedVotingGame(weights=weights, quota=quota, min_members=members)
-    return Specimen(game, bf.voting([weights], [quota], members))
 
 
 @pytest.mark.parametrize("games", [plain_votes(), voting(), compounds()], ids=["plain", "any vote", "compound"])

@@ -53,7 +53,7 @@ def report(knapshap, tmp_path):
         ("voting examples/parties.csv --weight seats --owner bloc --index johnston", ["power", "owners", "Johnston"]),
         ("voting examples/parties.csv --weight seats --index binomial --p 0.25 --normalize", ["p = 0.25", "up to 1"]),
         ("program examples/street.lp --owners examples/street-owners.csv", ["they cost 554", "would pay 58 more"]),
-        ("graph examples/links.csv --game reach", ["reach game"]),
+        ("graph examples/links.csv --game reach", ["in it or next to it"]),
     ],
 )
 def test_it_says_what_was_split_and_how(report, arguments, phrases):
@@ -76,9 +76,10 @@ def test_a_sampled_report_says_how_sure_it_is_and_repeats_warnings(report, tmp_p
 @pytest.mark.parametrize("kind", GAMES)
 @settings(max_examples=3)
 @given(data=st.data())
-def test_every_game_has_a_report_with_a_row_for_each_agent(kind, data):
+def test_every_game_has_a_report_with_a_row_for_each_agent(kind, data, tmp_path):
     game, _ = data.draw(GAMES[kind])
-    page = page_text(Report(ks.shapley(game)))
+    ks.save_result(ks.shapley(game), tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text("utf-8")
     assert page.count('<tbody id="agent-') == page.count("Without it the whole group") == len(game)
     assert not re.search(r"(?:src|href)=\"[^#]|url\(|@import", page)
 

@@ -10,8 +10,8 @@ from hypothesis import given, strategies as st
 from specimens import GAMES
 
 import knapshap as ks
-from knapshap.answers.explanations.everyone import explain_all
 from knapshap.engine.runtime.run import Run
+from knapshap.solvers.runner import Runner
 
 
 @st.composite
@@ -123,13 +123,14 @@ def test_shares_by_budget_are_those_of_each_game(problem, budgets, owned):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_thresholds_are_the_same_when_solved_parts_are_reused_from_agent_to_agent(seed):
+def test_thresholds_are_the_same_when_solved_parts_are_reused_from_agent_to_agent(seed, monkeypatch):
     costs, values = np.random.default_rng(seed).integers(1, 12, (2, 12))
     rules = [ks.SubBudget(14, by=list("abc" * 4)), ks.Conflict(0, 3), ks.Requires(1, 4)]
     game = ks.KnapsackGame(costs=costs, values=values, budget=42, rules=rules)
-    with Run() as run:
-        standings = explain_all(game, ks.shapley(game), 60, run).standings
-    assert standings == [ks.explain(game, agent)._standing for agent in range(12)]
+    monkeypatch.setattr("knapshap.answers.explanations.everyone._LEAST_SECONDS", 60)
+    runner = Runner(game, names := ["shapley", "explanations"], {})
+    runner.carry_out(names)
+    assert runner.found["explanations"].standings == [ks.explain(game, agent)._standing for agent in range(12)]
 
 
 @pytest.mark.parametrize("kind", ["voting", "coverage", "greedy", "owned rules", "independent set"])

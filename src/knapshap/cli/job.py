@@ -127,10 +127,8 @@ class Job:
             "explanations": is_page(showing),
             "payouts": showing.pot is not None,
         }
-        options: dict[str, Any] = asdict(solving) | {
-            "split": showing.split,
-            "pot": None if showing.pot is None else _pot(showing.pot),
-        }
+        pot = None if showing.pot is None else _pot(showing.pot)
+        options: dict[str, Any] = asdict(solving) | {"split": showing.split, "pot": pot}
         options |= {
             "rng": options.pop("seed"),
             "executor": options.pop("scheduler"),

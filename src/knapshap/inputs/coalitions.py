@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, KnapshapWarning
-from .headings import COALITION_HEADINGS, WORTH_HEADINGS, heading_key
+from .headings import COALITION_HEADINGS, VALUE_HEADINGS, heading_key
 from .numbers import as_list, is_missing, shown
 
 SEPARATOR = re.compile(r"[-=]?>|[+,;→]")
@@ -60,7 +60,7 @@ def labelled_values(values: Any) -> list[tuple[Any, Any]] | None:
 def _frame_columns(columns: list[Any]) -> list[Any]:
     """The column of coalitions and the column of values."""
     keys = {column: heading_key(str(column)) for column in columns}
-    labels, numbers = ([at for at in columns if keys[at] in usual] for usual in (COALITION_HEADINGS, WORTH_HEADINGS))
+    labels, numbers = ([at for at in columns if keys[at] in usual] for usual in (COALITION_HEADINGS, VALUE_HEADINGS))
     if len(labels) == len(numbers) == 1:
         return labels + numbers
     if len(columns) == len(keys) == 2:

@@ -13,7 +13,7 @@ COALITION_HEADINGS = {
     *("coalition", "coalitions", "subset", "set", "members", "players", "agents", "group", "team"),
     *("path", "paths", "journey", "channels", "touchpoints", "conversion path", "channel path"),
 }
-WORTH_HEADINGS = {
+VALUE_HEADINGS = {
     *("value", "values", "worth", "payoff", "profit", "revenue", "cost", "score", "utility", "dividend"),
     *("conversions", "total conversions", "conversion value", "total conversion value"),
 }

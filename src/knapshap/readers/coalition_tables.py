@@ -7,7 +7,7 @@ from ..games.game import Game
 from ..games.mc_net import MCNetGame
 from ..games.tabular import TableGame
 from ..inputs.coalitions import SEPARATOR, members_in
-from ..inputs.headings import COALITION_HEADINGS, WORTH_HEADINGS
+from ..inputs.headings import COALITION_HEADINGS, VALUE_HEADINGS
 from ..inputs.numbers import Numbers, shown
 from .numerals import is_numeral
 from .source import Source
@@ -20,7 +20,7 @@ _Members = tuple[str, ...]
 
 def read_coalitions(source: Source, dividends: bool, name: str | None, value: str | None) -> Game:
     """A row gives its coalition's value, or with `dividends` adds its value to every coalition that contains it."""
-    table = read_table(source, [{name} if name else COALITION_HEADINGS, {value} if value else WORTH_HEADINGS])
+    table = read_table(source, [{name} if name else COALITION_HEADINGS, {value} if value else VALUE_HEADINGS])
     names_at, values_at = _columns(table, name, value)
     table = without_footer(table, names_at, [values_at])
     if dividends:
@@ -42,7 +42,7 @@ def read_coalitions(source: Source, dividends: bool, name: str | None, value: st
     table.source.note(f"{len(agents):,} agents in {len(coalitions):,} rows; {mapping}")
     if dividends:
         _warn_of_doubtful_names(table, names_at, coalitions, agents)
-        rules = [{"present": members, "value": worth} for members, worth in zip(coalitions, exact, strict=True)]
+        rules = [{"present": members, "value": each} for members, each in zip(coalitions, exact, strict=True)]
         return MCNetGame(agents=agents, rules=rules)
     advice = "if each row adds its value to every coalition that contains it, give --dividends"
     first_lines: dict[frozenset[str], int] = {}
@@ -58,7 +58,7 @@ def read_coalitions(source: Source, dividends: bool, name: str | None, value: st
 def _columns(table: Table, name: str | None, value: str | None) -> tuple[int, int]:
     """The columns of the coalitions and of their values. In a table of two columns, any headings will do."""
     names = [table.named(name, "--name")] if name else table.matching(COALITION_HEADINGS)
-    values = [table.named(value, "--value")] if value else table.matching(WORTH_HEADINGS)
+    values = [table.named(value, "--value")] if value else table.matching(VALUE_HEADINGS)
     headed = [column for column, heading in enumerate(table.header) if heading]
     if len(headed) == 2:
         names = names or [column for column in headed if column not in values[:1]][:1]

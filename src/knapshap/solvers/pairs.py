@@ -22,6 +22,7 @@ def interactions(
     alpha: float | None = None,
     beta: float | None = None,
     p: float | None = None,
+    cost_game: bool | None = None,
     method: Literal["auto", "exact", "enumeration", "sampling"] = "auto",
     rational: bool = False,
     tolerance: float = DEFAULT_TOLERANCE,
@@ -47,6 +48,8 @@ def interactions(
         The game to solve.
     alpha, beta, p : float, optional
         Another distribution of S, as for `semivalue`. ``p=0.5`` gives the Banzhaf interaction index.
+    cost_game : bool, optional
+        As for `nucleolus`. It changes no number, only what plots and reports call the two signs.
     method : {"auto", "exact", "enumeration", "sampling"}, default "auto"
         ``"auto"`` is exact where that is cheap and samples otherwise.
     tolerance : float, default 0.001

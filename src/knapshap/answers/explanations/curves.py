@@ -83,10 +83,8 @@ def exact_curves(game: BaseGame, nodes: Floats, question: Question, run: Run) ->
 
 def sampled_curves(game: BaseGame, question: Question, run: Run) -> InnerCurves:
     """The points nearest to 1/2 come first. Each gets an equal part of any time left, or more if it has too little."""
-    chances, points = (
-        sorted(PRINTED_CHANCES[1:-1].tolist(), key=lambda p: abs(p - 0.5)),
-        dict[float, tuple[Floats, Floats]](),
-    )
+    chances = sorted(PRINTED_CHANCES[1:-1].tolist(), key=lambda p: abs(p - 0.5))
+    points: dict[float, tuple[Floats, Floats]] = {}
     for done, p in enumerate(chances):
         effort = _EFFORT if run.seconds_left() == math.inf else 1 / (len(chances) + 0.5 - done)
         try:

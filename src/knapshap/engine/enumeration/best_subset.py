@@ -19,7 +19,7 @@ _SLAB_BYTES = 2**30
 _GROUP_BITS = 5
 """A task combines 2^5 blocks, which together fit in the last-level cache."""
 
-Worths = Callable[[int], Ints | None]
+BlockValues = Callable[[int], Ints | None]
 """A function that values one block of selections.
 
 Its argument is a bit mask of the agents from BLOCK_BITS on. It returns the value of those agents together with each
@@ -64,13 +64,13 @@ def _subset_maximum_of_rows(blocks: Ints, first: int, stride: int, count: int) -
 
 
 def sparse_block(size: int, masks: Ints, values: Ints) -> Ints:
-    """A block for `Worths` in which only these subsets are allowed."""
+    """A block for `BlockValues` in which only these subsets are allowed."""
     block = np.zeros(size, dtype=values.dtype)
     block[masks] = values
     return block
 
 
-def best_subset_slabs(agents: int, block_values: Worths, largest: int, run: Run) -> Iterator[Ints]:
+def best_subset_slabs(agents: int, block_values: BlockValues, largest: int, run: Run) -> Iterator[Ints]:
     """Yield the game's table in consecutive slabs. `largest` bounds the values, and so sets the width of an entry.
 
     Where memory is short, a slab holds the coalitions with one set of the last agents, and the subsets of that set

@@ -100,7 +100,7 @@ class RadiusGame(GraphGame):
 
 
 class ClosenessGame(GraphGame):
-    """The game in which each node adds to a coalition's worth, and adds less the farther away it is.
+    """The game in which each node adds to a coalition's value, and adds less the farther away it is.
 
     ::
 
@@ -144,7 +144,7 @@ class ClosenessGame(GraphGame):
             raise InputError(f"the decay must be {' or '.join(DECAYS)}, or a function, not {shown(decay)}")
         self._decay = decay
 
-    def _worths(self, distances: Ints, known: dict[int, Exact]) -> tuple[list[Exact], Ints]:
+    def _closeness(self, distances: Ints, known: dict[int, Exact]) -> tuple[list[Exact], Ints]:
         """The decay of each distinct distance, and each node's position in that list. `known` is a cache to add to."""
         decay = DECAYS[self._decay] if isinstance(self._decay, str) else self._decay
         distinct, which = np.unique(distances, return_inverse=True)
@@ -152,16 +152,16 @@ class ClosenessGame(GraphGame):
             if distance not in known:
                 length = Fraction(distance * self._graph.lengths.unit)
                 known[distance] = non_negative(decay(length), f"the decay of {float(length):g}") if distance >= 0 else 0
-        worths = [known[distance] for distance in distinct.tolist()]
-        if callable(self._decay) and any(near < far for near, far in pairwise(worths[int(distinct[0] < 0) :])):
+        values = [known[distance] for distance in distinct.tolist()]
+        if callable(self._decay) and any(near < far for near, far in pairwise(values[int(distinct[0] < 0) :])):
             raise InputError("the decay must not rise with the distance")
-        return worths, which
+        return values, which
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
         if not members:
             return 0
-        worths, which = self._worths(self._graph.distances_from(members, run), {})
-        return sum(worth * count for worth, count in zip(worths, np.bincount(which).tolist(), strict=True))
+        values, which = self._closeness(self._graph.distances_from(members, run), {})
+        return sum(value * count for value, count in zip(values, np.bincount(which).tolist(), strict=True))
 
     def _form(self, run: Run, exact: bool) -> Form:
         return Sum(len(self), self._rankings(run, exact))
@@ -171,16 +171,16 @@ class ClosenessGame(GraphGame):
         known: dict[int, Exact] = {}
         for rows in self._graph.distances(run):
             known = known if len(known) < _MOST_REMEMBERED else {}
-            worths, which = self._worths(rows.ravel(), known)
-            table = np.array(worths, dtype=object if exact else float)
+            values, which = self._closeness(rows.ravel(), known)
+            table = np.array(values, dtype=object if exact else float)
             for values in table[which].reshape(rows.shape):
                 yield Term(np.arange(len(self)), Ranking(Numbers(values, "decay", self._names), 1))
 
     def _summands(self, run: Run) -> Iterator[tuple[Exact, Game, Ints]]:
         for row in chain.from_iterable(self._graph.distances(run)):
             near = np.flatnonzero(row >= 0)
-            worths, which = self._worths(row[near], {})
-            yield 1, TopKGame(values=[worths[at] for at in which], k=1), near
+            values, which = self._closeness(row[near], {})
+            yield 1, TopKGame(values=[values[at] for at in which], k=1), near
 
     def _data(self) -> dict[str, Any]:
         if callable(self._decay):

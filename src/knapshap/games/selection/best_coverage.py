@@ -22,7 +22,7 @@ from .claims import ClaimsGame
 from .set_system import SetSystem
 
 if TYPE_CHECKING:
-    from ...engine.enumeration.best_subset import Worths
+    from ...engine.enumeration.best_subset import BlockValues
 
 
 class BestCoverage(ClaimsGame):
@@ -55,12 +55,12 @@ class BestCoverage(ClaimsGame):
             return Pivots(len(sizes), who, items, shapes, prices.astype(float)[items], prices[items].tolist)
         return Ranking(Numbers(self._alone, "weight", sizes), self._k) if self._k == 1 or holders.max() == 1 else None
 
-    def _worths(self, prices: Ints) -> Worths:
+    def _block_values(self, prices: Ints) -> BlockValues:
         from .weighing import weighed_blocks
 
         return self._counted_blocks() if self._equal_prices else weighed_blocks(self._wanted, prices, self._k)
 
-    def _counted_blocks(self) -> Worths:
+    def _counted_blocks(self) -> BlockValues:
         """Count the items in each allowed selection, 64 to a machine word."""
         from ...engine.enumeration.best_subset import BLOCK_BITS, sparse_block
 

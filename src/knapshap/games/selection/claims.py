@@ -25,7 +25,7 @@ from .set_system import SetSystem
 
 if TYPE_CHECKING:
     from ...engine.diagrams.diagram import Diagram
-    from ...engine.enumeration.best_subset import Worths
+    from ...engine.enumeration.best_subset import BlockValues
 
 _LEAST_PIECE = 64
 """A thread takes at least this many coalitions of a batch, since handing it fewer costs as much as solving them."""
@@ -49,7 +49,7 @@ class ClaimsGame(SearchingGame):
         return self._k
 
     @abstractmethod
-    def _worths(self, prices: Ints) -> "Worths":
+    def _block_values(self, prices: Ints) -> "BlockValues":
         """The function that values blocks of selections of the active agents, for enumeration."""
 
     @abstractmethod
@@ -117,7 +117,7 @@ class ClaimsGame(SearchingGame):
         agents = len(self._active)
         check_size(agents, self._workload().enumeration, run)
         prices, unit, rounding = self._prices if exact else self._prices.in_int64()
-        slabs = best_subset_slabs(agents, self._worths(prices), int(prices.sum()), run)
+        slabs = best_subset_slabs(agents, self._block_values(prices), int(prices.sum()), run)
         return placed(tally(agents, slabs, unit, run, rounding), self._active, len(self))
 
     def _diagram(self, groups: Ints, run: Run) -> "Diagram":

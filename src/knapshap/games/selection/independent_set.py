@@ -27,7 +27,7 @@ from .claims import ClaimsGame
 from .set_system import SetSystem
 
 if TYPE_CHECKING:
-    from ...engine.enumeration.best_subset import Worths
+    from ...engine.enumeration.best_subset import BlockValues
 
 _SMALL_PART = 22
 """A component of up to 22 nodes is enumerated in some 20 ms, which its diagram seldom beats."""
@@ -129,7 +129,7 @@ class IndependentSetGame(ClaimsGame, SelectingGame):
         )
         return game._enumerated(run, exact) if 1 < len(part) <= _SMALL_PART else game._form(run, exact)
 
-    def _worths(self, prices: Ints) -> Worths:
+    def _block_values(self, prices: Ints) -> BlockValues:
         from ...engine.enumeration.best_subset import BLOCK_BITS, sparse_block
 
         around = [sum(1 << other for other in others) ^ 1 << node for node, others in enumerate(self._claimed)]
@@ -143,7 +143,7 @@ class IndependentSetGame(ClaimsGame, SelectingGame):
             subset_sums(prices[low : len(around)]),
         )
 
-        def worths(high: int) -> Ints | None:
+        def block_values(high: int) -> Ints | None:
             blocked = 0
             for node in range(low, len(around)):
                 blocked |= around[node] * (high >> node - low & 1)
@@ -152,7 +152,7 @@ class IndependentSetGame(ClaimsGame, SelectingGame):
             allowed = np.flatnonzero((sizes <= min(self._k, 64) - high.bit_count()) & (masks & blocked == 0))
             return sparse_block(2**low, masks[allowed], sums[allowed] + high_sums[high])
 
-        return worths
+        return block_values
 
     def _set_system(self, prices: Ints) -> SetSystem:
         """Each edge that no clique covers yet grows into one. A node with no edge gets a clique of its own."""

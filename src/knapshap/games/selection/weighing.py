@@ -8,10 +8,10 @@ import numpy as np
 
 from ...engine.arrays import Ints
 from ...engine.compiler.kernels import for_dtype, kernel
-from ...engine.enumeration.best_subset import BLOCK_BITS, Worths
+from ...engine.enumeration.best_subset import BLOCK_BITS, BlockValues
 
 
-def weighed_blocks(sets: list[list[int]], prices: Ints, k: int) -> Worths:
+def weighed_blocks(sets: list[list[int]], prices: Ints, k: int) -> BlockValues:
     """The function that values blocks of selections of at most k agents."""
     low, total = min(len(sets), BLOCK_BITS), prices.sum()
     holders = np.zeros(len(prices), np.int64)
