@@ -2,7 +2,7 @@ import json
 from typing import NamedTuple
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, is_hypothesis_test, settings
 from typer.testing import CliRunner
 
 from knapshap.cli import commands  # noqa: F401
@@ -12,8 +12,26 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
 settings.register_profile("thorough", settings.get_profile("seeded"), derandomize=False, max_examples=1500)
-settings.register_profile("brief", settings.get_profile("seeded"), max_examples=10)
 settings.load_profile("seeded")
+
+QUICK_EXAMPLES = 3
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help=f"leave out slow tests, and try {QUICK_EXAMPLES} examples")
+    parser.addoption("--examples", type=int, metavar="N", help="try at most N examples in each property test")
+
+
+def pytest_collection_modifyitems(config, items):
+    quick = config.getoption("quick")
+    if quick:
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("slow")])
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
+    if most := config.getoption("examples") or (quick and QUICK_EXAMPLES):
+        for test in filter(is_hypothesis_test, {item.function for item in items}):
+            # A profile yields to a test's own settings, and Hypothesis has no public way to change those.
+            own = test._hypothesis_internal_use_settings
+            test._hypothesis_internal_use_settings = settings(own, max_examples=min(own.max_examples, most))
 
 
 class Outcome(NamedTuple):

@@ -13,6 +13,8 @@ import pytest
 import knapshap
 from knapshap.support import sources
 
+pytestmark = pytest.mark.slow
+
 # A kernel of our own, which inlines a function and a constant from other files.
 KERNEL = """
 from .engine.compiler.kernels import kernel

@@ -19,7 +19,7 @@ import knapshap as ks
 from knapshap.engine.runtime.clock import CLOCK
 from knapshap.engine.runtime.run import Run
 
-pytestmark = pytest.mark.filterwarnings("default")  # Dask has deprecations of its own.
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("default")]  # Dask has deprecations of its own.
 
 COSTS, VALUES = np.random.default_rng(0).integers(1, 1000, (2, 45))
 LARGE = ks.KnapsackGame(costs=COSTS, values=VALUES, budget=8000)

@@ -48,16 +48,19 @@ def misses(game, solve, tolerance, seeds):
 
 
 @pytest.mark.parametrize(("game", "solve", "tolerance"), KINDS.values(), ids=KINDS)
+@pytest.mark.slow
 def test_all_intervals_hold_at_once(hasty, game, solve, tolerance):
     """Intervals that hold 90% of the time would pass this one time in 17, and all four kinds one time in 80,000."""
     assert misses(game, solve, tolerance, 100) <= 5
 
 
+@pytest.mark.slow
 def test_the_check_of_coverage_fails_for_intervals_that_are_too_narrow(hasty, monkeypatch):
     monkeypatch.setattr(intervals, "_RISK", 0.9)
     assert misses(random_knapsack(18), ks.banzhaf, 0.01, 100) > 5
 
 
+@pytest.mark.slow
 def test_the_standard_errors_are_those_of_the_estimates(hasty, monkeypatch):
     """Deviations from the truth, each divided by the standard error that was claimed for it, have a variance of 1."""
     game, claimed, assess = random_knapsack(24), [], estimate._Sampling.assess
@@ -154,6 +157,7 @@ HARD = {
 
 
 @pytest.mark.parametrize("make", HARD.values(), ids=HARD)
+@pytest.mark.slow
 def test_solves_that_stop_short_are_counted_in_the_errors_and_the_total(make, monkeypatch, tmp_path):
     exact = ks.shapley(make(), method="enumeration")
     monkeypatch.setattr("knapshap.solvers.sampling._TOTAL_WORK", 300)
