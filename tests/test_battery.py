@@ -299,6 +299,7 @@ def test_a_public_function_has_the_options_that_its_answer_honours(name):
     assert {*ANSWERS[name].takes.split(), "time_limit", "memory_limit", "workers", "progress"} <= parameters
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("wrapper", WRAPPERS)
 @pytest.mark.parametrize("kind", KINDS)
 @settings(max_examples=2)
@@ -327,6 +328,7 @@ def test_every_option_is_honoured_or_refused_by_name(name, option, data):
             Runner(case.game, [name], OPTIONS[option] | needed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("wrapper", WRAPPERS)
 @pytest.mark.parametrize(
     "kind", ["knapsack", "several budgets", "rules", "greedy", "top-k", "plain vote", "coverage", "budgeted"]

@@ -10,6 +10,7 @@ import shutil
 import typing
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import knapshap as ks
@@ -25,6 +26,7 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.stem)
 @pytest.mark.filterwarnings("default")
 def test_python_examples(page, tmp_path, monkeypatch):
@@ -45,6 +47,7 @@ def test_command_examples(command, shown, knapshap, tmp_path):
     assert (Path(*arguments).read_text() if program == "cat" else knapshap(arguments).out) == shown
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "file", [file for file in SOURCE.rglob("*.py") if ">>>" in file.read_text()], ids=lambda file: file.stem
 )
@@ -119,3 +122,17 @@ def test_imports_point_down_the_table_of_layers():
             if isinstance(node, ast.ImportFrom) and node.level == len(parts) and node.module and parts[0] in depth:
                 assert depth[node.module.split(".")[0]] >= depth[parts[0]], (file, node.module)
         assert parts[0] in depth or parts[0].startswith("__")
+
+
+def test_the_games_do_not_import_each_other_in_a_circle():
+    """Neither modules nor packages do, with imports inside functions and for types included."""
+    modules = nx.DiGraph()
+    for file in (SOURCE / "games").rglob("*.py"):
+        parts = file.relative_to(SOURCE).with_suffix("").parts
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.ImportFrom) and 0 < node.level < len(parts):
+                for target in [node.module] if node.module else [alias.name for alias in node.names]:
+                    modules.add_edge(parts, (*parts[: -node.level], *target.split(".")))
+    packages = nx.DiGraph((first[1], second[1]) for first, second in modules.edges if first[1] != second[1])
+    assert len(packages) > 20
+    assert [*nx.simple_cycles(modules), *nx.simple_cycles(packages)] == []

@@ -110,6 +110,7 @@ def test_corollary_4_top_k(values, k):
     assert fractions(paper) == fractions(ks.TopKGame(values=values, k=k))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("agents", [68, 171, 2000])
 def test_nothing_overflows(agents):
     """One voter of weight 2 among voters of weight 1, and agents of whom half count, all have closed forms."""

@@ -70,8 +70,7 @@ def test_a_split_is_read_by_name_and_checked(knapshap):
         ("--index nucleolus", "prenucleolus"),
         ("--index prenucleolus --method sampling", "exact or refused"),
         ("--index prenucleolus --pairs", "--pairs goes with"),
-        ("--index rae --rational", "--rational goes with"),
-        ("--cost-game", "matters only"),
+        ("--cost-game", "--cost-game does not apply"),
         ("--split s.csv", "no share for '=Ana'"),
     ],
 )

@@ -75,7 +75,7 @@ def test_bad_lists_get_one_message(knapshap, arguments, message):
 def test_a_budget_that_fails_does_not_lose_the_shares(knapshap):
     status, out, err = knapshap("knapsack team.csv --budget 8 --normalize --budgets 0,8", team_csv=TEAM)
     assert (status, "40.91%" in out) == (2, True)
-    assert "error: at budget 0:" in err
+    assert "error: --budgets: at budget 0:" in err
 
 
 def test_files_have_the_table(knapshap):

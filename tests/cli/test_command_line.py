@@ -88,6 +88,7 @@ def test_a_limit_with_no_answer_is_status_3(knapshap, limit):
     assert limit[2:].split()[0].replace("-", " ") in err
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_ctrl_c_is_status_130(tmp_path):
     (tmp_path / "hard.csv").write_text(HARD)
@@ -105,6 +106,7 @@ def test_ctrl_c_is_status_130(tmp_path):
     assert process.returncode == 130
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arguments", [["--help"], ["knapsack", "-h"], ["knapsack", "bad.csv", "--budget", "8"]])
 def test_help_and_input_errors_import_no_heavy_library(tmp_path, arguments):
     (tmp_path / "bad.csv").write_text(TEAM.replace("4,5", "-4,5"))

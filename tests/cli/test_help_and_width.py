@@ -27,6 +27,7 @@ def test_help_has_short_groups_and_examples_that_run(knapshap, tmp_path, command
     assert [knapshap(shlex.split(example)).status for example in examples] == [0] * len(examples)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("typed", "offered"),
     [("kn", "knapsack"), ("knapsack a.csv --budg", "--budget --budgets"), ("voting a.csv --index nu", "nucleolus")],

@@ -58,6 +58,7 @@ def test_the_table_agrees_with_the_games_own_form_past_one_block(greedy, seed, w
     bf.assert_close(ks.shapley(game, method="enumeration").values, own)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("k", [39, 40, 41, 45])
 def test_long_greedy_runs_follow_the_definition(k):
     given = survey(52, 160, [1, 2], liked=0.025)

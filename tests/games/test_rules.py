@@ -167,6 +167,7 @@ def test_a_relaxation_and_its_gap_add_up_to_the_game(monkeypatch):
     assert (np.abs(sampled.values - ks.shapley(game).values) <= sampled.errors + 1e-9).all()
 
 
+@pytest.mark.slow
 def test_other_processes_give_the_same_samples():
     game = portfolio(0, 40)
     here = ks.shapley(game, method="sampling", tolerance=0.05)

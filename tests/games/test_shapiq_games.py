@@ -5,7 +5,8 @@ import pytest
 
 import knapshap as ks
 
-pytestmark = pytest.mark.filterwarnings("default")  # shapiq's libraries have deprecations of their own.
+# shapiq's libraries have deprecations of their own.
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("default")]
 
 COSTS, VALUES = np.random.default_rng(0).integers(1, 1000, (2, 7))
 

@@ -53,6 +53,7 @@ def register(seed, voters, lot):
     return np.ceil(random.lognormal(2, 1.2, voters)).astype(int) * lot + (random.random(voters) < 0.02) * (lot > 1)
 
 
+@pytest.mark.slow
 @given(st.integers(0, 999), st.sampled_from([1, 10]), st.sampled_from([0.5, 0.2, 0.85]))
 @settings(max_examples=10)
 def test_the_spectrum_agrees_with_counting_wherever_it_claims_to(seed, lot, part):

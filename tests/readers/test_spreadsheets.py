@@ -39,6 +39,7 @@ def test_a_stray_byte_does_not_spoil_utf_8(read):
     assert list(read(text(TEAM).encode().replace(b"NA", b"N\xe9")).shares) == ["Zoë Müller", "007", "Né", "1e5"]
 
 
+@pytest.mark.slow
 def test_standard_input():
     command = [sys.executable, "-m", "knapshap", "top-k", "-", "--k", "9", "--format", "csv"]
     assert b"007,2200,2200," in subprocess.run(command, input=xlsx(data=TEAM), capture_output=True).stdout

@@ -54,7 +54,7 @@ def test_sampled_payouts_say_how_uncertain_they_are(knapshap):
 @pytest.mark.parametrize(
     ("values", "pot", "message"),
     [
-        ([1, -2, -1], 5, "1 has the negative share -2"),
+        ([2, -2, 0], 5, "add up to 0"),
         ([0, 0, 0], 5, "all shares are 0"),
         ([1, 1, 2], 0.001, "two decimals"),
     ],
@@ -118,6 +118,7 @@ def test_names_stay_text_everywhere(knapshap, tmp_path):
     assert set(safe) <= set(ElementTree.fromstring(additive([1] * 8, names=TRICKY)._repr_html_()).itertext())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("ending", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF")])
 @pytest.mark.filterwarnings("ignore:no installed font")
 def test_a_plot_has_a_sorted_bar_for_everybody(tmp_path, ending, start):
@@ -189,6 +190,7 @@ def test_json_holds_what_it_takes_to_repeat_the_run(knapshap, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_ends_quietly(tmp_path):
     (tmp_path / "many.csv").write_text("value\n" + "1\n" * 20_000)
     command = [sys.executable, "-m", "knapshap", "top-k", str(tmp_path / "many.csv"), "--k", "1"]

@@ -101,6 +101,7 @@ def test_saved_shares_make_a_report_without_explanations(tmp_path):
         assert "made from saved shares" in text
 
 
+@pytest.mark.slow
 def test_two_thousand_agents_with_long_names_and_many_budgets_stay_under_5_mb(tmp_path, monkeypatch):
     monkeypatch.setattr("knapshap.answers.explanations.standings.Standings.of", lambda self, agent: None)
     names = [f"{number} {'区' * 120}" for number in range(2000)]

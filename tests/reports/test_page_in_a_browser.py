@@ -12,6 +12,8 @@ from selenium.webdriver.common.by import By
 
 import knapshap as ks
 
+pytestmark = pytest.mark.slow
+
 ODD_NAMES = [
     "<script>document.title = 'changed'</script>",
     '"><img src=missing.png onerror="document.title = 1">',

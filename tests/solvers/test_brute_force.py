@@ -69,6 +69,7 @@ def test_rounding_stays_within_its_errors(specimen, index, epsilon):
         assert abs(value - float(share)) <= error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", GAMES)
 @pytest.mark.filterwarnings("ignore::knapshap.KnapshapWarning")
 @given(data=st.data(), index=INDICES)

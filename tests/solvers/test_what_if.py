@@ -10,7 +10,6 @@ from hypothesis import given, strategies as st
 from specimens import GAMES
 
 import knapshap as ks
-from knapshap.engine.runtime.run import Run
 from knapshap.solvers.runner import Runner
 
 
@@ -135,11 +134,12 @@ def test_thresholds_are_the_same_when_solved_parts_are_reused_from_agent_to_agen
 
 @pytest.mark.parametrize("kind", ["voting", "coverage", "greedy", "owned rules", "independent set"])
 @given(data=st.data())
-def test_every_agent_is_explained_as_the_definition_says(kind, data):
+def test_every_agent_is_explained_as_the_definition_says(kind, data, monkeypatch):
     game, v = data.draw(GAMES[kind].filter(lambda specimen: len(specimen.game)))
-    everyone, result = frozenset(range(len(game))), ks.shapley(game)
-    with Run() as run:
-        found = explain_all(game, result, 60, run)
+    monkeypatch.setattr("knapshap.answers.explanations.everyone._LEAST_SECONDS", 60)
+    everyone, runner = frozenset(range(len(game))), Runner(game, names := ["shapley", "explanations"], {})
+    runner.carry_out(names)
+    found = runner.found["explanations"]
     scale = 1e-9 * float(max(abs(v(members)) for members in bf.subsets(everyone)))
     assert found.marginals[:, 3] == pytest.approx(ks.banzhaf(game).values, abs=scale)
     for agent, standing in enumerate(found.standings):

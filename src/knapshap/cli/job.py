@@ -84,7 +84,7 @@ class Job:
         """Whatever has been found is handed out, and any errors come after it."""
         (names, options), notes = self._question(), list[str]()
         check_options(names, options, _flag)
-        with connected(self.solving.scheduler) as client:
+        with connected(self.solving.scheduler, self.solving.time_limit) as client:
             with Run(time_limit=self.solving.time_limit, progress=terminal.progress) as run:
                 reading = self._reading(notes.append, run)
                 game, owners = self._game(reading)

@@ -32,7 +32,7 @@ def grid_lines(grid: Grid, width: int) -> Iterator[str]:
     """A blank line and the table. Columns of numbers that do not fit go on in another table below."""
     names = [[heading, *map(printable, cells)] for heading, cells in grid.names.items()]
     numbers = [[heading, *cells] for heading, cells in grid.numbers.items()]
-    wanted = min(sum(widest(column) + GAP for column in names), width // 2)
+    wanted = min(sum(widest(each) + GAP for each in names), max(width // 2, len(names) * (LEAST_NAME_WIDTH + GAP)))
     blocks: list[list[list[str]]] = [[]]
     for column in numbers:
         if blocks[-1] and wanted + sum(widest(each) + GAP for each in (*blocks[-1], column)) - GAP > width:

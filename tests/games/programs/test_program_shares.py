@@ -100,6 +100,7 @@ def test_a_semi_continuous_variable_is_zero_or_within_its_bounds():
     assert ks.shapley(game).values == pytest.approx([-2, -2, -2])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solve", [ks.shapley, ks.banzhaf])
 def test_sampling_by_cuts_covers_the_exact_shares_with_any_workers(solve):
     game = production(11).game()
@@ -163,6 +164,7 @@ def test_an_explanation_passes_through_the_banzhaf_value(written):
     assert curve.marginals[curve.p == 0.5] == pytest.approx(float(expected), abs=1e-5)
 
 
+@pytest.mark.slow
 def test_a_cluster_gets_the_model_once_and_gives_the_same_shares(monkeypatch):
     distributed = pytest.importorskip("distributed")
     packed, pack = [], dask_client.pack

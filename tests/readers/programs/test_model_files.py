@@ -127,6 +127,7 @@ def test_pulp_problems_and_their_files(tmp_path):
     assert shares(tmp_path / "pulp.lp") == shares(tmp_path / "pulp.mps") == pytest.approx(SHARES)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
 def test_pyomo_files(tmp_path, suffix):
     pyo = pytest.importorskip("pyomo.environ")
@@ -228,6 +229,7 @@ def test_a_faulty_row_of_the_owners_is_located(knapshap):
     )
 
 
+@pytest.mark.slow
 def test_highs_is_imported_only_when_it_is_used():
     code = "import sys, knapshap.cli.commands, knapshap; knapshap.ProgramGame; sys.exit('highspy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -213,6 +213,7 @@ class Stream:
         seen, possible = (self._bands.heaviest_draw(draws, residuals) for residuals in (self._bands.largest(), 1.0))
         known = classes.means(np.zeros(len(classes.labels)) + self.oracle.known)
         noise, bias_noise = unit * np.sqrt(variances)
-        by_class = known + unit * values, noise, unit * bias + self.oracle.known_error, bias_noise
+        rounding = 8 * np.spacing(max((np.abs(part.values).max() for part in self._listed), default=0))
+        by_class = known + unit * values, noise, unit * (bias + rounding) + self.oracle.known_error, bias_noise
         agents = np.append(classes.labels, -1)
         return Summary(*(each[agents] for each in (*by_class, unit * seen * leverage, possible * leverage)))

@@ -100,15 +100,15 @@ class CoverageGame(Forwarding, SelectingGame):
         columns = {"items": np.array(list(map(len, self._sets)), dtype=float)}
         if self._weights is not None:
             columns["weight"] = np.array([float(self._played.weight_of(agent)) for agent in range(len(self))])
-        return self._described("what the members that it selects cover together", self._terms(), columns)
+        return self._described("what the members that it selects cover together", self._settings(), columns)
 
-    def _terms(self) -> dict[str, Any]:
+    def _settings(self) -> dict[str, Any]:
         return {"k": self.k} | ({"greedy": True} if self._greedy else {})
 
     def _data(self) -> dict[str, Any]:
         """Defaults are left out, so that releases which do not know those fields can read the file."""
         weights = {} if self._weights is None else {"weights": self._weights}
-        return {"names": list(self._names), "sets": self._sets} | self._terms() | weights
+        return {"names": list(self._names), "sets": self._sets} | self._settings() | weights
 
     @property
     def _inner(self) -> BaseGame:
