@@ -75,7 +75,7 @@ def test_rules_are_restated_and_hopeless_agents_explained():
         "Ash never with Cedar #2",
     ]
     assert list(ks.shapley(game).values) == [4.5, 4.5, 0, 0]
-    assert game._unselectable() == {
+    assert game._describe().unselectable() == {
         2: "it alone exceeds the cap of 0 for the site 'y'",
         3: "it alone exceeds the budget of 8",
     }

@@ -246,20 +246,13 @@ class PerElementGame(SumGame):
         if not callable(update) or not callable(final):
             raise InputError("update and final must be functions")
         named = agent_names(names, len(self._agents), agents)
-        self._elements = [
-            (
-                exact_number(weight, f"the weight of element {shown(element)}"),
-                AlgorithmicGame(
-                    agents=self._agents,
-                    initial=initial(element) if callable(initial) else initial,
-                    update=partial(update, element),
-                    final=partial(final, element),
-                    names=named,
-                    max_states=max_states,
-                ),
-            )
-            for element, weight in zip(elements, weights, strict=True)
-        ]
+        self._elements: list[tuple[Exact, AlgorithmicGame]] = []
+        element_game = partial(AlgorithmicGame, agents=self._agents, names=named, max_states=max_states)
+        for element, weight in zip(elements, weights, strict=True):
+            factor = exact_number(weight, f"the weight of element {shown(element)}")
+            start = initial(element) if callable(initial) else initial
+            game = element_game(initial=start, update=partial(update, element), final=partial(final, element))
+            self._elements.append((factor, game))
         super().__init__(self._elements, named)
 
     def check(self, value: Callable[[list[Any]], Number] | None = None, *, max_size: int = 8) -> None:

@@ -135,6 +135,4 @@ class BaseGame(ABC):
 
     def _workload(self) -> Workload:
         """What the methods above cost, which decides the method that is tried first and for how long."""
-        return Workload(
-            enumeration=enumeration_work(len(self), 1000 * len(self)), evaluation=python_evaluation_work(len(self))
-        )
+        return Workload(enumeration_work(len(self), 1000 * len(self)), evaluation=python_evaluation_work(len(self)))

@@ -120,9 +120,9 @@ class ByOwner(BaseGame):
 
     def _enumeration_work(self, error: float) -> float:
         each = self._game._workload().evaluation
-        return enumeration_work(
-            len(self), each if error < math.inf else max(each, python_evaluation_work(len(self._game)))
-        )
+        if error == math.inf:
+            each = max(each, python_evaluation_work(len(self._game)))
+        return enumeration_work(len(self), each)
 
     def _workload(self) -> Workload:
         work = self._enumeration_work(self._evaluation_error())

@@ -90,9 +90,8 @@ class DecisionDiagramGame(Game):
             self._leaves[node] = self._leaves[self._tests[node][1]]
         later: dict[int, list[int]] = {}
         for node, children in inner.items():
-            later.setdefault(self._tests[node][0], []).extend(
-                self._tests[child][0] for child in children if child in inner
-            )
+            next_agents = [self._tests[child][0] for child in children if child in inner]
+            later.setdefault(self._tests[node][0], []).extend(next_agents)
         self._order = _sorted(later, self._names, "the paths do not meet the agents once each and in one order:")[::-1]
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
@@ -121,12 +120,10 @@ class DecisionDiagramGame(Game):
         return build_diagram([_Nodes(self._order, self._root, np.array(self._tests), gains.counts)], gains.unit, run)
 
     def _data(self) -> dict[str, Any]:
-        nodes = {
-            str(node): self._leaves[node]
-            if agent == _LEAF
-            else {"agent": self._names[agent], "present": str(present), "absent": str(absent)}
-            for node, (agent, absent, present) in enumerate(self._tests)
-        }
+        nodes: dict[str, Any] = {str(node): leaf for node, leaf in enumerate(self._leaves)}
+        for node, (agent, absent, present) in enumerate(self._tests):
+            if agent != _LEAF:
+                nodes[str(node)] = {"agent": self._names[agent], "present": str(present), "absent": str(absent)}
         return {"agents": list(self._names), "nodes": nodes, "root": str(self._root)}
 
 

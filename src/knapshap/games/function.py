@@ -116,13 +116,11 @@ class FunctionGame(Game):
                 run.check()
                 values.append(self._function(frozenset(compress(self._names, row))))
         try:
-            return Numbers(
-                self._call_batch(coalitions, run) if self._batched else values, "value", range(len(coalitions))
-            ).floats
+            returned = self._call_batch(coalitions, run) if self._batched else values
+            return Numbers(returned, "value", range(len(coalitions))).floats
         except AgentError as error:
-            raise InputError(
-                f"coalition {shown(list(compress(self._names, coalitions[error.position])))}: {error.cause}"
-            ) from None
+            members = list(compress(self._names, coalitions[error.position]))
+            raise InputError(f"coalition {shown(members)}: {error.cause}") from None
 
     def _batches(self, run: Run) -> Any:
         size, parts, started = 2 ** len(self), [], run.seconds_used()

@@ -68,9 +68,8 @@ class MCNetGame(Game):
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
         held = set(members)
-        return sum(
-            value for present, absent, value in self._rules if held.issuperset(present) and held.isdisjoint(absent)
-        )
+        satisfied = (rule for rule in self._rules if held.issuperset(rule.present) and held.isdisjoint(rule.absent))
+        return sum(rule.value for rule in satisfied)
 
     def _form(self, run: Run, exact: bool) -> Form:
         """An agent turns a rule on, or off, exactly when the rule's other agents are as it asks."""
@@ -119,12 +118,8 @@ class MCNetGame(Game):
         return np.array(bounds[0]), np.array(bounds[1])
 
     def _data(self) -> dict[str, Any]:
-        rules = [
-            {
-                "present": [self._names[at] for at in present],
-                "absent": [self._names[at] for at in absent],
-                "value": value,
-            }
-            for present, absent, value in self._rules
-        ]
+        rules = []
+        for rule in self._rules:
+            present, absent = ([self._names[at] for at in agents] for agents in (rule.present, rule.absent))
+            rules.append({"present": present, "absent": absent, "value": rule.value})
         return {"agents": list(self._names), "rules": rules}

@@ -74,9 +74,8 @@ class NestedCaps(CurveForm):
         by_owner: dict[int, list[int]] = {}
         for agent in order:
             by_owner.setdefault(owner_of[agent] if owner_of[agent] >= 0 else -1 - agent, []).append(agent)
-        nodes = {
-            key: _Node(np.array([times[at] for at in own]), len(own), max(key, -1)) for key, own in by_owner.items()
-        }
+        own_times = {key: np.array([times[at] for at in own]) for key, own in by_owner.items()}
+        nodes = {key: _Node(each, len(each), max(key, -1)) for key, each in own_times.items()}
         key_of = {agent: key for key, own in by_owner.items() for agent in own}
         for members, cap in sorted(caps, key=lambda each: len(each[0])):
             keys = list(dict.fromkeys(key_of[agent] for agent in members))
@@ -124,10 +123,8 @@ class NestedCaps(CurveForm):
     def _marginals(self, gaps: Any, prime: int | None, p: Any, run: Run) -> Any:
         """Each owner's expected marginal contribution at each p, in floats or modulo the prime."""
         reduced: Callable[[Any], Any] = (lambda numbers: numbers) if prime is None else lambda numbers: numbers % prime
-        out, rooms = (
-            np.zeros((self.agents, len(p)), p.dtype),
-            np.zeros((len(gaps), self._root.cap + 1, len(p)), p.dtype),
-        )
+        out = np.zeros((self.agents, len(p)), p.dtype)
+        rooms = np.zeros((len(gaps), self._root.cap + 1, len(p)), p.dtype)
         rooms[:, -1] = gaps[:, None]
         _down(self._root, _up(self._root, p, reduced, run), rooms, reduced, out, run)
         return out
@@ -150,13 +147,9 @@ def among_owners(
     An agent that its owner's better agents already shut out is never selected. Without those, no cap within one owner
     binds.
     """
-    owner_of = owners.tolist()
-    within = [
-        (list(own), cap)
-        for members, cap in caps
-        for owner, own in groupby(sorted(members, key=owner_of.__getitem__), owner_of.__getitem__)
-        if owner >= 0
-    ]
+    owner_of, within = owners.tolist().__getitem__, []
+    for members, cap in caps:
+        within += [(list(own), cap) for owner, own in groupby(sorted(members, key=owner_of), owner_of) if owner >= 0]
     kept = set(order := _greedy(order, within))
     caps = [(left, cap) for members, cap in caps if len(left := [each for each in members if each in kept]) > cap]
     form = NestedCaps.of(owners, order, values, caps)
@@ -181,9 +174,8 @@ def _greedy(order: list[int], caps: list[Cap]) -> list[int]:
 def _joined(nodes: list[_Node], cap: int) -> _Node:
     """A balanced tree over these nodes, in which no rank is counted beyond the cap."""
     if len(nodes) == 1:
-        return nodes[0]._replace(
-            cap=min(nodes[0].cap, cap), children=tuple(_joined([each], cap) for each in nodes[0].children)
-        )
+        children = tuple(_joined([each], cap) for each in nodes[0].children)
+        return nodes[0]._replace(cap=min(nodes[0].cap, cap), children=children)
     left, right = _joined(nodes[: len(nodes) // 2], cap), _joined(nodes[len(nodes) // 2 :], cap)
     return _Node(np.sort(np.concatenate([left.times, right.times])), min(left.cap + right.cap, cap), -1, (left, right))
 

@@ -30,14 +30,12 @@ class Owned(Forwarding):
         game, owners = own.rows or (self._game, np.arange(len(self._game)))
         columns = {} if own.selects else own.columns
         columns = columns if own.rows else {"rows": np.ones(len(game)), **columns}
+        sums = {key: np.bincount(self._owners + 1, each, len(self) + 1)[1:] for key, each in columns.items()}
         return Description(
             own.definition,
             own.is_cost,
             {**own.terms, "agents": "owners"},
-            {
-                key: np.bincount(self._owners + 1, each, len(self) + 1)[1:].astype(float)
-                for key, each in columns.items()
-            },
+            {key: each.astype(float) for key, each in sums.items()},
             {key: Variable(each.amount, partial(self._with_amount, each)) for key, each in own.limits.items()},
             rows=Rows(game, np.append(self._owners, -1)[owners]),
             is_simple=own.is_simple,

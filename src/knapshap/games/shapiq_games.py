@@ -46,9 +46,8 @@ def from_shapiq(game: shapiq.Game) -> Game:
     if not callable(game) or not hasattr(game, "n_players"):
         raise InputError(f"expected a shapiq.Game, not {shown(game)}")
     positions = getattr(game, "player_name_lookup", None)
-    return FunctionGame(
-        agents=sorted(positions, key=positions.get) if positions else game.n_players, value=game, batched=True
-    )
+    agents = sorted(positions, key=positions.get) if positions else game.n_players
+    return FunctionGame(agents=agents, value=game, batched=True)
 
 
 def to_shapiq(game: Game) -> shapiq.Game:

@@ -39,10 +39,10 @@ class Combination(BaseGame):
     @cached_property
     def _placed(self) -> list[tuple[Exact, BaseGame, Ints]]:
         """The terms, each with its agents' positions in this game."""
-        return [
-            (factor, game, np.array([self._positions[name] for name in game.names], dtype=np.int64))
-            for factor, game in self._terms
-        ]
+        return [(factor, game, self._positions_of(game)) for factor, game in self._terms]
+
+    def _positions_of(self, game: BaseGame) -> Ints:
+        return np.array([self._positions[name] for name in game.names], dtype=np.int64)
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
         present = membership(members, len(self))
@@ -71,10 +71,8 @@ class Combination(BaseGame):
     def _describe(self) -> Description[BaseGame]:
         """A limit can vary, in all terms at once, if those that have it agree on its amount."""
         parts = [game._describe() for _, game in self._terms]
-        signs = (factor for factor, _ in self._terms)
-        senses = {
-            part.is_cost == (sign > 0) for sign, part in zip(signs, parts, strict=True) if part.is_cost is not None
-        }
+        signed = zip((factor > 0 for factor, _ in self._terms), parts, strict=True)
+        senses = {part.is_cost == is_positive for is_positive, part in signed if part.is_cost is not None}
         amounts: dict[str, set[float]] = {}
         for label, limit in (each for part in parts for each in part.limits.items()):
             amounts.setdefault(label, set()).add(limit.amount)
@@ -84,13 +82,10 @@ class Combination(BaseGame):
             if factor != 1:
                 terms = {**whole.terms, "factor": float(factor) * whole.terms.get("factor", 1)}
                 whole = whole._replace(terms=terms, is_simple=False, vote=None, top_k=None)
+        agreed = {label: min(each) for label, each in amounts.items() if len(each) == 1}
         return whole._replace(
             is_cost=senses.pop() if len(senses) == 1 else None,
-            limits={
-                label: Variable(min(each), partial(self._with_amount, label))
-                for label, each in amounts.items()
-                if len(each) == 1
-            },
+            limits={label: Variable(amount, partial(self._with_amount, label)) for label, amount in agreed.items()},
             rounded=self._rounded if any(part.rounded for part in parts) else None,
         )
 
@@ -137,11 +132,10 @@ class Combination(BaseGame):
         return self._placed
 
     def _sampled_terms(self) -> list[tuple[Exact, BaseGame, Ints]]:
-        return [
-            (factor * inner, part, at[within])
-            for factor, game, at in self._placed
-            for inner, part, within in game._sampled_terms()
-        ]
+        terms = []
+        for factor, game, at in self._placed:
+            terms += [(factor * inner, part, at[within]) for inner, part, within in game._sampled_terms()]
+        return terms
 
     def _workload(self) -> Workload:
         parts = [game._workload() for _, game in self._terms]
@@ -155,11 +149,9 @@ class Combination(BaseGame):
 
     def _rounded(self, epsilon: Exact, index: Index, run: Run) -> Rounded[BaseGame]:
         """Round the terms that can be rounded, and keep the others as they are. The errors of the terms add up."""
-        parts = [
-            rounded(epsilon, index, run) if (rounded := game._describe().rounded) else None for _, game in self._terms
-        ]
         terms, shifts, bounds = [], np.zeros(len(self)), np.zeros((2, len(self)))
-        for (factor, game, at), part in zip(self._placed, parts, strict=True):
+        for factor, game, at in self._placed:
+            part = rounded(epsilon, index, run) if (rounded := game._describe().rounded) else None
             terms.append((factor, part.game if part else game))
             if part:
                 shifts[at] += abs(float(factor)) * part.shifts
@@ -169,7 +161,5 @@ class Combination(BaseGame):
         return Rounded(Combination(terms, self._names), shifts, bounds[0], bounds[1])
 
     def _data(self) -> dict[str, Any]:
-        return {
-            "agents": list(self._names),
-            "terms": [{"factor": factor, "game": game} for factor, game in self._terms],
-        }
+        terms = [{"factor": factor, "game": game} for factor, game in self._terms]
+        return {"agents": list(self._names), "terms": terms}

@@ -28,9 +28,8 @@ if TYPE_CHECKING:
 
 def table_form(agents: int, table: Numbers, run: Run, exact: bool) -> Form:
     """The form of a game whose values are listed in binary order."""
-    counts, unit, rounding = (
-        Scaled.of(table.exact_within(run), run) if exact or not table.floats_suffice else Scaled.of_floats(table.floats)
-    )
+    in_floats = not exact and table.floats_suffice
+    counts, unit, rounding = Scaled.of_floats(table.floats) if in_floats else Scaled.of(table.exact_within(run), run)
     return tally(agents, [counts], unit, run, rounding)
 
 
@@ -124,9 +123,8 @@ class TableGame(Game):
 
     def _from_vector(self, vector: Any, agents: Any, order: str | None) -> Any:
         if order not in ("binary", "size"):
-            raise InputError(
-                'a vector needs its order stated: order="binary" (1, 2, 12, 3, ...) or order="size" (1, 2, 3, 12, ...)'
-            )
+            orders = 'order="binary" (1, 2, 12, 3, ...) or order="size" (1, 2, 3, 12, ...)'
+            raise InputError(f"a vector needs its order stated: {orders}")
         self._names = listed_agents(max((len(vector) + 1).bit_length() - 1, 0) if agents is None else agents)
         size = 1 << min(len(self), 64)
         if len(vector) not in (size, size - 1):
@@ -193,7 +191,12 @@ class MultiIssueGame(SumGame):
         known = set(names)
         for number, issue in enumerate(as_list(issues, "the issues"), 1):
             try:
-                tables.append(issue if isinstance(issue, TableGame) else _issue_table(issue, known))
+                if isinstance(issue, TableGame):
+                    tables.append(issue)
+                elif (pairs := labelled_values(issue)) is not None:
+                    tables.append(TableGame(values=by_coalition(named_coalitions(pairs, known))))
+                else:
+                    raise InputError(f"expected a TableGame or a dict of coalitions, not {shown(issue)}")
                 for name in tables[-1].names:
                     if name not in known:
                         raise InputError(unknown_name(name, names))
@@ -212,9 +215,3 @@ def _labelled_table(values: Any) -> list[Exact] | None:
         return TableGame(values=values)._table.exact
     except InputError:
         return None
-
-
-def _issue_table(issue: Any, agents: set[Hashable]) -> TableGame:
-    if (pairs := labelled_values(issue)) is None:
-        raise InputError(f"expected a TableGame or a dict of coalitions, not {shown(issue)}")
-    return TableGame(values=by_coalition(named_coalitions(pairs, agents)))

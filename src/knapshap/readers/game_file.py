@@ -170,9 +170,8 @@ def _game(data: Any) -> Game:
     if "rules" in fields and kind != "mc-net":
         fields["rules"] = [read_rule(rule) for rule in as_list(fields["rules"], "the rules")]
     if kind == "multi-issue":
-        fields["issues"] = [
-            _table(issue, f"issue {at}: ") for at, issue in enumerate(as_list(data["issues"], "issues"), 1)
-        ]
+        issues = as_list(data["issues"], "issues")
+        fields["issues"] = [_table(issue, f"issue {at}: ") for at, issue in enumerate(issues, 1)]
     game = _KINDS[kind](**{keys[key]: value for key, value in fields.items()})
     check_names(game.names)
     return game

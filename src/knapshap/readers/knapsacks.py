@@ -80,9 +80,8 @@ def read_top_k(
 ) -> Loaded[Game]:
     """A top-k game has no costs, so with sub-budgets it is a knapsack game in which everything fits the budget."""
     if cost is not None and not flags.sub_budget:
-        raise InputError(
-            "top-k uses --cost only for --sub-budget; for a whole budget, use knapsack with --budget and --k"
-        )
+        mend = "for a whole budget, use knapsack with --budget and --k"
+        raise InputError(f"top-k uses --cost only for --sub-budget; {mend}")
     requested = {"cost": cost, "value": value} if flags.sub_budget else {"value": value}
     agents = read_agents(source, requested, name, rule_columns=flags.columns)
     if not flags.sub_budget:
@@ -118,9 +117,8 @@ def _from_instance(
 ) -> _Game:
     if isinstance(game["budget"], dict):
         if limits or greedy:
-            raise source.error(
-                "this problem has several budgets of its own, so it takes no --budget and no greedy game"
-            )
+            cause = "this problem has several budgets of its own"
+            raise source.error(f"{cause}, so it takes no --budget and no greedy game")
     elif limits.keys() - {"cost"}:
         raise source.error("this instance has one budget; give it as --budget NUMBER")
     try:

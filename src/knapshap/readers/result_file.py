@@ -74,9 +74,7 @@ def _result(data: dict[str, Any]) -> Result:
         fractions=tuple(_fraction(agent["fraction"]) for agent in agents) if "fraction" in first else None,
         samples=int(data.get("samples", 0)),
         stopped_by=data.get("stopped_by"),
-        inputs={
-            label: np.array([float(agent["input"][label]) for agent in agents]) for label in first.get("input", {})
-        },
+        inputs={key: np.array([float(agent["input"][key]) for agent in agents]) for key in first.get("input", {})},
         settings=data["settings"],
         unions=tuple(agent["union"] for agent in agents) if "union" in first else None,
         least_core_epsilon=float(data["least_core_epsilon"]) if "least_core_epsilon" in data else None,

@@ -88,9 +88,8 @@ def plot(
     ['a', 'b']
     """
     if not isinstance(thing, Result | SharesByBudget | Explanation | Interactions):
-        raise InputError(
-            f"expected a result, shares by budget, an explanation or interactions to plot, not a {type(thing).__name__}"
-        )
+        expected = "a result, shares by budget, an explanation or interactions"
+        raise InputError(f"expected {expected} to plot, not a {type(thing).__name__}")
     ending = None if path is None else chart_format(path)
     matplotlib = optional("matplotlib", "matplotlib")
     from matplotlib.figure import Figure
@@ -107,10 +106,8 @@ def plot(
     families, missing = fonts_for([*labels, *lists, limit])
     if missing and ending != "svg":  # An SVG file holds text, which its viewer draws.
         if examples := "".join(sorted(filter(str.isalnum, missing))[:8]):
-            mend = "install one, such as Noto, or plot to SVG"
-            warnings.warn(
-                f"no installed font has {examples!r}, so names are romanised; {mend}", KnapshapWarning, stacklevel=2
-            )
+            cause = f"no installed font has {examples!r}, so names are romanised"
+            warnings.warn(f"{cause}; install one, such as Noto, or plot to SVG", KnapshapWarning, stacklevel=2)
         labels = [_romanised(label, missing, order[at] if order else None) for at, label in enumerate(labels)]
         *lists, limit = (text and _romanised(text, missing, None) for text in (*lists, limit))
     with matplotlib.rc_context(_STYLE | {"font.family": [*families, "sans-serif"]}), warnings.catch_warnings():
@@ -158,9 +155,8 @@ def _draw_shares(figure: Any, result: Result, order: list[int], labels: list[str
     panels = max(1, math.ceil(len(order) / _BARS_IN_A_PANEL))
     rows = max(1, math.ceil(len(order) / panels))
     name_inches = _inches(labels) + _inches(lists[:-1])
-    figure.set_size_inches(
-        panels * ((5.8 if panels == 1 else 3.2) + name_inches), 1.5 + rows * (0.3 if rows < 20 else 0.19)
-    )
+    panel_inches = (5.8 if panels == 1 else 3.2) + name_inches
+    figure.set_size_inches(panels * panel_inches, 1.5 + rows * (0.3 if rows < 20 else 0.19))
     low, high = (values - errors).min(initial=0), (values + errors).max(initial=0)
     span = high - low or 1
     for panel, axes in enumerate(figure.subplots(1, panels, squeeze=False)[0]):
@@ -173,9 +169,8 @@ def _draw_shares(figure: Any, result: Result, order: list[int], labels: list[str
             axes.text(max(end, 0) + 0.015 * span, place, amount, va="center", fontsize=8, color=_INK, in_layout=False)
         axes.set_yticks(places, labels[part], parse_math=False)
         room = (0.017 if panels == 1 else 0.035) * max(map(len, amounts), default=0)
-        axes.set(
-            xlim=(low - 0.02 * span * (low < 0), high + (0.03 + room) * span), ylim=(rows - 0.4, -0.6), xlabel="share"
-        )
+        left, right = low - 0.02 * span * (low < 0), high + (0.03 + room) * span
+        axes.set(xlim=(left, right), ylim=(rows - 0.4, -0.6), xlabel="share")
         axes.tick_params(axis="y", length=0)
         axes.grid(axis="x")
         if lists:
@@ -185,18 +180,12 @@ def _draw_shares(figure: Any, result: Result, order: list[int], labels: list[str
             beside.spines["right"].set_visible(False)
     shown = f", the largest {len(order)} of {len(result):,}" if len(order) < len(result) else ""
     scale = "normalised" if result.normalized else f"total {result.total:,.10g}"
-    scale += f" beyond the {result.unowned_value:,.10g} of rows with no owner" * bool(
-        result.unowned_value and not result.normalized
-    )
+    if result.unowned_value and not result.normalized:
+        scale += f" beyond the {result.unowned_value:,.10g} of rows with no owner"
     figure.suptitle(f"{result.index.title()} shares, {scale}{shown}\n{GUARANTEES[result.guarantee]}", fontsize=10)
     if result.selected is not None:
-        kinds = [
-            Patch(
-                color=_SELECTED,
-                label="has rows in one best selection, named on the right" if lists else "in one best selection",
-            ),
-            Patch(color=_RESERVE, label="earns as a reserve"),
-        ]
+        meaning = "has rows in one best selection, named on the right" if lists else "in one best selection"
+        kinds = [Patch(color=_SELECTED, label=meaning), Patch(color=_RESERVE, label="earns as a reserve")]
         unowned = f"Also selected, with no owner: {lists[-1]}" if lists and lists[-1] else None
         legend = figure.legend(handles=kinds, loc="outside lower center", ncols=2, frameon=False, title=unowned)
         legend.get_title().set_parse_math(False)
@@ -204,20 +193,17 @@ def _draw_shares(figure: Any, result: Result, order: list[int], labels: list[str
 
 def _inches(labels: list[str]) -> float:
     """About how wide the longest label is drawn. Emoji and East Asian letters count double."""
-    return 0.075 * max(
-        (len(label.encode("utf-16-le")) // 2 + sum(ord(c) > 0x2E7F for c in label) for label in labels), default=0
-    )
+    widths = (len(label.encode("utf-16-le")) // 2 + sum(ord(c) > 0x2E7F for c in label) for label in labels)
+    return 0.075 * max(widths, default=0)
 
 
 def _draw_curve(figure: Any, curve: Explanation, label: str) -> None:
     figure.set_size_inches(6.8, 3.9)
-    axes = figure.subplots()
-    axes.fill_between(100 * curve.p, curve.marginals, color=_SELECTED, alpha=0.15, label=MEAN_OF_CURVE[curve._index])
-    axes.plot(100 * curve.p, curve.marginals, color=_SELECTED)
+    axes, percents = figure.subplots(), 100 * curve.p
+    axes.fill_between(percents, curve.marginals, color=_SELECTED, alpha=0.15, label=MEAN_OF_CURVE[curve._index])
+    axes.plot(percents, curve.marginals, color=_SELECTED)
     if curve.errors.any():
-        axes.errorbar(
-            100 * curve.p, curve.marginals, yerr=curve.errors, fmt="o", color=_SELECTED, ecolor=_INK, markersize=3
-        )
+        axes.errorbar(percents, curve.marginals, yerr=curve.errors, fmt="o", color=_SELECTED, ecolor=_INK, markersize=3)
     axes.set(xlim=(0, 100), xlabel="others present (%)", ylabel="value added, on average")
     axes.set_title(f"What {label} adds as the group grows")
     axes.set_ylim(bottom=0 if curve.marginals.min() >= 0 else None)

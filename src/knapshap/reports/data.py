@@ -91,11 +91,10 @@ def save_report(report: Report, path: str | os.PathLike[str], chosen: str) -> No
     if chosen == "html":
         from .page.rendering import page_text
 
-        page = page_text(report).encode()
-        write_atomically(path, lambda file: file.write(page))
-        return
-    text = csv_text(report) if chosen == "csv" else json_text(report)
-    data = text.encode("ascii" if text.isascii() else "utf-8-sig")  # Without the mark, Excel assumes a code page.
+        data = page_text(report).encode()
+    else:
+        text = csv_text(report) if chosen == "csv" else json_text(report)
+        data = text.encode("ascii" if text.isascii() else "utf-8-sig")  # Without the mark, Excel assumes a code page.
     write_atomically(path, lambda file: file.write(data))
 
 
@@ -113,10 +112,9 @@ def _about(report: Report) -> dict[str, Any]:
     about, table = _summary(report), report.result.by_budget
     if report.explanation and report.explanation._standing:
         about["explanation"] = report.explanation._standing.sentences()
-    for budget, result in zip(table.budgets.tolist(), table.results, strict=True) if table else ():
-        about |= {
-            f"{key} at {table.limit} {plain_number(budget)}": each for key, each in _totals(result).items() if table
-        }
+    if table:
+        for place, result in zip(_budget_places(table), table.results, strict=True):
+            about |= {f"{key} {place}": each for key, each in _totals(result).items()}
     return about
 
 
@@ -133,9 +131,12 @@ def _columns(report: Report, list_width: int | None = None) -> dict[str, list[An
         are_distinct = len(set(map(str, pairs.names))) == len(pairs.names)
         columns |= _matrix_columns("", [f"with {name if are_distinct else repr(name)}" for name in pairs.names], pairs)
     if (table := result.by_budget) is not None:
-        places = [f"at {table.limit} {plain_number(budget)}" for budget in table.budgets.tolist()]
-        columns |= _matrix_columns("share ", places, table)
+        columns |= _matrix_columns("share ", _budget_places(table), table)
     return columns
+
+
+def _budget_places(table: SharesByBudget) -> list[str]:
+    return [f"at {table.limit} {plain_number(budget)}" for budget in table.budgets.tolist()]
 
 
 def _matrix_columns(title: str, places: list[str], matrix: Interactions | SharesByBudget) -> dict[str, list[Any]]:
@@ -153,9 +154,8 @@ def csv_text(report: Report) -> str:
     columns = _columns(report)
     texts = [heading for heading, cells in columns.items() if cells and type(cells[0]) is str and heading != "fraction"]
     columns |= {heading: list(map(_csv_cell, columns[heading])) for heading in ("name", *texts)}
-    rows = (
-        ",".join(["" if cell is None else str(cell) for cell in row]) for row in zip(*columns.values(), strict=True)
-    )
+    cells_by_row = zip(*columns.values(), strict=True)
+    rows = (",".join(["" if cell is None else str(cell) for cell in row]) for row in cells_by_row)
     return "\n".join([",".join(map(_csv_cell, columns)), *rows, ""])
 
 
@@ -177,12 +177,12 @@ def _about_pairs(pairs: Interactions | None) -> dict[str, Any]:
 def _pair_matrices(pairs: Interactions | None) -> dict[str, Any]:
     if pairs is None:
         return {}
-    matrices = {"pairs": pairs.values.tolist()} | (
-        {"pairs_errors": pairs.errors.tolist()} if pairs.errors.any() else {}
-    )
-    return matrices | (
-        {"pairs_fractions": [list(map(fraction_text, row)) for row in pairs.fractions]} if pairs.fractions else {}
-    )
+    matrices = {"pairs": pairs.values.tolist()}
+    if pairs.errors.any():
+        matrices["pairs_errors"] = pairs.errors.tolist()
+    if pairs.fractions:
+        matrices["pairs_fractions"] = [list(map(fraction_text, row)) for row in pairs.fractions]
+    return matrices
 
 
 def _summary(report: Report) -> dict[str, Any]:
@@ -238,9 +238,8 @@ def _budget_steps(table: SharesByBudget) -> Iterator[dict[str, Any]]:
 
 def _members(fields: dict[str, Any], separator: str) -> str:
     """The members of a JSON object. Money is written with its own digits, not those of the nearest float."""
-    return separator.join(
-        [f'"{key}": {value if type(value) in (Decimal, float) else json.dumps(value)}' for key, value in fields.items()]
-    )
+    texts = {key: value if type(value) in (Decimal, float) else json.dumps(value) for key, value in fields.items()}
+    return separator.join([f'"{key}": {text}' for key, text in texts.items()])
 
 
 def _json_name(name: Any) -> str | int:
@@ -256,9 +255,8 @@ def _agents(report: Report) -> Iterator[dict[str, Any]]:
     }
     fields, inputs = {"name": list(map(_json_name, report.result.names))}, {}
     for column in (each for each in columns_of(report.result, report.payouts) if each.kind != "percent"):
-        cells, errors = (
-            each.tolist() if isinstance(each, np.ndarray) else each for each in (column.cells, column.errors)
-        )
+        parts = column.cells, column.errors
+        cells, errors = (each.tolist() if isinstance(each, np.ndarray) else each for each in parts)
         cells = list(map(spelt[column.kind], cells)) if column.kind in spelt else cells
         if column.label is not None:
             inputs[column.label] = cells

@@ -1,15 +1,13 @@
 """The table that people read in a terminal."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator
 
-from ..results.by_budget import SharesByBudget
 from ..results.columns import TextColumn, as_text
 from ..results.digits import ranking
-from ..results.explanation import Explanation
 from ..results.ownership import NO_OWNER, row_list
 from ..results.payout import TIE_RULE
 from ..results.report import Report
-from ..results.result import GUARANTEES
+from ..results.result import GUARANTEES, Result
 from ..results.terms import game_terms
 from ..support.text import printable, prose_list, shortened
 from .fitting import GAP, LEAST_NAME_WIDTH, grid_lines, ruled, widest, wrapped
@@ -33,22 +31,23 @@ def table_lines(report: Report, width: int | None) -> Iterator[str]:
     for title, text in _summary(report):
         yield from wrapped(f"{title:<{_TITLE_WIDTH}}{text}", width, _TITLE_WIDTH + GAP)
     if report.explanation:
-        yield from ["", *explanation_lines(report.explanation, width)]
+        yield from _paragraph(report.explanation._lines(width), width)
     if result.selected_rows:
-        yield from _selection_lines([result.names[at] for at in order], result.selected_rows, width)
+        yield from _selection_lines([result.names[at] for at in order], result, width)
     for _, blocks in sections(report):
         for block in blocks:
-            if isinstance(block, Grid):
-                yield from grid_lines(block, width)
-            else:
-                yield from ["", *(part for line in block for part in wrapped(line, width))]
-    if result.by_budget is not None:
-        yield from _budget_lines(result.by_budget, order, width)
+            yield from grid_lines(block, width) if isinstance(block, Grid) else _paragraph(block, width)
+    if (table := result.by_budget) is not None:
+        steps = range(len(table.budgets))
+        yield from grid_lines(budget_grid(table, order, steps), width)
+        if pairs := pairs_by_budget(table, steps):
+            yield from grid_lines(pairs, width)
+        for guarantee in sorted(set(table.guarantees) - {"exact"}):
+            yield from wrapped(f"In each column with errors, {GUARANTEES[guarantee].split(': ')[1]}.", width)
 
 
-def explanation_lines(explanation: Explanation, width: int) -> list[str]:
-    """Bars are shortened to fit, and sentences are wrapped."""
-    return [part for line in explanation._lines(width) for part in wrapped(line, width)]
+def _paragraph(lines: Iterable[str], width: int) -> list[str]:
+    return ["", *(part for line in lines for part in wrapped(line, width))]
 
 
 def _share_lines(report: Report, order: list[int], width: int | None) -> Iterator[str]:
@@ -98,10 +97,9 @@ def _summary(report: Report) -> Iterator[tuple[str, str]]:
         yield "", TIE_RULE
 
 
-def _selection_lines(
-    ranked: list[Hashable], rows: Mapping[Hashable, tuple[Hashable, ...]], width: int
-) -> Iterator[str]:
+def _selection_lines(ranked: list[Hashable], result: Result, width: int) -> Iterator[str]:
     """The owners who have selected rows, in the order of the shares, with a line each."""
+    rows = result.selected_rows or {}
     owners = [owner for owner in (*ranked, None) if rows.get(owner)]
     if owners:
         most = max(LEAST_NAME_WIDTH, width // 4)
@@ -109,11 +107,3 @@ def _selection_lines(
         room = max(2 * LEAST_NAME_WIDTH, width - GAP - widest(["owner", *labels]))
         lists = [row_list(rows[owner], room) for owner in owners]
         yield from grid_lines(Grid({"owner": labels, "selected rows": lists}, {}), width)
-
-
-def _budget_lines(table: SharesByBudget, order: list[int], width: int) -> Iterator[str]:
-    yield from grid_lines(budget_grid(table, order, range(len(table.budgets))), width)
-    if pairs := pairs_by_budget(table, range(len(table.budgets))):
-        yield from grid_lines(pairs, width)
-    for guarantee in sorted(set(table.guarantees) - {"exact"}):
-        yield from wrapped(f"In each column with errors, {GUARANTEES[guarantee].split(': ')[1]}.", width)

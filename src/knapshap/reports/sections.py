@@ -57,11 +57,9 @@ def pairs_by_budget(table: SharesByBudget, steps: Sequence[int]) -> Grid | None:
         return None
     if not (listed := found[0]._ranked(np.abs([pairs.values for pairs in found]).max(axis=0), _PAIRS_OF_EACH_SIGN)):
         return None
-    firsts, seconds = at = tuple(np.array(listed).T)
-    names = {
-        f"pair at {printable(table.limit)}": [table.names[each] for each in firsts],
-        "": [table.names[each] for each in seconds],
-    }
+    at = tuple(np.array(listed).T)
+    firsts, seconds = ([table.names[agent] for agent in side] for side in at)
+    names = {f"pair at {printable(table.limit)}": firsts, "": seconds}
     cells = (with_errors(pairs.values[at], pairs.errors[at]) for pairs in found)
     return Grid(names, {f"{table.budgets[step]:,.15g}": each for step, each in zip(steps, cells, strict=True)})
 
@@ -83,9 +81,8 @@ def _subtotals(result: Result, unions: tuple[Hashable, ...]) -> Grid:
 def _pairs(pairs: Interactions) -> Iterator[Block]:
     """A pair is listed only if its sign is clear of its error."""
     for sign, relation in zip((-1, 1), pairs._relations(), strict=True):
-        if not (
-            listed := pairs._ranked(sign * pairs.values * (np.abs(pairs.values) > pairs.errors), _PAIRS_OF_EACH_SIGN)
-        ):
+        strengths = sign * pairs.values * (np.abs(pairs.values) > pairs.errors)
+        if not (listed := pairs._ranked(strengths, _PAIRS_OF_EACH_SIGN)):
             yield [f"No two agents {'clearly ' * bool(pairs.errors.any())}{relation}."]
             continue
         at = tuple(np.array(listed).T)
@@ -102,8 +99,5 @@ def objection_lines(objection: Objection) -> list[str]:
         verdict = f"The strongest objection comes from a coalition that gains {objection.excess:,.6g} by leaving:"
     else:
         verdict = f"No coalition gains by leaving. The one that comes closest loses {abs(objection.excess):,.6g}:"
-    return [
-        verdict,
-        "  " + ", ".join(map(printable, objection.coalition)),
-        f"Its members' shares add up to {objection.allocated:,.6g}, against {objection.value:,.12g} on their own.",
-    ]
+    sums = f"Its members' shares add up to {objection.allocated:,.6g}, against {objection.value:,.12g} on their own."
+    return [verdict, "  " + ", ".join(map(printable, objection.coalition)), sums]

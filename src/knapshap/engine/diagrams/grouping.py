@@ -44,9 +44,8 @@ def table_diagram(value: Callable[[list[int]], Exact], groups: Ints, run: Run) -
         run.check()
         half = 2**layer
         gains, gain_labels = np.unique(table[half : 2 * half] - table[:half], return_inverse=True)
-        rows, states = np.unique(
-            np.column_stack([states[:half], states[half:], gain_labels]), return_inverse=True, axis=0
-        )
+        arcs = np.column_stack([states[:half], states[half:], gain_labels])
+        rows, states = np.unique(arcs, return_inverse=True, axis=0)
         states = states.ravel()
         layers.append(Arcs(rows[:, 0], rows[:, 1], gains[rows[:, 2]]))
     return Diagram.of_layers(layers[::-1], unit, order)

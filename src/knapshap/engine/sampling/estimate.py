@@ -98,13 +98,10 @@ class _Assessment(NamedTuple):
         variance at all, the error is then what a Poisson count of 0 allows.
         """
         noise = self.quantile * self.whole.noise / math.sqrt(growth)
-        seen, possible = (
-            self.quantile**2 / 2 * each[agents] / growth for each in (self.whole.seen, self.whole.possible)
-        )
+        pseudo_count = self.quantile**2 / 2
+        seen, possible = (pseudo_count * each[agents] / growth for each in (self.whole.seen, self.whole.possible))
         affordable = max(self.goal, noise[:-1].max()) * max(_CAUTION_ERROR, _CAUTION_WORK / (growth * self.work + 1))
-        cut = np.clip(
-            affordable / (self.quantile**2 / 2 * self.whole.possible[:-1].max() / growth or 1), _LEAST_CAUTION, 1
-        )
+        cut = np.clip(affordable / (pseudo_count * self.whole.possible[:-1].max() / growth or 1), _LEAST_CAUTION, 1)
         return np.asarray(np.hypot(noise[agents], np.maximum(seen, cut * possible)))
 
 
@@ -124,9 +121,8 @@ class _Sampling:
         """Sample until the tolerance is met or the effort is spent."""
         run, target, deadline = self._run, self._target, self._run.seconds_used() + self._most_seconds
         guess = abs(target.total or 0) / len(target.known)  # The largest share is at least this.
-        precision = Precision(
-            _GAP * target.tolerance * guess, self._most_work / _FIRST_SOLVES / (len(self._parts) or 1)
-        )
+        effort = self._most_work / _FIRST_SOLVES / (len(self._parts) or 1)
+        precision = Precision(_GAP * target.tolerance * guess, effort)
         for number, part in enumerate(self._parts):
             stream = Stream(part.oracle, part.classes, [seed, number], self._share_of(precision, part), run)
             stream.plan(_FIRST_STAGE, self._share_of(precision, part), quantile(self._intervals, _FIRST_STAGE), 0, 0)
@@ -137,9 +133,8 @@ class _Sampling:
                     break
         with run.attempt(math.inf, seconds=deadline - run.seconds_used() if self._limited else self._most_seconds):
             while (width := (now := self.assess()).estimate.width(target.normalize)) > target.tolerance:
-                if all(stream.finished for stream in self.streams) or (
-                    now.work > self._most_work and not self._limited
-                ):
+                is_spent = now.work > self._most_work and not self._limited
+                if is_spent or all(stream.finished for stream in self.streams):
                     return "effort"
                 precision = self._stage(now, width, precision)
         return "tolerance"
@@ -150,17 +145,16 @@ class _Sampling:
     def assess(self) -> _Assessment:
         """Combine the streams. A game that cannot bound its gaps is taken to allow twice its largest share."""
         target, summaries = self._target, [stream.summary() for stream in self.streams]
-        spreads = [
-            (2 * np.abs(summary.values).max() or 1.0) if part.oracle.spread is None else part.oracle.spread
-            for part, summary in zip(self._parts, summaries, strict=True)
-        ]
+        spreads = []
+        for part, summary in zip(self._parts, summaries, strict=True):
+            spread = part.oracle.spread
+            spreads.append((2 * np.abs(summary.values).max() or 1.0) if spread is None else spread)
         whole = combined(self._parts, summaries, spreads, len(target.known))
         fewest = min((stream.count for stream in self.streams if not stream.finished), default=10**9)
         goal = target.tolerance * np.abs(np.clip(whole.values[:-1] + target.known, *target.bounds)).max()
         work = sum(stream.work for stream in self.streams)
-        now = _Assessment(
-            Estimate(*whole[:2], 0), whole, summaries, spreads, quantile(self._intervals, fewest), goal, work
-        )
+        unbounded = Estimate(*whole[:2], 0)
+        now = _Assessment(unbounded, whole, summaries, spreads, quantile(self._intervals, fewest), goal, work)
         return now._replace(estimate=within_ranges(whole.values, now.chance_errors(1) + now.bias(), target))
 
     def _stage(self, now: _Assessment, width: float, precision: Precision) -> Precision:

@@ -86,15 +86,12 @@ class InducedSubgraphGame(GraphGame):
         links, loops = np.flatnonzero(~is_loop), np.flatnonzero(is_loop)
         who = np.concatenate([graph.pairs[links, 0], graph.pairs[links, 1], graph.pairs[loops, 0]])
         edges = np.concatenate([links, links, loops])
-        shape, shapes = is_loop[edges], np.array([[1, 0, 1], [0, 0, 0]])
-        return Pivots(
-            len(self),
-            who,
-            shape.astype(int),
-            shapes,
-            graph.weights.floats[edges],
-            lambda: list(map(graph.weights.exact_within(run).__getitem__, edges.tolist())),
-        )
+        shape, shapes = is_loop[edges].astype(int), np.array([[1, 0, 1], [0, 0, 0]])
+
+        def exact_weights() -> list[Exact]:
+            return list(map(graph.weights.exact_within(run).__getitem__, edges.tolist()))
+
+        return Pivots(len(self), who, shape, shapes, graph.weights.floats[edges], exact_weights)
 
     def _summands(self, run: Run) -> Iterator[tuple[Exact, Game, Ints]]:
         """Each edge is a vote that needs all of its ends."""
@@ -173,11 +170,8 @@ class NeighborsGame(GraphGame):
         """Each node makes a vote of its neighbours, which the node itself can win alone."""
         for node, need in enumerate(self._needs.tolist()):
             neighbours, _ = self._graph.around(node)
-            yield (
-                1,
-                WeightedVotingGame(weights=[need] + [1] * len(neighbours), quota=need),
-                np.array([node, *neighbours]),
-            )
+            vote = WeightedVotingGame(weights=[need] + [1] * len(neighbours), quota=need)
+            yield 1, vote, np.array([node, *neighbours])
 
     def _marginal_range(self) -> tuple[Floats, Floats]:
         return np.zeros(len(self)), np.diff(self._graph.outgoing.starts) + 1.0
@@ -222,9 +216,6 @@ class ReachGame(NeighborsGame):
     def __init__(self, graph: GraphLike, *, names: int | Iterable[Hashable] | None = None) -> None:
         super().__init__(graph, k=1, names=names)
 
-    def _describe(self) -> Description[BaseGame]:
-        return Description(self._definition)
-
     def _data(self) -> dict[str, Any]:
         return self._graph.data()
 
@@ -263,9 +254,8 @@ class InfluenceGame(GraphGame):
 
     def __init__(self, graph: GraphLike, *, threshold: PerNode, names: int | Iterable[Hashable] | None = None) -> None:
         super().__init__(graph, names, "influence")
-        self._thresholds = [
-            non_negative(each, "the threshold") for each in self._graph.per_node(threshold, "threshold")
-        ]
+        given = self._graph.per_node(threshold, "threshold")
+        self._thresholds = [non_negative(each, "the threshold") for each in given]
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
         present, (nodes, neighbours, edges, _) = membership(members, len(self)), self._graph.incoming

@@ -120,12 +120,8 @@ class GreedyKnapsackGame(SelectingGame):
         from .states import GreedyStates
 
         values, unit, rounding = self._whole_values if exact else self._whole_values.in_int64()
-        return build_diagram(
-            [GreedyStates(self._whole_costs, values.astype(np.result_type(values, self._whole_costs)), self._room)],
-            unit,
-            run,
-            rounding,
-        )
+        states = GreedyStates(self._whole_costs, values.astype(np.result_type(values, self._whole_costs)), self._room)
+        return build_diagram([states], unit, run, rounding)
 
     def _diagram(self, groups: Ints, run: Run) -> Diagram:
         """The heuristic's states hold only in the order of its queue, so other groups need every coalition's value."""
@@ -162,12 +158,9 @@ class GreedyKnapsackGame(SelectingGame):
 
     def _workload(self) -> Workload:
         """NumPy takes about 30 ns a coalition. The exact attempt gets about as much work as sampling would take."""
-        return Workload(
-            enumeration=enumeration_work(len(self._queue), 30),
-            evaluation=python_evaluation_work(len(self)),
-            exact_allowance=3 * SECOND,
-            enumerate_first=len(self._queue) <= FEW_AGENTS,
-        )
+        enumeration, evaluation = enumeration_work(len(self._queue), 30), python_evaluation_work(len(self))
+        is_few = len(self._queue) <= FEW_AGENTS
+        return Workload(enumeration, evaluation, exact_allowance=3 * SECOND, enumerate_first=is_few)
 
     def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
         from ..knapsack.oracle import OneBudgetOracle
@@ -200,9 +193,5 @@ class GreedyKnapsackGame(SelectingGame):
         )
 
     def _data(self) -> dict[str, Any]:
-        return {
-            "names": list(self._names),
-            "costs": self._costs.exact,
-            "values": self._values.exact,
-            "budget": self._budget,
-        }
+        costs, values = self._costs.exact, self._values.exact
+        return {"names": list(self._names), "costs": costs, "values": values, "budget": self._budget}

@@ -20,11 +20,8 @@ def greedy_thresholds(
     costs: list[Exact], values: list[Exact], budget: Exact, run: Run, agent: int, chosen: set[int]
 ) -> Thresholds:
     """`chosen` is the heuristic's selection from all agents."""
-    cost, value, queue = (
-        costs[agent],
-        values[agent],
-        [each for each in queue_of(costs, values, budget) if each != agent],
-    )
+    cost, value = costs[agent], values[agent]
+    queue = [each for each in queue_of(costs, values, budget) if each != agent]
     densities = [Fraction(values[other], costs[other]) for other in queue]
     spent, totals = ([0, *accumulate(column[other] for other in queue)] for column in (costs, values))
     single = max((values[other] for other in queue), default=0)

@@ -40,10 +40,10 @@ def split(constraints: Constraints, values: Sequence[Exact], known: KnownParts |
     """
     wanted = (agent for agent, value in enumerate(values) if value > 0 or agent in constraints.mandatory)
     useful = constraints.with_prerequisites(agent for agent in wanted if agent not in constraints.unselectable)
-    limits = [
-        replace(limit, amounts={agent: amount for agent, amount in limit.amounts.items() if amount and agent in useful})
-        for limit in constraints.limits
-    ]
+    limits = []
+    for limit in constraints.limits:
+        amounts = {agent: amount for agent, amount in limit.amounts.items() if amount and agent in useful}
+        limits.append(replace(limit, amounts=amounts))
     limits = _binding(limits) + list(_cliques(constraints.conflicts, useful))
     by_depth = sorted(useful & constraints.needs.keys(), key=lambda agent: (len(constraints.closures[agent]), agent))
     needs = [(agent, needed) for agent in by_depth for needed in sorted(constraints.needs[agent])]
@@ -80,10 +80,10 @@ def _part(
 ) -> BaseGame:
     """The game of these agents, who are named by their positions in the whole."""
     local, own = {agent: at for at, agent in enumerate(agents)}, [values[agent] for agent in agents]
-    rows = [
-        Row(np.array([local[agent] for agent in limit.amounts]), *whole_costs([*limit.amounts.values()], limit.bound))
-        for limit in limits
-    ]
+    rows = []
+    for limit in limits:
+        amounts, bound = whole_costs([*limit.amounts.values()], limit.bound)
+        rows.append(Row(np.array([local[agent] for agent in limit.amounts]), amounts, bound))
     forced = np.array([local[agent] for agent in agents if agent in mandatory], np.int64)
     if len(rows) == 1 and not needs and not len(forced):
         if (rows[0].amounts == 1).all():
@@ -103,11 +103,8 @@ def _binding(limits: list[Limit]) -> list[Limit]:
         if sum(limit.amounts.values()) > limit.bound:
             families.setdefault(limit.family if limit.family >= 0 else -1 - number, []).append(limit)
     for key, family in families.items():
-        others = [
-            {agent: limit for limit in other for agent in limit.amounts}
-            for other in families.values()
-            if other is not family
-        ]
+        other_families = (other for other in families.values() if other is not family)
+        others = [{agent: limit for limit in other for agent in limit.amounts} for other in other_families]
         families[key] = [limit for limit in family if all(_most_used(limit, each) > limit.bound for each in others)]
     return [limit for family in families.values() for limit in family]
 

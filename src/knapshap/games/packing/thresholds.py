@@ -51,20 +51,15 @@ class Alternatives:
 
         The search is a bisection. A selection that succeeds shows how much room it leaves, and the cost jumps by that.
         """
-        limits = self._constraints.limits
+        constraints, limits = self._constraints, self._constraints.limits
         charged = [limit for limit in limits if limit.cost == label and agent in limit.amounts]
-        constraints = self._constraints
         if rival and len(limits) == 1 and not (constraints.needs or constraints.conflicts or constraints.mandatory):
             return self._room_beside(agent, limits[0], rival.value - self._values[agent])
 
         def reached(cost: Exact) -> Exact | None:
             """The highest cost that the best selection at this cost allows, if it matches the rival."""
-            priced = [
-                replace(each, amounts=each.amounts | {agent: cost})
-                if each.cost == label and agent in each.amounts
-                else each
-                for each in limits
-            ]
+            changed = {id(each): replace(each, amounts=each.amounts | {agent: cost}) for each in charged}
+            priced = [changed.get(id(each), each) for each in limits]
             if (best := self._best([agent], set(), priced)) is None or (rival and best.value < rival.value):
                 return None
             return min(_room(limit, best.chosen - {agent}) for limit in charged)

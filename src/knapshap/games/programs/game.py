@@ -40,9 +40,8 @@ class OptimumGame(Game):
         self._solved: Form | None = None
 
     def _describe(self) -> Description[BaseGame]:
-        return Description(
-            "the optimum of the model once everybody else is taken out", not self._program.model.maximize
-        )
+        definition = "the optimum of the model once everybody else is taken out"
+        return Description(definition, is_cost=not self._program.model.maximize)
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
         return exact_number(self._evaluate(membership(members, len(self))[None, :], run)[0], "an optimum")
@@ -62,10 +61,8 @@ class OptimumGame(Game):
 
     def _form(self, run: Run, exact: bool) -> Form:
         if self._solved is None:  # The form is kept, since it serves every index and every explanation.
-            if suits_bases(self._program):
-                self._solved = self._tallied(table_by_bases(self._program, run), run)
-            else:
-                self._solved = rules_form(self._program, run)
+            table = table_by_bases(self._program, run) if suits_bases(self._program) else None
+            self._solved = rules_form(self._program, run) if table is None else self._tallied(table, run)
         return self._solved
 
     def _tallied(self, table: Floats, run: Run) -> Form:
@@ -84,9 +81,8 @@ class OptimumGame(Game):
         from .oracle import program_oracles  # It loads Numba, which exact shares do not need.
 
         providers = self._program.providers
-        run.interruptibly(
-            partial(solve_all, self._program, np.array([~providers, providers]), run, Precision(effort=0))
-        )
+        coalitions = np.array([~providers, providers])
+        run.interruptibly(partial(solve_all, self._program, coalitions, run, Precision(effort=0)))
         return program_oracles(self._program, index, run)
 
     def _workload(self) -> Workload:

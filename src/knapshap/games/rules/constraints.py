@@ -55,10 +55,9 @@ class Constraints:
 
     def cycles(self) -> list[list[int]]:
         """The groups of agents that require each other, and so are selected all or none."""
-        groups = {
-            tuple(sorted(other for other in closure if agent in self.closures.get(other, ())))
-            for agent, closure in self.closures.items()
-        }
+        groups = set()
+        for agent, closure in self.closures.items():
+            groups.add(tuple(sorted(other for other in closure if agent in self.closures.get(other, ()))))
         return [list(group) for group in sorted(groups) if len(group) > 1]
 
     def check_mandatory(self) -> None:
@@ -76,12 +75,10 @@ class Constraints:
     @cached_property
     def unselectable(self) -> dict[int, str]:
         """The agents that no selection can have, each with the cause."""
-        causes = {
-            agent: f"it alone exceeds {limit.title}"
-            for limit in reversed(self.limits)
-            for agent, amount in limit.amounts.items()
-            if amount > limit.bound
-        }
+        causes: dict[int, str] = {}
+        for limit in reversed(self.limits):
+            too_large = (agent for agent, amount in limit.amounts.items() if amount > limit.bound)
+            causes |= dict.fromkeys(too_large, f"it alone exceeds {limit.title}")
         for agent, closure in self.closures.items():
             if agent not in causes and (breach := self._breach(closure)):
                 causes[agent] = f"it requires {self._listed(sorted(closure - {agent}))}, and {breach[1]}"

@@ -88,10 +88,9 @@ class BestCoverage(ClaimsGame):
 
     def _workload(self) -> Workload:
         """Weighing a coalition's items is one more pass over the table, however many items there are."""
-        workload = super()._workload()
-        return (
-            workload if self._equal_prices else workload._replace(enumeration=enumeration_work(len(self._active), 12))
-        )
+        if self._equal_prices:
+            return super()._workload()
+        return super()._workload()._replace(enumeration=enumeration_work(len(self._active), 12))
 
     def _set_system(self, prices: Ints) -> SetSystem:
         twins = classes_of(map(tuple, self._wanted)).tolist()

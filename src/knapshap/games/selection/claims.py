@@ -35,10 +35,7 @@ class ClaimsGame(SearchingGame):
     """Agents that want nothing are null players. The others are called active, and are numbered among themselves."""
 
     def __init__(self, wanted: list[list[int]], claimed: list[list[int]], prices: Scaled, k: int) -> None:
-        """`wanted` and `claimed` list elements for each agent.
-
-        Elements are numbered from 0, and `prices` are theirs.
-        """
+        """`wanted` and `claimed` list each agent's elements, which are numbered from 0 and have these `prices`."""
         self._k, self._prices = k, prices
         self._active = np.array([agent for agent, elements in enumerate(wanted) if elements and k], dtype=np.int64)
         self._wanted, self._claimed = ([elements[agent] for agent in self._active] for elements in (wanted, claimed))
@@ -81,9 +78,8 @@ class ClaimsGame(SearchingGame):
         shift = max((int(counts.sum()) * (len(self._active) + len(counts) + 1)).bit_length() - 62, 0)
         if not shift and counts.dtype != object:
             return self._prices
-        return Scaled(
-            (counts >> shift).astype(np.int64), unit * 2**shift, float(unit * 2**shift) * len(counts) * bool(shift)
-        )
+        rounding = float(unit * 2**shift) * len(counts) * bool(shift)
+        return Scaled((counts >> shift).astype(np.int64), unit * 2**shift, rounding)
 
     def _search(self, present: Flags, effort: float, run: Run) -> Incumbent:
         from .oracle import best_selection
@@ -132,16 +128,14 @@ class ClaimsGame(SearchingGame):
 
         counts, unit, rounding = self._prices if exact else self._short_prices
         counts = counts.astype(object) if exact and self._short_prices.rounding else counts
-        return build_diagram(
-            frontier_decompositions(self._wanted, self._claimed, counts, self._k, groups), unit, run, rounding
-        )
+        decompositions = frontier_decompositions(self._wanted, self._claimed, counts, self._k, groups)
+        return build_diagram(decompositions, unit, run, rounding)
 
     def _workload(self) -> Workload:
         """Enumeration values each allowed selection, 64 elements to a machine word, and then takes a subset maximum."""
         agents = len(self._active)
-        allowed = (
-            sum(math.comb(agents, size) for size in range(min(self._k, agents) + 1)) if agents <= MOST_AGENTS else 0
-        )
+        sizes = range(min(self._k, agents) + 1)
+        allowed = sum(math.comb(agents, size) for size in sizes) if agents <= MOST_AGENTS else 0
         enumeration = enumeration_work(agents, 4) + allowed * (5 + len(self._prices.counts) / 30)
         return super()._workload()._replace(enumeration=enumeration, exact_allowance=40 * SECOND)
 

@@ -80,18 +80,13 @@ class IndependentSetGame(ClaimsGame, SelectingGame):
         self._values = Numbers(self._graph.per_node(given, "value"), "value", self._names)
         for node in self._graph.pairs[self._graph.pairs[:, 0] == self._graph.pairs[:, 1], 0][:1].tolist():
             raise InputError(f"node {shown(self._names[node])} has an edge to itself")
-        useful = {
-            node: element
-            for element, node in enumerate(node for node, value in enumerate(self._values.exact) if value > 0)
-        }
+        positive = [node for node, value in enumerate(self._values.exact) if value > 0]
+        useful = {node: element for element, node in enumerate(positive)}
         wanted = [[useful[node]] if node in useful else [] for node in range(len(self))]
-        claimed = [
-            sorted(useful[other] for other in [node, *self._graph.around(node)[0]] if other in useful)
-            for node in range(len(self))
-        ]
-        super().__init__(
-            wanted, claimed, Scaled.of([self._values.exact[node] for node in useful]), whole_number(k, "k")
-        )
+        neighbourhoods = ([node, *self._graph.around(node)[0]] for node in range(len(self)))
+        claimed = [sorted(useful[node] for node in nodes if node in useful) for nodes in neighbourhoods]
+        prices = Scaled.of([self._values.exact[node] for node in positive])
+        super().__init__(wanted, claimed, prices, whole_number(k, "k"))
 
     @property
     def values(self) -> Floats:
@@ -101,9 +96,8 @@ class IndependentSetGame(ClaimsGame, SelectingGame):
     @cached_property
     def _constraints(self) -> Constraints:
         conflicts = {node: set(around) for node in range(len(self)) if (around := self._graph.around(node)[0])}
-        return Constraints(
-            self._names, [Limit(dict.fromkeys(range(len(self)), 1), self._k, f"k = {self._k}")], conflicts
-        )
+        limit = Limit(dict.fromkeys(range(len(self)), 1), self._k, f"k = {self._k}")
+        return Constraints(self._names, [limit], conflicts)
 
     def _unlimited(self, run: Run, exact: bool) -> Form | None:
         """With no edges, or with one pick, this is a top-k game. With no limit, it is the sum of its components."""
@@ -124,9 +118,8 @@ class IndependentSetGame(ClaimsGame, SelectingGame):
 
     def _part_form(self, part: list[int], run: Run, exact: bool) -> Form:
         edges = [(node, other) for node in part for other in self._claimed[node] if node < other]
-        game = IndependentSetGame(
-            edges, values={node: self._values.exact[self._active[node]] for node in part}, k=len(part)
-        )
+        values = {node: self._values.exact[self._active[node]] for node in part}
+        game = IndependentSetGame(edges, values=values, k=len(part))
         return game._enumerated(run, exact) if 1 < len(part) <= _SMALL_PART else game._form(run, exact)
 
     def _block_values(self, prices: Ints) -> BlockValues:
@@ -137,11 +130,8 @@ class IndependentSetGame(ClaimsGame, SelectingGame):
         masks = subsets_by_size(low)[0]
         for node in range(low):
             masks = masks[(masks >> node & 1 == 0) | (masks & around[node] == 0)]
-        sizes, sums, high_sums = (
-            np.bitwise_count(masks),
-            subset_sums(prices[:low])[masks],
-            subset_sums(prices[low : len(around)]),
-        )
+        sizes = np.bitwise_count(masks)
+        sums, high_sums = subset_sums(prices[:low])[masks], subset_sums(prices[low : len(around)])
 
         def block_values(high: int) -> Ints | None:
             blocked = 0
@@ -191,18 +181,15 @@ class IndependentSetGame(ClaimsGame, SelectingGame):
         apart = [(value, frozenset(self._graph.around(node)[0])) for node, value in enumerate(self._values.exact)]
         open_twins = classes_of(apart)
         alone = np.bincount(open_twins)[open_twins] == 1
-        return classes_of(
-            (alone[node], value, others | {node} if alone[node] else others)
-            for node, (value, others) in enumerate(apart)
-        )
+        keys = ((value, others | {node} if alone[node] else others) for node, (value, others) in enumerate(apart))
+        return classes_of(zip(alone, keys, strict=True))
 
     def _describe(self) -> Description[BaseGame]:
-        return self._described(
-            "the best selection of its members in which no two conflict",
-            {"k": self._k},
-            {"value": self.values},
-            thresholds=lambda effort, run: Alternatives(self._constraints, self._values.exact, effort, run),
-        )
+        definition = "the best selection of its members in which no two conflict"
+        return self._described(definition, {"k": self._k}, {"value": self.values}, thresholds=self._alternatives)
+
+    def _alternatives(self, effort: float, run: Run) -> Alternatives:
+        return Alternatives(self._constraints, self._values.exact, effort, run)
 
     def _data(self) -> dict[str, Any]:
         return self._graph.data() | {"values": self._values.exact, "k": self._k}

@@ -50,16 +50,17 @@ class Compound(BaseGame):
     @cached_property
     def _placed(self) -> list[tuple[BaseGame, Ints]]:
         """The parts, each with its agents' positions in this game."""
-        return [(part, np.array([self._positions[name] for name in part.names], np.int64)) for part in self._parts]
+        return [(part, self._sum._positions_of(part)) for part in self._parts]
 
     @cached_property
     def _votes(self) -> Joined | None:
         """The weighted votes that it is made of, if it is made of nothing else."""
-        parts = [
-            (part._votes if isinstance(part, Compound) else part._describe().vote, at) for part, at in self._placed
-        ]
-        votes = [(vote, at) for vote, at in parts if vote is not None]
-        return Joined(self._joint == "all-of", votes) if len(votes) == len(parts) else None
+        votes = []
+        for part, at in self._placed:
+            if (vote := part._votes if isinstance(part, Compound) else part._describe().vote) is None:
+                return None
+            votes.append((vote, at))
+        return Joined(self._joint == "all-of", votes)
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
         present = membership(members, len(self))
@@ -82,9 +83,9 @@ class Compound(BaseGame):
     def _diagram(self, groups: Ints, run: Run) -> Diagram:
         from .compound_states import compound_diagram
 
-        return (
-            compound_diagram(self._votes, groups, run) if self._votes and len(self) else super()._diagram(groups, run)
-        )
+        if self._votes and len(self):
+            return compound_diagram(self._votes, groups, run)
+        return super()._diagram(groups, run)
 
     def _symmetry_classes(self) -> Ints:
         return self._sum._symmetry_classes()
@@ -112,6 +113,5 @@ def _check_part(game: BaseGame, operator: str) -> None:
             with Run() as run, run.attempt(_CHECKING_WORK):
                 outcomes(game, f"the operator {operator}", run)
         except TooBigError as error:
-            raise TooBigError(
-                f"{operator} cannot check that {game!r} is a game of winning and losing: {error}"
-            ) from None
+            message = f"{operator} cannot check that {game!r} is a game of winning and losing: {error}"
+            raise TooBigError(message) from None

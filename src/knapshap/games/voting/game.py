@@ -90,10 +90,9 @@ class WeightedVotingGame(Game):
             self._quotas.append(_quota(given, total, unit))
             rules.append((listed, -(-self._quotas[-1] // unit)))
             if not isinstance(given, str) and 0 < self._quotas[-1] < 1 and unit.denominator == 1:
-                message = (
-                    f"any one voter reaches a quota of {float(self._quotas[-1]):.4g}; for a part of the total, write"
-                )
-                warnings.warn(f"{message} it as text, such as '2/3' or '50%'", KnapshapWarning, stacklevel=2)
+                cause = f"any one voter reaches a quota of {float(self._quotas[-1]):.4g}"
+                mend = "for a part of the total, write it as text, such as '2/3' or '50%'"
+                warnings.warn(f"{cause}; {mend}", KnapshapWarning, stacklevel=2)
             if rules[-1][1] > total:
                 _warn(f"the quota of {float(self._quotas[-1]):g} is above the total {label} of {float(total * unit):g}")
         if self._min_members > len(self):
@@ -117,10 +116,8 @@ class WeightedVotingGame(Game):
         return self._min_members
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
-        reached = (
-            sum(column.exact[member] for member in members) >= quota
-            for column, quota in zip(self._weights.values(), self._quotas, strict=True)
-        )
+        majorities = zip(self._weights.values(), self._quotas, strict=True)
+        reached = (sum(column.exact[member] for member in members) >= quota for column, quota in majorities)
         return int(len(members) >= self._min_members and all(reached))
 
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
@@ -163,11 +160,10 @@ class WeightedVotingGame(Game):
 
     def _workload(self) -> Workload:
         """NumPy takes about 5 ns a coalition to compare the weights and add up the table, and v(S) is one product."""
-        return Workload(
-            enumeration=enumeration_work(len(self._voters), 5),
-            evaluation=python_evaluation_work(len(self)) if self._votes.dtype == object else 20 + 2 * self._votes.size,
-            enumerate_first=0 < len(self._voters) <= FEW_AGENTS and self._votes.dtype != object,
-        )
+        voters, is_long = len(self._voters), self._votes.dtype == object
+        evaluation = python_evaluation_work(len(self)) if is_long else 20 + 2 * self._votes.size
+        is_quick = 0 < voters <= FEW_AGENTS and not is_long
+        return Workload(enumeration_work(voters, 5), evaluation, enumerate_first=is_quick)
 
     def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
         from .oracle import VotingOracle
@@ -204,12 +200,10 @@ def _presolve(rules: list[tuple[list[int], int]], agents: int) -> tuple[Ints, In
     Each rule is one majority: everybody's votes, and how many are needed. Votes above the need are cut down to it. If
     the outcome is the same for every coalition, no voter is left.
     """
-    if any(need > sum(counts) for counts, need in rules):
-        rules = []
+    can_win = all(need <= sum(counts) for counts, need in rules)
+    binding = [(counts, need) for counts, need in rules if need] if can_win else []
     rules = [
-        (counts if max(counts) <= need else [min(count, need) for count in counts], need)
-        for counts, need in rules
-        if need
+        (counts if max(counts) <= need else [min(each, need) for each in counts], need) for counts, need in binding
     ]
     dtype = np.int64 if all(sum(counts) < INT_LIMIT for counts, _ in rules) else object
     votes = np.array([counts for counts, _ in rules], dtype).reshape(len(rules), agents).T
@@ -229,9 +223,8 @@ def _quota(given: Any, total: int, unit: Exact) -> Exact:
         return non_negative(given, "the quota")
     match = re.fullmatch(rf"{_DECIMAL}(?:%\s*|/{_DECIMAL})", given)
     if not match or not Fraction(match[2] or 100):
-        raise InputError(
-            f"the quota must be a number, a percentage such as '65%' or a fraction such as '2/3', not {shown(given)}"
-        )
+        kinds = "a number, a percentage such as '65%' or a fraction such as '2/3'"
+        raise InputError(f"the quota must be {kinds}, not {shown(given)}")
     return total * unit * Fraction(match[1]) / Fraction(match[2] or 100)
 
 

@@ -65,18 +65,12 @@ def largest(values: Floats, count: int) -> list[int]:
 
 def bars(result: Result, listed: list[int], scale: Scale) -> list[dict[str, Any]]:
     """The listed shares that are largest in size, in falling order. `row` is a position among the listed."""
-    values, errors = result.values[listed], result.errors[listed]
-    return [
-        {
-            "row": row,
-            "style": scale.style(values[row], errors[row]),
-            "kind": " ".join(
-                ["reserve"] * (result.selected is not None and not result.selected[listed[row]])
-                + ["unsure"] * bool(errors[row])
-            ),
-        }
-        for row in largest(values, MOST_BARS)
-    ]
+    values, errors, drawn = result.values[listed], result.errors[listed], []
+    for row in largest(values, MOST_BARS):
+        is_reserve = result.selected is not None and not result.selected[listed[row]]
+        kinds = ["reserve"] * is_reserve + ["unsure"] * bool(errors[row])
+        drawn.append({"row": row, "style": scale.style(values[row], errors[row]), "kind": " ".join(kinds)})
+    return drawn
 
 
 def scale_of(result: Result) -> Scale:
@@ -92,10 +86,8 @@ def slider_stops(report: Report, listed: list[int], scale: Scale) -> list[dict[s
     actual = _stop(report, report.result, table._actual, listed, scale) | {"actual": True}
     others = sorted({budget: at for at, budget in enumerate(table.budgets.tolist()) if budget != table._actual}.items())
     room = max(2, _SLIDER_BYTES // len(json.dumps(actual)) - 1)
-    stops = [
-        _stop(report, table.results[step], budget, listed, scale)
-        for budget, step in (others[at] for at in spread(len(others), room))
-    ]
+    kept = (others[at] for at in spread(len(others), room))
+    stops = [_stop(report, table.results[step], budget, listed, scale) for budget, step in kept]
     return sorted([actual, *stops], key=lambda stop: stop["amount"])
 
 

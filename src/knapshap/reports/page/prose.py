@@ -8,10 +8,6 @@ from ...results.result import Result
 from ...solvers.table import ANSWERS
 from ...support.text import printable
 
-_GAINS = {
-    False: "The column alone has what each would have on its own, and its gain is how much more its share is.",
-    True: "The column alone has what each would pay on its own, and its gain is how much less its share is.",
-}
 _GUARANTEES = {
     "exact": "The shares are exact, and rounded only for display.",
     "bound": "The shares are approximate. Each true share is certainly within the ± beside it.",
@@ -51,10 +47,9 @@ def headline(report: Report) -> str:
 
 def what_is_split(report: Report) -> list[str]:
     result, definition = report.result, report.result.settings.get("game", {}).get("definition")
+    unknown = "The game gives a value to every group of members."
     return [
-        f"A group is worth {printable(definition)}."
-        if definition
-        else "The game gives a value to every group of members.",
+        f"A group is worth {printable(definition)}." if definition else unknown,
         *["A group of owners has all the rows of its members."] * is_among_owners(result),
         *["The values are costs, so the shares are too, and a negative share is a credit."] * result._is_cost,
     ]
@@ -64,17 +59,17 @@ def method(report: Report) -> list[str]:
     result, options = report.result, report.result.settings.get("solver", {})
     given = [f"{key} = {options[key]:g}" for key in ("alpha", "beta", "p") if key in options]
     has_reserves = result.selected is not None and bool((result.values[~result.selected] > 0).any())
-    epsilon = result.least_core_epsilon
-    core = (
-        "Every split leaves some group better off on its own." if (epsilon or 0) > 0 else "No group gains by leaving."
-    )
+    verb, change = ("pay", "less") if result._is_cost else ("have", "more")
+    gains = f"The column alone has what each would {verb} on its own, and its gain is how much {change} its share is."
+    is_empty = (result.least_core_epsilon or 0) > 0
+    core = "Every split leaves some group better off on its own." if is_empty else "No group gains by leaving."
     return [
         ANSWERS[result.index].meaning if result.index in ANSWERS else f"The index is {printable(result.index)}.",
         *["One who is not selected can still earn, by being there to step in."] * has_reserves,
         *[f"Here {' and '.join(given)}."] * bool(given),
-        *[core] * (epsilon is not None),
+        *[core] * (result.least_core_epsilon is not None),
         *["They were then divided by their sum, so that they add up to 1."] * result.normalized,
-        *[_GAINS[result._is_cost]] * (result.alone is not None),
+        *[gains] * (result.alone is not None),
         *[f"Payouts are rounded to the cent. {TIE_RULE}"] * bool(report.payouts),
         *["A negative payout is a credit."] * bool(report.payouts and min(report.payouts.amounts) < 0),
     ]

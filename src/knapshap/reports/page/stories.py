@@ -55,13 +55,9 @@ def left_out(report: Report, found: Explanations, listed: list[int], told: int) 
         said.append("What each adds to groups of different sizes would have taken too long to work out.")
     asked = report.explanation and report.result._position(report.explanation.name)
     if missing := sum(found.standings[agent] is None and agent != asked for agent in listed[:told]):
-        said.append(
-            f"Finding the rivals, and what would change the selection, would have taken too long for "
-            f"{missing:,} of the {len(listed):,}. The largest shares came first."
-        )
-    if told < len(listed):
-        said.append(
-            f"The explanations of the {len(listed) - told:,} smallest shares would have made the file too large."
-        )
+        cause = "Finding the rivals, and what would change the selection, would have taken too long"
+        said.append(f"{cause} for {missing:,} of the {len(listed):,}. The largest shares came first.")
+    if untold := max(len(listed) - told, 0):
+        said.append(f"The explanations of the {untold:,} smallest shares would have made the file too large.")
     hint = ["The option --explain NAME adds any one explanation in full."] * (report.result.index in MEAN_OF_CURVE)
     return said and said + hint
