@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from knapshap.cli.commands import budgets, networks
+from knapshap.cli import commands
 from knapshap.cli.options import Items, Rules
 from knapshap.readers.source import Source
 
@@ -97,8 +97,8 @@ def reading(inputs: Inputs) -> None:
         }
         for label, text in files.items():
             read = {
-                "ballots": partial(budgets.knapsack, items=Items(), rules=Rules()),
-                "edges": partial(networks.graph, game="reach"),
-            }.get(label, partial(budgets.top_k, k=5, rules=Rules()))
+                "ballots": partial(commands.knapsack, items=Items(), rules=Rules()),
+                "edges": partial(commands.graph, game="reach"),
+            }.get(label, partial(commands.top_k, k=5, rules=Rules()))
             timing = timed(lambda read=read, text=text: read(Source("file", text.encode())), 0)
             print(f"{count:,} {label}: {timing}", flush=True)

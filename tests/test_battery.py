@@ -102,7 +102,7 @@ OPTIONS = {
 def little_effort(monkeypatch):
     monkeypatch.setattr("knapshap.engine.sampling.estimate.MOST_WORK", 3e7)
     monkeypatch.setattr("knapshap.answers.averages._EFFORT", 3e7)
-    monkeypatch.setattr("knapshap.answers.explanations.everyone._LEAST_SECONDS", 600)
+    monkeypatch.setattr("knapshap.answers.explanations.curves._LEAST_SECONDS", 600)
 
 
 def agrees(found, expected, scale=0.0):

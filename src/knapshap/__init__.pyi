@@ -42,19 +42,23 @@ from .reports.data import save_result as save_result
 from .results.by_budget import SharesByBudget as SharesByBudget
 from .results.explanation import Explanation as Explanation
 from .results.interactions import Interactions as Interactions
-from .results.objection import Objection as Objection
 from .results.payout import Payouts as Payouts, payouts as payouts
+from .results.report import Objection as Objection
 from .results.result import Result as Result
-from .solvers.pairs import interactions as interactions
-from .solvers.power import power_index as power_index
-from .solvers.semivalues import banzhaf as banzhaf, semivalue as semivalue, shapley as shapley
+from .solvers.indices import (
+    banzhaf as banzhaf,
+    banzhaf_owen as banzhaf_owen,
+    owen as owen,
+    power_index as power_index,
+    semivalue as semivalue,
+    shapley as shapley,
+)
 from .solvers.stability import (
     nucleolus as nucleolus,
     prenucleolus as prenucleolus,
     strongest_objection as strongest_objection,
     with_alone as with_alone,
 )
-from .solvers.unions import banzhaf_owen as banzhaf_owen, owen as owen
-from .solvers.what_if import explain as explain, shares_by_budget as shares_by_budget
+from .solvers.what_if import explain as explain, interactions as interactions, shares_by_budget as shares_by_budget
 
 __version__: str

@@ -9,8 +9,7 @@ from pathlib import Path
 import pytest
 from rich.cells import cell_len
 
-from knapshap.cli.app import app
-from knapshap.cli.help import command_help
+from knapshap.cli.app import app, command_help
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 COMMANDS = [command.name for command in app.registered_commands]

@@ -17,7 +17,7 @@ from test_spreadsheets import TEAM
 from test_workbooks import ODS_FAULTS, formulas, repacked
 
 import knapshap as ks
-from knapshap.cli.commands import budgets, coverage, networks, stated, voting
+from knapshap.cli import commands
 from knapshap.cli.options import Items, Rules
 from knapshap.readers.owners import Loaded
 from knapshap.readers.source import Reading, Source
@@ -30,7 +30,7 @@ RULES = Rules(["dept=2"], ["dept:north=6"], ["needs"], ["clashes"], ["must"])
 
 
 def knapsack(source, budget=None, rules=None, **items):
-    return budgets.knapsack(source, budget, items=Items(**items), rules=rules or Rules())
+    return commands.knapsack(source, budget, items=Items(**items), rules=rules or Rules())
 
 
 def owned(source, heading):
@@ -39,23 +39,23 @@ def owned(source, heading):
 
 READERS = {
     "table": (lambda source: knapsack(source, ["3400"]), TABLES),
-    "greedy": (lambda source: budgets.greedy(source, ["3400"], items=Items()), [*TABLES, PISINGER]),
-    "top-k": (lambda source: budgets.top_k(source, 2, rules=Rules()), TABLES),
-    "voting": (voting.voting, [table.replace("cost", "weight") for table in TABLES]),
+    "greedy": (lambda source: commands.greedy(source, ["3400"], items=Items()), [*TABLES, PISINGER]),
+    "top-k": (lambda source: commands.top_k(source, 2, rules=Rules()), TABLES),
+    "voting": (commands.voting, [table.replace("cost", "weight") for table in TABLES]),
     "pabulib": (knapsack, [election(kind) for kind in ("approval", "ordinal", "scoring")]),
     "sub-budgets": (knapsack, [CITY]),
     "rules": (lambda source: knapsack(owned(source, "dept"), ["10"], RULES), [PLAN]),
-    "seats": (lambda source: voting.voting(owned(source, "party")), [SEATS]),
+    "seats": (lambda source: commands.voting(owned(source, "party")), [SEATS]),
     "instance": (lambda source: knapsack(source, problem=1), [PISINGER, OR_LIBRARY, JOOKEN, MKNAP2_FILE]),
-    "coverage": (lambda source: coverage.coverage(source, 2), ["name,item\na,x\na,y\nb,\n", COVERING]),
-    "coalitions": (stated.table, [TABLE, PATHS]),
-    "dividends": (lambda source: stated.table(source, dividends=True), [TABLE, PATHS]),
-    "edges": (lambda source: networks.graph(source, "closeness"), [*EDGE_FILES.values()]),
+    "coverage": (lambda source: commands.coverage(source, 2), ["name,item\na,x\na,y\nb,\n", COVERING]),
+    "coalitions": (commands.table, [TABLE, PATHS]),
+    "dividends": (lambda source: commands.table(source, dividends=True), [TABLE, PATHS]),
+    "edges": (lambda source: commands.graph(source, "closeness"), [*EDGE_FILES.values()]),
     **{
-        kind: (lambda source: networks.graph(source, "closeness", directed=True), [content])
+        kind: (lambda source: commands.graph(source, "closeness", directed=True), [content])
         for kind, content in (WEIGHTED | {f"{kind} arcs": content for kind, content in ARROWS.items()}).items()
     },
-    "json": (stated.solve, GAME_FILES),
+    "json": (commands.solve, GAME_FILES),
 }
 SCRAPS = [*'\n\r\t ,;."-%€(){}[]:0', "1e400", "-1", "nan", "9" * 30, "Total", "VOTES\n", "\0", "٣", "²", "\ufeff"]
 SCRAPS += [*"#*<>+", "```\n"]
@@ -124,4 +124,4 @@ def test_any_json_in_any_place(sample, junk, data):
             break
         place = place[key]
     place[key] = junk
-    game_or_error(stated.solve, json.dumps(game).encode())
+    game_or_error(commands.solve, json.dumps(game).encode())

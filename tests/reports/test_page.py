@@ -26,7 +26,7 @@ def words(markup):
 
 @pytest.fixture(autouse=True)
 def unhurried(monkeypatch):
-    monkeypatch.setattr("knapshap.answers.explanations.everyone._LEAST_SECONDS", 60)
+    monkeypatch.setattr("knapshap.answers.explanations.curves._LEAST_SECONDS", 60)
 
 
 @pytest.fixture
@@ -85,7 +85,7 @@ def test_every_game_has_a_report_with_a_row_for_each_agent(kind, data, tmp_path)
 
 
 def test_what_takes_too_long_is_left_out_and_named(report, monkeypatch):
-    monkeypatch.setattr("knapshap.answers.explanations.everyone._LEAST_SECONDS", -60)
+    monkeypatch.setattr("knapshap.answers.explanations.curves._LEAST_SECONDS", -60)
     text = report("knapsack examples/venture.csv --budget 100 --explain Foundry")
     assert text.count("Without it the whole group") == 1
     assert text.count("More was left out") == 7

@@ -126,7 +126,7 @@ def test_thresholds_are_the_same_when_solved_parts_are_reused_from_agent_to_agen
     costs, values = np.random.default_rng(seed).integers(1, 12, (2, 12))
     rules = [ks.SubBudget(14, by=list("abc" * 4)), ks.Conflict(0, 3), ks.Requires(1, 4)]
     game = ks.KnapsackGame(costs=costs, values=values, budget=42, rules=rules)
-    monkeypatch.setattr("knapshap.answers.explanations.everyone._LEAST_SECONDS", 60)
+    monkeypatch.setattr("knapshap.answers.explanations.curves._LEAST_SECONDS", 60)
     runner = Runner(game, names := ["shapley", "explanations"], {})
     runner.carry_out(names)
     assert runner.found["explanations"].standings == [ks.explain(game, agent)._standing for agent in range(12)]
@@ -136,7 +136,7 @@ def test_thresholds_are_the_same_when_solved_parts_are_reused_from_agent_to_agen
 @given(data=st.data())
 def test_every_agent_is_explained_as_the_definition_says(kind, data, monkeypatch):
     game, v = data.draw(GAMES[kind].filter(lambda specimen: len(specimen.game)))
-    monkeypatch.setattr("knapshap.answers.explanations.everyone._LEAST_SECONDS", 60)
+    monkeypatch.setattr("knapshap.answers.explanations.curves._LEAST_SECONDS", 60)
     everyone, runner = frozenset(range(len(game))), Runner(game, names := ["shapley", "explanations"], {})
     runner.carry_out(names)
     found = runner.found["explanations"]

@@ -113,9 +113,8 @@ class _Moments(NamedTuple):
         samples, shift = self.samples + other.samples, other.means - self.means
         norms = np.hypot(np.hypot(self.norms, other.norms), shift * math.sqrt(self.samples * other.samples / samples))
         largest = max(self.largest, other.largest), max(self.largest_value, other.largest_value)
-        return _Moments(
-            samples, self.means + shift * (other.samples / samples), norms, *largest, self.work + other.work
-        )
+        means = self.means + shift * (other.samples / samples)
+        return _Moments(samples, means, norms, *largest, self.work + other.work)
 
     def errors(self, spans: Floats | None, rounding: float) -> Floats:
         """Bernstein's form: a normal interval, and room for samples that are too rare to have been seen yet.

@@ -56,10 +56,9 @@ class Question(NamedTuple):
         """`tolerance` is the default, and `is_cost` is what the game knows of itself."""
         owners, split, pot, told, epsilon = map(options.get, ("owners", "split", "pot", "cost_game", "epsilon"))
         if told is not None and true_or_false(told, "cost_game") != is_cost and is_cost is not None:
-            kinds = ("costs", "gains") if told else ("gains", "costs")
-            warnings.warn(
-                "the values count as {}, as asked, though the model makes them {}".format(*kinds), KnapshapWarning, 5
-            )
+            asked, own = ("costs", "gains") if told else ("gains", "costs")
+            message = f"the values count as {asked}, as asked, though the model makes them {own}"
+            warnings.warn(message, KnapshapWarning, stacklevel=5)
         if pot is not None:
             pot_in_cents(pot)
         return cls(

@@ -8,8 +8,7 @@ def main() -> None:
     gc.set_threshold(200_000)  # Python's default is 700, but imports and big tables make next to no cycles.
     try:
         from . import commands  # noqa: F401  (importing them registers them)
-        from .app import app
-        from .help import command_help
+        from .app import app, command_help
         from .terminal import write_out
 
         if text := command_help(app, sys.argv[1:]):

@@ -1,4 +1,4 @@
-"""The Typer application, and how a function that reads a game becomes one of its commands."""
+"""The Typer application: how a function that reads a game becomes a command, and how its help is laid out."""
 
 import inspect
 from dataclasses import fields, is_dataclass
@@ -6,16 +6,35 @@ from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from typer import Option
+from typer import Context, Option, Typer
+from typer.core import TyperCommand
+from typer.main import get_command
 
 from .. import __version__
-from .help import HELP_FLAGS, GroupedCommand
 from .options import File, Parsing, Showing, Solving
 
 if TYPE_CHECKING:
     from .job import Read
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+_HELP_FLAGS = ["-h", "--help"]
+
+_OWN = "The game"
+"""The group of every option that is not named below."""
+
+_GROUPS = {
+    "Columns": "name cost value weight item source_column target_column",
+    "Rules": "cap sub_budget requires conflicts mandatory ignore_rules",
+    "Owners": "owner owned_by",
+    "Output": "pot format output plot",
+    "Questions": "alone explain budgets pairs objection split",
+    "Kind of share": "index alpha beta p cost_game normalize",
+    "Method": "method rational epsilon tolerance seed",
+    "Time, memory and cores": "time_limit memory_limit workers scheduler",
+    "Reading the file, if it is not detected": "encoding delimiter decimal sheet edges_sheet totals",
+    "Help": "help",
+}
 
 
 def _print_version(wanted: bool) -> None:
@@ -24,7 +43,7 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback(context_settings={"help_option_names": HELP_FLAGS})
+@app.callback(context_settings={"help_option_names": _HELP_FLAGS})
 def _knapshap(
     version: Annotated[
         bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
@@ -64,7 +83,7 @@ def command(read: "Read") -> "Read":
     parameters = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    app.command(title, cls=GroupedCommand, help=read.__doc__)(run)
+    app.command(title, cls=_GroupedCommand, help=read.__doc__)(run)
     return read
 
 
@@ -75,3 +94,31 @@ def _options(group: Any) -> list[inspect.Parameter]:
 def _taken(group: Any, arguments: dict[str, Any]) -> Any:
     """An instance of the dataclass `group`, whose fields are removed from the arguments."""
     return group(**{field.name: arguments.pop(field.name) for field in fields(group)})
+
+
+class _GroupedCommand(TyperCommand):
+    """Typer's own panels need Rich, whose import would double the time of ``--help``."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        named = {"help" if "--help" in param.opts else param.name: param for param in self.get_params(ctx)}
+        records = {name: param.get_help_record(ctx) for name, param in named.items()}
+        del records["file"]  # The command's description says what FILE is.
+        groups = {title: [records.pop(name, None) for name in names.split()] for title, names in _GROUPS.items()}
+        for title, rows in {_OWN: list(records.values()), **groups}.items():
+            if any(rows):
+                with formatter.section(title):
+                    formatter.write_dl([row for row in rows if row], col_max=24)
+
+
+def command_help(app: Typer, arguments: list[str]) -> str | None:
+    """The help of a command, if the arguments ask for just that.
+
+    Typer would first load its validation of options, which takes a tenth of a second.
+    """
+    if len(arguments) != 2 or arguments[1] not in _HELP_FLAGS:
+        return None
+    group: Any = get_command(app)
+    if (command := group.commands.get(arguments[0])) is None:
+        return None
+    parent = Context(group, info_name="knapshap", help_option_names=_HELP_FLAGS)
+    return str(command.get_help(Context(command, parent, arguments[0])))

@@ -62,7 +62,8 @@ class Job:
 
     def run(self) -> int:
         """Returns the exit status."""
-        with Terminal() as terminal, warnings.catch_warnings():
+        terminal = Terminal()
+        with warnings.catch_warnings():
             warnings.simplefilter("always", KnapshapWarning)
             warnings.showwarning = lambda message, *_, **__: terminal.warn(str(message))
             CLOCK.on_compile = terminal.compiling
@@ -79,6 +80,7 @@ class Job:
                 return INTERRUPTED
             finally:
                 CLOCK.on_compile = lambda: None
+                terminal.clear()
 
     def _carry_out(self, terminal: Terminal) -> int:
         """Whatever has been found is handed out, and any errors come after it."""
@@ -129,11 +131,8 @@ class Job:
         }
         pot = None if showing.pot is None else _pot(showing.pot)
         options: dict[str, Any] = asdict(solving) | {"split": showing.split, "pot": pot}
-        options |= {
-            "rng": options.pop("seed"),
-            "executor": options.pop("scheduler"),
-            "cost_game": solving.cost_game or None,
-        }
+        options["rng"], options["executor"] = options.pop("seed"), options.pop("scheduler")
+        options["cost_game"] = solving.cost_game or None
         index, owner, owned_by = (options.pop(key) for key in ("index", "owner", "owned_by"))
         options["owners"] = (owned_by if owner is None else owner) if ANSWERS[index].honours("owners") else None
         return [index if showing.split is None else "given", *filter(asked.get, ANSWERS)], options
@@ -148,9 +147,8 @@ class Job:
         if showing.explain is not None:
             options["agent"] = [_named(game, showing.explain)]
         if showing.budgets is not None:
-            options["label"], options["budgets"] = read_budgets(
-                showing.budgets, reading, "quota" in game._describe().terms
-            )
+            has_quota = "quota" in game._describe().terms
+            options["label"], options["budgets"] = read_budgets(showing.budgets, reading, has_quota)
         return options
 
     def _game(self, reading: Reading) -> Loaded[Game]:
@@ -182,17 +180,9 @@ class Job:
         if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
             raise InputError(f"--delimiter must be one character or the word tab, not {delimiter!r}")
         decimal = {"point": ".", "comma": ",", None: None}[parsing.decimal]
-        return Reading(
-            parsing.encoding,
-            delimiter,
-            decimal,
-            parsing.sheet,
-            parsing.totals,
-            note,
-            progress=progress,
-            owner=self.solving.owner if self.solving.owned_by is None else None,
-            budgets=self.showing.budgets,
-        )
+        layout = parsing.encoding, delimiter, decimal, parsing.sheet, parsing.totals
+        owner = self.solving.owner if self.solving.owned_by is None else None
+        return Reading(*layout, note, progress=progress, owner=owner, budgets=self.showing.budgets)
 
     def _provenance(self, reading: Reading) -> dict[str, Any]:
         given = self.arguments | asdict(self.parsing) | {"owner": self.solving.owner, "owned_by": self.solving.owned_by}
@@ -229,13 +219,11 @@ def _pot(text: str) -> float | Decimal:
 def _named(game: Game, text: str) -> Hashable:
     """The agent with this name, or the only one whose name contains it. An ellipsis is what a table left out."""
     pattern = re.compile(".*".join(map(re.escape, text.strip().split("…", 1))), re.IGNORECASE)
-    found = [name for name in game.names if str(name) == text] or [
-        name for name in game.names if pattern.search(str(name))
-    ]
+    equal = [name for name in game.names if str(name) == text]
+    found = equal or [name for name in game.names if pattern.search(str(name))]
     if len(found) > 1:
-        raise InputError(
-            f"--explain: {text!r} fits {len(found)} agents, such as {shown(found[0])} and {shown(found[1])}"
-        )
+        examples = f"{shown(found[0])} and {shown(found[1])}"
+        raise InputError(f"--explain: {text!r} fits {len(found)} agents, such as {examples}")
     if not found:
         raise InputError(f"--explain: {unknown_name(text, game.names)}")
     return found[0]

@@ -25,14 +25,12 @@ def check_outputs(showing: Showing, inputs: Iterable[str]) -> None:
     for path in filter(None, (showing.output, showing.plot)):
         folder = Path(os.path.realpath(path)).parent
         if os.path.isdir(path) or not folder.is_dir():
-            raise InputError(
-                f"{path}: cannot be written: {'it is a folder' if folder.is_dir() else 'there is no such folder'}"
-            )
+            cause = "it is a folder" if folder.is_dir() else "there is no such folder"
+            raise InputError(f"{path}: cannot be written: {cause}")
         for name in inputs:
             with suppress(OSError):
-                if os.path.isfile(path) and os.path.samestat(
-                    os.stat(path), os.fstat(sys.stdin.fileno()) if name == "-" else os.stat(name)
-                ):
+                read = os.fstat(sys.stdin.fileno()) if name == "-" else os.stat(name)
+                if os.path.isfile(path) and os.path.samestat(os.stat(path), read):
                     raise InputError(f"{path} is the input file, which is never overwritten; choose another name")
     if showing.output and showing.plot and os.path.realpath(showing.output) == os.path.realpath(showing.plot):
         raise InputError("--output and --plot name the same file")

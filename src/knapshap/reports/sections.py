@@ -8,8 +8,7 @@ import numpy as np
 from ..results.by_budget import SharesByBudget
 from ..results.digits import ranking, share_cells, with_errors
 from ..results.interactions import Interactions
-from ..results.objection import Objection
-from ..results.report import Report
+from ..results.report import Objection, Report
 from ..results.result import GUARANTEES, Result
 from ..support.text import fraction_text, printable
 

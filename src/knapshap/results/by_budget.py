@@ -108,9 +108,8 @@ class SharesByBudget:
     def __repr__(self) -> str:
         span = f"{self.limit} {self.budgets.min():,.12g} to {self.budgets.max():,.12g}"
         error = f"±{self.errors.max():.2g}" if self.errors.any() else "exact"
-        return (
-            f"<SharesByBudget {self.index}, {error}: {len(self.names)} agents at {len(self.budgets)} steps of {span}>"
-        )
+        size = f"{len(self.names)} agents at {len(self.budgets)} steps"
+        return f"<SharesByBudget {self.index}, {error}: {size} of {span}>"
 
 
 def table_of(limit: str, budgets: Sequence[float], results: Sequence[Result], actual: float) -> SharesByBudget:

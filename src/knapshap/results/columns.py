@@ -1,7 +1,8 @@
-"""The columns of a result. Tables, files, frames and pages all show these, each kind in its own way."""
+"""The columns of a result. Tables, files, frames, notebooks and pages all show these, each kind in its own way."""
 
 from __future__ import annotations
 
+import html
 import re
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -9,14 +10,20 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import numpy as np
 
 from ..support.text import fraction_text, printable
-from .digits import as_given, denoised, share_cells, uncertain
-from .ownership import row_list
+from .digits import as_given, denoised, ranking, share_cells, uncertain
+from .ownership import NO_OWNER, row_list
+from .terms import game_terms
 
 if TYPE_CHECKING:
     from .payout import Payouts
     from .result import Result
 
 _RESERVED = {"name", "share", "error", "fraction", "percent", "selected", "payout", "payout_error", "guarantee"}
+
+_NOTEBOOK_ROWS = 60
+"""pandas shows as many rows by default."""
+_NOTEBOOK_WIDTH = 120
+"""A list of rows is cut to about a line of a notebook."""
 
 
 class Column(NamedTuple):
@@ -121,3 +128,29 @@ def _texts(kind: str, cells: Any, errors: Any) -> tuple[list[str], list[str] | N
         case "rows":
             return [f"{len(rows):,}" for rows in cells], None
     return ["" if label is None else printable(label) for label in cells], None
+
+
+def notebook_table(result: Result) -> str:
+    """The largest shares and the game's terms, as an HTML table.
+
+    The two CSS classes stop a notebook from typesetting a name that has dollar signs.
+    """
+    listed = ranking(result.values)[:_NOTEBOOK_ROWS]
+    columns = [("name", [printable(result.names[at]) for at in listed])]
+    shown = [each for each in as_text(result, None, listed) if each.role not in ("percent", "selected")]
+    columns += [(column.heading, column.cells) for column in shown]
+    terms = list(game_terms(result))
+    if (owned := result.selected_rows) is not None:
+        columns.append(("selected rows", [row_list(owned[result.names[at]], _NOTEBOOK_WIDTH) for at in listed]))
+        terms[:0] = [(NO_OWNER, f"selected: {row_list(owned[None], _NOTEBOOK_WIDTH)}")] if None in owned else []
+    head = "".join(f"<th>{html.escape(printable(heading))}</th>" for heading, _ in columns)
+    rows = zip(*(cells for _, cells in columns), strict=True)
+    more = f"; the largest {len(listed)} of {len(result):,}" if len(listed) < len(result) else ""
+    caption = f"{result.index}, {result.method}, guarantee: {result.guarantee}; total {result.total:,.12g}{more}"
+    body = "".join("<tr>" + "".join(f"<td>{html.escape(cell)}</td>" for cell in row) + "</tr>" for row in rows)
+    wide = f'<td colspan="{len(columns) - 1}" style="text-align: left">'
+    if terms:
+        foot = "".join(f"<tr><th>{title}</th>{wide}{html.escape(text)}</td></tr>" for title, text in terms)
+        body += f"<tfoot>{foot}</tfoot>"
+    content = f"<caption>{html.escape(caption)}</caption><tr>{head}</tr>{body}"
+    return f'<table class="tex2jax_ignore mathjax_ignore">{content}</table>'

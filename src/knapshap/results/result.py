@@ -18,8 +18,7 @@ from ..games.base import BaseGame
 from ..inputs.numbers import shown
 from ..support.extras import optional
 from .by_name import ByName
-from .columns import as_data
-from .notebook import notebook_table
+from .columns import as_data, notebook_table
 from .ownership import Ownership, best_selection
 
 if TYPE_CHECKING:

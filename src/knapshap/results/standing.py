@@ -36,16 +36,13 @@ class Standing:
 
     def sentences(self) -> list[str]:
         """All of it in plain words. An owner's rows have one entry each."""
-        state = (
-            [] if self.selected is None else [f"{printable(self.name)} is {'' if self.selected else 'not '}selected."]
-        )
+        name, amount = printable(self.name), _text(abs(self.loss))
+        state = [] if self.selected is None else [f"{name} is {'' if self.selected else 'not '}selected."]
         if self.rows and self.selected is not None:
-            state = [f"{'Some' if self.selected else 'None'} of the rows of {printable(self.name)} are selected."]
-        change = f"{'lose' if self.loss > 0 else 'gain'} {_text(abs(self.loss))}" if self.loss else "lose nothing"
+            state = [f"{'Some' if self.selected else 'None'} of the rows of {name} are selected."]
+        change = f"{'lose' if self.loss > 0 else 'gain'} {amount}" if self.loss else "lose nothing"
         if self.is_cost:
-            change = (
-                f"pay {_text(abs(self.loss))} {'less' if self.loss > 0 else 'more'}" if self.loss else "pay the same"
-            )
+            change = f"pay {amount} {'less' if self.loss > 0 else 'more'}" if self.loss else "pay the same"
         rows = [" ".join([*row.sentences()[:1], *row._thresholds()]) for row in self.rows]
         more = [f"It has {self.more_rows:,} more row{'s' * (self.more_rows > 1)}."] if self.more_rows else []
         own = [] if self.rows else self._thresholds()
@@ -85,9 +82,9 @@ class Standing:
         if not self.rivals:
             return []
         names, several = prose_list(list(map(printable, self.rivals))), len(self.rivals) > 1
-        if self.value is None or self.rows:
-            return [f"Its closest rival{'s are' if several else ' is'} {names}, who can stand in for it."]
         how = "would come in without it" if self.selected else "would have to make way for it"
+        if self.value is None or self.rows:
+            how = "can stand in for it"
         return [f"Its closest rival{'s are' if several else ' is'} {names}, who {how}."]
 
     def as_data(self, spelt: Callable[[Hashable], Any] = str) -> dict[str, Any]:
@@ -95,14 +92,11 @@ class Standing:
 
         None means that there is no threshold, so one that is unknown is left out.
         """
-        costs = self.cost_allowed
         fields: dict[str, Any] = {"selected": self.selected, "loss": plain_number(self.loss)}
         if not math.isnan(self.value_needed or 0):
             fields["value_needed"] = _plain(self.value_needed)
-        if not any(math.isnan(each or 0) for each in _by_label(costs, self.cost).values()):
-            fields["cost_allowed"] = (
-                {key: _plain(each) for key, each in costs.items()} if isinstance(costs, Mapping) else _plain(costs)
-            )
+        if not any(math.isnan(each or 0) for each in _by_label(self.cost_allowed, self.cost).values()):
+            fields["cost_allowed"] = _plain(self.cost_allowed)
         rows = [{"name": spelt(row.name)} | row.as_data(spelt) for row in self.rows]
         return fields | {"rivals": list(map(spelt, self.rivals))} | ({"rows": rows} if rows else {})
 
@@ -112,8 +106,10 @@ def _by_label(cost: Cost, own: Cost) -> Mapping[str, float | None]:
     return {} if own is None else cost if isinstance(cost, Mapping) else {"": cost}
 
 
-def _plain(number: float | None) -> float | None:
-    return None if number is None else plain_number(number)
+def _plain(threshold: Cost) -> Any:
+    if isinstance(threshold, Mapping):
+        return {label: _plain(each) for label, each in threshold.items()}
+    return None if threshold is None else plain_number(threshold)
 
 
 def _text(number: float) -> str:

@@ -65,10 +65,9 @@ class Runner:
         own = [each for each in limits if each != "k"] or ["k"]
         label = own[0] if label is None and len(own) == 1 else label
         if label is None or label not in limits:
+            labels = prose_list(list(map(shown, limits)), "or")
             given = "" if label is None else f", not {shown(label)}"
-            raise InputError(
-                f"say by its label which limit varies: {prose_list(list(map(shown, limits)), 'or')}{given}"
-            )
+            raise InputError(f"say by its label which limit varies: {labels}{given}")
         self._label = label
         for budget in as_list(budgets, "the budgets"):
             try:
@@ -115,11 +114,8 @@ class Runner:
     def _at_other_budgets(self, run: Run) -> None:
         """Each budget gets an equal part of the time that is left. Those that are done are kept if one fails."""
         own, actual = self.found.get("result"), self._description.limits[self._label].amount
-        names = [
-            name
-            for name in self._names
-            if (name == self._names[0] or ANSWERS[name].varies) and name not in self.failures
-        ]
+        further = [name for name in self._names[1:] if ANSWERS[name].varies and name not in self.failures]
+        names = [self._names[0], *further]
         results: list[Result] = []
         try:
             for done, (budget, game) in enumerate(self._variants):
@@ -151,12 +147,9 @@ class Runner:
             terms["definition"] = description.definition
         if description.is_cost is not None:
             terms["objective"] = "minimize" if description.is_cost else "maximize"
-        options = {"method": question.method, "rational": question.rational}
-        options |= (
-            {"epsilon": question.epsilon}
-            if question.method == "rounding"
-            else {"tolerance": question.tolerance, "seed": question.seed}
-        )
+        accuracy = {"tolerance": question.tolerance, "seed": question.seed}
+        options: dict[str, Any] = {"method": question.method, "rational": question.rational}
+        options |= {"epsilon": question.epsilon} if question.method == "rounding" else accuracy
         options = {key: each for key, each in options.items() if answer.honours("rng" if key == "seed" else key)}
         if answer.honours("cost_game") or self._options.get("cost_game") is not None:
             options["cost_game"] = question.is_cost
@@ -203,11 +196,7 @@ def ask_about(kind: type[_Kind], name: str, /, game: BaseGame, shares: Result, *
     check_result(shares)
     index, known = shares.index if shares.index in ANSWERS else "given", shares.settings.get("solver", {})
     earlier = {key: known.get(key) for key in ("alpha", "beta", "p", "cost_game", "memory_limit")}
-    earlier |= {
-        "owners": shares.unions,
-        "split": shares.values if index == "given" else None,
-        "rng": known.get("seed", 0),
-    }
-    return ask(
-        kind, [index, name], game, shares, **earlier | {key: each for key, each in options.items() if each is not None}
-    )
+    split = shares.values if index == "given" else None
+    earlier |= {"owners": shares.unions, "split": split, "rng": known.get("seed", 0)}
+    asked = {key: each for key, each in options.items() if each is not None}
+    return ask(kind, [index, name], game, shares, **earlier | asked)

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from ..games.game import Game
 from ..inputs.numbers import Number
-from ..results.objection import Objection
+from ..results.report import Objection
 from ..results.result import Result
 from .runner import ask, ask_about
 

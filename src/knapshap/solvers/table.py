@@ -56,6 +56,7 @@ _SAMPLED = f"{_EXACT} tolerance rng"
 _AVERAGE = "A share is what a member adds to a group, averaged"
 _NO_TOTAL = "They need not add up to the total."
 _IN_UNIONS = "Those with the same owner act as one towards the others, and then divide what they get."
+_NOT_COMPUTED = "These shares were given, not computed."
 _MINIMAL = "the winning groups in which every member is needed"
 _COMPLAINT = "the split that makes the strongest complaint of any group as weak as it can be, then the next"
 
@@ -63,14 +64,13 @@ _COMPLAINT = "the split that makes the strongest complaint of any group as weak 
 def _semivalue(title: str, meaning: str, needs: str = "") -> Answer:
     methods = "semivalues.exact:exact", "semivalues.sampling:sampled"
     meaning = f"These are {title}. {meaning}"
-    return Answer(title, *methods, f"{_SAMPLED} epsilon", needs, meaning, rounded="semivalues.rounding:rounded")
+    return Answer(title, *methods, f"{_SAMPLED} epsilon", needs, meaning, rounded="semivalues.exact:rounded")
 
 
 def _with_unions(title: str, over: str) -> Answer:
     meaning = f"These are {title}, which average what a member adds over {over}. {_IN_UNIONS}"
-    return Answer(
-        title, "owen.values:exact", "owen.sampling:sampled", _SAMPLED, "owners", meaning, is_slow_to_sample=True
-    )
+    methods = "owen.values:exact", "owen.values:sampled"
+    return Answer(title, *methods, _SAMPLED, "owners", meaning, is_slow_to_sample=True)
 
 
 def _stable(title: str, more: str = "") -> Answer:
@@ -118,15 +118,13 @@ INDICES = _SPLITS | POWER_INDICES
 
 ANSWERS = {
     **INDICES,
-    "given": Answer(
-        "a given split", "splits:given", None, "normalize", "split", "These shares were given, not computed."
-    ),
+    "given": Answer("a given split", "splits:given", takes="normalize", needs="split", meaning=_NOT_COMPUTED),
     "selection": Answer("the best selection", "splits:selection", varies=True),
     "alone": Answer("the values alone", "splits:alone", None, "cost_game", goes_with=(*_SPLITS, "given"), varies=True),
     "pairs": Answer(
         "pairs",
         "pairs.interactions:exact",
-        "pairs.sampling:sampled",
+        "pairs.interactions:sampled",
         "method rational executor tolerance rng cost_game",
         goes_with=tuple(SEMIVALUES),
         is_slow_to_sample=True,
@@ -146,7 +144,7 @@ ANSWERS = {
     ),
     "explanations": Answer(
         "the report's explanations",
-        "explanations.everyone:as_many_as_fit",
+        "explanations.curves:as_many_as_fit",
         takes="cost_game",
         tolerance=CURVE_TOLERANCE,
         illustrates=True,
@@ -164,9 +162,8 @@ def check_options(names: Sequence[str], options: Mapping[str, Any], spelt: Calla
     main, method = ANSWERS[names[0]], options.get("method", "auto")
     for name in names[1:]:
         if (indices := ANSWERS[name].goes_with) is not None and names[0] not in indices:
-            raise InputError(
-                f"{spelt(name)} goes with {spelt('index')} {prose_list(indices, 'or')}, not with {main.title}"
-            )
+            suitable = prose_list(indices, "or")
+            raise InputError(f"{spelt(name)} goes with {spelt('index')} {suitable}, not with {main.title}")
     for option in main.needs.split():
         if options.get(option) is None:
             raise InputError(f"{spelt(option)} is needed for {main.title}")

@@ -64,9 +64,8 @@ class Standings:
         standing, names, rows = self.in_brief(agent, loss), self._game.names, self._description.rows
         if self._description.thresholds:
             return self._with_thresholds(standing, agent)
-        standing = replace(
-            standing, value_needed=None, rivals=tuple(names[rival] for rival in self._substitutes(agent))
-        )
+        rivals = tuple(names[rival] for rival in self._substitutes(agent))
+        standing = replace(standing, value_needed=None, rivals=rivals)
         if not (rows and self._rows and self._rows._description.thresholds):
             return standing
         values = self._rows._description.columns["value"]

@@ -34,9 +34,8 @@ def exact(game: BaseGame, question: Question, run: Run) -> Found:
         swings = np.array(shares, object if rational else float)
         if question.name == "rae":
             return Found.exactly((1 + swings) / 2, question)
-        return Found.exactly(
-            swings / (2 * _chance_of(question.name == "coleman-prevent", game, question, run)), question
-        )
+        chance = _chance_of(question.name == "coleman-prevent", game, question, run)
+        return Found.exactly(swings / (2 * chance), question)
     if question.method == "enumeration" or (sums := _of_ordered_vote(game, name, rational, run)) is None:
         sums = from_outcomes(listed or outcomes(game, asked, run), name, rational, run)
         question = question._replace(method="enumeration")

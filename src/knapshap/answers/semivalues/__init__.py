@@ -1,1 +1,1 @@
-"""The Shapley value and the other semivalues, with a module for each method."""
+"""The Shapley value and the other semivalues, exact or sampled."""

@@ -1,4 +1,4 @@
-"""Exact shares: from the game's own form, or by enumeration where that is cheaper."""
+"""Exact shares, from the game's own form or by enumeration, and bounds from the exact shares of a rounded game."""
 
 import math
 from fractions import Fraction
@@ -13,6 +13,7 @@ from ...engine.runtime.run import Run
 from ...errors import InputError
 from ...games.base import BaseGame
 from ...games.choosing import FormMaker, by_cheapest_form
+from ...inputs.numbers import exact_number
 from ..question import EXACT_WITHIN, Found, Question
 
 SMALLEST = 1e-280
@@ -75,3 +76,15 @@ def _without_visible_noise(game: BaseGame, values: Floats, most: float) -> Float
         return values
     clipped = np.minimum(np.maximum(values, bounds[0]), bounds[1])
     return np.where(np.abs(clipped - values) <= most, clipped, values)
+
+
+def rounded(game: BaseGame, question: Question, run: Run) -> Found:
+    """The paper's Theorem 3. Each error is the smaller of the theorem's bound and the agent's own range."""
+    if (rounding := game._describe().rounded) is None:
+        raise InputError(f"the rounding method is for knapsack games, not for a {type(game).__name__}")
+    easier, shifts, least, most = rounding(exact_number(question.epsilon, "epsilon"), question.semivalue, run)
+    values = np.asarray(exact_shares(easier, question.semivalue, run), dtype=float)
+    errors = np.minimum(shifts, np.maximum(most - values, values - least))
+    sizes = np.maximum(np.abs(least), np.abs(most))
+    errors += (sizes > 0) * EXACT_WITHIN * np.where(np.isfinite(sizes), sizes, np.abs(values)).max(initial=0)
+    return Found(values, errors, "rounding", "bound")

@@ -78,9 +78,8 @@ def _parts(game: BaseGame, index: Index, target: Target, run: Run) -> tuple[Targ
         for factor, term, positions in solved:
             whole[positions] += factor * np.array(exact_shares(term, index, run, rational=True), object)
         return target._replace(known=whole.astype(float)), parts
-    return target._replace(
-        known=known, known_errors=EXACT_WITHIN * sizes * (len(terms) > 1) * (target.bounds[0] < target.bounds[1])
-    ), parts
+    known_errors = EXACT_WITHIN * sizes * (len(terms) > 1) * (target.bounds[0] < target.bounds[1])
+    return target._replace(known=known, known_errors=known_errors), parts
 
 
 def _cheap_shares(term: BaseGame, index: Index, terms: int, run: Run) -> Floats | None:

@@ -24,9 +24,8 @@ def exact(game: BaseGame, question: Question, run: Run) -> Found:
     epsilon = programs.least_core()
     programs.solve(programs.solo_values if has_floors else np.full(len(programs.shares), -np.inf))
     shares = np.where(np.abs(programs.shares) > NEGLIGIBLE / 10, sign * programs.shares / scale, 0.0)
-    return Found.exactly(
-        shares[classes], question, least_core_epsilon=epsilon / scale if abs(epsilon) > NEGLIGIBLE else 0.0
-    )
+    epsilon = epsilon / scale if abs(epsilon) > NEGLIGIBLE else 0.0
+    return Found.exactly(shares[classes], question, least_core_epsilon=epsilon)
 
 
 def _check_floors(game: BaseGame, sign: int, run: Run) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from ...engine.runtime.run import Run
 from ...errors import InputError, KnapshapWarning
 from ...games.base import BaseGame
-from ...results.objection import Objection
+from ...results.report import Objection
 from ..diagrams import diagram_of
 from ..question import EXACT_WITHIN, Question
 from .paths import LongestPaths

@@ -1,18 +1,19 @@
-"""The public solvers: the Shapley value, the Banzhaf value and the other semivalues."""
+"""The public functions for the indices that average over coalitions: semivalues, Owen values and power indices."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Literal
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import Any, Literal
 
 import numpy as np
 
 from ..engine.runtime.executors import Executor
 from ..errors import InputError
 from ..games.game import Game
+from ..inputs.numbers import shown
 from ..results.result import Result
 from .runner import ask
-from .table import DEFAULT_TOLERANCE
+from .table import DEFAULT_TOLERANCE, POWER_INDICES
 
 
 def shapley(
@@ -209,3 +210,176 @@ def semivalue(
 def semivalue_name(alpha: float | None, beta: float | None, p: float | None) -> str:
     """The index that these parameters belong to. With none at all it is the Shapley value."""
     return "binomial" if p is not None else "shapley" if alpha is None and beta is None else "beta"
+
+
+def owen(
+    game: Game,
+    owners: Iterable[Hashable] | Iterable[Iterable[Hashable]] | Mapping[Any, Any],
+    *,
+    method: Literal["auto", "exact", "enumeration", "sampling"] = "auto",
+    normalize: bool = False,
+    rational: bool = False,
+    tolerance: float = DEFAULT_TOLERANCE,
+    rng: int | np.random.Generator | None = 0,
+    time_limit: float | None = None,
+    memory_limit: float | str | None = None,
+    workers: int | None = None,
+    progress: Callable[[str, float], None] | None = None,
+    executor: Executor | None = None,
+) -> Result:
+    """Compute every agent's Owen value, its share when the agents act in unions.
+
+    It is the agent's marginal contribution, averaged over the orders in which each union's members arrive together::
+
+        Ω(i) = E[v(Q + T + i) − v(Q + T)],  where Q is the earlier unions, and T the earlier members of i's own.
+
+    The shares of a union's members add up to its Shapley value in the game among the unions.
+
+    Parameters
+    ----------
+    game : Game
+        The game to solve.
+    owners : iterable or mapping
+        Each agent's union, in input order or by name. An agent whose owner is None or blank is a union of its own. Or
+        the members of each union, as a list of lists or by the unions' labels.
+    method : {"auto", "exact", "enumeration", "sampling"}, default "auto"
+        ``"auto"`` is exact where that is cheap and samples otherwise.
+    normalize, rational, tolerance, rng, time_limit, memory_limit, workers, progress, executor
+        As for `shapley`.
+
+    Returns
+    -------
+    Result
+        The shares in input order, with each agent's union in ``result.unions``.
+
+    Raises
+    ------
+    InputError
+        If the unions miss or repeat an agent.
+
+    References
+    ----------
+    Owen, Values of Games with a Priori Unions, Mathematical Economics and Game Theory, 1977.
+
+    Examples
+    --------
+    >>> import knapshap as ks
+    >>> ks.owen(ks.WeightedVotingGame(weights=[1, 1, 1], quota=2), ["left", "left", "right"])
+    <Result owen, exact: {0: 0.5, 1: 0.5, 2: 0}>
+    """
+    return ask(Result, ["owen"], **locals())
+
+
+def banzhaf_owen(
+    game: Game,
+    owners: Iterable[Hashable] | Iterable[Iterable[Hashable]] | Mapping[Any, Any],
+    *,
+    method: Literal["auto", "exact", "enumeration", "sampling"] = "auto",
+    normalize: bool = False,
+    rational: bool = False,
+    tolerance: float = DEFAULT_TOLERANCE,
+    rng: int | np.random.Generator | None = 0,
+    time_limit: float | None = None,
+    memory_limit: float | str | None = None,
+    workers: int | None = None,
+    progress: Callable[[str, float], None] | None = None,
+    executor: Executor | None = None,
+) -> Result:
+    """Compute every agent's Banzhaf–Owen value, the Banzhaf value for agents who act in unions.
+
+    ::
+
+        Ψ(i) = E[v(Q + T + i) − v(Q + T)]
+
+    Each other union is in Q with probability 1/2, and so is each other member of i's own union in T. These shares need
+    not add up to v(N) − v(∅).
+
+    Parameters
+    ----------
+    game, owners, method, normalize, rational, tolerance, rng, time_limit, memory_limit, workers, progress, executor
+        As for `owen`.
+
+    Returns
+    -------
+    Result
+        The shares in input order, with each agent's union in ``result.unions``.
+
+    References
+    ----------
+    Owen, Modification of the Banzhaf-Coleman Index for Games with a Priori Unions, Power, Voting, and Voting Power,
+    1981.
+
+    Examples
+    --------
+    >>> import knapshap as ks
+    >>> ks.banzhaf_owen(ks.WeightedVotingGame(weights=[1, 1, 1], quota=3), ["left", "left", "right"])
+    <Result banzhaf-owen, exact: {0: 0.25, 1: 0.25, 2: 0.5}>
+    """
+    return ask(Result, ["banzhaf-owen"], **locals())
+
+
+def power_index(
+    game: Game,
+    name: Literal["deegan-packel", "public-good", "johnston", "coleman-prevent", "coleman-initiate", "rae"],
+    *,
+    method: Literal["auto", "exact", "enumeration"] = "auto",
+    normalize: bool = False,
+    rational: bool = False,
+    time_limit: float | None = None,
+    memory_limit: float | str | None = None,
+    workers: int | None = None,
+    progress: Callable[[str, float], None] | None = None,
+    executor: Executor | None = None,
+) -> Result:
+    """Compute a power index of a game of winning and losing, exactly.
+
+    A member of a winning coalition is critical if it loses without that member, and the coalition is minimal if all
+    its members are. With β(i) the Banzhaf value, and ω the part of all coalitions that win::
+
+        deegan-packel     ∝ Σ 1 / |S|,  over the minimal winning coalitions S with i
+        public-good       ∝ the number of minimal winning coalitions with i
+        johnston          ∝ Σ 1 / (the number of critical members of S),  over the S in which i is critical
+        coleman-prevent   = β(i) / (2 ω)
+        coleman-initiate  = β(i) / (2 (1 − ω))
+        rae               = (1 + β(i)) / 2
+
+    The first three add up to 1.
+
+    Parameters
+    ----------
+    game : Game
+        A game with the values 0 and 1, in which no agent makes a winning coalition lose. A weighted vote is solved
+        without listing its coalitions.
+    name : {"deegan-packel", "public-good", "johnston", "coleman-prevent", "coleman-initiate", "rae"}
+        The index.
+    method, normalize, rational, time_limit, memory_limit, workers, progress, executor
+        As for `shapley`.
+
+    Returns
+    -------
+    Result
+        Each agent's index, in input order.
+
+    Raises
+    ------
+    InputError
+        If the game is not one of winning and losing, or if all its coalitions have the same outcome.
+    LimitError
+        If the game is too big. These indices are never estimated.
+
+    References
+    ----------
+    Deegan and Packel, A New Index of Power for Simple n-Person Games, International Journal of Game Theory 7, 1978.
+
+    Felsenthal and Machover, The Measurement of Voting Power, 1998.
+
+    Examples
+    --------
+    >>> import knapshap as ks
+    >>> ks.power_index(ks.WeightedVotingGame(weights=[2, 1, 1], quota=3), "deegan-packel")
+    <Result deegan-packel, exact: {0: 0.5, 1: 0.25, 2: 0.25}>
+    """
+    options = dict(locals())
+    if not isinstance(name, str) or options.pop("name") not in POWER_INDICES:
+        raise InputError(f"the power index must be one of {', '.join(POWER_INDICES)}, not {shown(name)}")
+    return ask(Result, [name], **options)
