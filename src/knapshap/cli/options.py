@@ -5,13 +5,18 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from ..solvers.table import DEFAULT_TOLERANCE, INDICES
+from ..solvers.table import DEFAULT_TOLERANCE, INDICES, POWER_INDICES
 from ..support.text import prose_list
 
 if TYPE_CHECKING:
     IndexName = str
 else:
     IndexName = Literal[tuple(INDICES)]
+
+_INDEX_HELP = (
+    "shapley, banzhaf, beta (with --alpha and --beta) or binomial (with --p); owen or banzhaf-owen (with --owner or "
+    f"--owned-by); nucleolus or prenucleolus; for votes also {prose_list(list(POWER_INDICES), 'or')}."
+)
 
 
 def takes(metavar: str, text: str, *names: str) -> Any:
@@ -71,9 +76,7 @@ class Rules:
 class Solving:
     """Which shares to compute, and within what limits."""
 
-    index: Annotated[IndexName, takes("INDEX", f"Which shares: {prose_list(list(INDICES), 'or')}.", "--index")] = (
-        "shapley"
-    )
+    index: Annotated[IndexName, takes("INDEX", _INDEX_HELP, "--index")] = "shapley"
     alpha: Annotated[float | None, takes("A", "For beta: larger favours small coalitions.")] = None
     beta: Annotated[float | None, takes("B", "For beta: larger favours large coalitions.")] = None
     p: Annotated[float | None, takes("P", "For binomial: each agent's chance to be present.", "--p")] = None

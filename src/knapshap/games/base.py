@@ -32,10 +32,7 @@ class Total(NamedTuple):
 
 
 class BaseGame(ABC):
-    """A game must set `_names`, and write `_value` and `_form`.
-
-    The other methods follow from `_value`, and a game overrides them where it knows a faster way.
-    """
+    """A game sets `_names`, and writes `_value` and `_form`. It overrides the rest where it knows a faster way."""
 
     _names: Sequence[Hashable]
 

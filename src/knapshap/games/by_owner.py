@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,6 +20,8 @@ from ..engine.workload import Workload, python_evaluation_work
 from ..errors import TooBigError
 from .base import BaseGame, Total
 from .choosing import CheapestForm
+from .description import Description, Rows, Variable
+from .forwarding import Forwarding
 
 if TYPE_CHECKING:
     from ..engine.diagrams.diagram import Diagram
@@ -127,3 +130,40 @@ class ByOwner(BaseGame):
     def _workload(self) -> Workload:
         work = self._enumeration_work(self._evaluation_error())
         return Workload(work, self._game._workload().evaluation + len(self._game), enumerate_first=work < _QUICK_WORK)
+
+
+class Owned(Forwarding):
+    """A coalition of owners has all the agents of its members, and those whose owner is None."""
+
+    def __init__(self, game: BaseGame, owners: Sequence[Hashable]) -> None:
+        self._game, self._labels = game, list(owners)
+        self._names = tuple(dict.fromkeys(owner for owner in owners if owner is not None))
+        self._owners = np.array([self._positions.get(owner, -1) for owner in owners], dtype=np.int64)
+
+    @cached_property
+    def _inner(self) -> BaseGame:
+        return by_owner(self._game, self._owners)
+
+    def _describe(self) -> Description[BaseGame]:
+        """Weights add up by owner. The costs and values of rows that may not be selected would only mislead."""
+        own = self._game._describe()
+        game, owners = own.rows or (self._game, np.arange(len(self._game)))
+        columns = {} if own.selects else own.columns
+        columns = columns if own.rows else {"rows": np.ones(len(game)), **columns}
+        sums = {key: np.bincount(self._owners + 1, each, len(self) + 1)[1:] for key, each in columns.items()}
+        return Description(
+            own.definition,
+            own.is_cost,
+            {**own.terms, "agents": "owners"},
+            {key: each.astype(float) for key, each in sums.items()},
+            {key: Variable(each.amount, partial(self._with_amount, each)) for key, each in own.limits.items()},
+            rows=Rows(game, np.append(self._owners, -1)[owners]),
+            is_simple=own.is_simple,
+            vote=own.vote and self._inner._describe().vote,
+        )
+
+    def _with_amount(self, limit: Variable[BaseGame], amount: Any) -> BaseGame:
+        return Owned(limit.changed_to(amount), self._labels)
+
+    def _data(self) -> dict[str, Any]:
+        return {"of": self._game, "owners": self._labels}

@@ -14,8 +14,8 @@ from ..inputs.names import positions_of
 from ..inputs.numbers import Number, exact_number, shown
 from ..inputs.unions import union_labels
 from .base import BaseGame
+from .by_owner import Owned
 from .description import Description, Variable
-from .owned import Owned
 from .simple.compound import Compound
 from .sums import Combination
 

@@ -1,15 +1,18 @@
-"""Games that find v(S) by a search, which may be stopped short."""
+"""Games that find v(S) by a search, which may be stopped short or give only bounds."""
 
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.arrays import Exact, Flags, Ints, membership
+from ..engine.arrays import Exact, Flags, Floats, Ints, membership
 from ..engine.runtime.run import Run
 from .base import BaseGame, Total
+
+_PIECE_WORK = 2e6
+"""Two milliseconds repay handing a piece to a thread."""
 
 
 class Incumbent(NamedTuple):
@@ -46,3 +49,18 @@ class SearchingGame(BaseGame):
     def _total(self, run: Run, effort: float = math.inf) -> Total:
         _, value, gap = self._best_of_all(effort, run)
         return Total(value, float(gap))
+
+
+def values_in_batches(
+    game: BaseGame, bounds: Callable[[Flags], tuple[Floats, Floats]], coalitions: Flags, run: Run
+) -> Floats:
+    """v(S) for each row, on all threads. `bounds` gives a lower and an upper bound for each, and watches `run.halted`.
+
+    The bounds differ where rounded costs leave it open whether a selection fits. Those rows are solved exactly.
+    """
+    size = int(_PIECE_WORK / game._workload().evaluation) + 1
+    pieces = [coalitions[first : first + size] for first in range(0, len(coalitions), size)]
+    lower, upper = np.hstack([np.zeros((2, 0)), *run.map(bounds, pieces, run.workers, watched=True)])
+    for row in np.flatnonzero(upper != lower).tolist():
+        lower[row] = game._value(np.flatnonzero(coalitions[row]).tolist(), run)
+    return np.asarray(lower)

@@ -75,7 +75,7 @@ def _with_unions(title: str, over: str) -> Answer:
 
 def _stable(title: str, more: str = "") -> Answer:
     meaning = f"This is {title}: {_COMPLAINT}{more}."
-    return Answer(title, "stability.nucleolus:exact", takes="method normalize cost_game", meaning=meaning)
+    return Answer(title, "stability.excesses:nucleolus", takes="method normalize cost_game", meaning=meaning)
 
 
 def _power(title: str, meaning: str) -> Answer:
@@ -131,7 +131,7 @@ ANSWERS = {
         varies=True,
     ),
     "budgets": Answer("other budgets", None, takes="label", needs="budgets", goes_with=tuple(INDICES)),
-    "objection": Answer("the strongest objection", "stability.objections:strongest", takes="cost_game"),
+    "objection": Answer("the strongest objection", "stability.excesses:objection", takes="cost_game"),
     "explanation": Answer(
         "the explanation",
         "explanations.curves:exact",

@@ -19,8 +19,7 @@ from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Oracle, Precision
 from ...engine.workload import Workload
 from ..base import Total
-from ..batches import values_in_batches
-from ..searching import Incumbent, SearchingGame
+from ..searching import Incumbent, SearchingGame, values_in_batches
 from .presolve import presolve
 
 if TYPE_CHECKING:

@@ -17,9 +17,8 @@ from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Oracle, Precision
 from ...engine.workload import Workload
 from ..base import BaseGame
-from ..batches import values_in_batches
 from ..nested_caps import Cap, NestedCaps, among_owners
-from ..searching import Incumbent, SearchingGame
+from ..searching import Incumbent, SearchingGame, values_in_batches
 from .program import BinaryProgram
 
 if TYPE_CHECKING:

@@ -1,17 +1,22 @@
-"""The nucleolus and the prenucleolus."""
+"""The nucleolus and the prenucleolus, and the coalition with the strongest case against a split."""
+
+import warnings
+from fractions import Fraction
 
 import numpy as np
 
 from ...engine.runtime.run import Run
-from ...errors import InputError
+from ...errors import InputError, KnapshapWarning
 from ...games.base import BaseGame
+from ...results.report import Objection
 from ..diagrams import diagram_of
-from ..question import Found, Question
+from ..question import EXACT_WITHIN, Found, Question
 from .paths import LongestPaths
 from .programs import NEGLIGIBLE, SCALE, Programs
+from .span import proper_keys
 
 
-def exact(game: BaseGame, question: Question, run: Run) -> Found:
+def nucleolus(game: BaseGame, question: Question, run: Run) -> Found:
     sign, has_floors = -1 if question.is_cost else 1, question.name == "nucleolus"
     if has_floors:
         _check_floors(game, sign, run)
@@ -40,3 +45,19 @@ def _check_floors(game: BaseGame, sign: int, run: Run) -> None:
             f"there is no nucleolus: the agents' {kind} alone add up to {float(alone):,.12g}, which is {beyond} than "
             f"the total of {float(total):,.12g}. Ask for the prenucleolus, which every game has.{costs}"
         )
+
+
+def objection(game: BaseGame, question: Question, run: Run) -> Objection:
+    sign, shares = -1 if question.is_cost else 1, question.result._amounts()
+    if len(game) < 2:
+        raise InputError("no coalition can leave a game of fewer than two agents")
+    diagram = diagram_of(game, None, run)
+    coalitions, values = LongestPaths(diagram, sign, run).search(sign * shares, proper_keys(len(game)))
+    noise = EXACT_WITHIN * float(np.abs(shares).sum())
+    if abs(shares.sum() - (total := float(diagram.total()))) > noise:
+        message = f"the split adds up to {shares.sum():,.12g}, but the game's total is {total:,.12g}"
+        warnings.warn(message, KnapshapWarning, stacklevel=7)
+    members = np.flatnonzero(coalitions[0]).tolist()
+    value, allocated = sign * float(values[0]) + 0.0, float(sum(map(Fraction, shares[members].tolist())))
+    excess = sign * (value - allocated) if abs(value - allocated) > noise else 0.0
+    return Objection(coalition=tuple(game.names[at] for at in members), value=value, allocated=allocated, excess=excess)
