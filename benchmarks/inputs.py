@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+import knapshap as ks
 from knapshap.readers.agents import read_agents
 from knapshap.readers.knapsacks import read_knapsack
 from knapshap.readers.source import Source
@@ -19,6 +20,23 @@ class Knapsack(NamedTuple):
 
     def numbers(self) -> dict[str, Any]:
         return {"costs": self.costs, "values": self.values, "budget": self.budget}
+
+
+def portfolio(rows: int, seed: int = 0, rules: bool = True) -> tuple[ks.KnapsackGame, np.ndarray]:
+    """A firm's projects, and the owner of each. With `rules` it has two budgets, sites, prerequisites and conflicts."""
+    random = np.random.default_rng([rows, seed])
+    cost = 100 * np.ceil(random.lognormal(6.5, 0.8, rows)).astype(int)
+    staff = np.ceil(cost / 22000 * random.lognormal(0, 0.4, rows)).astype(int)
+    values = np.ceil(cost / 70 * random.lognormal(0, 0.5, rows)).astype(int)
+    owners = random.integers(0, round(1.4 * rows**0.7), rows)
+    costs = {"cost": cost, "staff": staff}
+    budgets = {label: int(0.35 * column.sum()) for label, column in costs.items()}
+    if not rules:
+        return ks.KnapsackGame(costs=cost, values=values, budget=budgets["cost"]), owners
+    sites = ks.Cap(1, by=random.integers(0, rows // 2, rows))
+    needs = [ks.Requires(row, int(random.integers(row))) for row in range(1, rows) if random.random() < 0.18]
+    clashes = [ks.Conflict(row, int(random.integers(row))) for row in range(1, rows) if random.random() < 0.12]
+    return ks.KnapsackGame(costs=costs, values=values, budget=budgets, rules=[sites, *needs, *clashes]), owners
 
 
 class Inputs:
