@@ -18,7 +18,7 @@ from ..inputs.names import positions_of, unknown_name
 from ..inputs.numbers import as_list, check_between, exact_number, seed_from, shown, true_or_false
 from ..inputs.unions import union_labels
 from ..results.payout import pot_in_cents
-from ..results.result import Guarantee, Result
+from ..results.result import Guarantee, IntervalBasis, Result
 
 EXACT_WITHIN = 1e-10
 """The promise of the `exact` guarantee, as a part of the largest share."""
@@ -130,6 +130,7 @@ class Found(NamedTuple):
     """The error of the sum of the values, if that is less than the sum of their errors."""
     normalized: bool = False
     least_core_epsilon: float | None = None
+    interval_basis: IntervalBasis | None = None
 
     @classmethod
     def exactly(cls, numbers: Any, question: Question, **more: Any) -> "Found":

@@ -123,12 +123,16 @@ class BaseGame(ABC):
         """
         return None
 
-    def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
-        """Games to sample, which add up to this one.
+    def _oracles(self, run: Run) -> list[Oracle]:
+        """Games to sample, which add up to this one. They serve every sampled answer.
 
-        They may leave out agents whose `_marginal_range` is one number.
+        They have the same agents, and may leave out those whose `_marginal_range` is one number.
         """
-        return [ValueOracle(len(self), self._evaluate, self._workload().evaluation, index)]
+        return [ValueOracle(len(self), self._evaluate, self._workload().evaluation, self._marginal_range())]
+
+    def _gap_to_companion(self, index: Index, tolerance: float, run: Run) -> Oracle | None:
+        """What to sample in their place for a semivalue, if the game has a companion whose shares it knows."""
+        return None
 
     def _workload(self) -> Workload:
         """What the methods above cost, which decides the method that is tried first and for how long."""

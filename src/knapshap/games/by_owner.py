@@ -15,6 +15,7 @@ from ..engine.enumeration.tally import check_size, enumeration_work, table_coali
 from ..engine.forms import Form, Sum, Term
 from ..engine.runtime.limits import SECOND
 from ..engine.runtime.run import Run
+from ..engine.sampling.contract import Oracle
 from ..engine.scaled import Scaled
 from ..engine.workload import Workload, python_evaluation_work
 from ..errors import TooBigError
@@ -82,14 +83,35 @@ class ByOwner(BaseGame):
         return by_owner(self._game, np.append(owners, -1)[self._owners])
 
     def _summands(self, run: Run) -> Iterable[tuple[Exact, BaseGame, Ints]] | None:
-        def merged(summands: Iterable[tuple[Exact, BaseGame, Ints]]) -> Iterator[tuple[Exact, BaseGame, Ints]]:
-            for factor, game, at in summands:
+        def counted(summands: Iterable[tuple[Exact, BaseGame, Ints]]) -> Iterator[tuple[Exact, BaseGame, Ints]]:
+            for summand in summands:
                 run.spend(_SUMMAND_WORK)
-                owners, numbers = np.unique(np.append(self._owners[at], -1), return_inverse=True)
-                if len(owners) > 1:
-                    yield factor, by_owner(game, numbers[:-1] - 1), owners[1:]
+                yield summand
 
-        return None if (summands := self._game._summands(run)) is None else merged(summands)
+        return None if (summands := self._game._summands(run)) is None else self._among_owners(counted(summands))
+
+    def _among_owners(self, terms: Iterable[tuple[Exact, BaseGame, Ints]]) -> Iterator[tuple[Exact, BaseGame, Ints]]:
+        for factor, game, at in terms:
+            owners, numbers = np.unique(np.append(self._owners[at], -1), return_inverse=True)
+            if len(owners) > 1:
+                yield factor, by_owner(game, numbers[:-1] - 1), owners[1:]
+
+    def _sampled_terms(self) -> list[tuple[Exact, BaseGame, Ints]]:
+        return list(self._among_owners(self._game._sampled_terms()))
+
+    def _oracles(self, run: Run) -> list[Oracle]:
+        """The agents that the game's own oracles leave out always add the same, and that is known for their owners."""
+        from ..engine.sampling.derived import AmongOwners
+
+        inner = self._game._oracles(run)
+        if (self._owners[inner[0].positions] < 0).all():
+            return []
+        oracles: list[Oracle] = [AmongOwners(oracle, self._owners[oracle.positions]) for oracle in inner]
+        if (bounds := self._game._marginal_range()) is not None:
+            amounts = bounds[0].copy()
+            amounts[inner[0].positions] = inner[0].known
+            oracles[0].known = np.bincount(self._owners + 1, amounts)[oracles[0].positions + 1].astype(float)
+        return oracles
 
     def _form(self, run: Run, exact: bool) -> Form:
         if (summands := self._summands(run) if len(self) else ()) is None:

@@ -66,8 +66,11 @@ class Forwarding(BaseGame):
     def _merged(self, owners: Ints) -> BaseGame | None:
         return self._inner._merged(owners)
 
-    def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
-        return self._inner._oracles(index, tolerance, run)
+    def _oracles(self, run: Run) -> list[Oracle]:
+        return self._inner._oracles(run)
+
+    def _gap_to_companion(self, index: Index, tolerance: float, run: Run) -> Oracle | None:
+        return self._inner._gap_to_companion(index, tolerance, run)
 
     def _workload(self) -> Workload:
         return self._inner._workload()

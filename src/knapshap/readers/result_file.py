@@ -6,14 +6,14 @@ from collections.abc import Hashable
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, get_args
+from typing import Any, cast, get_args
 
 import numpy as np
 
 from ..results.by_budget import SharesByBudget, table_of
 from ..results.interactions import Interactions
 from ..results.ownership import Ownership
-from ..results.result import RESULT_FORMAT, RESULT_VERSION, Guarantee, Result
+from ..results.result import RESULT_FORMAT, RESULT_VERSION, Guarantee, IntervalBasis, Result
 from .json_data import read_json
 from .source import Source
 
@@ -74,6 +74,7 @@ def _result(data: dict[str, Any]) -> Result:
         fractions=tuple(_fraction(agent["fraction"]) for agent in agents) if "fraction" in first else None,
         samples=int(data.get("samples", 0)),
         stopped_by=data.get("stopped_by"),
+        interval_basis=_basis(data.get("interval_basis")),
         inputs={key: np.array([float(agent["input"][key]) for agent in agents]) for key in first.get("input", {})},
         settings=data["settings"],
         unions=tuple(agent["union"] for agent in agents) if "union" in first else None,
@@ -82,6 +83,13 @@ def _result(data: dict[str, Any]) -> Result:
         _selected=np.array([bool(agent["selected"]) for agent in agents], bool) if "selected" in first else None,
         _ownership=Ownership(_selected_rows(data), float(data.get("unowned_value", 0))),
     )
+
+
+def _basis(text: Any) -> IntervalBasis | None:
+    """Files from releases that did not state it have none."""
+    if text is not None and text not in get_args(IntervalBasis):
+        raise ValueError("the basis of the intervals must be proof, bounds or values seen")
+    return cast(IntervalBasis | None, text)
 
 
 def _selected_rows(data: dict[str, Any]) -> dict[Hashable, tuple[Hashable, ...]] | None:
@@ -109,6 +117,7 @@ def _with_pairs(data: dict[str, Any], shares: Result) -> Result:
         guarantee=guarantee,
         samples=int(data.get("pairs_samples", 0)),
         stopped_by=data.get("pairs_stopped_by"),
+        interval_basis=_basis(data.get("pairs_interval_basis")),
         fractions=tuple(tuple(map(_fraction, row)) for row in data.get("pairs_fractions", ())) or None,
     )
     return replace(shares, pairs=pairs)

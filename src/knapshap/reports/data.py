@@ -171,6 +171,7 @@ def _totals(result: Result) -> dict[str, Any]:
 
 def _about_pairs(pairs: Interactions | None) -> dict[str, Any]:
     keys = () if pairs is None else ("method", "guarantee", *["samples", "stopped_by"] * bool(pairs.stopped_by))
+    keys += ("interval_basis",) * bool(pairs and pairs.interval_basis)
     return {f"pairs_{key}": getattr(pairs, key) for key in keys}
 
 
@@ -200,6 +201,8 @@ def _summary(report: Report) -> dict[str, Any]:
         summary["unowned_value"] = plain_number(result.unowned_value)
     if result.stopped_by:
         summary |= {"samples": result.samples, "stopped_by": result.stopped_by}
+    if result.interval_basis:
+        summary["interval_basis"] = result.interval_basis
     if result.least_core_epsilon is not None:
         summary["least_core_epsilon"] = plain_number(result.least_core_epsilon)
     if objection := report.objection:

@@ -7,7 +7,7 @@ from ..results.digits import ranking
 from ..results.ownership import NO_OWNER, row_list
 from ..results.payout import TIE_RULE
 from ..results.report import Report
-from ..results.result import GUARANTEES, Result
+from ..results.result import GUARANTEES, INTERVAL_BASES, Result
 from ..results.terms import game_terms
 from ..support.text import printable, prose_list, shortened
 from .fitting import GAP, LEAST_NAME_WIDTH, grid_lines, ruled, widest, wrapped
@@ -90,6 +90,8 @@ def _summary(report: Report) -> Iterator[tuple[str, str]]:
         )
     yield "method", result.method + (f", {result.samples:,} coalitions" if result.samples else "")
     yield "guarantee", GUARANTEES[result.guarantee]
+    if result.interval_basis:
+        yield "intervals", INTERVAL_BASES[result.interval_basis]
     if report.payouts:
         error = max(report.payouts.errors)
         yield "pot", f"{report.payouts.pot:,}" + (f"; a payout is uncertain by up to {error:,}" if error else "")

@@ -9,7 +9,7 @@ from ..results.by_budget import SharesByBudget
 from ..results.digits import ranking, share_cells, with_errors
 from ..results.interactions import Interactions
 from ..results.report import Objection, Report
-from ..results.result import GUARANTEES, Result
+from ..results.result import GUARANTEES, INTERVAL_BASES, Result
 from ..support.text import fraction_text, printable
 
 _PAIRS_OF_EACH_SIGN = 10
@@ -90,7 +90,8 @@ def _pairs(pairs: Interactions) -> Iterator[Block]:
         cells |= {"fraction": [fraction_text(pairs.fractions[a][b]) for a, b in listed]} if pairs.fractions else {}
         yield Grid(names, {"interaction" if key == "share" else key: each for key, each in cells.items()})
     units = ", in the game's own units" * pairs.shares.normalized
-    yield [f"pairs      {GUARANTEES[pairs.guarantee].replace('share', 'pair')}{units}"]
+    basis = [f"intervals  {INTERVAL_BASES[pairs.interval_basis]}"] if pairs.interval_basis else []
+    yield [f"pairs      {GUARANTEES[pairs.guarantee].replace('share', 'pair')}{units}", *basis]
 
 
 def objection_lines(objection: Objection) -> list[str]:

@@ -17,7 +17,7 @@ from .digits import ranking
 if TYPE_CHECKING:
     import pandas
 
-    from .result import Guarantee, Result
+    from .result import Guarantee, IntervalBasis, Result
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -35,7 +35,7 @@ class Interactions:
         A symmetric matrix in input order, with 0 on the diagonal.
     errors : numpy.ndarray
         How far each entry may be from the true one, in the sense of `guarantee`.
-    method, guarantee, samples, stopped_by
+    method, guarantee, samples, stopped_by, interval_basis
         As in a `Result`, but of the pairs.
     fractions : tuple of tuples of fractions.Fraction, or None
         The matrix with no rounding at all, if ``rational=True`` asked for it.
@@ -55,6 +55,7 @@ class Interactions:
     samples: int = 0
     stopped_by: str | None = None
     fractions: tuple[tuple[Fraction, ...], ...] | None = None
+    interval_basis: IntervalBasis | None = None
 
     def __post_init__(self) -> None:
         frozen(self.values)

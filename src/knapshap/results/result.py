@@ -34,6 +34,12 @@ GUARANTEES = {
     "bound": "bound: every share is certainly within its ±",
     "confidence": "confidence: with 95% probability, all shares are within their ± at once",
 }
+IntervalBasis = Literal["proof", "bounds", "values seen"]
+INTERVAL_BASES = {
+    "proof": "proven from the game's own bounds",
+    "bounds": "a normal approximation, with room for rare events up to the game's own bounds",
+    "values seen": "rest on the values seen; the game has no known bounds, so a rare large value could be missed",
+}
 RESULT_FORMAT, RESULT_VERSION = "knapshap-result", 1
 
 
@@ -87,6 +93,10 @@ class Result(ByName[float]):
         How many solved coalitions a sampled result rests on.
     stopped_by : str or None
         Why sampling ended: ``"tolerance"``, or else ``"effort"``, ``"time limit"``, ``"interrupt"`` or ``"executor"``.
+    interval_basis : {"proof", "bounds", "values seen"} or None
+        What the 95% of a sampled result rests on. With ``"proof"`` it is a theorem. With ``"bounds"`` it is a normal
+        approximation, widened for events too rare to have been seen, as far as the game's own bounds allow them. With
+        ``"values seen"`` the game has no known bounds, so a rare coalition of unusual value could lie outside.
     inputs : mapping of str to numpy.ndarray
         The agents' own numbers, such as ``"cost"`` and ``"value"``. Owners have their number of ``"rows"``.
     settings : mapping
@@ -149,6 +159,7 @@ class Result(ByName[float]):
     """A result that was loaded or pickled has none."""
     _seconds: float = 0.0
     """How long the shares took, which sets the time for a report's explanations."""
+    interval_basis: IntervalBasis | None = None
 
     def __post_init__(self) -> None:
         for array in (self.values, self.errors, self.alone, self._selected, *self.inputs.values()):

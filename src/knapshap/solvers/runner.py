@@ -166,6 +166,7 @@ class Runner:
             fractions=None if found.fractions is None else tuple(map(Fraction, found.fractions)),
             samples=found.samples,
             stopped_by=found.stopped_by,
+            interval_basis=found.interval_basis,
             inputs=description.columns,
             settings={"game": terms, "solver": question.semivalue.parameters() | options | run.settings()},
             unions=question.unions,

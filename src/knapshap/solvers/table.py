@@ -69,7 +69,7 @@ def _semivalue(title: str, meaning: str, needs: str = "") -> Answer:
 
 def _with_unions(title: str, over: str) -> Answer:
     meaning = f"These are {title}, which average what a member adds over {over}. {_IN_UNIONS}"
-    methods = "owen.values:exact", "owen.values:sampled"
+    methods = "owen.values:exact", "owen.sampling:sampled"
     return Answer(title, *methods, _SAMPLED, "owners", meaning, is_slow_to_sample=True)
 
 
@@ -124,7 +124,7 @@ ANSWERS = {
     "pairs": Answer(
         "pairs",
         "pairs.interactions:exact",
-        "pairs.interactions:sampled",
+        "pairs.sampling:sampled",
         "method rational executor tolerance rng cost_game",
         goes_with=tuple(SEMIVALUES),
         is_slow_to_sample=True,

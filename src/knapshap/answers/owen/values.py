@@ -1,18 +1,16 @@
-"""Owen and Banzhaf–Owen values: the choice among the exact ways to find them, and samples for any game."""
+"""Owen and Banzhaf–Owen values: the choice among the exact ways to find them."""
 
 from fractions import Fraction
-from functools import partial
 
 import numpy as np
 
-from ...engine.arrays import Flags, Floats, Ints
+from ...engine.arrays import Ints
 from ...engine.enumeration.symmetry import classes_of
 from ...engine.forms import EPSILON, Shares
 from ...engine.runtime.run import Run
 from ...games.base import BaseGame
-from ..averages import Evaluator, Sampler, averages
 from ..diagrams import SUMMAND_WORK, diagram_of, summands
-from ..question import Found, Question, total_effort
+from ..question import Found, Question
 from .counting import counting_work, owen_by_counting, owen_of_top_k
 from .sweeps import owen_by_sweeps, owen_fractions
 
@@ -20,30 +18,35 @@ _STATE_WORK = 300
 """Building a state of a voting diagram and sweeping it a few times, as its decomposition and the sweep count them."""
 
 
-def _union_numbers(question: Question) -> Ints:
+def union_numbers(question: Question) -> Ints:
     """Each agent's union, numbered from 0 with no gap."""
     return classes_of((label is None, at if label is None else label) for at, label in enumerate(question.unions or ()))
 
 
 def exact(game: BaseGame, question: Question, run: Run) -> Found:
     """Both values are linear in the game, and agents who add nothing do not change them, so sums go term by term."""
-    unions, noise = _union_numbers(question), np.zeros(len(game))
-    values = np.full(len(game), Fraction(0) if question.rational else 0.0)
+    unions = union_numbers(question)
+    if not question.rational:
+        return Found.rounded(*in_floats(game, unions, question, run), question)
+    values = np.full(len(game), Fraction(0))
     for factor, part, at in summands(game, run):
         with run.releasing():
-            if question.rational:
-                diagram = diagram_of(part, unions[at], run, question.method)
-                values[at] += factor * owen_fractions(diagram, unions[at], question.semivalue, run)
-            else:
-                shares = _of_summand(part, unions[at], question, run)
-                values[at] += float(factor) * shares.values
-                noise[at] += abs(float(factor)) * (shares.noise + EPSILON * np.abs(shares.values))
-    if question.rational:
-        return Found.exactly(values, question)
+            diagram = diagram_of(part, unions[at], run, question.method)
+            values[at] += factor * owen_fractions(diagram, unions[at], question.semivalue, run)
+    return Found.exactly(values, question)
+
+
+def in_floats(game: BaseGame, unions: Ints, question: Question, run: Run) -> Shares:
+    values, noise = np.zeros((2, len(game)))
+    for factor, part, at in summands(game, run):
+        with run.releasing():
+            shares = _of_summand(part, unions[at], question, run)
+        values[at] += float(factor) * shares.values
+        noise[at] += abs(float(factor)) * (shares.noise + EPSILON * np.abs(shares.values))
     if (classes := game._symmetry_classes()) is not None and len(game):
         alike = classes_of(zip(classes.tolist(), unions.tolist(), strict=True))
         values = (np.bincount(alike, values) / np.bincount(alike))[alike]
-    return Found.rounded(values, float(noise.max(initial=0)), question)
+    return Shares(values, float(noise.max(initial=0)))
 
 
 def _of_summand(game: BaseGame, unions: Ints, question: Question, run: Run) -> Shares:
@@ -61,39 +64,3 @@ def _of_summand(game: BaseGame, unions: Ints, question: Question, run: Run) -> S
             values[vote.voters], noise = owen_by_counting(votes, pivots, own, index, run)
             return Shares(values, noise)
     return owen_by_sweeps(diagram_of(game, unions, run, question.method), unions, index, run)
-
-
-def sampled(game: BaseGame, question: Question, run: Run) -> Found:
-    """Each sample has a marginal contribution of every agent."""
-    if not len(game):
-        return exact(game, question._replace(method="exact"), run)
-    bounds, total = game._marginal_range(), game._total(run, total_effort(run))
-    draw = partial(_by_orders if question.semivalue.point is None else _by_halves, _union_numbers(question))
-    sampler = Sampler(draw, 2 * len(game) + 2, None if bounds is None else bounds[1] - bounds[0])
-    return averages(game, sampler, question, run)._replace(total=total)
-
-
-def _by_orders(unions: Ints, values: Evaluator, random: np.random.Generator, samples: int) -> Floats:
-    """The mean of a random order that keeps the unions together, and of its reverse."""
-    agents = len(unions)
-    keys = random.random((samples, agents)), random.random((samples, unions.max() + 1))[:, unions]
-    ranks = np.lexsort(keys).argsort(axis=1)
-    ranks, sizes = np.vstack([ranks, agents - 1 - ranks]), np.arange(agents + 1)
-    prefixes = values.in_batches(agents + 1, lambda part: ranks[:, None] < sizes[part, None], len(ranks))
-    marginals = np.take_along_axis(np.diff(prefixes), ranks, axis=1)
-    return np.asarray(marginals[:samples] + marginals[samples:]) / 2
-
-
-def _by_halves(unions: Ints, values: Evaluator, random: np.random.Generator, samples: int) -> Floats:
-    """Each other union is present with chance 1/2, and so is each member of the agent's own."""
-    agents, count = len(unions), unions.max() + 1
-    whole, alone = (random.random((samples, count)) < 0.5)[:, unions], random.random((samples, agents)) < 0.5
-    # First comes one coalition for each union, and then for each agent that of its union with the agent switched.
-    split, switched = np.append(np.arange(count), unions), np.append(np.full(count, -1), np.arange(agents))
-
-    def coalitions(part: slice) -> Flags:
-        rows = np.where(split[part, None] == unions, alone[:, None], whole[:, None])
-        return np.asarray(rows ^ (switched[part, None] == np.arange(agents)))
-
-    found = values.in_batches(count + agents, coalitions, samples)
-    return np.asarray(np.where(alone, -1, 1) * (found[:, count:] - found[:, unions]))

@@ -1,14 +1,13 @@
-"""Interactions: the choice among the exact ways to find them, and samples for any game."""
+"""Interactions: the choice among the exact ways to find them."""
 
 import math
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Flags, Floats, Ints
+from ...engine.arrays import Ints
 from ...engine.diagrams.diagram import Arcs, Diagram
 from ...engine.diagrams.grouping import contracted
 from ...engine.forms import EPSILON, Shares
@@ -18,7 +17,6 @@ from ...games.base import BaseGame
 from ...games.voting.distribution import voting_form
 from ...results.interactions import Interactions
 from ...results.result import Result
-from ..averages import Evaluator, Sampler, averages
 from ..diagrams import diagram_of, summands
 from ..question import Found, Question
 from .sweeps import pairs_by_sweeps
@@ -29,32 +27,40 @@ _PAIR_BYTES = 48
 
 def exact(game: BaseGame, question: Question, run: Run) -> Result:
     """The index is linear in the game, so sums go term by term."""
-    scale, noise = _scale_of(question, run), np.zeros(len(game))
-    values = np.full((len(game), len(game)), Fraction(0) if question.rational else 0.0)
+    scale = scale_of(question, run)
+    if not question.rational:
+        return with_pairs(question, Found.rounded(*in_floats(game, question, run), question, scale))
+    values = np.full((len(game), len(game)), Fraction(0))
     for factor, part, at in summands(game, run):
-        with run.releasing():
-            if len(part) > 1 and question.rational:
+        if len(part) > 1:
+            with run.releasing():
                 diagram = diagram_of(part, None, run, question.method)
                 values[np.ix_(at, at)] += factor * _fractions(diagram, question.semivalue, run)
-            elif len(part) > 1:
+    return with_pairs(question, Found.exactly(values, question))
+
+
+def in_floats(game: BaseGame, question: Question, run: Run) -> Shares:
+    values, noise = np.zeros((len(game), len(game))), np.zeros(len(game))
+    for factor, part, at in summands(game, run):
+        if len(part) > 1:
+            with run.releasing():
                 pairs = _of_summand(part, question, run)
-                values[np.ix_(at, at)] += float(factor) * pairs.values
-                noise[at] += abs(float(factor)) * (pairs.noise + EPSILON * np.abs(pairs.values).max())
-    if question.rational:
-        return _with_pairs(question, Found.exactly(values, question))
-    return _with_pairs(question, Found.rounded(values, float(noise.max(initial=0)), question, scale))
+            values[np.ix_(at, at)] += float(factor) * pairs.values
+            noise[at] += abs(float(factor)) * (pairs.noise + EPSILON * np.abs(pairs.values).max())
+    return Shares(values, float(noise.max(initial=0)))
 
 
-def _scale_of(question: Question, run: Run) -> float:
+def scale_of(question: Question, run: Run) -> float:
     """The largest share, beside which the errors of pairs are judged. It also checks that the pairs fit in memory."""
     shares = question.result
     run.require(_PAIR_BYTES * len(shares) ** 2, f"the pairs of {len(shares):,} agents")
     return 0.0 if shares.normalized else float(np.abs(shares.values).max(initial=0))
 
 
-def _with_pairs(question: Question, found: Found) -> Result:
+def with_pairs(question: Question, found: Found) -> Result:
     np.fill_diagonal(found.errors, 0)
-    fields = {key: getattr(found, key) for key in ("values", "errors", "method", "guarantee", "samples", "stopped_by")}
+    keys = "values", "errors", "method", "guarantee", "samples", "stopped_by", "interval_basis"
+    fields = {key: getattr(found, key) for key in keys}
     fractions = None if found.fractions is None else tuple(map(tuple, found.fractions.tolist()))
     return replace(question.result, pairs=Interactions(shares=question.result, fractions=fractions, **fields))
 
@@ -79,43 +85,6 @@ def _fractions(diagram: Diagram, index: Index, run: Run) -> Any:
         for sign, each in (1, diagram), (-1, Diagram.of_layers(absent, diagram.unit, diagram.order)):
             matrix[agent, agents != agent] += sign * np.array(contracted(each, owners).fractions(index, run), object)
     return matrix
-
-
-def sampled(game: BaseGame, question: Question, run: Run) -> Result:
-    """Each sample has a second difference of v for every pair, in the order of `numpy.triu_indices`.
-
-    That is a difference of two marginal contributions of either agent, which bounds it.
-    """
-    if len(game) < 2:
-        return exact(game, question._replace(method="exact"), run)
-    scale, (firsts, seconds) = _scale_of(question, run), np.triu_indices(len(game), 1)
-    spans = None
-    if (bounds := game._marginal_range()) is not None:
-        widths = bounds[1] - bounds[0]
-        spans = 2 * np.minimum(widths[firsts], widths[seconds])
-    sampler = Sampler(partial(_differences, len(game), question.semivalue), 1 + len(game) + len(firsts), spans, scale)
-    found, matrices = averages(game, sampler, question, run), np.zeros((2, len(game), len(game)))
-    matrices[:, firsts, seconds] = matrices[:, seconds, firsts] = found.values, found.errors
-    return _with_pairs(question, found._replace(values=matrices[0], errors=matrices[1]))
-
-
-def _differences(agents: int, index: Index, values: Evaluator, random: np.random.Generator, samples: int) -> Floats:
-    """Draw p and a coalition, and value it with no agent switched in or out, with each one, and with each pair."""
-    if index.point is None:
-        present, absent = index.odds(0, 0)
-        p = random.beta(float(present), float(absent), (samples, 1))
-    else:
-        p = np.full((samples, 1), float(index.point))
-    members, everyone = random.random((samples, agents)) < p, np.arange(agents)
-    firsts, seconds = np.triu_indices(agents, 1)
-    one, other = np.concatenate([[-1], everyone, firsts]), np.append(np.full(1 + agents, -1), seconds)
-
-    def coalitions(part: slice) -> Flags:
-        return np.asarray(members[:, None] ^ ((one[part, None] == everyone) | (other[part, None] == everyone)))
-
-    neither, single, both = np.split(values.in_batches(len(one), coalitions, samples), [1, 1 + agents], axis=1)
-    signs = np.where(members[:, firsts] == members[:, seconds], 1, -1)
-    return np.asarray(signs * ((both - single[:, firsts]) - (single[:, seconds] - neither)))
 
 
 def _by_counting(votes: Ints, need: int, index: Index, run: Run) -> Shares:

@@ -3,14 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from enum import Enum
-from typing import NamedTuple
+from typing import NamedTuple, overload
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
-from ..indices import Index
 from ..runtime.run import Run
 from .weights import SizeWeights
+
+Ranges = tuple[Floats, Floats]
+"""The least and the most that each agent can add to any coalition."""
 
 
 class Precision(NamedTuple):
@@ -40,22 +42,29 @@ class Learning(Enum):
     """What is worth fitting to the first samples, to serve as a control variate."""
 
     SIZES = "a function of the size, since the companion game leaves little else that a regression could find"
+    QUICK = "also a linear function of the members, from few samples, since a fit costs more than many values"
     LINEAR = "also a linear function of the members"
     ALL = "also interactions, and with more care, since each value may be dear"
 
 
 class Oracle(ABC):
-    """Values the gap r = v − u between a game and its companion, which may be the zero game."""
+    """Values a game r, which is the whole game v or one of a few that add up to it.
+
+    If a companion game u with known shares is among those, the oracle values the gap r = v − u and holds u's shares.
+    """
 
     positions: Ints
     """Where the agents of a coalition's columns stand in the game. The others' shares are known."""
-    weights: SizeWeights
+    marginals: Ranges | None = None
+    """Certain bounds on what each column's agent adds to r. With them the intervals can be proven."""
+    spread: float | None = None
+    """How far a rare coalition's r is likely to be from the usual ones of its size, if the game can say."""
     known: Floats | float = 0.0
     """The companion's shares."""
     known_error: float = 0.0
     """A bound on their error."""
-    spread: float | None = None
-    """How far a rare coalition's gap can be from the usual ones of its size, if the game can say."""
+    weights: SizeWeights | None = None
+    """With a companion: the weights of its index, without the sizes at which the gap is always 0."""
     learning = Learning.SIZES
     groups: Sequence[Sequence[int]] = ()
     """Small groups of columns whose agents are likely to interact. A linear control has a term for each."""
@@ -66,7 +75,7 @@ class Oracle(ABC):
 
     @abstractmethod
     def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
-        """The gap of each row of a boolean matrix."""
+        """r(S) for each row of a boolean matrix."""
 
     def features(self, size: int) -> Floats | None:
         """Rows of numbers for the agents, such that near this size r is close to a quadratic in their totals over S."""
@@ -74,39 +83,38 @@ class Oracle(ABC):
 
 
 class ValueOracle(Oracle):
-    """Samples any game through its v(S), with no companion.
-
-    If the index weighs a coalition as it does its complement, the shares of v are those of its odd part
-    (v(S) − v(N∖S)) / 2. That is sampled instead, since it has no interactions of pairs left in it.
-    """
+    """Samples any game through its v(S)."""
 
     learning = Learning.ALL
     threaded = False
 
-    def __init__(self, agents: int, evaluate: Callable[[Flags, Run], Floats], work_each: float, index: Index) -> None:
+    def __init__(
+        self, agents: int, evaluate: Callable[[Flags, Run], Floats], work_each: float, marginals: Ranges | None
+    ) -> None:
         """`evaluate` gives v(S) for each row of a boolean matrix."""
-        self.positions, self._evaluate, self._work_each = np.arange(agents), evaluate, work_each
-        weights, self._paired = SizeWeights.of(index.size_weights(agents)), index.is_symmetric
-        self.weights = weights.paired() if self._paired else weights
+        self.positions, self.marginals = np.arange(agents), marginals
+        self._evaluate, self._work_each = evaluate, work_each
 
     def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
-        values = self._evaluate(np.vstack([coalitions, ~coalitions]) if self._paired else coalitions, run)
-        rounding = np.full(len(coalitions), np.spacing(np.abs(values).max()) / 2)
-        if self._paired:
-            values = values[: len(coalitions)] / 2 - values[len(coalitions) :] / 2
-        return Solved(values, rounding, np.full(len(values), self._work_each * (1 + self._paired)))
+        values = self._evaluate(coalitions, run)
+        rounding = np.spacing(np.abs(values).max()) / 2
+        return Solved(values, np.full(len(values), rounding), np.full(len(values), self._work_each))
 
 
-class Summary(NamedTuple):
-    """An oracle's estimate. The arrays have an entry for each of its agents, and then one for their mean."""
+@overload
+def ranges_at(ranges: Ranges, positions: Ints) -> Ranges: ...
+@overload
+def ranges_at(ranges: None, positions: Ints) -> None: ...
+def ranges_at(ranges: Ranges | None, positions: Ints) -> Ranges | None:
+    """The ranges of some of the agents."""
+    return ranges and (ranges[0][positions], ranges[1][positions])
 
-    values: Floats
-    noise: Floats
-    """The standard errors."""
-    bias: Floats
-    bias_noise: Floats
-    """The most that stopping short can have moved the values, which is itself an estimate, and its standard error."""
-    seen: Floats
-    """How far one more sample, as extreme as any seen, could move the values."""
-    possible: Floats
-    """How far one more sample could move them for each unit of its residual."""
+
+def less(ranges: Ranges | None, others: Ranges | None) -> Ranges | None:
+    """The ranges in the difference of two games."""
+    return ranges and others and (ranges[0] - others[1], ranges[1] - others[0])
+
+
+def largest_steps(ranges: Ranges) -> Floats:
+    """The most by which each agent can change a value, in either direction."""
+    return np.maximum(-ranges[0], ranges[1])

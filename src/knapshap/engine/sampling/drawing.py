@@ -64,12 +64,22 @@ class Classes(NamedTuple):
         """The mean of each class, and then that of all agents."""
         return np.append(np.bincount(self.labels, values) / self.counts, values.mean())
 
-    def moments(self, coalitions: Flags, inside: Floats, outside: Floats) -> Floats:
-        """Each coalition gives its members its entry of `inside`, and the others that of `outside`.
+    @property
+    def work(self) -> float:
+        """The work of drawing one coalition and adding it up."""
+        return 1.5 * len(self.labels)
+
+    def steps(self, by_agent: Floats) -> Floats:
+        """Bounds on the marginal contributions that make up each of the `means`, given each agent's."""
+        return self.means(by_agent)
+
+    def moments(self, coalitions: Flags, amounts: Floats) -> Floats:
+        """Each coalition gives the agents outside it its entry of the first row, and its members that of the second.
 
         The result has two rows, laid out as `means` is: the sum over the coalitions of the mean of what they give, and
         the sum of its square.
         """
+        outside, inside = np.ascontiguousarray(amounts)
         moments, present = np.zeros((2, len(self.counts) + 1)), np.zeros(len(self.counts), np.int32)
         _add_moments(coalitions, (inside, outside), self.labels, 1 / self.counts, present, moments)
         return moments

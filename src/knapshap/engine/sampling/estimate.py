@@ -5,18 +5,21 @@ their own. So the answer does not depend on the workers.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ...errors import ExecutorLostError, TimeUpError
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..runtime.limits import SECOND
 from ..runtime.run import Run
-from .contract import Learning, Precision, Summary
-from .intervals import Estimate, Part, Target, combined, quantile, within_ranges
-from .stream import Stream
+from . import proof
+from .assessment import LEAST_CAUTION, Assessment
+from .contract import Learning, Precision
+from .intervals import Estimate, Target, quantile, within_ranges
+from .proof import Placed, Proof
+from .source import Aim, Source
 
 Ending = Literal["tolerance", "effort", "time limit", "interrupt", "executor"]
 
@@ -26,32 +29,36 @@ MOST_WORK = 100 * SECOND
 _MOST_SECONDS = 100
 """It also ends after this long, since a user's function can be far slower than it is counted."""
 
-_FIRST_STAGE = 96
-"""Enough samples to tell how many more are needed, within a factor of two or so."""
-
-_MOST_GROWTH = {Learning.SIZES: 12, Learning.LINEAR: 4, Learning.ALL: 2}
-"""How many times over a stage may multiply the samples.
-
-Where controls keep improving, fewer may turn out to be needed.
-"""
-
-_CAUTION_WORK = SECOND / 20
-"""Up to this much work, which nobody notices, is spent on ruling out coalitions more extreme than any seen."""
-
-_CAUTION_ERROR, _LEAST_CAUTION = 1 / 3, 0.02
-"""Beyond that work, the allowance for them is cut to this part of the error, but not below that part of itself."""
-
 _GAP = 0.1
 """The part of the error that solvers may spend on stopping short. It costs at most a quarter more samples."""
 
 _FIRST_SOLVES = 1000
 """At first, one solve may take this small a part of all the work, so that the first stage takes at most a tenth."""
 
+_PROOF_GROWTH, _PROOF_WORK = 2.0, SECOND / 4
+"""A proof may multiply the work that the normal approximation would need by this, or else add that much to it."""
+
+_PROOF_WIDTH = 1.5
+"""If sampling ends early, proven intervals are given unless they are this many times wider than the others."""
+
+_LONG_STAGE, _LOST_PART = SECOND, 0.25
+"""A proof cannot use a stage that was cut short, so a longer stage adds only this part to the work."""
+
+
+class Part(NamedTuple):
+    """`factor` times a game whose quantities stand at `positions` among those of the whole game."""
+
+    stream: Callable[[list[int], Run], Source]
+    """Makes the game's stream, given its seed."""
+    factor: float
+    positions: Ints
+
 
 class Outcome(NamedTuple):
     estimate: Estimate
     samples: int
     ending: Ending
+    is_proven: bool
 
 
 def estimate(parts: Sequence[Part], target: Target, seed: int, effort: float, run: Run) -> Outcome:
@@ -59,14 +66,15 @@ def estimate(parts: Sequence[Part], target: Target, seed: int, effort: float, ru
 
     `effort` is the part of the usual work that it may take, or of the time left if there is a time limit.
     """
-    sampling = _Sampling(parts, target, effort, run)
+    sampling = _Sampling(parts, target, seed, effort, run)
     try:
-        ending = sampling.go(seed)
+        ending = sampling.go()
     except (KeyboardInterrupt, TimeUpError, ExecutorLostError) as stop:
         ending = ending_of(stop) if run.seconds_left() < math.inf or not isinstance(stop, TimeUpError) else "effort"
-        if not sampling.ready():
+        if not all(stream.ready for stream in sampling.streams):
             raise
-    return Outcome(sampling.assess().estimate, sum(stream.solves for stream in sampling.streams), ending)
+    found, is_proven = sampling.best(ending == "tolerance")
+    return Outcome(found, sum(stream.solves for stream in sampling.streams), ending, is_proven)
 
 
 def ending_of(stop: BaseException) -> Ending:
@@ -76,65 +84,71 @@ def ending_of(stop: BaseException) -> Ending:
     return "executor" if isinstance(stop, ExecutorLostError) else "interrupt"
 
 
-class _Assessment(NamedTuple):
-    """The estimate so far, and what its errors are made of."""
-
-    estimate: Estimate
-    whole: Summary
-    parts: list[Summary]
-    spreads: list[float]
-    quantile: float
-    goal: float
-    """The error that is asked for."""
-    work: float
-
-    def bias(self) -> Floats:
-        return self.whole.bias + self.quantile * self.whole.bias_noise
-
-    def chance_errors(self, growth: float, agents: slice | list[int] = slice(None)) -> Floats:
-        """The errors that come from chance, as they will be once the samples have been multiplied by `growth`.
-
-        Like Wilson's interval, each counts a few pseudo-observations, for what is rare and has not been seen. With no
-        variance at all, the error is then what a Poisson count of 0 allows.
-        """
-        noise = self.quantile * self.whole.noise / math.sqrt(growth)
-        pseudo_count = self.quantile**2 / 2
-        seen, possible = (pseudo_count * each[agents] / growth for each in (self.whole.seen, self.whole.possible))
-        affordable = max(self.goal, noise[:-1].max()) * max(_CAUTION_ERROR, _CAUTION_WORK / (growth * self.work + 1))
-        cut = np.clip(affordable / (pseudo_count * self.whole.possible[:-1].max() / growth or 1), _LEAST_CAUTION, 1)
-        return np.asarray(np.hypot(noise[agents], np.maximum(seen, cut * possible)))
+def _distinct(parts: Sequence[Part], streams: Sequence[Source], count: int) -> int:
+    """How many intervals differ: one for the sum, and one for the quantities that are in one class in every stream."""
+    labels, fresh = np.zeros(count, np.int64), 1
+    for part, stream in zip(parts, streams, strict=True):
+        keys = labels[part.positions] * len(stream.labels) + stream.labels
+        labels[part.positions], fresh = fresh + np.unique(keys, return_inverse=True)[1], fresh + len(keys)
+    return 1 + len(np.unique(labels[labels > 0]))
 
 
 class _Sampling:
-    def __init__(self, parts: Sequence[Part], target: Target, effort: float, run: Run) -> None:
-        self._parts, self._target, self._run = parts, target, run
-        self.streams: list[Stream] = []
+    def __init__(self, parts: Sequence[Part], target: Target, seed: int, effort: float, run: Run) -> None:
+        self._parts, self._target, self._run, count = parts, target, run, len(target.known)
+        self.streams = [part.stream([seed, number], run) for number, part in enumerate(parts)]
+        self._places = [
+            Placed(np.append(at, count), factor * np.append(np.ones(len(at)), len(at))) for _, factor, at in parts
+        ]
         self._limited = run.time_limit is not None
         self._most_work = effort * (MOST_WORK if run.time_limit is None else run.time_limit * SECOND)
         self._most_seconds = effort * (run.seconds_left() if self._limited else _MOST_SECONDS)
-        self._intervals = 1 + min(len(target.known), sum(len(np.unique(part.classes)) for part in parts))
+        self._distinct = _distinct(parts, self.streams, count)
+        is_bounded = all(stream.oracle.marginals is not None for stream in self.streams)
+        has_room = run.fits(4 * proof.BYTES * count)
+        self._proof = Proof(self._places, count, self._distinct) if is_bounded and has_room else None
+        self._proof_work = math.inf
+        """The work at which a proof is given up, once the other intervals are narrow enough."""
 
-    def ready(self) -> bool:
-        return len(self.streams) == len(self._parts) and all(stream.ready for stream in self.streams)
+    def assess(self) -> Assessment:
+        return Assessment.of(self.streams, self._places, self._target, self._distinct)
 
-    def go(self, seed: int) -> Ending:
+    def _proven(self) -> Estimate | None:
+        """The proven intervals, once they are all finite."""
+        if self._proof is None or not np.isfinite((intervals := self._proof.intervals())[1]).all():
+            return None
+        return within_ranges(*intervals, self._target)
+
+    def best(self, is_done: bool) -> tuple[Estimate, bool]:
+        """The estimate to give, and whether its intervals are proven."""
+        target, found, proven = self._target, self.assess().estimate, self._proven()
+        if all(stream.finished for stream in self.streams):
+            return found, True
+        widest = target.tolerance if is_done else _PROOF_WIDTH * found.width(target)
+        return (proven, True) if proven is not None and proven.width(target) <= widest else (found, False)
+
+    def go(self) -> Ending:
         """Sample until the tolerance is met or the effort is spent."""
         run, target, deadline = self._run, self._target, self._run.seconds_used() + self._most_seconds
         guess = abs(target.total or 0) / len(target.known)  # The largest share is at least this.
         effort = self._most_work / _FIRST_SOLVES / (len(self._parts) or 1)
-        precision = Precision(_GAP * target.tolerance * guess, effort)
-        for number, part in enumerate(self._parts):
-            stream = Stream(part.oracle, part.classes, [seed, number], self._share_of(precision, part), run)
-            stream.plan(_FIRST_STAGE, self._share_of(precision, part), quantile(self._intervals, _FIRST_STAGE), 0, 0)
-            self.streams.append(stream)
-            for _ in stream.draw(_FIRST_STAGE):
+        precision = Precision(_GAP * target.tolerance * max(guess, target.scale), effort)
+        for stream, part in zip(self.streams, self._parts, strict=True):
+            count = stream.next_counts[0]
+            stream.plan(count, Aim(self._share_of(precision, part), quantile(self._distinct, count)))
+            for _ in stream.draw(count):
                 run.report("sampling", 0)
                 if self._limited and stream.ready and run.seconds_used() > deadline:
                     break
         with run.attempt(math.inf, seconds=deadline - run.seconds_used() if self._limited else self._most_seconds):
-            while (width := (now := self.assess()).estimate.width(target.normalize)) > target.tolerance:
-                is_spent = now.work > self._most_work and not self._limited
-                if is_spent or all(stream.finished for stream in self.streams):
+            while (proven := self._proven()) is None or proven.width(target) > target.tolerance:
+                width = (now := self.assess()).estimate.width(target)
+                is_spent = (now.work > self._most_work and not self._limited) or all(s.finished for s in self.streams)
+                if width <= target.tolerance:
+                    self._proof_work = min(self._proof_work, self._affordable(now.work))
+                    if is_spent or now.work * self._growth_for_proof(now, now.goal) > self._proof_work:
+                        break
+                elif is_spent:
                     return "effort"
                 precision = self._stage(now, width, precision)
         return "tolerance"
@@ -142,27 +156,29 @@ class _Sampling:
     def _share_of(self, precision: Precision, part: Part) -> Precision:
         return precision._replace(gap=precision.gap / abs(part.factor) / len(self._parts))
 
-    def assess(self) -> _Assessment:
-        """Combine the streams. A game that cannot bound its gaps is taken to allow twice its largest share."""
-        target, summaries = self._target, [stream.summary() for stream in self.streams]
-        spreads = []
-        for part, summary in zip(self._parts, summaries, strict=True):
-            spread = part.oracle.spread
-            spreads.append((2 * np.abs(summary.values).max() or 1.0) if spread is None else spread)
-        whole = combined(self._parts, summaries, spreads, len(target.known))
-        fewest = min((stream.count for stream in self.streams if not stream.finished), default=10**9)
-        goal = target.tolerance * np.abs(np.clip(whole.values[:-1] + target.known, *target.bounds)).max()
-        work = sum(stream.work for stream in self.streams)
-        unbounded = Estimate(*whole[:2], 0)
-        now = _Assessment(unbounded, whole, summaries, spreads, quantile(self._intervals, fewest), goal, work)
-        return now._replace(estimate=within_ranges(whole.values, now.chance_errors(1) + now.bias(), target))
+    def _affordable(self, work: float) -> float:
+        """The work that a proof may take, if the other intervals take this much."""
+        return min(max(_PROOF_GROWTH * work, work + _PROOF_WORK), max(self._most_work, work))
 
-    def _stage(self, now: _Assessment, width: float, precision: Precision) -> Precision:
+    def _growth_for_proof(self, now: Assessment, error: float) -> float:
+        """How many times over the work must grow for the proof to reach the tolerance, which is about this error."""
+        if self._proof is None or not error:
+            return math.inf
+        if (proven := self._proven()) is not None and (
+            ratio := self._target.tolerance / proven.width(self._target)
+        ) > 0.3:
+            error = ratio * float(self._proof.intervals()[1][:-1].max())
+        counts = self._counts(now, now.work, error, True)
+        outlooks = [stream.outlook(count) for stream, count in zip(self.streams, counts, strict=True)]
+        return 1.02 + self._proof.stages_needed(outlooks, error, float(now.whole.bias[:-1].max()))
+
+    def _stage(self, now: Assessment, width: float, precision: Precision) -> Precision:
         """Plan and draw one stage, and return the precision that it had."""
         run, tolerance = self._run, self._target.tolerance
         worst = [int(now.chance_errors(1)[:-1].argmax())]
         chance, bias = float(now.chance_errors(1, worst)[0]), float(now.bias()[:-1].max())
-        wanted = max((chance + bias) * tolerance / width - bias, chance * tolerance / width / 2)
+        goal = (chance + bias) * tolerance / width if 0 < width < math.inf else 0.0
+        wanted = max(goal - bias, goal * chance / (chance + bias or 1) / 2)
         most = max(self._most_work / (now.work + 1) * 1.01, 1.3 if self._limited else 1.01)
         growth = 1.04
         while growth < most and now.chance_errors(growth / 1.02, worst)[0] > wanted:
@@ -170,16 +186,31 @@ class _Sampling:
         final = max(float(now.chance_errors(growth, worst)[0]), wanted)
         # The first errors overstate the final ones, so solves stay precise until a fair part of the work is done.
         out_of_reach = growth >= most and now.work > self._most_work / 20
-        sure = tolerance * float((np.abs(now.estimate.values) - now.estimate.errors).max())
-        precision = self._next_precision(precision, final if out_of_reach else sure, bias / final, out_of_reach)
+        sure = tolerance * float((np.abs(now.estimate.values) - now.estimate.errors).max(initial=self._target.scale))
+        precision = self._next_precision(precision, final if out_of_reach else sure, bias / (final or 1), out_of_reach)
 
-        counts = self._counts(now, min(growth, most))
+        for_proof = self._growth_for_proof(now, final + bias)
+        if now.work * for_proof <= min(self._affordable(now.work * growth), self._proof_work):
+            growth = max(for_proof, 1.04)
+        elif for_proof > 4 * _PROOF_GROWTH * growth and now.work > _PROOF_WORK and not out_of_reach:
+            self._proof = None  # The samples can then go where they lower the variance most.
+        work = now.work * (min(growth, most) - 1)
+        if self._proof is not None and not any(each.oracle.learning == Learning.ALL for each in self.streams):
+            work = min(work, max(_LONG_STAGE, _LOST_PART * now.work))
+        counts = self._limited_counts(self._counts(now, work, final, self._proof is not None))
+        log_odds = 0.0 if self._proof is None else self._proof.log_odds
         for stream, part, spread, count in zip(self.streams, self._parts, now.spreads, counts, strict=True):
             error = final / abs(part.factor) / math.sqrt(len(counts))
-            stream.plan(count, self._share_of(precision, part), now.quantile, error, _LEAST_CAUTION * spread)
+            stream.plan(
+                count, Aim(self._share_of(precision, part), now.quantile, error, LEAST_CAUTION * spread, log_odds)
+            )
+        outlooks = [each.outlook(count) for each, count in zip(self.streams, counts, strict=True) if log_odds]
+        for stream, count in zip(self.streams, counts, strict=True):
             for _ in stream.draw(count):
                 done = sum(each.work for each in self.streams) / (now.work + 1)
                 run.report(f"sampling: errors up to {width / math.sqrt(done):.2g} of the largest share", done / growth)
+        if self._proof is not None:
+            self._proof.add(outlooks, final, [stream.stage() for stream in self.streams])
         return precision
 
     def _next_precision(self, precision: Precision, error: float, bias: float, out_of_reach: bool) -> Precision:
@@ -189,20 +220,44 @@ class _Sampling:
         """
         effort = precision.effort
         if bias > 1 / 2:
-            effort = min(4 * effort, self._most_work / _FIRST_STAGE)
+            effort = min(4 * effort, 10 * self._most_work / _FIRST_SOLVES)
         elif out_of_reach and bias < 1 / 4:
             effort = min(effort, 4 * max(stream.work / (stream.solves or 1) for stream in self.streams)) / 2
         return Precision(max(_GAP * error, precision.gap), max(effort, 1e5))
 
-    def _counts(self, now: _Assessment, growth: float) -> list[int]:
-        """How many samples each stream should have after this stage. Work goes where it lowers the error most."""
-        merits = []
-        for stream, part, summary, spread in zip(self.streams, self._parts, now.parts, now.spreads, strict=True):
-            jump = np.maximum(summary.seen, _LEAST_CAUTION * spread * summary.possible)
-            error = abs(part.factor) * np.hypot(summary.noise, now.quantile / 2 * jump)[:-1].max()
-            merits.append(0 if stream.finished else error * math.sqrt(stream.work))
-        counts = []
-        for stream, merit in zip(self.streams, merits, strict=True):
-            due = growth * now.work * (merit / sum(merits) if sum(merits) else 1) / (stream.work or 1)
-            counts.append(math.ceil(stream.count * min(due, _MOST_GROWTH[stream.oracle.learning])))
-        return counts
+    def _counts(self, now: Assessment, work: float, error: float, is_proving: bool) -> list[int]:
+        """Divide the work of a stage among the streams, in proportion to what each needs to reach this error.
+
+        Noise calls for Neyman's allocation. What may not have been seen calls for samples of its own in each stream.
+        """
+        error = error or 1.0
+        streams = list(zip(self.streams, self._places, now.parts, now.spreads, strict=True))
+        merits: list[Floats] = []
+        sums = np.zeros(len(self._target.known) + 1)
+        for stream, (at, factors), summary, _ in streams:
+            merits.append(now.quantile * np.abs(factors) * summary.noise / error * math.sqrt(stream.work))
+            sums[at] += merits[-1]
+        needs = []
+        for (stream, (at, factors), summary, spread), merit in zip(streams, merits, strict=True):
+            jump = now.quantile**2 / 2 * np.maximum(summary.seen, LEAST_CAUTION * spread * summary.possible)
+            jump, noise = np.maximum(jump, summary.unseen), float((merit * sums[at])[:-1].max())
+            if is_proving and self._proof is not None:
+                jump = self._proof.log_odds * stream.outlook(stream.count).reach
+            for_jumps = abs(factors[0]) * float(jump[:-1].max()) / error * stream.work
+            needs.append(0 if stream.finished else (noise + math.hypot(noise, 2 * for_jumps)) / 2)
+        parts = np.array(needs) / sum(needs) if sum(needs) else np.full(len(needs), 1 / len(needs))
+        return [
+            math.ceil(work * part * each.count / (each.work or 1)) or 1
+            for each, part in zip(self.streams, parts, strict=True)
+        ]
+
+    def _limited_counts(self, counts: list[int]) -> list[int]:
+        """The counts within what each stream allows, and as far as possible in the same proportions."""
+        limits = [stream.next_counts for stream in self.streams]
+        ratios = (
+            most / count
+            for count, (_, most), each in zip(counts, limits, self.streams, strict=True)
+            if not each.finished
+        )
+        scale = min([1.0, *ratios])
+        return [max(int(scale * count), fewest) for count, (fewest, _) in zip(counts, limits, strict=True)]

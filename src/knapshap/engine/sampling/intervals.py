@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, part_errors
-from .contract import Oracle, Summary
+from ..arrays import Floats, part_errors
+from .proof import Placed
+from .source import Summary
 
 _RISK = 0.0125
 """The promise is 5%. A quarter of it is used, which leaves room for skewed samples and for the stopping rule."""
@@ -19,18 +20,8 @@ _CANCELLING = 1e-13
 """The rounding of a part's estimate, as a part of its largest share. It stays when the parts cancel."""
 
 
-class Part(NamedTuple):
-    """`factor` times an oracle's game, whose agents stand at `positions` in the whole game."""
-
-    oracle: Oracle
-    factor: float
-    positions: Ints
-    classes: Ints
-    """The symmetry class of each of those agents within this part."""
-
-
 class Target(NamedTuple):
-    """What is known beforehand about all of a game's agents, and what is asked."""
+    """What is known beforehand about all of a game's quantities, which are shares or pairs, and what is asked."""
 
     known: Floats
     """The part of each share that is not sampled."""
@@ -43,6 +34,8 @@ class Target(NamedTuple):
     normalize: bool
     known_errors: Floats | float = 0.0
     """The rounding in `known`."""
+    scale: float = 0.0
+    """The tolerance is a part of the largest quantity, or of this if it is larger."""
 
 
 class Estimate(NamedTuple):
@@ -50,13 +43,17 @@ class Estimate(NamedTuple):
     errors: Floats
     sum_error: float
 
-    def width(self, normalize: bool) -> float:
+    def width(self, target: Target) -> float:
         """The widest error as a part of the largest share, after normalising if that is to come."""
-        sizes, total = np.abs(self.values), abs(self.values.sum())
-        if not sizes.any() or (normalize and total <= self.sum_error):
+        largest, total, normalize = (
+            np.abs(self.values).max(initial=target.scale),
+            abs(self.values.sum()),
+            target.normalize,
+        )
+        if not largest or (normalize and total <= self.sum_error):
             return np.inf if self.errors.any() else 0.0
         errors = total * part_errors(self.values, self.errors, self.sum_error) if normalize else self.errors
-        return float(errors.max() / sizes.max())
+        return float(errors.max() / largest)
 
 
 def quantile(intervals: int, samples: int) -> float:
@@ -65,19 +62,20 @@ def quantile(intervals: int, samples: int) -> float:
     return normal * (1 + (normal**2 + 1) / (4 * max(samples, 1)))
 
 
-def combined(parts: Sequence[Part], summaries: Sequence[Summary], spreads: Sequence[float], agents: int) -> Summary:
-    """The summary of the whole game, whose last entries are for the sum of all shares.
+def combined(places: Sequence[Placed], summaries: Sequence[Summary], spreads: Sequence[float], count: int) -> Summary:
+    """The summary of a whole game with so many quantities, whose last entries are for their sum.
 
     Its `possible` is for a sample as extreme as the `spreads` of the parts allow.
     """
-    whole = Summary(*np.zeros((len(Summary._fields), agents + 1)))
-    for (_, factor, positions, _), summary, spread in zip(parts, summaries, spreads, strict=True):
-        at, scale = np.append(positions, agents), abs(factor) * np.append(np.ones(len(positions)), len(positions))
-        whole.values[at] += np.sign(factor) * scale * summary.values
-        whole.bias[at] += scale * (summary.bias + _CANCELLING * np.abs(summary.values).max() * (len(parts) > 1))
+    whole = Summary(*np.zeros((len(Summary._fields), count + 1)))
+    for (at, factors), summary, spread in zip(places, summaries, spreads, strict=True):
+        scale = np.abs(factors)
+        whole.values[at] += factors * summary.values
+        whole.bias[at] += scale * (summary.bias + _CANCELLING * np.abs(summary.values).max() * (len(places) > 1))
         whole.noise[at] = np.hypot(whole.noise[at], scale * summary.noise)
         whole.bias_noise[at] = np.hypot(whole.bias_noise[at], scale * summary.bias_noise)
         whole.seen[at] = np.maximum(whole.seen[at], scale * summary.seen)
+        whole.unseen[at] += scale * summary.unseen
         whole.possible[at] = np.maximum(whole.possible[at], scale * summary.possible * spread)
     return whole
 

@@ -37,6 +37,13 @@ class Products(NamedTuple):
         _multiply(self.starts, self.members, columns)
         return columns
 
+    def padded(self, agents: int) -> Ints:
+        """A row with the agents of each column of `beside`, which is filled up with −1."""
+        lengths = np.append(np.ones(agents, np.int64), self.lengths)
+        rows = np.full((len(lengths), lengths.max()), -1)
+        rows[np.arange(lengths.max()) < lengths[:, None]] = np.append(np.arange(agents), self.members)
+        return rows
+
     def means(self, factors: Floats) -> Floats:
         """For each row of factors, one for each product, the mean of their weighted sum at each size."""
         by_length = [np.bincount(self.lengths, row, len(self.chances)) for row in factors]

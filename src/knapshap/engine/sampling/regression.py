@@ -11,6 +11,7 @@ from ..arrays import Flags, Floats, Ints
 from ..compiler.kernels import kernel
 from ..compiler.vectors import dot
 from .controls import FOLDS, Control, Training
+from .pairs import PairWeights
 from .products import Products
 from .weights import SizeWeights
 
@@ -87,7 +88,7 @@ class Linear(Control):
     def fit(cls, training: Training, polynomials: int, products: Products) -> "Linear":
         """Weighted least squares for all folds at once, by conjugate gradients with a diagonal preconditioner.
 
-        Stopping early acts as a ridge, so the step is kept at which the held-out samples were predicted best.
+        Stopping early acts as a ridge, so each fold keeps the step at which its held-out samples were predicted best.
         """
         (samples, agents), sizes, weights = training.coalitions.shape, training.sizes, training.weights
         knots, basis = _knots(sizes), _chebyshev(sizes, agents, polynomials)
@@ -121,12 +122,35 @@ class Linear(Control):
             values += np.vecdot(sums, _chebyshev(np.arange(agents + 1), agents, len(slopes))[sizes])
         return values
 
-    def shares(self, weights: SizeWeights, fold: int) -> Floats:
-        sizes, (slopes, factors) = np.arange(weights.agents + 1), np.hsplit(self.slopes[fold], [weights.agents])
-        basis = _chebyshev(sizes, weights.agents, len(slopes))
+    def _terms(self, agents: int, fold: int) -> tuple[Floats, Floats, Floats, Floats]:
+        """The constant and the polynomials at each size, and the coefficients of the agents and of the products."""
+        sizes, (slopes, factors) = np.arange(agents + 1), np.hsplit(self.slopes[fold], [agents])
+        basis = _chebyshev(sizes, agents, len(slopes))
         heights = np.interp(sizes, self.knots, self.heights[:, fold]) - np.vecdot(self.products.means(factors).T, basis)
+        return heights, basis, slopes, factors
+
+    def shares(self, weights: SizeWeights, fold: int) -> Floats:
+        heights, basis, slopes, factors = self._terms(weights.agents, fold)
         linear = np.vecdot(weights.of_constant(), heights) + weights.of_linear() @ basis @ slopes
         return np.asarray(linear + self.products.shares(weights, factors, basis))
+
+    def interactions(self, weights: PairWeights, fold: int) -> Floats:
+        heights, basis, _, _ = self._terms(weights.agents, fold)
+        members, amounts = self.products.padded(weights.agents), self.slopes[fold].T
+        nobody = np.full((1, 1), -1)
+        constant = weights.of_patterns(nobody, nobody >= 0, np.ones((1, 1)), heights[:, None])
+        return constant + weights.of_patterns(members, members >= 0, amounts, basis) if amounts.size else constant
+
+    def steps(self, agents: int, fold: int) -> Floats:
+        """A newcomer brings its own terms, and changes the size and with it the coefficients of all the others."""
+        heights, basis, slopes, factors = self._terms(agents, fold)
+        fewer = np.minimum(np.arange(agents), agents - np.arange(agents))[:, None]
+        # The agents' coefficients add up to 0, so the members' sum is also that of the others, with its sign turned.
+        most = np.minimum(np.abs(slopes).sum(axis=1) / 2, fewer * np.abs(slopes).max(axis=1))
+        others = np.vecdot(np.abs(np.diff(basis, axis=0)), most + np.abs(factors).sum(axis=1))
+        by_product = np.repeat(np.abs(factors).sum(axis=0), self.products.lengths)
+        own = np.abs(slopes).sum(axis=0) + np.bincount(self.products.members, by_product, agents)
+        return np.asarray(own + (np.abs(np.diff(heights)) + others).max())
 
 
 def _conjugate_gradients(
@@ -135,7 +159,7 @@ def _conjugate_gradients(
     """`predict` multiplies coefficients by the design matrix, and `correlate` multiplies errors by its transpose."""
     weights, predictions = training.weights, np.zeros_like(training.targets)
     best = coefficients = direction = np.zeros_like(diagonal)
-    least, since_best, last_size = training.loss(0), 0, np.ones(FOLDS)
+    least, since_best, last_size = training.losses(0), np.zeros(FOLDS), np.ones(FOLDS)
     for _ in range(_MOST_STEPS):
         gradient = correlate(weights * (training.targets - predictions))
         size = (gradient**2 / diagonal).sum(axis=0)
@@ -143,11 +167,10 @@ def _conjugate_gradients(
         change = predict(direction)
         step = size / ((weights * change**2).sum(axis=0) + 1e-300)
         coefficients, predictions = coefficients + step * direction, predictions + step * change
-        loss = training.loss(predictions)
-        since_best = 0 if loss < 0.995 * least else since_best + 1
-        if loss < least:
-            best, least = coefficients, loss
-        if since_best == 3:
+        losses = np.where(since_best < 3, training.losses(predictions), np.inf)
+        since_best = np.where(losses < 0.995 * least, 0, since_best + 1)
+        best, least = np.where(losses < least, coefficients, best), np.minimum(losses, least)
+        if since_best.min() >= 3:
             break
     return best
 
@@ -219,6 +242,31 @@ class Quadratic(Control):
             shares += height * of_one + slope * np.vecdot(constant[sizes], sizes - sizes[0]) + of_mean * products.sum()
             shares += of_linear * (linear @ features) + of_quadratic * (products - products.mean())
         return shares
+
+    def interactions(self, weights: PairWeights, fold: int) -> Floats:
+        pairs = np.zeros(weights.agents * (weights.agents - 1) // 2)
+        for band, (features, coefficients) in enumerate(zip(self.features, self.coefficients, strict=True)):
+            sizes, square = np.arange(self.edges[band], self.edges[band + 1]), np.zeros((len(features),) * 2)
+            (height, slope), linear, square[np.triu_indices(len(features))] = np.split(
+                coefficients[:, fold], [2, 2 + len(features)]
+            )
+            heights = height + slope * (sizes - sizes[0])
+            pairs += weights.of_quadratic(sizes, heights, linear @ features, features.T @ square @ features)
+        return pairs
+
+    def steps(self, agents: int, fold: int) -> Floats:
+        """A newcomer can move a coalition into the next band, so this is twice the largest value."""
+        largest = 0.0
+        for band, (features, coefficients) in enumerate(zip(self.features, self.coefficients, strict=True)):
+            sums = np.abs(features).sum(axis=1) / 2
+            terms = [
+                1,
+                self.edges[band + 1] - self.edges[band],
+                *sums,
+                *np.outer(sums, sums)[np.triu_indices(len(sums))],
+            ]
+            largest = max(largest, float(np.abs(coefficients[:, fold]) @ terms))
+        return np.full(agents, 2 * largest)
 
 
 def totals(coalitions: Flags, numbers: Floats) -> Floats:

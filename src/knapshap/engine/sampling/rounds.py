@@ -9,15 +9,10 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints
 from ..runtime.run import Run
 from .contract import Oracle, Precision
-from .controls import Control
+from .controls import Controls, Weights
 from .drawing import Classes, draw_coalitions, draw_sizes
-from .weights import SizeWeights
-
-_BATCH_BYTES = 2**19
-"""A batch's matrix of flags is this large, so that it stays in the cache while it is drawn, solved and added up."""
-
-_AGENT_WORK = 1.5
-"""Drawing a coalition and adding it up takes about this many nanoseconds for each agent."""
+from .pairs import Pairs
+from .source import BATCH_BYTES
 
 
 class Samples(NamedTuple):
@@ -38,16 +33,28 @@ class Samples(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """What some samples add up to. Both arrays are as `Classes.moments` gives them."""
+    """What some samples add up to. The arrays are as `Classes.moments` gives them."""
 
     moments: Floats
-    """The sum, and the sum of squares, of the samples' contributions to the estimates."""
+    """The sum, and the sum of squares, of the samples' terms in the estimates, with residuals clipped at the cap."""
     errors: Floats
-    """Those sums for the most by which solves that stopped before the optimum may have moved the contributions."""
+    """Those sums for the most by which solves that stopped before the optimum may have moved the terms."""
+    clipped_off: Floats
+    """What clipping took from the moments."""
+    outliers: int = 0
+    """How many residuals may be beyond the cap."""
+    largest: float = 0.0
+    """No clipped term is larger than this."""
 
     def __add__(self, other: object) -> "Tally":
         assert isinstance(other, Tally)
-        return Tally(self.moments + other.moments, self.errors + other.errors)
+        return Tally(
+            self.moments + other.moments,
+            self.errors + other.errors,
+            self.clipped_off + other.clipped_off,
+            self.outliers + other.outliers,
+            max(self.largest, other.largest),
+        )
 
 
 class Round(NamedTuple):
@@ -64,27 +71,28 @@ class Plan:
     """All that a worker needs to draw rounds."""
 
     oracle: Oracle
-    weights: SizeWeights
-    classes: Classes
+    weights: Weights
+    classes: Classes | Pairs
     unit: float
     """A number about as large as the values, which count in it so that their squares neither overflow nor vanish."""
     precision: Precision
     chances: Floats
     """The chance of drawing each size."""
-    controls: Sequence[Control] = ()
+    controls: Controls
+    cap: float = np.inf
 
     def solve(self, coalitions: Flags, run: Run, sizes: Ints | None = None) -> Samples:
         """Solve these coalitions. A caller that knows their `sizes` saves counting them."""
         solved = self.oracle.solve(coalitions, self.precision, run)
         run.check()  # A kernel that was halted has left its values incomplete.
         sizes = coalitions.sum(axis=1) if sizes is None else sizes
-        work = solved.work + _AGENT_WORK * coalitions.shape[1]
+        work = solved.work + self.classes.work
         return Samples(coalitions, sizes, solved.values / self.unit, solved.errors / self.unit, work)
 
     def _batches(self, order: tuple[list[int], int], run: Run) -> Iterator[Samples]:
         (seed, count), agents = order, self.weights.agents
         random = np.random.Generator(np.random.SFC64(seed))
-        sizes, step = draw_sizes(self.chances, count, random), max(_BATCH_BYTES // agents, 4)
+        sizes, step = draw_sizes(self.chances, count, random), max(BATCH_BYTES // agents, 4)
         for first in range(0, count, step):
             batch = sizes[first : first + step]
             yield self.solve(draw_coalitions(batch, agents, random), run, batch)
@@ -104,15 +112,25 @@ class Plan:
 
     def residuals(self, samples: Samples, fold: int) -> Floats:
         """What one fold's controls leave of the values."""
-        return samples.values - sum(each.predict(samples.coalitions, samples.sizes, fold) for each in self.controls)
+        return samples.values - self.controls.predict(samples.coalitions, samples.sizes, fold)
 
     def empty_tally(self) -> Tally:
-        return Tally(*np.zeros((2, 2, len(self.classes.counts) + 1)))
+        return Tally(*np.zeros((3, 2, len(self.classes.counts) + 1)))
 
     def tally(self, samples: Samples, residuals: Floats, draws: Floats) -> Tally:
         """Add up samples, each divided by the entry of `draws` for its size."""
         coalitions, sizes, _, errors, _ = samples
-        inside, outside = (weights[sizes] / draws[sizes] for weights in self.weights)
-        moments = self.classes.moments(coalitions, inside * residuals, -outside * residuals)
-        rows = np.flatnonzero(errors)
-        return Tally(moments, self.classes.moments(coalitions[rows], (inside * errors)[rows], (outside * errors)[rows]))
+        weights, none = self.weights.signed[:, sizes] / draws[sizes], np.zeros((2, len(self.classes.counts) + 1))
+
+        def moments(rows: Ints, amounts: Floats) -> Floats:
+            return self.classes.moments(coalitions[rows], amounts[:, rows]) if len(rows) else none
+
+        clipped, widest = np.clip(residuals, -self.cap, self.cap), np.abs(residuals) + errors
+        outliers = np.flatnonzero(widest > self.cap)
+        return Tally(
+            self.classes.moments(coalitions, weights * clipped),
+            moments(np.flatnonzero(errors), np.abs(weights) * errors),
+            moments(outliers, weights * residuals) - moments(outliers, weights * clipped),
+            len(outliers),
+            float((np.abs(weights).max(axis=0) * np.minimum(widest, self.cap)).max(initial=0)),
+        )

@@ -14,6 +14,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints
 from ..compiler.kernels import kernel, subkernel
 from .controls import FOLDS, Control, Training
+from .pairs import PairWeights
 from .products import pattern_chances
 from .weights import SizeWeights
 
@@ -36,6 +37,11 @@ class Forest(NamedTuple):
     """For each tree and inner node, the agent that it asks about, or −1 to send every coalition to the left."""
     leaves: Floats
 
+    def paths(self) -> tuple[Ints, Flags]:
+        """For each tree, leaf and level, the agent that is asked about; and for the last two, whether it is present."""
+        nodes = (_LEAVES + np.arange(_LEAVES))[:, None] >> np.arange(_DEPTH + 1)
+        return self.agents[:, nodes[:, 1:]], nodes[:, :-1] & 1 == 1
+
 
 @dataclass
 class Trees(Control):
@@ -48,18 +54,20 @@ class Trees(Control):
         (samples, agents), weights = training.coalitions.shape, np.ascontiguousarray(training.weights.T)
         most = int(min(_MOST_TREES, _MOST_FLAGS / (FOLDS * _DEPTH * samples * (agents + 20))))
         splits, leaves = np.zeros((FOLDS, most, _LEAVES), np.int64), np.zeros((FOLDS, most, _LEAVES))
-        left, loss, count = training.targets.T.copy(), training.loss(0), 0
+        left, forests = training.targets.T.copy(), []
         scratch = np.zeros((_LEAVES, 2, agents + 1), np.float32), np.zeros(samples, np.int64)
-        while count + _TREES_AT_ONCE <= most:
-            batch = slice(count, count + _TREES_AT_ONCE)
-            for fold in range(FOLDS):
+        for fold, judges in enumerate(training.held_out.T):
+            count, loss = 0, np.vecdot(judges, left[fold] ** 2)
+            while count + _TREES_AT_ONCE <= most:
+                batch = slice(count, count + _TREES_AT_ONCE)
                 forest = Forest(splits[fold, batch], leaves[fold, batch])
                 _grow(training.coalitions, weights[fold], left[fold], scratch, forest)
-            before, loss = loss, training.loss(training.targets - left.T)
-            count += _TREES_AT_ONCE * (loss < before)
-            if not loss < 0.99 * before:
-                break
-        return cls([Forest(splits[fold, :count], leaves[fold, :count]) for fold in range(FOLDS)])
+                before, loss = loss, np.vecdot(judges, left[fold] ** 2)
+                count += _TREES_AT_ONCE * int(loss < before)
+                if not loss < 0.99 * before:
+                    break
+            forests.append(Forest(splits[fold, :count], leaves[fold, :count]))
+        return cls(forests)
 
     def predict(self, coalitions: Flags, sizes: Ints, fold: int) -> Floats:
         values = np.zeros(len(coalitions))
@@ -68,9 +76,7 @@ class Trees(Control):
 
     def shares(self, weights: SizeWeights, fold: int) -> Floats:
         """Each leaf's value counts for every agent by the weight of the coalitions that reach the leaf."""
-        (splits, leaves), agents = self.forests[fold], weights.agents
-        nodes = (_LEAVES + np.arange(_LEAVES))[:, None] >> np.arange(_DEPTH + 1)
-        asked, to_right = splits[:, nodes[:, 1:]], nodes[:, :-1] & 1 == 1
+        leaves, (asked, to_right), agents = self.forests[fold].leaves, self.forests[fold].paths(), weights.agents
         present, absent = ((asked >= 0) & to_right).sum(axis=2), ((asked >= 0) & ~to_right).sum(axis=2)
         chances = pattern_chances(_DEPTH + 2, _DEPTH + 2, agents)
         inside, outside = np.vecdot(chances, weights.inside), np.vecdot(chances, weights.outside)
@@ -78,6 +84,23 @@ class Trees(Control):
         own = np.where(to_right, inside[present, absent][..., None], -outside[present, absent][..., None])
         extra = leaves[..., None] * own - others[..., None]
         return np.asarray(others.sum() + np.bincount(asked[asked >= 0], extra[asked >= 0], agents))
+
+    def interactions(self, weights: PairWeights, fold: int) -> Floats:
+        asked, to_right = self.forests[fold].paths()
+        present, leaves = np.broadcast_to(to_right, asked.shape), self.forests[fold].leaves.reshape(-1, 1)
+        patterns = asked.reshape(-1, _DEPTH), present.reshape(-1, _DEPTH)
+        return weights.of_patterns(*patterns, leaves, np.ones((weights.agents + 1, 1)))
+
+    def steps(self, agents: int, fold: int) -> Floats:
+        """In each tree, an agent can only move a coalition between the leaves below a node that asks about it."""
+        splits, leaves = self.forests[fold]
+        steps = np.zeros((len(splits), agents + 1))
+        for node in range(1, _LEAVES):
+            below = _DEPTH + 1 - node.bit_length()
+            widths = np.ptp(leaves[:, (node << below) - _LEAVES : (node + 1 << below) - _LEAVES], axis=1)
+            at = np.arange(len(splits)), splits[:, node]
+            steps[at] = np.maximum(steps[at], widths)
+        return np.asarray(steps.sum(axis=0)[:-1])
 
 
 @kernel

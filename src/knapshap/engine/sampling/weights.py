@@ -38,6 +38,15 @@ class SizeWeights(NamedTuple):
         """For each size s, the chance s / n that a given agent is in the coalition."""
         return np.arange(self.agents + 1) / self.agents
 
+    @property
+    def signed(self) -> Floats:
+        """A row of weights for an agent that is absent, and one for an agent that is present."""
+        return np.array([-self.outside, self.inside])
+
+    def chances(self) -> Floats:
+        """The chance of each row of `signed` for a given agent, at each size."""
+        return np.array([1 - self.parts(), self.parts()])
+
     def root_mean_square(self) -> Floats:
         """The typical size of an agent's weight in a coalition of each size."""
         present = self.parts()

@@ -29,6 +29,7 @@ from .thresholds import greedy_thresholds
 
 if TYPE_CHECKING:
     from ...engine.diagrams.diagram import Diagram
+    from ..knapsack.oracle import OneBudgetOracle
 
 
 _SLAB_AGENTS = 17
@@ -162,13 +163,19 @@ class GreedyKnapsackGame(SelectingGame):
         is_few = len(self._queue) <= FEW_AGENTS
         return Workload(enumeration, evaluation, exact_allowance=3 * SECOND, enumerate_first=is_few)
 
-    def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
+    def _oracle(self) -> OneBudgetOracle:
         from ..knapsack.oracle import OneBudgetOracle
         from .heuristic import run_heuristic
 
         costs, queue = self._whole_costs[:, None], np.array(self._queue)
         problem = Presolved(queue, costs, np.array([self._room], costs.dtype), self._whole_values)
-        return [OneBudgetOracle(problem, np.arange(len(queue)), run_heuristic, index, tolerance, run)]
+        return OneBudgetOracle(problem, np.arange(len(queue)), run_heuristic, self._marginal_range())
+
+    def _oracles(self, run: Run) -> list[Oracle]:
+        return self._oracle().in_levels(run)
+
+    def _gap_to_companion(self, index: Index, tolerance: float, run: Run) -> Oracle:
+        return self._oracle().less_companion(index, tolerance, run)
 
     def _beside_free(self, queued: Form) -> Form:
         free = own_values(self._free, self._values.exact)

@@ -45,6 +45,13 @@ class FractionalGame(NamedTuple):
         """The largest size at which every coalition is worth the sum of its values."""
         return int(np.searchsorted(np.cumsum(np.sort(self.costs)[::-1]), self.room))
 
+    def least_marginals(self) -> Floats:
+        """An agent takes its room from later ones, which rounding may have made denser than itself, or free."""
+        densities = np.where(self.costs > 0, self.values / np.maximum(self.costs, 1), 0)
+        densest = np.maximum.accumulate(densities[::-1])[::-1]
+        free = np.cumsum((self.values * (self.costs == 0))[::-1])[::-1]
+        return np.asarray(np.minimum(self.values - self.costs * densest, 0) - free * (self.costs > 0))
+
     def work(self, index: Index) -> float:
         """The work of `shares`. At each p it stops near where the agents present are sure to have filled the room."""
         nodes = index.rule(len(self.costs))[0]

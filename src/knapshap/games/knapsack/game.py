@@ -24,6 +24,7 @@ from .presolve import presolve
 
 if TYPE_CHECKING:
     from ...engine.diagrams.diagram import Diagram
+    from .oracle import OneBudgetOracle
 
 
 class OneBudgetGame(SearchingGame):
@@ -127,11 +128,17 @@ class OneBudgetGame(SearchingGame):
         amounts = [value * (agent in fixed) for agent, value in enumerate(self._values)]
         return with_all_agents(self._free_diagram(run, True, groups[agents]), agents, amounts, groups)
 
-    def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
+    def _oracle(self) -> OneBudgetOracle:
         from . import core
         from .oracle import OneBudgetOracle
 
-        return [OneBudgetOracle(self._presolved, self._presolved.by_density(), core.solve_all, index, tolerance, run)]
+        return OneBudgetOracle(self._presolved, self._presolved.by_density(), core.solve_all, self._marginal_range())
+
+    def _oracles(self, run: Run) -> list[Oracle]:
+        return self._oracle().in_levels(run)
+
+    def _gap_to_companion(self, index: Index, tolerance: float, run: Run) -> Oracle:
+        return self._oracle().less_companion(index, tolerance, run)
 
     def _workload(self) -> Workload:
         """The exact attempt gets about as much work as sampling would take. A solve takes a few microseconds."""

@@ -11,7 +11,6 @@ import numpy as np
 from ...engine.arrays import Exact, Flags, Floats, Ints
 from ...engine.enumeration.tally import FEW_AGENTS, best_subset_work, check_size, tally
 from ...engine.forms import EPSILON, Form
-from ...engine.indices import Index
 from ...engine.runtime.limits import SECOND
 from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Oracle, Precision
@@ -108,11 +107,12 @@ class PackingGame(SearchingGame):
         pieces = (piece for slab in slabs for piece in slab.reshape(-1, min(len(slab), _PIECE)))
         return tally(len(self), map(priorities.without_bonuses, pieces), unit, run, rounding)
 
-    def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
+    def _oracles(self, run: Run) -> list[Oracle]:
         from .oracle import oracles
 
-        spread = float(max(self._marginal_range()[1].max(), np.abs(self._floats).max()))
-        return oracles(self._solver.prepared(run), index, spread, run)
+        marginals = self._marginal_range()
+        spread = float(max(marginals[1].max(), np.abs(self._floats).max()))
+        return oracles(self._solver.prepared(run), marginals, spread, run)
 
     def _workload(self) -> Workload:
         """The exact attempt gets about as much work as sampling would take."""

@@ -1,54 +1,44 @@
-"""Samples a program, either whole or as its linear relaxation and the optimum's gap to that."""
+"""Samples a program, either whole or as a surrogate and the optimum's gap to that."""
 
-import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from ...engine.arrays import Flags, Floats
-from ...engine.indices import Index
 from ...engine.runtime.run import Run
-from ...engine.sampling.contract import Learning, Oracle, Precision, Solved
-from ...engine.sampling.drawing import draw_coalitions
-from ...engine.sampling.weights import SizeWeights
+from ...engine.sampling.contract import Learning, Oracle, Precision, Ranges, Solved, ranges_at
+from ...engine.sampling.derived import in_levels
+from .envelope import Envelope
 from .solver import GUESSES, PackingSolver
 
 _MOST_FEATURES = 8
 """Only the dearest constraints become features, since the terms to fit grow with the square of their number."""
 
-
-_WORTH_SPLITTING = 0.6
-"""Sampling the gap on its own takes two fits, so it must promise to cut the error at equal work to this part."""
-
-_TRIAL_SAMPLES, _TRIAL_EFFORT = 32, 1e6
-"""So many coalitions of half of the agents, each solved for at most a millisecond, show what a solve costs."""
+_PRICE_LISTS = 192
+"""The envelope has the prices of so many random coalitions."""
 
 
-def oracles(solver: PackingSolver, index: Index, spread: float, run: Run) -> list[Oracle]:
-    """What to sample. `spread` is the most that one agent is likely to add.
+def oracles(solver: PackingSolver, marginals: Ranges, spread: float, run: Run) -> list[Oracle]:
+    """What to sample. `spread` is the most that one agent is likely to add."""
 
-    The relaxation can be sampled often and the gap seldom. That pays if solves are dear and the gap is small beside
-    what the controls leave of v(S), which is about an eighth of the largest value whatever the number of agents.
-    """
-    agents = len(solver.order)
-    coalitions = draw_coalitions(np.full(_TRIAL_SAMPLES, (agents + 1) // 2), agents, np.random.default_rng(0))
-    lower, _, relaxed, work = run.interruptibly(lambda: solver.bounds(coalitions, Precision(0.0, _TRIAL_EFFORT), run))
-    relaxing = run.interruptibly(lambda: solver.relaxed(coalitions, run))[1]
-    error = 8 * ((relaxed - lower) / solver.largest).std() + math.sqrt(relaxing.sum() / work.sum())
-    if error < _WORTH_SPLITTING:
-        return [_RelaxedOracle(solver, index, spread), _GapOracle(solver, index, spread)]
-    return [_WholeOracle(solver, index, spread)]
+    def surrogates() -> Iterator[Oracle]:
+        yield _RelaxedOracle(solver, spread)
+        if envelope := Envelope.of(solver.versions[0], solver.random_prices(_PRICE_LISTS, run), run):
+            yield _EnvelopeOracle(solver, spread, envelope)
+
+    whole = _WholeOracle(solver, spread)
+    whole.marginals = ranges_at(marginals, solver.order)
+    return in_levels(whole, surrogates(), run)
 
 
-class _PackingOracle(Oracle):
+class _WholeOracle(Oracle):
+    """There is no companion game. The prices give features instead, from which the engine fits one."""
+
     learning = Learning.LINEAR
 
-    def __init__(self, solver: PackingSolver, index: Index, spread: float) -> None:
+    def __init__(self, solver: PackingSolver, spread: float) -> None:
         self._solver, self.positions, self.spread, self.memory = solver, solver.order, spread, solver.memory
-        self.weights, self.groups = SizeWeights.of(index.size_weights(len(solver.order))), solver.groups
-
-
-class _WholeOracle(_PackingOracle):
-    """There is no companion game. The prices give features instead, from which the engine fits one."""
+        self.groups = solver.groups
 
     def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
         lower, upper, _, work = self._solver.bounds(coalitions, precision, run)
@@ -79,7 +69,14 @@ class _RelaxedOracle(_WholeOracle):
         return Solved(values, np.zeros(len(coalitions)), work)
 
 
-class _GapOracle(_PackingOracle):
+class _EnvelopeOracle(_WholeOracle):
+    learning = Learning.QUICK
+
+    def __init__(self, solver: PackingSolver, spread: float, envelope: Envelope) -> None:
+        super().__init__(solver, spread)
+        self._envelope, self.memory = envelope._replace(unit=envelope.unit * solver.largest), 0.0
+        self.marginals = self._envelope.marginals(len(self.positions))
+
     def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
-        lower, upper, relaxed, work = self._solver.bounds(coalitions, precision, run)
-        return Solved.between(lower - relaxed, upper + self._solver.rounding - relaxed, work)
+        values = self._envelope.values(coalitions)
+        return Solved(values, np.zeros(len(values)), np.full(len(values), self._envelope.work()))

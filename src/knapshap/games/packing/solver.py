@@ -128,10 +128,23 @@ class PackingSolver:
             trials = int(np.clip(_TRIAL_WORK / (found[1].mean() + 1), 1, _MOST_TRIALS)) | 1
         return guesses
 
+    def random_prices(self, count: int, run: Run) -> Floats:
+        """A row of prices for each of so many coalitions of evenly spaced sizes, which are the same in every run."""
+        problem, agents = self.versions[0], len(self.order)
+        sizes = np.linspace(0, agents, count).round().astype(np.int64)
+        coalitions, space = (
+            draw_coalitions(sizes, agents, np.random.default_rng(0)),
+            Restricted.space(problem, run.halted),
+        )
+        found, prices = np.zeros((2, count)), np.zeros((count, len(problem.scales)))
+        run.interruptibly(partial(relax_all, problem, coalitions, space, found, prices))
+        return prices
+
     def relaxed(self, coalitions: Flags, run: Run) -> tuple[Floats, Floats]:
         """The value of each coalition's relaxation, and the work."""
         problem, found = self.versions[0], np.zeros((2, len(coalitions)))
-        relax_all(problem, coalitions, Restricted.space(problem, run.halted), found, np.zeros((0, 0)))
+        space = Restricted.space(problem, run.halted)
+        relax_all(problem, np.ascontiguousarray(coalitions), space, found, np.zeros((0, 0)))
         return self.largest * found[0], found[1]
 
     def bounds(self, coalitions: Flags, precision: Precision, run: Run) -> BoundedValues:

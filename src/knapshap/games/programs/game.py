@@ -9,7 +9,6 @@ import numpy as np
 from ...engine.arrays import Exact, Flags, Floats, membership
 from ...engine.enumeration.tally import check_size, table_coalitions, tally
 from ...engine.forms import Form
-from ...engine.indices import Index
 from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Oracle, Precision
 from ...engine.scaled import Scaled
@@ -76,14 +75,14 @@ class OptimumGame(Game):
         run.require((32 + 17 * agents) * 2**agents, f"a table of its 2^{agents} coalitions")
         return self._tallied(self._evaluate(table_coalitions(0, 2**agents, agents), run), run)
 
-    def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
+    def _oracles(self, run: Run) -> list[Oracle]:
         """The coalitions with the fewest and the most options are tried first, as samples could miss their errors."""
         from .oracle import program_oracles  # It loads Numba, which exact shares do not need.
 
         providers = self._program.providers
         coalitions = np.array([~providers, providers])
         run.interruptibly(partial(solve_all, self._program, coalitions, run, Precision(effort=0)))
-        return program_oracles(self._program, index, run)
+        return program_oracles(self._program, run)
 
     def _workload(self) -> Workload:
         """The own form never takes more solves than enumeration, so that is no fallback."""

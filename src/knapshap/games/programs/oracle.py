@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...engine.arrays import Flags
-from ...engine.indices import Index
+from ...engine.indices import SHAPLEY
 from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Learning, Oracle, Precision, Solved
 from ...engine.sampling.weights import SizeWeights
@@ -12,37 +12,27 @@ from .program import Program
 from .values import solve_all
 
 
-def program_oracles(program: Program, index: Index, run: Run) -> list[Oracle]:
-    weights = SizeWeights.of(index.size_weights(len(program.names)))
-    if envelope := helpful_envelope(program, weights, run):
-        return [_Cuts(program, weights, envelope), _Gap(program, weights, envelope)]
-    return [_OddPart(program, weights.paired()) if index.is_symmetric else _Optima(program, weights)]
+def program_oracles(program: Program, run: Run) -> list[Oracle]:
+    if envelope := helpful_envelope(program, SizeWeights.of(SHAPLEY.size_weights(len(program.names))), run):
+        return [_Cuts(program, envelope), _Gap(program, envelope)]
+    return [_Optima(program)]
 
 
 class _Optima(Oracle):
     learning = Learning.ALL
 
-    def __init__(self, program: Program, weights: SizeWeights) -> None:
-        self._program, self.positions, self.weights = program, np.arange(weights.agents), weights
+    def __init__(self, program: Program) -> None:
+        self._program, self.positions = program, np.arange(len(program.names))
 
     def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
         return solve_all(self._program, coalitions, run, precision)
 
 
-class _OddPart(_Optima):
-    """(v(S) − v(N∖S)) / 2, for an index that weighs a coalition as it does its complement. See `ValueOracle`."""
-
-    def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
-        own, others = super().solve(coalitions, precision, run), super().solve(~coalitions, precision, run)
-        return Solved((own.values - others.values) / 2, (own.errors + others.errors) / 2, own.work + others.work)
-
-
 class _Cuts(Oracle):
     learning = Learning.LINEAR
 
-    def __init__(self, program: Program, weights: SizeWeights, envelope: Envelope) -> None:
-        self.positions, self.weights = np.arange(weights.agents), weights
-        self._program, self._envelope = program, envelope
+    def __init__(self, program: Program, envelope: Envelope) -> None:
+        self._program, self._envelope, self.positions = program, envelope, np.arange(len(program.names))
 
     def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
         values = self._envelope.values(self._program, coalitions)
@@ -50,12 +40,12 @@ class _Cuts(Oracle):
 
 
 class _Gap(_Optima):
-    def __init__(self, program: Program, weights: SizeWeights, envelope: Envelope) -> None:
-        super().__init__(program, weights)
+    def __init__(self, program: Program, envelope: Envelope) -> None:
+        super().__init__(program)
         self._envelope = envelope
         # The gap's own shares are tiny, and say nothing of rare coalitions that the cuts miss. So this allows twice the
         # mean share of the game, as the engine does for a game that cannot bound its values.
-        self.spread = 2 * (envelope.most - envelope.least) / weights.agents
+        self.spread = 2 * (envelope.most - envelope.least) / len(self.positions)
 
     def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
         solved = super().solve(coalitions, precision, run)

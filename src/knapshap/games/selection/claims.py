@@ -14,10 +14,9 @@ import numpy as np
 from ...engine.arrays import Exact, Flags, Floats, Ints
 from ...engine.enumeration.tally import MOST_AGENTS, check_size, enumeration_work, tally
 from ...engine.forms import Form, Sum, placed
-from ...engine.indices import SHAPLEY, Index
 from ...engine.runtime.limits import SECOND
 from ...engine.runtime.run import Run
-from ...engine.sampling.contract import Oracle, Precision
+from ...engine.sampling.contract import Oracle, Precision, ranges_at
 from ...engine.scaled import Scaled
 from ...engine.workload import Workload
 from ..searching import Incumbent, SearchingGame
@@ -92,7 +91,7 @@ class ClaimsGame(SearchingGame):
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
         if not len(self._active) or not len(coalitions):
             return np.zeros(len(coalitions))
-        oracle, rows = self._oracle(SHAPLEY), np.ascontiguousarray(coalitions[:, self._active])
+        oracle, rows = self._oracle(), np.ascontiguousarray(coalitions[:, self._active])
         pieces = np.array_split(rows, min(run.workers, -(-len(rows) // _LEAST_PIECE)))
         solved = list(run.map(lambda piece: oracle.solve(piece, Precision(), run), pieces, len(pieces), watched=True))
         run.check()  # A kernel that was halted has left its values incomplete.
@@ -139,15 +138,15 @@ class ClaimsGame(SearchingGame):
         enumeration = enumeration_work(agents, 4) + allowed * (5 + len(self._prices.counts) / 30)
         return super()._workload()._replace(enumeration=enumeration, exact_allowance=40 * SECOND)
 
-    def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
-        return [self._oracle(index)]
+    def _oracles(self, run: Run) -> list[Oracle]:
+        return [self._oracle()]
 
-    def _oracle(self, index: Index) -> Oracle:
-        """The oracle for v(S) of the active agents. It has no companion game."""
+    def _oracle(self) -> Oracle:
+        """The oracle for v(S) of the active agents."""
         from .oracle import SetOracle
 
-        (_, unit, rounding), largest = self._short_prices, float(max(self._alone))
-        return SetOracle(self._active, self._short_system, float(unit), rounding, largest, index)
+        (_, unit, rounding), marginals = self._short_prices, ranges_at(self._marginal_range(), self._active)
+        return SetOracle(self._active, self._short_system, float(unit), rounding, marginals)
 
     def _marginal_range(self) -> tuple[Floats, Floats]:
         least, most = np.zeros((2, len(self)))

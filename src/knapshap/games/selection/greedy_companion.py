@@ -8,8 +8,10 @@ import numpy as np
 
 from ...engine.arrays import Flags, Floats, Ints
 from ...engine.compiler.kernels import kernel
+from ...engine.indices import Index
 from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Learning, Oracle, Precision, Solved
+from ...engine.sampling.weights import SizeWeights
 from .greedy_runs import GreedyOracle
 from .set_system import Lists
 
@@ -28,7 +30,7 @@ class LessUnion(Oracle):
 
     learning = Learning.LINEAR
 
-    def __init__(self, greedy: GreedyOracle, run: Run) -> None:
+    def __init__(self, greedy: GreedyOracle, index: Index, run: Run) -> None:
         """Fit the factors, from coalitions that have a seed of their own and so leave the estimate unbiased."""
         self.positions, self.spread, self.memory = greedy.positions, greedy.spread, greedy.memory
         self._greedy, self._holders, self._prices = greedy, greedy.cover.holders, greedy.floats(greedy.cover.prices)
@@ -36,8 +38,9 @@ class LessUnion(Oracle):
         fitted = np.unique(np.geomspace(picks, agents, _FITTED_SIZES).round().astype(int))[1:-1].tolist()
         slopes = [1.0, *(self._slope(size, run) for size in fitted)]
         self._factors = np.interp(np.arange(agents + 1), [picks, *fitted], slopes)
-        self.weights = greedy.weights.times(np.where(np.arange(agents + 1) > picks, 1.0, 0.0))
-        self.known = self._shares()
+        weights = SizeWeights.of(index.size_weights(agents))
+        self.weights = weights.times(np.where(np.arange(agents + 1) > picks, 1.0, 0.0))
+        self.known = self._shares(weights)
         self.known_error = 8 * (agents + len(self._prices) ** 0.5) * float(np.spacing(self._prices.sum()))
 
     def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
@@ -75,9 +78,9 @@ class LessUnion(Oracle):
             return 0.0
         return float(np.clip(np.vecdot(game / scale, union / scale) / ((union / scale) ** 2).sum(), 0, 1))
 
-    def _shares(self) -> Floats:
+    def _shares(self, weights: SizeWeights) -> Floats:
         """The companion's shares. Those of one item depend only on how many agents hold it."""
-        (inside, outside), agents = self._greedy.weights.times(self._factors), len(self.positions)
+        (inside, outside), agents = weights.times(self._factors), len(self.positions)
         sizes, (starts, holders) = np.arange(agents + 1), self._holders
         counts, labels = np.unique(np.diff(starts), return_inverse=True)
         if_always_covered = (inside * sizes - outside * (agents - sizes)).sum() / agents

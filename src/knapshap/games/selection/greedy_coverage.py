@@ -18,7 +18,7 @@ from ...engine.forms import Form, Sum, placed
 from ...engine.indices import Index
 from ...engine.runtime.limits import SECOND
 from ...engine.runtime.run import Run
-from ...engine.sampling.contract import Oracle
+from ...engine.sampling.contract import Oracle, ranges_at
 from ...engine.workload import Workload, python_evaluation_work
 from ...errors import TooBigError
 from ..searching import Incumbent
@@ -123,15 +123,16 @@ class GreedyCoverage(BestCoverage):
             inner = table_diagram(lambda members: table[sum(map(bit_of, members))], groups[self._active], run)
         return with_all_agents(inner, self._active, [0] * len(self), groups)
 
-    def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
+    def _gap_to_companion(self, index: Index, tolerance: float, run: Run) -> Oracle:
         from .greedy_companion import LessUnion
 
-        return [LessUnion(self._oracle(index), run)]
+        return LessUnion(self._oracle(), index, run)
 
-    def _oracle(self, index: Index) -> GreedyOracle:
+    def _oracle(self) -> GreedyOracle:
         from .greedy_runs import GreedyOracle
 
-        return GreedyOracle(self._active, self._cover, self._prices.unit, self._run_work, index)
+        marginals = ranges_at(self._marginal_range(), self._active)
+        return GreedyOracle(self._active, self._cover, self._prices.unit, self._run_work, marginals)
 
     def _workload(self) -> Workload:
         return Workload(enumeration_work(len(self._active), 1000 + self._run_work), self._run_work, 10 * SECOND)

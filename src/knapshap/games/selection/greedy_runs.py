@@ -6,10 +6,8 @@ import numpy as np
 
 from ...engine.arrays import Exact, Flags, Floats, Ints
 from ...engine.compiler.kernels import kernel, subkernel
-from ...engine.indices import Index
 from ...engine.runtime.run import Run
-from ...engine.sampling.contract import Oracle, Precision, Solved
-from ...engine.sampling.weights import SizeWeights
+from ...engine.sampling.contract import Learning, Oracle, Precision, Ranges, Solved
 from .greedy_steps import Cover, Levels, adds_anything, pick, precedes
 
 _SORTED_BY = 32
@@ -79,11 +77,13 @@ def _preferred(gains: Ints, members: Ints, width: int, slack: int) -> int:
 class GreedyOracle(Oracle):
     """Values coalitions by the heuristic."""
 
-    def __init__(self, positions: Ints, cover: Cover, unit: Exact, work_each: float, index: Index) -> None:
+    learning = Learning.LINEAR
+
+    def __init__(self, positions: Ints, cover: Cover, unit: Exact, work_each: float, marginals: Ranges) -> None:
         """The cover's weights count in `unit`."""
         self.positions, self.cover, self.work_each = positions, cover, work_each
         self._limb_units = np.array([float(unit * 2 ** (cover.width * at)) for at in range(len(cover.prices))][::-1])
-        self.weights = SizeWeights.of(index.size_weights(len(positions)))
+        self.marginals = marginals
         self.spread = float(self.floats(cover.gains).max())
         self.memory = sum(part.nbytes for part in Levels.of(cover))
 

@@ -6,11 +6,9 @@ import numpy as np
 
 from ...engine.arrays import Flags, Ints
 from ...engine.compiler.kernels import for_dtype
-from ...engine.indices import Index
 from ...engine.runtime.limits import PYTHON_PACE
 from ...engine.runtime.run import Run
-from ...engine.sampling.contract import Learning, Oracle, Precision, Solved
-from ...engine.sampling.weights import SizeWeights
+from ...engine.sampling.contract import Learning, Oracle, Precision, Ranges, Solved
 from .search import Space, solve_all, solve_one
 from .set_system import SetSystem
 
@@ -28,13 +26,10 @@ class SetOracle(Oracle):
 
     learning = Learning.LINEAR
 
-    def __init__(
-        self, positions: Ints, system: SetSystem, unit: float, rounding: float, largest: float, index: Index
-    ) -> None:
-        """The system's numbers count in `unit`, to within `rounding` of the game's. No agent adds over `largest`."""
-        self.positions, self.spread = positions, largest
+    def __init__(self, positions: Ints, system: SetSystem, unit: float, rounding: float, marginals: Ranges) -> None:
+        """The system's numbers count in `unit`, to within `rounding` of the game's."""
+        self.positions, self.marginals, self.spread = positions, marginals, float(marginals[1].max())
         self._system, self._unit, self._rounding = system, unit, rounding
-        self.weights = SizeWeights.of(index.size_weights(len(positions)))
 
     def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
         found = np.zeros((3, len(coalitions)))

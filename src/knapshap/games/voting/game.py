@@ -165,10 +165,10 @@ class WeightedVotingGame(Game):
         is_quick = 0 < voters <= FEW_AGENTS and not is_long
         return Workload(enumeration_work(voters, 5), evaluation, enumerate_first=is_quick)
 
-    def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
+    def _gap_to_companion(self, index: Index, tolerance: float, run: Run) -> Oracle:
         from .oracle import VotingOracle
 
-        return [VotingOracle(self._voters, self._votes, self._needs, index, tolerance, run)]
+        return VotingOracle(self._voters, self._votes, self._needs, index, tolerance, run)
 
     def _symmetry_classes(self) -> Ints:
         if self._votes.shape == (len(self), 1):

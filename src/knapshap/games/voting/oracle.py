@@ -76,6 +76,7 @@ class VotingOracle(Oracle):
         if chances is None:
             chances = index.size_weights(len(votes))
             self._find_companion(votes, needs, index, work, run)
+        self.marginals = np.full(len(votes), -1.0 * bool(self._companion)), np.ones(len(votes))
         # The gap is 0 at sizes where neither vote can win, and where both must.
         ranges = [each.winning_sizes() for each in (*self._bounds, *filter(None, [self._companion]))]
         sizes, last = np.arange(len(votes) + 1), max(end for _, end in ranges) if self._companion else len(votes) + 1

@@ -8,6 +8,11 @@ from ...results.result import Result
 from ...solvers.table import ANSWERS
 from ...support.text import printable
 
+_BASES = {
+    "proof": "That probability is proven, from the most that each member can add.",
+    "bounds": "That probability is an approximation. It allows for rare groups, and for the most that anyone can add.",
+    "values seen": "The ± rest on the values that were seen, so a rare group of unusual value could have been missed.",
+}
 _GUARANTEES = {
     "exact": "The shares are exact, and rounded only for display.",
     "bound": "The shares are approximate. Each true share is certainly within the ± beside it.",
@@ -82,6 +87,8 @@ def sureness(report: Report) -> list[str]:
     said = [_GUARANTEES[result.guarantee]]
     if result.samples:
         said.append(f"They rest on a random sample of {result.samples:,} groups.")
+    if result.interval_basis:
+        said.append(_BASES[result.interval_basis])
     if result.stopped_by in _ENDINGS:
         said.append(f"Sampling stopped {_ENDINGS[result.stopped_by]}, so the errors are wider than was asked for.")
     if result.total_error:
