@@ -1,11 +1,11 @@
-"""A surrogate of a program that takes some table lookups in place of a search.
+"""A surrogate of a program that takes a short list of vector operations in place of a search.
 
-With a price on each wide constraint, such as a budget, only the narrow rules are left. Those join agents into small
-clusters, and the best selection of each cluster can be tabulated for every set of its members. The prices' worth plus
-the clusters' entries bounds v(S), and the least such bound over a list of typical prices is close to it.
+With a price on each wide constraint, such as a budget, only the narrow rules are left, and a circuit finds the best
+selection under those. That gives a Lagrangian bound on v(S). The least such bound over a few prices that are typical for
+the coalition's size is close to v(S).
 """
 
-from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,176 +14,115 @@ from numpy.typing import NDArray
 from ...engine.arrays import Flags, Floats, Ints
 from ...engine.compiler.kernels import kernel
 from ...engine.runtime.run import Run
-from ...engine.sampling.contract import Ranges
-from .restricting import Packing
+from .elimination import FIRST_INPUT, IMPOSSIBLE, Circuit, circuit_of
+from .program import BinaryProgram, Row
+from .solver import PackingSolver
 
-_WIDEST, _PACKED = 8, 5
-"""A table has at most eight agents. Small ones share a table of up to five, which takes fewer lookups."""
+_NARROW, _NARROW_CHOICE = 6, 24
+"""A constraint is narrow with up to six agents, or with up to 24 of whom only one can be selected."""
 
-_MOST_BYTES = 2**27
-"""With larger tables, building them would take seconds, and a lookup would wait for memory."""
+_STEPS_PER_AGENT = 40
+"""With a longer circuit the linear relaxation would be as quick."""
 
-_SUM_BITS = 30
-"""Entries are whole numbers whose sums fit in int32, so that a vector holds many and their sum is exact."""
+_BANDS, _PRICES = 20, 12
+"""Each of so many bands of sizes has the prices of so many random coalitions."""
+
+_BLOCK, _STEP_WORK = 64, 0.25
+"""Registers have an entry for each of so many coalitions, and a step takes this many nanoseconds for each."""
+
+_NEVER = -1e30
+"""This stands for −∞. Sums of many stay within the range of float32."""
 
 
 class Envelope(NamedTuple):
-    """Table t has the agents members[starts[t]:starts[t + 1]]. Its row for a set of them is firsts[t] plus its bits."""
+    """Its values are on the scale of the program's `scaled_values`, and its columns in the solver's order."""
 
+    circuit: Circuit
     starts: Ints
-    members: Ints
-    firsts: Ints
-    entries: NDArray[np.int32]
-    """The rows of all tables, with a column for each list of prices. Row 0 has the worth of the priced constraints."""
-    unit: float
+    """Band b has the lists of prices from starts[b] up to starts[b + 1]."""
+    worths: Floats
+    gains: NDArray[np.float32]
+    """For each list of prices, the worth of the wide constraints, and what to add to each register as a last operand."""
+    closures: list[list[int]]
+    """For each mandatory agent, those who must be present for it to be selected."""
+    slack: float
+    """A certain bound on how much more an agent can add here than in the game, or less. It may be infinite."""
 
     @classmethod
-    def of(cls, problem: Packing, prices: Floats, run: Run) -> "Envelope | None":
-        """`prices` has a row for each list of prices. None if the tables would be too large."""
-        rules = _Rules(problem, prices)
-        terms = _packed(list(rules.terms()))
-        rows = np.cumsum([1, *(2 ** len(agents) for agents, _ in terms)])
-        if (size := 4 * rows[-1] * len(rules.worth)) > _MOST_BYTES or not run.fits(4 * size):
+    def of(cls, program: BinaryProgram, solver: PackingSolver, run: Run) -> "Envelope | None":
+        """None if the rules are too tangled."""
+        problem, agents, columns = solver.versions[0], len(program), np.argsort(solver.order)
+        is_wide = np.array([not _is_narrow(row) for row in program.rows] or [False])
+        narrow = [row._replace(agents=columns[row.agents]) for row in program.rows if _is_narrow(row)]
+        circuit = circuit_of(agents, narrow, problem.mandatory.tolist(), _STEPS_PER_AGENT * agents)
+        if circuit is None or not run.fits(16 * _BANDS * _PRICES * circuit.registers):
             return None
-        tables = [rules.worth[None]]
-        for agents, parts in terms:
-            run.check()
-            tables.append(sum(sign * rules.table(agents, *part) for sign, *part in parts))
-        unit = sum(float(np.abs(table).max()) for table in tables) / 2**_SUM_BITS or 1.0
-        starts, members = np.cumsum([0, *(len(agents) for agents, _ in terms)]), [a for each, _ in terms for a in each]
-        entries = np.vstack([np.rint(table / unit).astype(np.int32) for table in tables])
-        return cls(starts, np.array(members, np.int64), rows[:-1], entries, unit)
+        drawn = solver.random_prices(_BANDS * _PRICES, run) * is_wide
+        bands = [np.unique(each, axis=0) for each in np.split(drawn, _BANDS)]
+        prices, (starts, rows, amounts) = np.vstack(bands), problem.columns
+        holders, rooms = np.repeat(np.arange(agents), np.diff(starts).tolist()), problem.bounds[0] / problem.scales
+        charges = np.array([np.bincount(holders, amounts * each[rows], agents) for each in prices])
+        gains = np.zeros((len(prices), circuit.registers), np.float32)
+        gains[:, FIRST_INPUT : FIRST_INPUT + agents] = problem.scaled_values - charges
+        # A newcomer may move a coalition to the next band. A price then changes the bound by the room that is left.
+        spans = np.maximum(rooms, np.bincount(rows, np.abs(amounts), len(rooms)) - rooms)[is_wide]
+        distances = (np.abs(a[:, None, is_wide] - b[:, is_wide]) @ spans for a, b in pairwise(bands))
+        slack = max(each.min(axis=side).max() for each in distances for side in (0, 1))
+        slack += 2.0**-22 * agents * (np.abs(gains).sum(axis=1).max() + 1)
+        # Charges that are not negative only make an agent add less. But a mandatory agent must pay them.
+        slack += np.inf if (charges < 0).any() else charges.sum(axis=1).max() * bool(len(program.mandatory))
+        closures = [columns[sorted(program.closures.get(each, [each]))].tolist() for each in program.mandatory.tolist()]
+        return cls(circuit, np.cumsum([0, *map(len, bands)]), prices @ rooms, gains, closures, float(slack))
 
-    def values(self, coalitions: Flags) -> Floats:
-        """The surrogate of each row. The first unit is that of the program's `scaled_values`."""
-        values = np.empty(len(coalitions))
-        _evaluate(self, np.ascontiguousarray(coalitions), np.empty(self.entries.shape[1], np.int32), values)
-        return values
-
-    def work(self) -> float:
-        return len(self.members) + (1 + len(self.firsts)) * (5 + len(self.entries[0]) / 6)
-
-    def marginals(self, agents: int) -> Ranges:
-        """An agent moves the least of the bounds by no more than it moves one of them."""
-        least, most = np.zeros((2, agents))
-        for table, first in enumerate(self.firsts.tolist()):
-            members = self.members[self.starts[table] : self.starts[table + 1]].tolist()
-            for bit, agent in enumerate(members):
-                halves = self.entries[first : first + 2 ** len(members)].reshape(-1, 2, 2**bit * self.entries.shape[1])
-                steps = halves[:, 1].astype(np.int64) - halves[:, 0]
-                least[agent], most[agent] = least[agent] + steps.min(), most[agent] + steps.max()
-        return self.unit * least, self.unit * most
-
-
-_Part = tuple[int, list[int], list[int]]
-"""A sign, some agents, and the narrow constraints that they keep."""
-
-_Term = tuple[list[int], list[_Part]]
-"""The agents of a table, and the parts that add up to it."""
+    def values(self, coalitions: Flags) -> tuple[Floats, Floats]:
+        """The surrogate of each row, and the work."""
+        agents, (steps, count) = coalitions.shape[1], self.circuit
+        bands = np.count_nonzero(coalitions, axis=1) * _BANDS // (agents + 1)
+        may_skip = [~coalitions[:, closure].all(axis=1) for closure in self.closures]
+        allowed = np.column_stack([coalitions, *may_skip]) if may_skip else coalitions
+        values, registers = np.empty(len(bands)), np.zeros((count, _BLOCK), np.float32)
+        registers[IMPOSSIBLE] = _NEVER
+        order, prices = np.argsort(bands, kind="stable"), (self.starts, self.worths, self.gains)
+        _evaluate(steps, prices, np.ascontiguousarray(allowed), (bands, order), registers, values)
+        return values, 2 * agents + _STEP_WORK * len(steps) * np.diff(self.starts)[bands]
 
 
-class _Rules:
-    """The narrow constraints of a program, and each agent's value less its charges for the others."""
-
-    def __init__(self, problem: Packing, prices: Floats) -> None:
-        (starts, rows, amounts), values = problem.columns, problem.scaled_values
-        holders = np.repeat(np.arange(len(values)), np.diff(starts).tolist())
-        self._rooms = np.asarray(problem.bounds[0] / problem.scales, float)
-        self._amounts: list[dict[int, float]] = [{} for _ in self._rooms]
-        for agent, row, amount in zip(holders.tolist(), rows.tolist(), amounts.tolist(), strict=True):
-            self._amounts[row][agent] = amount
-        is_wide = np.array([len(each) > _WIDEST for each in self._amounts])
-        prices = np.unique(prices * is_wide, axis=0)
-        self.worth = prices @ self._rooms
-        self._gains = values[:, None] - np.column_stack(
-            [np.bincount(holders, amounts * each[rows], len(values)) for each in prices]
-        )
-        self._is_mandatory = np.isin(np.arange(len(values)), problem.mandatory)
-        stakes = np.maximum(self._gains, 0).mean(axis=1) + self._is_mandatory
-
-        def importance(row: int) -> tuple[bool, float]:
-            ranked = sorted(stakes[list(self._amounts[row])].tolist(), reverse=True)
-            return (True, ranked[0]) if self._is_need(row) else (False, sum(ranked[1:]))
-
-        self._narrow = sorted((row for row in np.flatnonzero(~is_wide).tolist() if self._amounts[row]), key=importance)
-
-    def _is_need(self, row: int) -> bool:
-        return min(self._amounts[row].values()) < 0
-
-    def terms(self) -> Iterator[_Term]:
-        """The most important rules join agents into clusters, as long as those stay small.
-
-        Each other rule gets a table of the difference that it makes among the agents nearest to it.
-        """
-        clusters: list[tuple[list[int], list[int]]] = [([agent], []) for agent in range(len(self._gains))]
-        rules_of: list[list[int]] = [[] for _ in clusters]
-        left = []
-        for row in reversed(self._narrow):
-            joined = {id(clusters[agent]): clusters[agent] for agent in self._amounts[row]}.values()
-            if sum(len(agents) for agents, _ in joined) > _WIDEST:
-                left.append(row)
-                continue
-            cluster = [a for agents, _ in joined for a in agents], [row, *(r for _, rows in joined for r in rows)]
-            for agent in cluster[0]:
-                clusters[agent] = cluster
-            for agent in self._amounts[row]:
-                rules_of[agent].append(row)
-        for agents, rows in {id(cluster): cluster for cluster in clusters}.values():
-            yield agents, [(1, agents, rows)]
-        for row in left:
-            near = list(self._amounts[row])
-            for agent in near:  # The list grows as it is read, so this is a search by breadth.
-                others = dict.fromkeys(other for each in rules_of[agent] for other in self._amounts[each])
-                near += [other for other in others if other not in near][: _WIDEST - len(near)]
-            rows = sorted({each for agent in near for each in rules_of[agent]})
-            yield near, [(1, near, [*rows, row]), (-1, near, rows)]
-            for agent in self._amounts[row]:
-                rules_of[agent].append(row)
-
-    def table(self, columns: list[int], agents: list[int], rows: list[int]) -> Floats:
-        """The most that `agents` gain under these rules, for each set of `columns`. Other agents are left aside."""
-        sets = np.arange(2 ** len(agents))[:, None] >> np.arange(len(agents)) & 1
-        kept = [row for row in rows if not self._is_need(row) or self._amounts[row].keys() <= set(agents)]
-        amounts = np.array([[self._amounts[row].get(agent, 0) for row in kept] for agent in agents])
-        is_allowed = (sets @ amounts <= self._rooms[kept] + 1e-9).all(axis=1)
-        # A bonus for mandatory agents outweighs all gains. The last column has the bonuses alone, to take them off.
-        gains = np.pad(self._gains[agents], ((0, 0), (0, 1)))
-        gains += (1 + 2 * np.abs(gains).sum(axis=0).max()) * self._is_mandatory[agents, None]
-        best = np.where(is_allowed[:, None], sets @ gains, -np.inf)
-        for bit in range(len(agents)):
-            halves = best.reshape(-1, 2, 2**bit * best.shape[1])
-            np.maximum(halves[:, 0], halves[:, 1], out=halves[:, 1])
-        own = np.arange(2 ** len(columns)) >> columns.index(agents[0]) & len(sets) - 1
-        return np.asarray(best[own, :-1] - best[own, -1:])
-
-
-def _packed(terms: list[_Term]) -> list[_Term]:
-    """Small clusters side by side in one table."""
-    tables: list[_Term] = []
-    for agents, parts in sorted(terms, key=lambda term: (len(term[1]), len(term[0]))):
-        if tables and len(parts) == 1 and len(tables[-1][0]) + len(agents) <= _PACKED:
-            tables[-1] = tables[-1][0] + agents, tables[-1][1] + parts
-        else:
-            tables.append((agents, parts))
-    return tables
+def _is_narrow(row: Row) -> bool:
+    two_least = sorted(row.amounts.tolist())[:2] if len(row.agents) <= _NARROW_CHOICE else [0]
+    return len(row.agents) <= _NARROW or sum(two_least) > row.bound
 
 
 @kernel
-def _evaluate(envelope: Envelope, coalitions: Flags, sums: NDArray[np.int32], out: Floats) -> None:
-    """Write the value of each row of `coalitions` to `out`. `sums` is scratch space for a row of the entries."""
-    starts, members, firsts, entries, unit = envelope
-    for row in range(len(coalitions)):
-        present = coalitions[row]
-        for column in range(len(sums)):
-            sums[column] = entries[0, column]
-        for table in range(len(firsts)):
-            bits = 0
-            for at in range(starts[table + 1] - 1, starts[table] - 1, -1):
-                bits = 2 * bits + present[np.uint64(members[np.uint64(at)])]
-            own = entries[firsts[table] + bits]
-            for column in range(len(sums) if bits else 0):
-                sums[column] += own[column]
-        least = sums[0]
-        for column in range(len(sums)):
-            least = min(least, sums[column])
-        out[row] = unit * least
+def _evaluate(
+    steps: Ints,
+    prices: tuple[Ints, Floats, NDArray[np.float32]],
+    allowed: Flags,
+    sorting: tuple[Ints, Ints],
+    registers: NDArray[np.float32],
+    out: Floats,
+) -> None:
+    """Write the least bound for each row of `allowed` to `out`. That row says which of the circuit's inputs count.
+
+    `prices` are an envelope's `starts`, `worths` and `gains`. `sorting` has each row's band, and the rows in order of
+    their bands. `registers` has its two constants set, and is otherwise scratch space.
+    """
+    (starts, worths, gains), (bands, order), first = prices, sorting, 0
+    while first < len(order):
+        band, count = bands[order[first]], 0
+        while count < _BLOCK and first + count < len(order) and bands[order[first + count]] == band:
+            flags, out[order[first + count]] = allowed[order[first + count]], np.inf
+            for column in range(len(flags)):
+                registers[FIRST_INPUT + column, count] = np.float32(_NEVER) * np.float32(1 - flags[column])
+            count += 1
+        for price in range(starts[band], starts[band + 1]):
+            for step in range(len(steps)):
+                last = np.uint64(steps[step, 3])
+                target, other = registers[np.uint64(steps[step, 0])], registers[np.uint64(steps[step, 1])]
+                left, right, gain = registers[np.uint64(steps[step, 2])], registers[last], gains[price, last]
+                for lane in range(len(target)):
+                    total = left[lane] + right[lane] + gain
+                    target[lane] = total if total > other[lane] else other[lane]
+            for lane in range(count):
+                row = order[first + lane]
+                out[row] = min(out[row], worths[price] + registers[steps[-1, 0], lane])
+        first += count

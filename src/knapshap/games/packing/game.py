@@ -112,7 +112,7 @@ class PackingGame(SearchingGame):
 
         marginals = self._marginal_range()
         spread = float(max(marginals[1].max(), np.abs(self._floats).max()))
-        return oracles(self._solver.prepared(run), marginals, spread, run)
+        return oracles(self._program, self._solver.prepared(run), marginals, spread, run)
 
     def _workload(self) -> Workload:
         """The exact attempt gets about as much work as sampling would take."""

@@ -1,7 +1,5 @@
 """Samples a program, either whole or as a surrogate and the optimum's gap to that."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ...engine.arrays import Flags, Floats
@@ -9,26 +7,21 @@ from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Learning, Oracle, Precision, Ranges, Solved, ranges_at
 from ...engine.sampling.derived import in_levels
 from .envelope import Envelope
+from .program import BinaryProgram
 from .solver import GUESSES, PackingSolver
 
 _MOST_FEATURES = 8
 """Only the dearest constraints become features, since the terms to fit grow with the square of their number."""
 
-_PRICE_LISTS = 192
-"""The envelope has the prices of so many random coalitions."""
 
-
-def oracles(solver: PackingSolver, marginals: Ranges, spread: float, run: Run) -> list[Oracle]:
+def oracles(program: BinaryProgram, solver: PackingSolver, marginals: Ranges, spread: float, run: Run) -> list[Oracle]:
     """What to sample. `spread` is the most that one agent is likely to add."""
-
-    def surrogates() -> Iterator[Oracle]:
-        yield _RelaxedOracle(solver, spread)
-        if envelope := Envelope.of(solver.versions[0], solver.random_prices(_PRICE_LISTS, run), run):
-            yield _EnvelopeOracle(solver, spread, envelope)
-
     whole = _WholeOracle(solver, spread)
     whole.marginals = ranges_at(marginals, solver.order)
-    return in_levels(whole, surrogates(), run)
+    surrogates: list[Oracle] = [_RelaxedOracle(solver, spread)]
+    if envelope := Envelope.of(program, solver, run):
+        surrogates.append(_EnvelopeOracle(solver, spread, envelope, whole.marginals))
+    return in_levels(whole, surrogates, run)
 
 
 class _WholeOracle(Oracle):
@@ -72,11 +65,12 @@ class _RelaxedOracle(_WholeOracle):
 class _EnvelopeOracle(_WholeOracle):
     learning = Learning.QUICK
 
-    def __init__(self, solver: PackingSolver, spread: float, envelope: Envelope) -> None:
+    def __init__(self, solver: PackingSolver, spread: float, envelope: Envelope, marginals: Ranges) -> None:
+        """`marginals` are those of the game."""
         super().__init__(solver, spread)
-        self._envelope, self.memory = envelope._replace(unit=envelope.unit * solver.largest), 0.0
-        self.marginals = self._envelope.marginals(len(self.positions))
+        self._envelope, self.memory, slack = envelope, 0.0, solver.largest * envelope.slack
+        self.marginals = (marginals[0] - slack, marginals[1] + slack) if slack < np.inf else None
 
     def solve(self, coalitions: Flags, precision: Precision, run: Run) -> Solved:
-        values = self._envelope.values(coalitions)
-        return Solved(values, np.zeros(len(values)), np.full(len(values), self._envelope.work()))
+        values, work = self._envelope.values(coalitions)
+        return Solved(self._solver.largest * values, np.zeros(len(values)), work)
