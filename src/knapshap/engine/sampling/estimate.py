@@ -38,6 +38,9 @@ _FIRST_SOLVES = 1000
 _PROOF_GROWTH, _PROOF_WORK = 2.0, SECOND / 4
 """A proof may multiply the work that the normal approximation would need by this, or else add that much to it."""
 
+_HOPE = 1.25
+"""A proof is dropped on the way if it is forecast to take this many times what it may."""
+
 _PROOF_WIDTH = 1.5
 """If sampling ends early, proven intervals are given unless they are this many times wider than the others."""
 
@@ -189,11 +192,13 @@ class _Sampling:
         sure = tolerance * float((np.abs(now.estimate.values) - now.estimate.errors).max(initial=self._target.scale))
         precision = self._next_precision(precision, final if out_of_reach else sure, bias / (final or 1), out_of_reach)
 
+        if self._proof is not None:
+            plain, proving = (sum(self._needs(now, final, is_proving)) for is_proving in (False, True))
+            if proving > _HOPE * max(_PROOF_GROWTH * plain, plain + _PROOF_WORK):
+                self._proof = None  # The samples can then go where they lower the variance most.
         for_proof = self._growth_for_proof(now, final + bias)
         if now.work * for_proof <= min(self._affordable(now.work * growth), self._proof_work):
             growth = max(for_proof, 1.04)
-        elif for_proof > 4 * _PROOF_GROWTH * growth and now.work > _PROOF_WORK and not out_of_reach:
-            self._proof = None  # The samples can then go where they lower the variance most.
         work = now.work * (min(growth, most) - 1)
         if self._proof is not None and not any(each.oracle.learning == Learning.ALL for each in self.streams):
             work = min(work, max(_LONG_STAGE, _LOST_PART * now.work))
@@ -225,8 +230,8 @@ class _Sampling:
             effort = min(effort, 4 * max(stream.work / (stream.solves or 1) for stream in self.streams)) / 2
         return Precision(max(_GAP * error, precision.gap), max(effort, 1e5))
 
-    def _counts(self, now: Assessment, work: float, error: float, is_proving: bool) -> list[int]:
-        """Divide the work of a stage among the streams, in proportion to what each needs to reach this error.
+    def _needs(self, now: Assessment, error: float, is_proving: bool) -> list[float]:
+        """The work that each stream needs for the whole to reach this error.
 
         Noise calls for Neyman's allocation. What may not have been seen calls for samples of its own in each stream.
         """
@@ -245,6 +250,11 @@ class _Sampling:
                 jump = self._proof.log_odds * stream.outlook(stream.count).reach
             for_jumps = abs(factors[0]) * float(jump[:-1].max()) / error * stream.work
             needs.append(0 if stream.finished else (noise + math.hypot(noise, 2 * for_jumps)) / 2)
+        return needs
+
+    def _counts(self, now: Assessment, work: float, error: float, is_proving: bool) -> list[int]:
+        """Divide the work of a stage among the streams, in proportion to their needs."""
+        needs = self._needs(now, error, is_proving)
         parts = np.array(needs) / sum(needs) if sum(needs) else np.full(len(needs), 1 / len(needs))
         return [
             math.ceil(work * part * each.count / (each.work or 1)) or 1

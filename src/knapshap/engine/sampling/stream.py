@@ -42,6 +42,9 @@ _FEWEST_SAMPLES, _FIRST_STAGE = 4 * FOLDS, 96
 _MOST_GROWTH = {Learning.SIZES: 12, Learning.QUICK: 12, Learning.LINEAR: 4, Learning.ALL: 2}
 """How many times over a stage may multiply the pilot. Where controls keep improving, fewer samples may be needed."""
 
+_REFIT = 1.9
+"""The controls are fitted again once the pilot has grown this many times over, and when it is full."""
+
 _ROUND_SAMPLES = 2**16
 """A round returns three numbers for each sample, which this keeps to about a megabyte."""
 
@@ -102,7 +105,7 @@ class Stream(Source):
         """The part of the estimate that is not sampled under the first fold's controls, with its error, and the largest
         residual in it."""
         self._later, self._later_count, self._later_draws = self._plan.empty_tally(), 0, np.zeros(len(self._open))
-        self._is_proving = False
+        self._is_proving, self._fitted = False, 0
         self._stage: Stage | None = None
 
     @property
@@ -217,8 +220,9 @@ class Stream(Source):
             by_class = self._known() + plan.unit * means, norms, self._rounded(bias)
             means, norms, bias = map(self._by_quantity, by_class)
             self._stage = Stage(means, norms, bias, plan.unit * tally.largest / count, tally.outliers)
-        if in_pilot:
+        if in_pilot and (self.count >= _REFIT * self._fitted or not self._is_in_pilot):
             self._fit()
+            self._fitted = self.count
 
     def stage(self) -> Stage:
         if self._stage is None:
