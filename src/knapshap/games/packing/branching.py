@@ -18,8 +18,8 @@ from .search import Space, keep, search
 _FIRST_EFFORT = 3.0
 """The first search may take this many times the work of the relaxation."""
 
-_TIGHTER, _MORE_EFFORT = 0.6, 8.0
-"""A split is undone unless its worse branch cuts the gap to 60%. The search then goes on with 8 times the work."""
+_TIGHTER, _MORE_EFFORT = 0.7, 8.0
+"""A split is undone unless its worse branch cuts the gap to 70%. The search then goes on with 8 times the work."""
 
 _SLACK = 1e-10
 """More than the rounding of a selection's value or of a bound, as a part of it."""

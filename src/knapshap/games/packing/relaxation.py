@@ -21,6 +21,9 @@ _ARTIFICIAL = -1
 _SCANS = 3
 """Most steps pass only this many breakpoints, which are quicker to find by scanning than by building a heap."""
 
+_SWEEPS = 2
+"""Two sweeps of coordinate descent halve the work of a portfolio of 500 projects with rules, and more save nothing."""
+
 REDUCED, LEVEL, _PIVOT_ROW, _RATIO, _BASIC = range(5)
 """What is kept of each variable: its reduced cost, its value, its entry in the pivot row, its ratio, and 1 if basic."""
 
@@ -88,6 +91,7 @@ def find_prices(problem: Relaxation, agents: int, rows: int, halted: Ints) -> fl
     reduced, levels, solution = variables[REDUCED], variables[LEVEL], problem.vectors[0]
     _transpose(problem.columns, agents, problem.rows, rows)
     _price_agents(problem.rows, rows, prices, problem.values[:agents], reduced)
+    work = _balance(problem, rows)
     for entry in range(rows * rows):
         inverse[entry] = 0
     for agent in range(agents):
@@ -100,7 +104,7 @@ def find_prices(problem: Relaxation, agents: int, rows: int, halted: Ints) -> fl
         for entry in range(starts[row], starts[row + 1]):
             left -= amounts[entry] * levels[places[entry]]
         solution[row] = left
-    work = 6.0 * starts[rows] + rows * rows / 4
+    work += 6.0 * starts[rows] + rows * rows / 4
     for _ in range(10 + 6 * rows):
         leaving, excess = -1, _TINY
         for place in range(rows):
@@ -149,6 +153,39 @@ def _price_agents(rows: Sparse, count: int, prices: Floats, values: Floats, redu
         if price:
             for entry in range(rows.starts[row], rows.starts[row + 1]):
                 reduced[rows.places[entry]] -= price * rows.amounts[entry]
+
+
+@subkernel
+def _balance(problem: Relaxation, rows: int) -> float:
+    """Improve the guessed prices of the rows that admit one of their agents, by coordinate descent. Return the work.
+
+    These are conflicts, caps of 1 and prerequisites, where leaving the prerequisite out counts as admitting it. At any
+    price between the two best bids such a row is just full, so it needs no step of the simplex method. Without a guess
+    for the other rows the bids would be far too high, so prices that are all 0 are left as they are.
+    """
+    (starts, places, amounts), prices, reduced = problem.rows, problem.prices, problem.variables[REDUCED]
+    listed, count, is_guessed, work = problem.lists[0], 0, False, 0.0
+    for row in range(rows):
+        admitted = problem.rooms[row]
+        for entry in range(starts[row], starts[row + 1]):
+            admitted += int(amounts[entry] < 0) if abs(amounts[entry]) == 1 else np.inf
+            if admitted > 1:
+                break
+        listed[count], count = row, count + int(admitted == 1)
+        is_guessed |= prices[row] > 0
+    for _ in range(_SWEEPS if is_guessed else 0):
+        for at in range(count):
+            row = listed[at]
+            best = second = -prices[row]  # Bids are counted from the price, and none is below a price of 0.
+            for entry in range(starts[row], starts[row + 1]):
+                bid = amounts[entry] * reduced[places[entry]]
+                best, second = max(best, bid), max(second, min(best, bid))
+            rise = (best + second) / 2 if second > -prices[row] else second
+            for entry in range(starts[row], starts[row + 1]):
+                reduced[places[entry]] -= rise * amounts[entry]
+            prices[row] += rise
+            work += 10 + 3 * (starts[row + 1] - starts[row])
+    return work
 
 
 @subkernel

@@ -1,7 +1,7 @@
 """A search over reduced costs for the best selection of a program that has been relaxed.
 
-The search tries the changes to the core (`core.py`) in passes with a rising limit. After each pass, no selection is
-left whose loss is below the limit, which certifies a search that stops short.
+The search combines moves (`moves.py`) in the core (`core.py`), in passes with a rising limit. After each pass, no
+selection is left whose loss is below the limit, which certifies a search that stops short.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,8 @@ from ...engine.arrays import Flags, Floats, Ints
 from ...engine.compiler.kernels import subkernel
 from ...engine.compiler.vectors import heapify, pop
 from ...engine.sampling.contract import Precision
-from .core import LEAST_LOSS, PRICE, ROUNDING, SIGN, TIE, Core, admit, assess, tabulate
+from .core import LEAST_LOSS, ROUNDING, SIGN, TIE, Core, assess, open_rows
+from .moves import Moves, flip_signs, list_moves, tabulate
 from .restricting import FORCED, Packing, Restricted, move
 
 _GROWTH = 1.5
@@ -21,7 +22,7 @@ _GROWTH = 1.5
 _EASY_WORK = 50_000
 """A search that takes less than 50 µs is always finished, since stopping it short would save little."""
 
-_MOST_AT_FIRST = 7
+_MOST_AT_FIRST = 12
 """The first pass has two candidates more than there are rows, up to this many: a basis and a little more."""
 
 
@@ -32,9 +33,10 @@ _MOST_BRANCHES = 60
 class Space(NamedTuple):
     restricted: Restricted
     core: Core
+    moves: Moves
     path: Ints
     path_losses: Floats
-    """The candidates that the search has changed, and their reduced costs so far."""
+    """The moves that the search has made, and their losses so far."""
     chosen: Flags
     """Gets the best selection, with a flag for each agent."""
 
@@ -43,10 +45,10 @@ class Space(NamedTuple):
 
     @classmethod
     def of(cls, problem: Packing, halted: Ints) -> "Space":
-        agents = len(problem.values)
+        agents, rows = len(problem.values), len(problem.scales)
         paths = np.zeros(agents + 1, np.int64), np.zeros(agents + 1)
-        restricted, core = Restricted.space(problem, halted), Core.space(agents, len(problem.scales))
-        return cls(restricted, core, *paths, np.zeros(agents, bool), np.zeros((_MOST_BRANCHES, 6)))
+        restricted, core, moves = Restricted.space(problem, halted), Core.space(agents, rows), Moves.space(agents, rows)
+        return cls(restricted, core, moves, *paths, np.zeros(agents, bool), np.zeros((_MOST_BRANCHES, 6)))
 
 
 @subkernel
@@ -85,13 +87,18 @@ def search(
         limit = max(limit, _GROWTH * proven) if waiting else max(_GROWTH * proven, needed / 8)
         while waiting and (size < fewest or keys[heap[0]] < min(limit, needed)):
             limit = max(limit, keys[heap[0]] + margin) if size < fewest else limit
-            admit(pop(heap, waiting, keys), size, core)
+            member = core.candidates[size] = pop(heap, waiting, keys)
+            core.kinds[member] = 2 * problem.twins[restricted.members[member]] + (core.members[SIGN, member] > 0)
             size, waiting = size + 1, waiting - 1
         limit = needed if not waiting and not proven else min(limit, needed)
-        width = tabulate(relaxation, size, rows, core)
-        bars = limit, gap, problem.step + skipped - margin, precision.effort - work
-        best, gap, steps = _one_pass(problem, (count, size, width), bars, best, space)
-        work += 100 + steps + 6 * size * width + 3 * rows
+        open_rows(relaxation, size, rows, core)
+        listed, least, listing = list_moves(relaxation, size, limit, core, space.moves)
+        bars, steps = (limit, gap, problem.step + skipped - margin, precision.effort - work), 0.0
+        if least < limit:
+            width, space.path_losses[0] = tabulate(relaxation, (size, listed, rows), core, space.moves), least
+            best, gap, steps = _one_pass(problem, (count, size, listed, width), bars, best, space)
+            work += listed * (10 + 4 * width)
+        work += 100 + listing + steps + 3 * rows
         if steps > bars[3] or restricted.halted[0]:
             return best, gap, proven, -work
         proven = min(limit, gap - problem.step - skipped + margin)
@@ -99,22 +106,25 @@ def search(
 
 @subkernel
 def _one_pass(
-    problem: Packing, counts: tuple[int, int, int], bars: tuple[float, float, float, float], best: int, space: Space
+    problem: Packing,
+    counts: tuple[int, int, int, int],
+    bars: tuple[float, float, float, float],
+    best: int,
+    space: Space,
 ) -> tuple[int, float, float]:
-    """Try every set of changes whose reduced costs add up to less than a limit, depth first.
+    """Try every set of moves whose losses, with the first of `path_losses`, add up to less than a limit, depth first.
 
-    `counts` has the number of members, of candidates and of the core's rows. `bars` has that limit, the loss of the
+    `counts` has the number of members, of candidates, of moves and of open rows. `bars` has that limit, the loss of the
     best selection, by how much a better one must beat it, and the most work. It returns the best value, its loss, and
     the work.
 
-    The first `undecided` candidates may still change. The last of them is changed first, and then left as it is. A
-    branch ends when the undecided ones cannot make it fit, or cannot use up enough of the room that it leaves.
+    The first `undecided` moves may still be made. The last of them is made first, and then left out. A branch ends when
+    the undecided ones cannot make it fit, or cannot use up enough of the room that it leaves.
     """
-    (count, undecided, width), (limit, best_loss, step, effort), core = counts, bars, space.core
-    rooms, reaches, changes, losses, prices = core.rooms, core.reaches, core.changes, core.losses, core.rows[PRICE]
-    path, path_losses, twins, members = space.path, space.path_losses, problem.twins, space.restricted.members
-    candidates, signs, halted = core.candidates, core.members[SIGN], space.restricted.halted
-    depth, nodes, path_losses[0] = 0, 0, 0.0
+    (count, size, undecided, width), (limit, best_loss, step, effort), moves = counts, bars, space.moves
+    rooms, reaches, changes, losses, prices = moves.rooms, moves.reaches, moves.changes, moves.losses, moves.prices
+    path, path_losses, firsts, is_moved = space.path, space.path_losses, moves.firsts, moves.is_moved
+    depth, nodes, halted = 0, 0, space.restricted.halted
     while True:
         nodes += 1
         if not nodes & 255 and (nodes * (6 + width) > effort or halted[0]):
@@ -123,6 +133,8 @@ def _one_pass(
         affordable = min(limit, best_loss - step) - loss
         while undecided and losses[np.uint64(undecided - 1)] >= affordable:
             undecided -= 1
+        while undecided and is_moved[np.uint64(firsts[np.uint64(undecided - 1)])]:
+            undecided -= 1
         for row in range(width):
             tightest = min(tightest, rooms[at, row] + reaches[np.uint64(undecided), 0, row])
             loss += prices[row] * max(rooms[at, row] - reaches[np.uint64(undecided), 1, row], 0.0)
@@ -130,29 +142,30 @@ def _one_pass(
             if undecided:
                 undecided, depth = undecided - 1, depth + 1
                 path[depth], path_losses[depth] = undecided, path_losses[at] + losses[np.uint64(undecided)]
+                is_moved[np.uint64(firsts[np.uint64(undecided)])] = True
                 for row in range(width):
                     rooms[np.uint64(depth), row] = rooms[at, row] + changes[np.uint64(undecided), row]
                 continue
-            if _keep_if_better(problem, count, depth, best, space):
+            if _keep_if_better(problem, (count, size, depth), best, space):
                 best, best_loss = space.restricted.sums[1, -1], loss
         if not depth:
             break
         undecided, depth = path[depth], depth - 1
-        twin, sign = twins[members[candidates[undecided]]], signs[candidates[undecided]]
-        while (
-            undecided and twins[members[candidates[undecided - 1]]] == twin and signs[candidates[undecided - 1]] == sign
-        ):
+        is_moved[np.uint64(firsts[np.uint64(undecided)])] = False
+        while moves.is_repeat[np.uint64(undecided)]:
             undecided -= 1  # Leaving a candidate as it is and changing its twin would give nothing new.
     return best, best_loss, float(nodes * (6 + width))
 
 
 @subkernel
-def _keep_if_better(problem: Packing, count: int, depth: int, best: int, space: Space) -> bool:
-    """If the selection that the search stands at fits exactly and beats the best, write it to `space.chosen`."""
-    restricted, signs, candidates = space.restricted, space.core.members[SIGN], space.core.candidates
-    sums, members = restricted.sums[1], restricted.members
-    for made in range(1, depth + 1):
-        signs[candidates[space.path[made]]] *= -1
+def _keep_if_better(problem: Packing, counts: tuple[int, int, int], best: int, space: Space) -> bool:
+    """If the selection that the search stands at fits exactly and beats the best, write it to `space.chosen`.
+
+    `counts` has the number of members, of candidates and of the moves made.
+    """
+    (count, size, depth), restricted, signs = counts, space.restricted, space.core.members[SIGN]
+    sums, members, made = restricted.sums[1], restricted.members, space.path[1 : depth + 1]
+    flip_signs(made, size, signs, space.moves)
     for row in range(len(sums)):
         sums[row] = restricted.sums[0, row]
     for member in range(count):
@@ -163,8 +176,7 @@ def _keep_if_better(problem: Packing, count: int, depth: int, best: int, space: 
         is_better &= sums[row] >= 0
     if is_better:
         keep(count, space)
-    for made in range(1, depth + 1):
-        signs[candidates[space.path[made]]] *= -1
+    flip_signs(made, size, signs, space.moves)
     return bool(is_better)
 
 
