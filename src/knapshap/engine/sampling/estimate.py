@@ -35,8 +35,11 @@ _GAP = 0.1
 _FIRST_SOLVES = 1000
 """At first, one solve may take this small a part of all the work, so that the first stage takes at most a tenth."""
 
-_PROOF_GROWTH, _PROOF_WORK = 2.0, SECOND / 4
-"""A proof may multiply the work that the normal approximation would need by this, or else add that much to it."""
+_PROOF_GROWTH = 2.0
+"""A proof may multiply the work that the normal approximation would need by this."""
+
+_SMALL_GROWTH, _SMALL_WORK, _TINY_WORK = 10, SECOND / 2, SECOND / 50
+"""Or by ten, if that adds no more than half a second. A few hundredths of a second it may always add."""
 
 _HOPE = 1.25
 """A proof is dropped on the way if it is forecast to take this many times what it may."""
@@ -96,6 +99,11 @@ def _distinct(parts: Sequence[Part], streams: Sequence[Source], count: int) -> i
     return 1 + len(np.unique(labels[labels > 0]))
 
 
+def _affordable(work: float) -> float:
+    """The work that a proof may take, if the other intervals take this much."""
+    return max(_PROOF_GROWTH * work, min(_SMALL_GROWTH * work + _TINY_WORK, work + _SMALL_WORK))
+
+
 class _Sampling:
     def __init__(self, parts: Sequence[Part], target: Target, seed: int, effort: float, run: Run) -> None:
         self._parts, self._target, self._run, count = parts, target, run, len(target.known)
@@ -110,7 +118,7 @@ class _Sampling:
         is_bounded = all(stream.oracle.marginals is not None for stream in self.streams)
         has_room = run.fits(4 * proof.BYTES * count)
         self._proof = Proof(self._places, count, self._distinct) if is_bounded and has_room else None
-        self._proof_work = math.inf
+        self._proof_work = self._most_work
         """The work at which a proof is given up, once the other intervals are narrow enough."""
 
     def assess(self) -> Assessment:
@@ -148,7 +156,7 @@ class _Sampling:
                 width = (now := self.assess()).estimate.width(target)
                 is_spent = (now.work > self._most_work and not self._limited) or all(s.finished for s in self.streams)
                 if width <= target.tolerance:
-                    self._proof_work = min(self._proof_work, self._affordable(now.work))
+                    self._proof_work = min(self._proof_work, _affordable(now.work))
                     if is_spent or now.work * self._growth_for_proof(now, now.goal) > self._proof_work:
                         break
                 elif is_spent:
@@ -159,10 +167,6 @@ class _Sampling:
     def _share_of(self, precision: Precision, part: Part) -> Precision:
         return precision._replace(gap=precision.gap / abs(part.factor) / len(self._parts))
 
-    def _affordable(self, work: float) -> float:
-        """The work that a proof may take, if the other intervals take this much."""
-        return min(max(_PROOF_GROWTH * work, work + _PROOF_WORK), max(self._most_work, work))
-
     def _growth_for_proof(self, now: Assessment, error: float) -> float:
         """How many times over the work must grow for the proof to reach the tolerance, which is about this error."""
         if self._proof is None or not error:
@@ -171,7 +175,7 @@ class _Sampling:
             ratio := self._target.tolerance / proven.width(self._target)
         ) > 0.3:
             error = ratio * float(self._proof.intervals()[1][:-1].max())
-        counts = self._counts(now, now.work, error, True)
+        counts = self._counts(self._needs(now, error, True), now.work)
         outlooks = [stream.outlook(count) for stream, count in zip(self.streams, counts, strict=True)]
         return 1.02 + self._proof.stages_needed(outlooks, error, float(now.whole.bias[:-1].max()))
 
@@ -194,21 +198,20 @@ class _Sampling:
 
         if self._proof is not None:
             plain, proving = (sum(self._needs(now, final, is_proving)) for is_proving in (False, True))
-            if proving > _HOPE * max(_PROOF_GROWTH * plain, plain + _PROOF_WORK):
+            if proving > _HOPE * _affordable(plain):
                 self._proof = None  # The samples can then go where they lower the variance most.
         for_proof = self._growth_for_proof(now, final + bias)
-        if now.work * for_proof <= min(self._affordable(now.work * growth), self._proof_work):
+        if now.work * for_proof <= min(_affordable(now.work * growth), self._proof_work):
             growth = max(for_proof, 1.04)
         work = now.work * (min(growth, most) - 1)
         if self._proof is not None and not any(each.oracle.learning == Learning.ALL for each in self.streams):
             work = min(work, max(_LONG_STAGE, _LOST_PART * now.work))
-        counts = self._limited_counts(self._counts(now, work, final, self._proof is not None))
-        log_odds = 0.0 if self._proof is None else self._proof.log_odds
-        for stream, part, spread, count in zip(self.streams, self._parts, now.spreads, counts, strict=True):
-            error = final / abs(part.factor) / math.sqrt(len(counts))
-            stream.plan(
-                count, Aim(self._share_of(precision, part), now.quantile, error, LEAST_CAUTION * spread, log_odds)
-            )
+        needs = self._needs(now, final, self._proof is not None)
+        counts, log_odds = self._limited_counts(self._counts(needs, work)), self._proof.log_odds if self._proof else 0.0
+        for number, (stream, part) in enumerate(zip(self.streams, self._parts, strict=True)):
+            error, guess = final / abs(part.factor) / math.sqrt(len(counts)), LEAST_CAUTION * now.spreads[number]
+            aim = Aim(self._share_of(precision, part), now.quantile, error, guess, log_odds, needs[number])
+            stream.plan(counts[number], aim)
         outlooks = [each.outlook(count) for each, count in zip(self.streams, counts, strict=True) if log_odds]
         for stream, count in zip(self.streams, counts, strict=True):
             for _ in stream.draw(count):
@@ -252,9 +255,8 @@ class _Sampling:
             needs.append(0 if stream.finished else (noise + math.hypot(noise, 2 * for_jumps)) / 2)
         return needs
 
-    def _counts(self, now: Assessment, work: float, error: float, is_proving: bool) -> list[int]:
+    def _counts(self, needs: list[float], work: float) -> list[int]:
         """Divide the work of a stage among the streams, in proportion to their needs."""
-        needs = self._needs(now, error, is_proving)
         parts = np.array(needs) / sum(needs) if sum(needs) else np.full(len(needs), 1 / len(needs))
         return [
             math.ceil(work * part * each.count / (each.work or 1)) or 1

@@ -16,6 +16,9 @@ from .regression import Linear, Quadratic
 _BASIS_SIZES = (1, 3, 7)
 """The linear control's coefficients are fitted as constants first, and then as sums of so many polynomials in |S|."""
 
+_MOST_STEPS, _QUICK_STEPS = 60, 10
+"""Random coalitions make a nearly orthogonal design, so conjugate gradients gain little after the first steps."""
+
 _FEW_GROUPS = 10
 """With less than one group for so many agents, their products are taken to explain less than the game's features."""
 
@@ -44,11 +47,14 @@ def _fits(
     products = Products.of(groups, agents)
     yield Linear.of_size
     if oracle.learning != Learning.SIZES:
+        is_quick = oracle.learning == Learning.QUICK
         basis_sizes = [each for each in _BASIS_SIZES if 2 * samples > (agents + len(groups)) * each]
-        basis_sizes = basis_sizes[-1:] if oracle.learning == Learning.QUICK else basis_sizes
-        linear = [partial(Linear.fit, polynomials=each, products=products) for each in basis_sizes]
+        steps = _QUICK_STEPS if is_quick else _MOST_STEPS
+        linear = [partial(Linear.fit, polynomials=each, products=products, steps=steps) for each in basis_sizes]
         # Whatever a control cannot express is noise in its fit, so the one that is likely to explain more goes first.
         before, after = (linear[:2][-1:], linear[-1:]) if _FEW_GROUPS * len(groups) > agents else ([], linear)
+        if is_quick:
+            before, after = (after, []) if before else ([], after[-1:])
         yield from before
         yield partial(Quadratic.fit, features=oracle.features)
         yield from after
@@ -56,4 +62,4 @@ def _fits(
         from .trees import Trees
 
         yield Trees.fit
-        yield partial(Linear.fit, polynomials=1, products=products)
+        yield partial(Linear.fit, polynomials=1, products=products, steps=_MOST_STEPS)

@@ -1,6 +1,7 @@
 """Products of membership flags, each of which is 1 if a coalition has all the agents of one group."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,12 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints
 from ..compiler.kernels import kernel
 from .weights import SizeWeights
+
+_TYPICAL_PART = 0.6
+"""Products vary most in coalitions with somewhat more than half of the agents."""
+
+_MOST_INVERTED = 2000
+"""Inverting a larger matrix would take longer than the fit that it shortens."""
 
 
 class Products(NamedTuple):
@@ -43,6 +50,23 @@ class Products(NamedTuple):
         rows = np.full((len(lengths), lengths.max()), -1)
         rows[np.arange(lengths.max()) < lengths[:, None]] = np.append(np.arange(agents), self.members)
         return rows
+
+    def precision(self, agents: int, ridge: float) -> Callable[[Floats], Floats]:
+        """Multiplication by about the inverse of the correlations among the columns of `beside`.
+
+        A product goes together with its agents and with the products that share them. `ridge` is what each column adds
+        to the noise of a fit. Where that is large, or the columns are many, only their variances are heeded.
+        """
+        lengths = np.append(np.ones(agents), self.lengths)
+        means = _TYPICAL_PART**lengths
+        variances = means * (1 - means) / (_TYPICAL_PART * (1 - _TYPICAL_PART))
+        if not len(self.members) or len(lengths) > _MOST_INVERTED:
+            return lambda rows: rows / variances[:, None]
+        has = np.zeros((len(lengths), agents + 1), np.float32)
+        np.put_along_axis(has, self.padded(agents), 1, axis=1)
+        covariances = np.outer(means, means) * (_TYPICAL_PART ** -(has[:, :-1] @ has[:, :-1].T).astype(float) - 1)
+        gram = covariances / (_TYPICAL_PART * (1 - _TYPICAL_PART)) + np.diag(variances * (0.01 + ridge * len(lengths) / 4))
+        return partial(np.matmul, np.linalg.inv(gram))
 
     def means(self, factors: Floats) -> Floats:
         """For each row of factors, one for each product, the mean of their weighted sum at each size."""

@@ -18,8 +18,7 @@ from .weights import SizeWeights
 _MOST_KNOTS, _SAMPLES_PER_KNOT = 40, 25
 """Each fitted number adds about 1 / samples to the variance, so 25 samples for each keep that to 4%."""
 
-_MOST_STEPS = 60
-"""Random coalitions make a nearly orthogonal design. Even with few samples, conjugate gradients need no more steps."""
+_Map = Callable[[Floats], Floats]
 
 
 def _solved(gram: NDArray[Any], sums: NDArray[Any]) -> Floats:
@@ -85,8 +84,8 @@ class Linear(Control):
         return cls(knots, heights, np.zeros((FOLDS, 0, agents)), Products.of([], agents))
 
     @classmethod
-    def fit(cls, training: Training, polynomials: int, products: Products) -> "Linear":
-        """Weighted least squares for all folds at once, by conjugate gradients with a diagonal preconditioner.
+    def fit(cls, training: Training, polynomials: int, products: Products, steps: int) -> "Linear":
+        """Weighted least squares for all folds at once, by conjugate gradients.
 
         Stopping early acts as a ridge, so each fold keeps the step at which its held-out samples were predicted best.
         """
@@ -106,10 +105,18 @@ class Linear(Control):
             by_degree = (basis[:, :, None] * errors[:, None, :]).reshape(samples, -1).astype(np.float32)
             return np.vstack([hats.T @ errors, (flags.T @ by_degree).reshape(-1, FOLDS)])
 
-        spreads = np.array([(basis**2).T @ (weights * (each * (1 - each))[:, None]) for each in chances.T])
-        spreads *= (1 + np.arange(polynomials)[:, None]) ** 2  # This damps the higher degrees, which matter less.
-        diagonal = np.vstack([(hats**2).T @ weights, spreads[lengths].reshape(-1, FOLDS)]) + 1e-30
-        both = _conjugate_gradients(predict, correlate, diagonal, training)
+        of_knots, of_columns = (hats**2).T @ weights + 1e-30, products.precision(agents, polynomials / samples)
+        spreads = basis.T * (weights.mean(axis=1) * chances[:, 1] * (1 - chances[:, 1])) @ basis
+        # This damps the higher degrees, which matter less, as far as the samples are few for the coefficients.
+        damping = min(polynomials * len(lengths) / samples, 1) * (1 + np.arange(polynomials)) ** 2 + 1e-6
+        of_degrees = np.linalg.inv(spreads + np.diag(damping * np.diag(spreads) + 1e-30))
+
+        def precondition(gradient: Floats) -> Floats:
+            by_column = of_columns(gradient[len(knots) :].reshape(len(lengths), -1))
+            by_degree = of_degrees @ by_column.reshape(len(lengths), polynomials, FOLDS)
+            return np.vstack([gradient[: len(knots)] / of_knots, by_degree.reshape(-1, FOLDS)])
+
+        both = _conjugate_gradients(predict, correlate, precondition, training, steps)
         slopes = both[len(knots) :].reshape(-1, polynomials, FOLDS).transpose(2, 1, 0).copy()
         slopes[:, :, :agents] -= slopes[:, :, :agents].mean(axis=2, keepdims=True)
         return cls(knots, both[: len(knots)], slopes, products)
@@ -153,17 +160,18 @@ class Linear(Control):
         return np.asarray(own + (np.abs(np.diff(heights)) + others).max())
 
 
-def _conjugate_gradients(
-    predict: Callable[[Floats], Floats], correlate: Callable[[Floats], Floats], diagonal: Floats, training: Training
-) -> Floats:
-    """`predict` multiplies coefficients by the design matrix, and `correlate` multiplies errors by its transpose."""
+def _conjugate_gradients(predict: _Map, correlate: _Map, precondition: _Map, training: Training, steps: int) -> Floats:
+    """`predict` multiplies coefficients by the design matrix, and `correlate` multiplies errors by its transpose.
+
+    `precondition` multiplies by a guess at the inverse of the normal equations.
+    """
     weights, predictions = training.weights, np.zeros_like(training.targets)
-    best = coefficients = direction = np.zeros_like(diagonal)
+    gradient = correlate(weights * training.targets)
+    best = coefficients = direction = np.zeros_like(gradient)
     least, since_best, last_size = training.losses(0), np.zeros(FOLDS), np.ones(FOLDS)
-    for _ in range(_MOST_STEPS):
-        gradient = correlate(weights * (training.targets - predictions))
-        size = (gradient**2 / diagonal).sum(axis=0)
-        direction, last_size = gradient / diagonal + direction * (size / last_size), size + 1e-300
+    for _ in range(steps):
+        size = (gradient * (guess := precondition(gradient))).sum(axis=0)
+        direction, last_size = guess + direction * (size / last_size), size + 1e-300
         change = predict(direction)
         step = size / ((weights * change**2).sum(axis=0) + 1e-300)
         coefficients, predictions = coefficients + step * direction, predictions + step * change
@@ -172,6 +180,7 @@ def _conjugate_gradients(
         best, least = np.where(losses < least, coefficients, best), np.minimum(losses, least)
         if since_best.min() >= 3:
             break
+        gradient = correlate(weights * (training.targets - predictions))
     return best
 
 

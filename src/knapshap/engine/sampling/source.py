@@ -1,5 +1,6 @@
 """What the estimator asks of a stream of samples."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
@@ -50,6 +51,8 @@ class Aim(NamedTuple):
     """The residual to reckon with where none as large has been seen, if the game has no bounds."""
     log_odds: float = 0.0
     """That of the proof, or 0 if none is sought."""
+    work: float = math.inf
+    """The work that this stream is forecast to need in all."""
 
 
 class Source(ABC):

@@ -31,7 +31,7 @@ _PILOTS = {
     Learning.LINEAR: (2000, 100),
     Learning.ALL: (20_000, 20),
 }
-"""The pilot's samples: a fixed number, and so many more for each agent. Fitting takes about 1 µs for each flag."""
+"""The pilot's samples: a fixed number, and so many more for each agent."""
 
 _PILOT_FLAGS = 2**25
 """The pilot's matrix has at most this many flags. With the copies that a fit makes, they take some 300 MB."""
@@ -39,11 +39,11 @@ _PILOT_FLAGS = 2**25
 _FEWEST_SAMPLES, _FIRST_STAGE = 4 * FOLDS, 96
 """Fewer samples say nothing reliable about their own variance. The first stage tells how many more are needed."""
 
-_MOST_GROWTH = {Learning.SIZES: 12, Learning.QUICK: 12, Learning.LINEAR: 4, Learning.ALL: 2}
+_MOST_GROWTH = {Learning.SIZES: 12, Learning.QUICK: 16, Learning.LINEAR: 4, Learning.ALL: 2}
 """How many times over a stage may multiply the pilot. Where controls keep improving, fewer samples may be needed."""
 
-_REFIT = 1.9
-"""The controls are fitted again once the pilot has grown this many times over, and when it is full."""
+_REFIT, _FIT_WORK = 1.5, 100
+"""The controls are fitted again once the pilot has grown by half. That takes some 100 ns for each of its flags."""
 
 _ROUND_SAMPLES = 2**16
 """A round returns three numbers for each sample, which this keeps to about a megabyte."""
@@ -105,7 +105,7 @@ class Stream(Source):
         """The part of the estimate that is not sampled under the first fold's controls, with its error, and the largest
         residual in it."""
         self._later, self._later_count, self._later_draws = self._plan.empty_tally(), 0, np.zeros(len(self._open))
-        self._is_proving, self._fitted = False, 0
+        self._is_proving, self._fitted, self._needed = False, 0, math.inf
         self._stage: Stage | None = None
 
     @property
@@ -131,6 +131,7 @@ class Stream(Source):
 
     def plan(self, count: int, aim: Aim) -> None:
         self._plan, self._is_proving = replace(self._plan, precision=aim.precision), aim.log_odds > 0
+        self._needed = aim.work
         self._list_sizes([size for size in (0, self._plan.weights.agents) if self._open[size]])
         while not self.finished:
             unit, bands = self._plan.unit, self._bands
@@ -220,7 +221,7 @@ class Stream(Source):
             by_class = self._known() + plan.unit * means, norms, self._rounded(bias)
             means, norms, bias = map(self._by_quantity, by_class)
             self._stage = Stage(means, norms, bias, plan.unit * tally.largest / count, tally.outliers)
-        if in_pilot and (self.count >= _REFIT * self._fitted or not self._is_in_pilot):
+        if in_pilot and self._is_worth_fitting():
             self._fit()
             self._fitted = self.count
 
@@ -247,6 +248,12 @@ class Stream(Source):
         draws = np.where(self._open, self._draws, np.bincount(samples.sizes[:listed], minlength=len(self._open)))
         kept = (numbers < 0) | (self._open[samples.sizes] > 0)
         return samples if kept.all() else samples.take(kept), numbers[kept], draws
+
+    def _is_worth_fitting(self) -> bool:
+        """A fit that takes longer than the sampling that is left cannot pay for itself."""
+        work = _FIT_WORK * self.count * (self._plan.weights.agents + len(self._groups))
+        is_too_dear = self.oracle.learning == Learning.QUICK and work > self._needed - self.work
+        return self.count >= _REFIT * self._fitted and not is_too_dear
 
     def _fit(self) -> None:
         samples, numbers, draws = self._pilot_samples()
