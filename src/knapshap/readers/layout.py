@@ -81,7 +81,7 @@ def without_units(table: Table) -> Table:
         return table
     listed = f" ({', '.join(map(shown, units[:8]))})" if units else " or only dashes"
     table.source.note(f"row {table.lines[0]} gives units{listed}, and is left out")
-    return table.without({0})
+    return table.leaving_out({0}, "units")
 
 
 def _may_be_unit(text: str) -> bool:

@@ -44,7 +44,7 @@ def read_owner_table(path: str, heading: str | None, reading: Reading, names: Se
 
     The options in `reading` are about the game's file, so this one's form is detected.
     """
-    source = Source.open(path, Reading(note=reading.note, opened=reading.opened))
+    source = Source.open(path, reading.for_another_file())
     table = read_table(source, [{heading} if heading else _OWNERS], NAMES)
     names_at, owners_at = _columns(table, heading)
     known, owner_of = dict.fromkeys(map(str, names)), dict[str, str]()

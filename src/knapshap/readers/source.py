@@ -12,6 +12,7 @@ from functools import cached_property
 from ..engine.runtime.memory import format_size
 from ..errors import InputError, KnapshapWarning
 from .encodings import certain_encoding, likely_code_page, patched_utf8
+from .findings import Findings
 from .formats import Format, binary_format, text_format
 from .markdown import without_markdown
 from .numerals import lone_number
@@ -41,6 +42,12 @@ class Reading:
     """The heading of the column with the agents' owners, if that is wanted."""
     budgets: str | None = None
     """The text of --budgets, whose last amount stands in for a budget or k that is not given."""
+    findings: list[Findings] = field(default_factory=list)
+    """What was found in each of the files read so far."""
+
+    def for_another_file(self) -> "Reading":
+        """The reading of a file whose form is detected, since the user's choices are about the game's file."""
+        return Reading(note=self.note, opened=self.opened, findings=self.findings)
 
     def number(self, text: str, option: str) -> float | Decimal:
         """The number in an option. It follows the file's decimal mark, so the file must have been read first."""
@@ -58,6 +65,7 @@ class Source:
     name: str
     data: bytes
     reading: Reading = field(default_factory=Reading)
+    findings: Findings = field(default_factory=lambda: Findings(""))
 
     @classmethod
     def open(cls, path: str, reading: Reading | None = None) -> "Source":
@@ -75,7 +83,8 @@ class Source:
             raise InputError(f"{name}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
         if size > MOST_BYTES:
             raise InputError(f"{name}: the file is larger than the limit of {format_size(MOST_BYTES)}")
-        source = cls(name, b"".join(pieces), reading or Reading())
+        source = cls(name, b"".join(pieces), reading or Reading(), Findings(name))
+        source.reading.findings.append(source.findings)
         source.reading.opened[path] = hashlib.sha256(source.data).hexdigest()
         return source
 

@@ -1,7 +1,7 @@
 """The one table reader: from a file in any supported form to a `Table`."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 from statistics import median_high
@@ -23,11 +23,17 @@ _QUOTE = "put quotation marks around any cell that contains the delimiter"
 
 
 def read_table(
-    source: Source, needed: Sequence[Collection[str]], others: Collection[str] = (), *, may_be_empty: bool = False
+    source: Source,
+    needed: Sequence[Collection[str]],
+    others: Collection[str] = (),
+    *,
+    may_be_empty: bool = False,
+    under_header: Callable[[Table], Table] = without_units,
 ) -> Table:
     """The table that a file holds. `needed` has, for each column that is needed, the headings that it may go by.
 
-    Those and the `others` tell the header from a title above it, and the right table from the rest.
+    Those and the `others` tell the header from a title above it, and the right table from the rest. `under_header`
+    drops the rows that still belong to the header, with `Table.leaving_out`, before --where looks at any row.
     """
     needs = [set(map(heading_key, headings)) for headings in needed]
     keys = set(map(heading_key, others)).union(*needs) - {""}
@@ -42,7 +48,7 @@ def read_table(
     else:
         delimiter, text = find_delimiter(source, source.text)
         table = table_of(source, _best_rows(source, split_rows(source, text, delimiter), needs, keys), keys, delimiter)
-    table = without_units(table)
+    table = under_header(table)
     return table if may_be_empty else with_rows(table)
 
 
@@ -87,6 +93,7 @@ def _best_sheet(source: Source, keys: Collection[str]) -> tuple[Source, Sheet]:
     if len(names) != 1:
         listed = ", ".join(map(shown, names))
         raise source.error(f"choose a sheet with --sheet: {listed}" if names else "the workbook is empty")
+    source.findings.sheet = names[0]
     return replace(source, name=f"{source.name}, sheet {shown(names[0])}"), sheets[names[0]]
 
 
@@ -109,6 +116,8 @@ def table_of(source: Source, rows: Iterable[Row], keys: Collection[str], delimit
         cause = f"this header follows another table, which starts in row {top[earlier][0]}; keep one table in the file"
         raise source.error(cause, top[at][0])
     header_line, header = top[at][0], [cell_text(cell) for cell in top[at][1]]
+    source.findings.start_table(header, header_line)
+    source.findings.leave_out((line for line, _ in top[:at]), "above the header")
     if at:
         source.note(f"the header is in row {header_line}; what stands above it is left out")
     width = len(header)

@@ -54,6 +54,17 @@ class Table:
         kept = [row for row in range(len(self.rows)) if row not in dropped]
         return replace(self, rows=[self.rows[row] for row in kept], lines=[self.lines[row] for row in kept])
 
+    def leaving_out(self, dropped: Collection[int], reason: str) -> "Table":
+        """The table without the rows at these positions, which the findings list with a `reason` such as "a total"."""
+        self.source.findings.leave_out((self.lines[row] for row in dropped), reason)
+        return self.without(dropped)
+
+    def use(self, role: str, *columns: int | None) -> None:
+        """Record in the findings what these columns are read for, such as "weight" or "agent"."""
+        for column in columns:
+            if column is not None:
+                self.source.findings.use(role, column)
+
     def matching(self, usual: Collection[str]) -> list[int]:
         return [column for column, heading in enumerate(self.header) if heading_key(heading) in usual]
 
@@ -89,7 +100,9 @@ class Table:
         return self.source.error(f"there is no {what} among {listed}{mend}", self.header_line)
 
     def origins(self, roles: Mapping[str, int | None]) -> str:
-        """Which column was read for each role that has one, as in "name from 'Project', cost from 'Price'"."""
+        """Record the column of each role that has one, and say it as in "name from 'Project', cost from 'Price'"."""
+        for role, column in roles.items():
+            self.use(role, column)
         return ", ".join(f"{role} from {shown(self.header[at])}" for role, at in roles.items() if at is not None)
 
     def texts(self, column: int) -> list[str]:
