@@ -51,7 +51,7 @@ def test_csv(knapshap):
         (TEAM.replace("4,5", "4"), "team.csv, row 3, column 'value': the cell is empty"),
         (TEAM.replace("4,5", "4,000,5"), "team.csv, row 3: the row has 4 cells, but the header has 3"),
         (TEAM.replace("Bo", '"Bo'), "team.csv, row 3: a quotation mark opens here and never closes"),
-        (TEAM.replace("cost", "outlay"), "row 1: there is no cost column among 'name', 'outlay', 'value'"),
+        (TEAM.replace("cost", "damage"), "row 1: there is no cost column among 'name', 'damage', 'value'"),
         ("name,cost,value\n", "team.csv, row 1: there are no rows under the header"),
         ("", "team.csv: the file is empty"),
     ],

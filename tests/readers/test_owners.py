@@ -77,8 +77,8 @@ def test_without_weights_each_row_is_one_vote(knapshap, content):
 
 def test_counting_rows_does_not_pass_over_weights_or_totals_in_silence(knapshap):
     assert (
-        "if 'mandates' has the weights"
-        in knapshap("voting s.csv --owner party", s_csv="party,mandates\nA,9\nB,4\n").err
+        "if 'strength' has the weights"
+        in knapshap("voting s.csv --owner party", s_csv="party,strength\nA,9\nB,4\n").err
     )
     assert "looks like a total" in knapshap("voting s.csv --owner party", s_csv=SEATS + "Total,6\n").err
     assert len(knapshap("voting s.csv --owner party --totals drop --format json").shares) == 3

@@ -166,7 +166,7 @@ def test_a_bad_rule_gets_one_message(knapshap, flags, change, message):
 
 def test_top_k_takes_costs_only_for_sub_budgets(knapshap):
     assert "only for --sub-budget" in knapshap("top-k p.csv --k 2 --cost hours", p_csv=PLAN).err
-    assert "with --cost" in knapshap("top-k p.csv --k 2 --sub-budget dept=3", p_csv=PLAN.replace("cost", "fee")).err
+    assert "with --cost" in knapshap("top-k p.csv --k 2 --sub-budget dept=3", p_csv=PLAN.replace("cost", "dues")).err
 
 
 def test_a_benchmark_instance_takes_only_a_limit_on_size(knapshap):

@@ -25,9 +25,10 @@ _OWN = "The game"
 
 _GROUPS = {
     "Columns": "name cost value weight item source_column target_column",
+    "Rows": "where",
     "Rules": "cap sub_budget requires conflicts mandatory ignore_rules",
-    "Owners": "owner owned_by",
-    "Output": "pot format output plot",
+    "Owners": "owner owned_by unowned",
+    "Output": "pot format output plot dry_run",
     "Questions": "alone explain budgets pairs objection split",
     "Kind of share": "index alpha beta p cost_game normalize",
     "Method": "method rational epsilon tolerance seed",

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..engine.runtime.clock import CLOCK
 from ..engine.runtime.run import Run
@@ -13,16 +13,20 @@ from ..errors import InputError, KnapshapError, KnapshapWarning, LimitError
 from ..games.game import Game
 from ..inputs.names import unknown_name
 from ..inputs.numbers import shown
+from ..inputs.unions import as_label, with_unowned
 from ..readers.budget_lists import read_budgets
+from ..readers.filters import check_filtered
 from ..readers.numerals import lone_number
 from ..readers.owners import Loaded, read_owner_table
 from ..readers.source import Reading, Source
 from ..readers.splits import read_split
+from ..readers.understanding import understood
 from ..results.payout import pot_in_cents
 from ..results.report import Report
 from ..solvers.runner import Runner
 from ..solvers.table import ANSWERS, check_options
 from .cluster import connected
+from .dry_run import show_understanding
 from .options import Parsing, Showing, Solving
 from .outputs import check_outputs, hand_out, is_page
 from .terminal import Terminal
@@ -47,6 +51,14 @@ _MOST_NAMED = 3
 
 Read = Callable[..., Game | Loaded[Game]]
 """A command's function, from a `Source` to its game. If the file has a row for each agent, it brings the owners too."""
+
+
+class _Played(NamedTuple):
+    """The game to solve, the owners as the file has them, and each row's name with the owner that it ends up with."""
+
+    game: Game
+    owners: list[str] | None
+    owned_rows: list[tuple[Hashable, Hashable]]
 
 
 @dataclass(frozen=True)
@@ -86,15 +98,19 @@ class Job:
         """Whatever has been found is handed out, and any errors come after it."""
         (names, options), notes = self._question(), list[str]()
         check_options(names, options, _flag)
-        with connected(self.solving.scheduler, self.solving.time_limit) as client:
+        with connected(None if self.showing.dry_run else self.solving.scheduler, self.solving.time_limit) as client:
             with Run(time_limit=self.solving.time_limit, progress=terminal.progress) as run:
                 reading = self._reading(notes.append, run)
-                game, owners = self._game(reading)
+                game, owners, owned_rows = self._game(reading)
                 options |= self._about(game, owners, reading) | {"executor": client, "progress": terminal.progress}
             check_outputs(self.showing, reading.opened)
             runner = Runner(game, names, options, _flag)
             for note in dict.fromkeys(notes):  # Notes wait until here, so that bad input gets only its one message.
                 terminal.say(note)
+            if self.showing.dry_run:
+                found = understood(game, reading.findings, owned_rows, notes, terminal.warnings)
+                show_understanding(found, as_json=self.showing.format == "json")
+                return DONE
             for name in names:
                 if name == "explanations" and runner.found["result"]._seconds > _NOTICEABLE and not runner.interrupted:
                     terminal.say("working out the report's explanations")
@@ -117,6 +133,10 @@ class Job:
         solving, showing = self.solving, self.showing
         if showing.split is not None and solving.index != "shapley":
             raise InputError("--split gives the shares itself, so it does not go with --index")
+        if solving.unowned is not None and solving.owner is None and solving.owned_by is None:
+            raise InputError("--unowned is about the rows with no owner, so it needs --owner or --owned-by")
+        if solving.unowned == "open" and ANSWERS[solving.index].honours("owners"):
+            raise InputError(f"--index {solving.index} puts a row with no union on its own, so it cannot be open")
         if showing.pairs and showing.plot is not None and showing.explain is not None:
             raise InputError("--plot draws one chart, so give it only one of --pairs and --explain")
         asked = {
@@ -133,6 +153,7 @@ class Job:
         options: dict[str, Any] = asdict(solving) | {"split": showing.split, "pot": pot}
         options["rng"], options["executor"] = options.pop("seed"), options.pop("scheduler")
         options["cost_game"] = solving.cost_game or None
+        del options["unowned"]
         index, owner, owned_by = (options.pop(key) for key in ("index", "owner", "owned_by"))
         options["owners"] = (owned_by if owner is None else owner) if ANSWERS[index].honours("owners") else None
         return [index if showing.split is None else "given", *filter(asked.get, ANSWERS)], options
@@ -151,9 +172,11 @@ class Job:
             options["label"], options["budgets"] = read_budgets(showing.budgets, reading, has_quota)
         return options
 
-    def _game(self, reading: Reading) -> Loaded[Game]:
-        """The game to solve, and the owners of the file's agents. These play it, unless the index has unions."""
-        solving, found = self.solving, self.read(Source.open(self.file, reading))
+    def _game(self, reading: Reading) -> _Played:
+        """The owners play the game, unless the index has unions."""
+        solving, source = self.solving, replace(Source.open(self.file, reading), where=tuple(self.parsing.where or ()))
+        found = self.read(source)
+        check_filtered(source)
         game, owners = found if isinstance(found, Loaded) else (found, None)
         if solving.owned_by is not None:
             owners = read_owner_table(solving.owned_by, solving.owner, reading, game.names)
@@ -164,11 +187,20 @@ class Job:
             )
         for note in _unselectable(game):
             reading.note(note)
-        if owners is not None and not ANSWERS[solving.index].honours("owners"):
-            game = game.owned_by(owners)
-            if unowned := owners.count(""):
-                reading.note(f"Rows with no owner are open to every coalition: {unowned:,} of {len(owners):,}.")
-        return Loaded(game, owners)
+        if owners is None:
+            return _Played(game, None, [])
+        has_unions = ANSWERS[solving.index].honours("owners")
+        unowned = "separate" if has_unions else solving.unowned or "open"
+        labels = with_unowned(list(map(as_label, owners)), game.names, unowned)
+        if None in labels:
+            count = f"{labels.count(None):,} of {len(labels):,}"
+            if solving.unowned is None and game._describe().is_simple:
+                mend = "if each votes on its own, give --unowned separate"
+                source.warn(f"rows with no owner vote with every coalition ({count}); {mend}")
+            else:
+                reading.note(f"Rows with no owner are open to every coalition: {count}.")
+        owned_rows = list(zip(game.names, labels, strict=True))
+        return _Played(game if has_unions else game.owned_by(labels), owners, owned_rows)
 
     def _reading(self, note: Callable[[str], None], run: Run) -> Reading:
         def progress(fraction: float) -> None:
@@ -185,7 +217,8 @@ class Job:
         return Reading(*layout, note, progress=progress, owner=owner, budgets=self.showing.budgets)
 
     def _provenance(self, reading: Reading) -> dict[str, Any]:
-        given = self.arguments | asdict(self.parsing) | {"owner": self.solving.owner, "owned_by": self.solving.owned_by}
+        owning = {key: getattr(self.solving, key) for key in ("owner", "owned_by", "unowned")}
+        given = self.arguments | asdict(self.parsing) | owning
         options = {key: value for key, value in given.items() if value not in (None, [])}
         return {"command": self.command, "file": self.file, "options": options, "sha256": reading.opened}
 

@@ -86,6 +86,10 @@ class Solving:
     owned_by: Annotated[Text, takes("FILE", "The same from a table of its own, with each agent's name and owner.")] = (
         None
     )
+    unowned: Annotated[
+        Literal["open", "separate"] | None,
+        Option(help="A row with no owner is open to every coalition (the default), or an owner of its own."),
+    ] = None
     cost_game: Annotated[bool, flag("--cost-game", "The values are costs. A minimised model knows that.")] = False
     normalize: Annotated[bool, flag("--normalize", "Divide the shares by their sum.")] = False
     method: Annotated[
@@ -110,6 +114,7 @@ class Solving:
 class Showing:
     """What to do with the shares."""
 
+    dry_run: Annotated[bool, flag("--dry-run", "Show how the input is understood, and solve nothing.")] = False
     format: Annotated[Literal["table", "csv", "json"], Option(help="What to print.")] = "table"
     output: Annotated[Text, takes("FILE", "Also save the result, as .csv, .json, .xlsx or an .html report.")] = None
     pot: Annotated[Text, takes("AMOUNT", "Split this much money by the shares, to the cent.")] = None
@@ -128,8 +133,9 @@ class Showing:
 
 @dataclass(frozen=True)
 class Parsing:
-    """How to read a table, where that cannot be detected."""
+    """Which rows of a table to read, and how, where that cannot be detected."""
 
+    where: Annotated[Texts, takes("COLUMN=VALUE", "Keep only such rows of a table. Repeat it for more.")] = None
     encoding: Annotated[Text, takes("NAME", "The file's text encoding, as in cp1250.")] = None
     delimiter: Annotated[Text, takes("CHAR", "What separates cells: one character, or tab.")] = None
     decimal: Annotated[Literal["point", "comma"] | None, Option(help="The decimal mark in the file.")] = None

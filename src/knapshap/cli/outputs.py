@@ -18,6 +18,8 @@ from .terminal import Terminal, output_width, write_out
 
 
 def check_outputs(showing: Showing, inputs: Iterable[str]) -> None:
+    if showing.dry_run and showing.format == "csv":
+        raise InputError("--dry-run prints text or JSON, so it does not go with --format csv")
     if showing.output is not None:
         _output_format(showing.output, showing)
     if showing.plot is not None:

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 from ..engine.arrays import Exact, Floats
 from ..engine.runtime.run import Run
 from ..errors import InputError
 from ..inputs.names import positions_of
 from ..inputs.numbers import Number, exact_number, shown
-from ..inputs.unions import union_labels
+from ..inputs.unions import union_labels, with_unowned
 from .base import BaseGame
 from .by_owner import Owned
 from .description import Description, Variable
@@ -67,7 +67,7 @@ class Game(BaseGame):
         with Run() as run:
             return float(self._value(positions_of(coalition, self._positions), run))
 
-    def owned_by(self, owners: Iterable[Any]) -> Game:
+    def owned_by(self, owners: Iterable[Any], *, unowned: Literal["open", "separate"] = "open") -> Game:
         """Make the game among the agents' owners, in which a coalition has all the agents of its members.
 
         Votes and top-k games stay exact with any number of owners. Other games are exact if their own structure allows,
@@ -77,7 +77,10 @@ class Game(BaseGame):
         ----------
         owners : iterable or mapping
             Each agent's owner, in order or by name, or else the agents of each owner. An agent whose owner is None or
-            blank is open to every coalition.
+            blank has no owner.
+        unowned : {"open", "separate"}, default "open"
+            An agent with no owner is open to every coalition, or is an owner of its own, as an independent member of a
+            parliament is. It then keeps its name, with "(no owner)" added if another owner has that name.
 
         Returns
         -------
@@ -93,8 +96,11 @@ class Game(BaseGame):
         >>> import knapshap as ks
         >>> ks.shapley(ks.TopKGame(values=[9, 7, 4], k=2).owned_by(["north", "south", "north"]))
         <Result shapley, exact: {'north': 11, 'south': 5}>
+        >>> vote = ks.WeightedVotingGame(weights=[2, 2, 1], quota=3, names=["Ana", "Bo", "Cy"])
+        >>> vote.owned_by(["Red", "Blue", None], unowned="separate").names
+        ('Red', 'Blue', 'Cy')
         """
-        return OwnedGame(self, union_labels(owners, self._names))
+        return OwnedGame(self, with_unowned(union_labels(owners, self._names), self._names, unowned))
 
     def __add__(self, other: Game) -> Game:
         """The game v + w. Agents are matched by name, and add nothing to a game that they are not in."""

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,8 +16,11 @@ _BRACKETED = re.compile(r"(?:frozenset\(|set\()?(?:\{([^{}]*)\}|\[([^\[\]]*)\])\
 _MEMBER = re.compile(rf"""\s*+(?:"([^"]*)"\s*|'([^']*)'\s*|(.*?))({SEPARATOR.pattern}|\Z)""", re.DOTALL)
 
 
-def members_in(text: str) -> tuple[str, ...]:
-    """The distinct names in a text such as ``a+b``, ``{a, b}`` or ``a > b > a``. A name may be in quotation marks."""
+def members_in(text: str, unquoted: Callable[[str], str] = str) -> tuple[str, ...]:
+    """The distinct names in a text such as ``a+b``, ``{a, b}`` or ``a > b > a``. A name may be in quotation marks.
+
+    Any other name is passed through `unquoted`.
+    """
     inner = _unbracketed(text)
     if inner != text.strip():
         inner = inner.removesuffix(",")  # Python writes a tuple of one name with a comma.
@@ -25,7 +28,7 @@ def members_in(text: str) -> tuple[str, ...]:
         return ()
     names = []
     for member in _MEMBER.finditer(inner):
-        names.append(member[1] or member[2] or _unbracketed(member[3] or ""))
+        names.append(member[1] or member[2] or unquoted(_unbracketed(member[3] or "")))
         if not member[4]:
             break
     if "" in names or any(name.count("{") != name.count("}") for name in names):

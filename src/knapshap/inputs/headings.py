@@ -24,6 +24,11 @@ def heading_key(heading: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", re.sub(r"[(\[][^(\[]*[)\]]\s*$", "", heading[:200].casefold())))
 
 
+def heading_words(heading: str) -> list[str]:
+    """All words, numbers and percent signs, in lower case: ``SeatsWon2019`` has ``seats``, ``won`` and ``2019``."""
+    return re.findall(r"[^\W\d_]+|\d+|%", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200]).casefold())
+
+
 def is_time_heading(heading: str) -> bool:
     """Whether a column with this heading says when something happened. A plain "time" may also be a duration."""
     return bool(re.search(r"\b(?:time ?stamps?|unix\w*|ts|epoch|date\w*|year|created|since)\b", heading_key(heading)))

@@ -29,6 +29,20 @@ def union_labels(owners: Any, names: Sequence[Hashable]) -> list[Hashable]:
     return list(map(as_label, entries.values()))
 
 
+def with_unowned(labels: Sequence[Hashable], names: Sequence[Hashable], unowned: str) -> list[Hashable]:
+    """The agents' owners. If `unowned` is "separate", an agent with none becomes an owner under its own name."""
+    if not isinstance(unowned, str) or unowned not in ("open", "separate"):
+        raise InputError(f"unowned must be 'open' or 'separate', not {shown(unowned)}")
+    owners, taken = list(labels), {None, *labels}
+    for position, name in enumerate(names if unowned == "separate" else ()):
+        if owners[position] is None:
+            while as_label(name) in taken:
+                name = f"{name} (no owner)"
+            owners[position] = name
+            taken.add(name)
+    return owners
+
+
 def _lists_members(entry: Any, names: set[Hashable]) -> bool:
     """A tuple may be a label too, so it counts as a list of members only if it holds the agents' names alone."""
     if isinstance(entry, tuple | frozenset):

@@ -5,8 +5,9 @@ from collections.abc import Callable, Collection, Sequence
 from ..errors import InputError
 from ..inputs.numbers import shown
 from .columns import NAMES, USUAL, Agents, Roles, find_columns, name_column, needed_headings
-from .naming import name_headings, suggest_names, with_joined_names
+from .naming import name_columns, name_headings, suggest_names, with_joined_names
 from .owners import owner_column, owners_in
+from .rivals import best_worded
 from .source import Source
 from .spreadsheets import read_table
 from .table import Table, is_fault
@@ -31,11 +32,12 @@ def read_agents(
     *,
     rule_columns: Callable[[Table], Collection[int]] = lambda table: (),
     optional: Collection[str] = (),
+    limited: str = "cost",
 ) -> Agents:
     """One agent per row, with a number for each role. An agent with no name goes by its row.
 
     The owners' column and the `rule_columns` are not taken for a role unless that is asked for. An `optional` role is
-    left out if no column has a usual heading for it.
+    left out if no column has a usual heading for it. `limited` says what the column of a role like ``=money`` holds.
     """
     usual = [heading for role in requested for heading in USUAL.get(role, ())]
     expected = [*NAMES, *usual, "weight", *name_headings(name), source.reading.owner or ""]
@@ -43,13 +45,21 @@ def read_agents(
     owners_at = owner_column(table)
     owning = [] if owners_at is None else [owners_at]
     reserved = {*owning, *rule_columns(table)}
-    absent = [role for role in optional if reserved.issuperset(table.matching(USUAL[role]))]
+    absent = [
+        role
+        for role in optional
+        if reserved.issuperset(table.matching(USUAL[role]) + best_worded(table, role, (), only_strongest=True))
+    ]
     columns = find_columns(table, {role: requested[role] for role in requested if role not in absent}, reserved)
     used = list(columns.values())
     names_at = name_column(table, name, used, reserved=reserved)
     table, listed = without_totals(without_footer(table, names_at, used or owning), names_at, used)
     names = [""] * len(table.rows) if names_at is None else table.texts(names_at)
     numbers = dict(zip(columns, listed, strict=True))
+    table.use("name", *([names_at] if name is None else name_columns(table, name)))
+    table.use("owner", owners_at)
+    for role, column in columns.items():
+        table.use(limited if role.startswith("=") else role, column)
     mapping = {"name": "the row number" if names_at is None else shown(table.header[names_at])}
     mapping |= {role.lstrip("="): shown(table.header[column]) for role, column in columns.items()}
     mapping |= {} if owners_at is None else {"owner": shown(table.header[owners_at])}

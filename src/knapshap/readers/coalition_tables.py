@@ -1,6 +1,8 @@
 """Reads a table with a row for each coalition, or for each path of marketing channels."""
 
+import re
 from collections import Counter
+from collections.abc import Callable, Collection
 
 from ..errors import InputError
 from ..games.game import Game
@@ -10,6 +12,7 @@ from ..inputs.coalitions import SEPARATOR, members_in
 from ..inputs.headings import COALITION_HEADINGS, VALUE_HEADINGS
 from ..inputs.numbers import Numbers, shown
 from .numerals import is_numeral
+from .rivals import weigh_rivals
 from .source import Source
 from .spreadsheets import read_table
 from .table import Table, is_fault
@@ -17,18 +20,26 @@ from .totals import is_total_label, without_footer, without_totals
 
 _Members = tuple[str, ...]
 
+_REPEATED = re.compile(r"""["']?(.{0,200}?[^\s"'])["']?(?:\s*[(\[]?(?:(×)|\*)|\s+[(\[]?x|[(\[]x) ?[0-9]+[)\]]?""")
+"""A step of a path with the number of times that it is taken, as in ``Search × 2`` or ``Search (x2)``."""
+
 
 def read_coalitions(source: Source, dividends: bool, name: str | None, value: str | None) -> Game:
     """A row gives its coalition's value, or with `dividends` adds its value to every coalition that contains it."""
     table = read_table(source, [{name} if name else COALITION_HEADINGS, {value} if value else VALUE_HEADINGS])
     names_at, values_at = _columns(table, name, value)
+    if not value:
+        weigh_rivals(table, "value", values_at, {names_at, *table.filters})
     table = without_footer(table, names_at, [values_at])
     if dividends:
         table, [values] = without_totals(table, names_at, [values_at])
     else:
         table = _without_total(table, names_at)
         [values] = table.numbers(values_at)
-    coalitions = _coalitions(table, names_at)
+    unquoted: dict[str, str] = {}
+    coalitions = _coalitions(table, names_at, lambda name: unquoted.setdefault(name, name))
+    if dividends and (steps := _repeated_steps(table, coalitions, unquoted)):
+        coalitions = _coalitions(table, names_at, lambda name: steps.get(name, name))
     for row, text in enumerate(table.texts(names_at)):
         if not text and values[row] and (dividends or row):
             cause = "the cell is empty; if the empty coalition is meant, write {}"
@@ -38,7 +49,7 @@ def read_coalitions(source: Source, dividends: bool, name: str | None, value: st
         raise table.source.error("no row names an agent")
     with table.locating_errors():
         exact = Numbers(values, "value", table.texts(names_at)).exact
-    mapping = f"coalition from {shown(table.header[names_at])}, value from {shown(table.header[values_at])}"
+    mapping = table.origins({"coalition": names_at, "value": values_at})
     table.source.note(f"{len(agents):,} agents in {len(coalitions):,} rows; {mapping}")
     if dividends:
         _warn_of_doubtful_names(table, names_at, coalitions, agents)
@@ -76,16 +87,29 @@ def _without_total(table: Table, names_at: int) -> Table:
     if any(last in text for text in others):
         return table
     table.source.note(f"row {table.lines[-1]} ({shown(last)}) is a total, and is left out")
-    return table.without({len(others)})
+    return table.leaving_out({len(others)}, "a total")
 
 
-def _coalitions(table: Table, names_at: int) -> list[_Members]:
+def _repeated_steps(table: Table, coalitions: list[_Members], unquoted: Collection[str]) -> dict[str, str]:
+    """The channel of each name such as ``Search × 2``. With a plain x, that channel must also stand elsewhere."""
+    names = dict.fromkeys(name for members in coalitions for name in members)
+    found = {name: match for name in unquoted if (match := _REPEATED.fullmatch(name)) and not match[1].isdigit()}
+    channels = Counter(found[name][1] if name in found else name for name in names)
+    steps = {name: match[1] for name, match in found.items() if match[2] or channels[match[1]] > 1}
+    for name in list(steps)[:1]:
+        table.source.note(f"a repeated step such as {shown(name)} counts as {shown(steps[name])}")
+    for name in [name for name in found if name not in steps][:1]:
+        table.source.warn(f"{shown(name)} counts as a channel of its own; if it is a repeated step, write it with ×")
+    return steps
+
+
+def _coalitions(table: Table, names_at: int, unquoted: Callable[[str], str]) -> list[_Members]:
     coalitions = []
     for row, text in enumerate(table.texts(names_at)):
         if is_fault(text):
             raise table.unusable(row, names_at, "a coalition")
         try:
-            coalitions.append(members_in(text))
+            coalitions.append(members_in(text, unquoted))
         except InputError as error:
             raise table.source.error(str(error), table.lines[row], table.header[names_at]) from None
     return coalitions

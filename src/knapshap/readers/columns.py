@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from ..inputs.headings import heading_key
 from .naming import wordy_columns
+from .rivals import best_worded, claims, weigh_rivals
 from .table import Number, Table, cell_text
 
 NAMES = (
@@ -36,6 +37,7 @@ def needed_headings(requested: Roles) -> list[set[str]]:
 def find_columns(table: Table, requested: Roles, reserved: Collection[int] = ()) -> dict[str, int]:
     """The column for each role: the one asked for, or else the only one with a usual heading that is not `reserved`.
 
+    Failing that, it is the one whose words fit best. A column that was not asked for is weighed against its rivals.
     `weight` is the cost beside a value column, but the value beside a cost column such as the paper's `length`.
     """
     chosen = {
@@ -43,17 +45,32 @@ def find_columns(table: Table, requested: Roles, reserved: Collection[int] = ())
         for role, heading in requested.items()
         if heading is not None
     }
-    for role in [role for role in requested if role not in chosen]:
+    detected = [role for role in requested if role not in chosen]
+    for role in detected:
         usual, taken = USUAL[role], {*chosen.values(), *reserved}
-        if role == "cost" and ("value" in chosen or set(table.matching(USUAL["value"])) - taken):
+        if role == "cost" and ("value" in chosen or _has_values(table, taken)):
             usual = usual | _WEIGHT
         columns = [column for column in table.matching(usual) if column not in taken]
         if role == "value" and not columns:
             columns = [column for column in table.matching(_WEIGHT) if column not in taken]
+        if not columns and not set(table.matching(usual)) & set(reserved):
+            columns = best_worded(table, role, {*taken, *table.matching(_WEIGHT)})
+        elif len(columns) > 1:
+            columns = sorted({*columns, *(claim.column for claim in claims(table, role, taken) if claim.is_plain)})
         only_reserved = not columns and set(table.matching(usual)) & set(reserved)
         besides = " besides those for owners and rules" if only_reserved else ""
         chosen[role] = table.one_of(columns, f"{role} column{besides}", f"--{role}")
+    for role in detected:
+        weigh_rivals(table, role, chosen[role], {*chosen.values(), *reserved, *table.filters})
     return {role: chosen[role] for role in requested}
+
+
+def _has_values(table: Table, taken: set[int]) -> bool:
+    """Whether there is a column for the values besides `weight`, which then is not needed for them."""
+    if set(table.matching(USUAL["value"])) - taken:
+        return True
+    has_costs = bool(set(table.matching(USUAL["cost"])) - taken)
+    return not has_costs and bool(best_worded(table, "value", taken, only_strongest=True))
 
 
 def name_column(

@@ -49,8 +49,7 @@ class Findings:
     parts: list[Part] = field(default_factory=list)
 
     def start_table(self, header: Sequence[str], row: int) -> None:
-        """Forget any earlier attempt to read the file."""
-        self.header_row, self.columns, self.left_out = row, list(map(Column, header)), []
+        self.header_row, self.columns = row, list(map(Column, header))
 
     def use(self, role: str, column: int) -> None:
         """A column that a reader has added to the file's own is passed over."""

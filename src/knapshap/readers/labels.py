@@ -1,7 +1,7 @@
 """Columns of labels, such as owners or departments, in which rows with the same text belong together."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from unicodedata import normalize
 
 from ..inputs.numbers import shown
@@ -10,10 +10,26 @@ from .table import Table
 PLACEHOLDERS = {"-", "--", "\u2013", "\u2014", "none", "n/a"}
 """What people type in a cell to say that it is empty, in lower case."""
 
+_LIST_SIGN = re.compile(r"[,;/|\\\n]")
+_JOINING_SIGN = re.compile(r"[&+]| (?:and|or|-) |(?<=[A-Z])-(?=[A-Z])")
+_MOST_LISTED = 12
+"""An error lists so many of a column's labels."""
+
 
 def label_key(text: str) -> str:
     """A label without its letter case, width and spaces, and without points and commas unless a digit follows."""
     return re.sub(r"\s|[.,](?!\d)", "", normalize("NFKC", text).casefold())
+
+
+def loose_key(text: str) -> str:
+    """As `label_key`, but ``7.0`` is ``7``, and numbers stay apart: ``1, 2`` is not ``12``."""
+    return label_key(re.sub(r"(?<=\d)[.,]?\s+(?=\d)", "/", re.sub(r"^([0-9]+)\.0$", r"\1", text)))
+
+
+def listed_labels(labels: Sequence[str]) -> str:
+    """The end of an error about a label that a column does not have."""
+    listed = ", ".join(map(shown, labels[:_MOST_LISTED])) + (", ..." if len(labels) > _MOST_LISTED else "")
+    return f"the labels are {listed}" if labels else "the column is empty"
 
 
 def known_label(text: str, labels: Collection[str]) -> str | None:
@@ -38,12 +54,12 @@ def read_labels(table: Table, column: int) -> list[list[str]]:
     if several := [line for line, own in zip(table.lines, labels, strict=True) if len(own) > 1]:
         heading = shown(table.header[column])
         table.source.note(f"a row with several labels in {heading}, such as row {several[0]}, counts under each")
-    warn_of_slips(table, column, labels)
+    warn_of_slips(table, column, labels, "to count the row under each, separate them with ;")
     return labels
 
 
-def warn_of_slips(table: Table, column: int, labels: Iterable[Iterable[str]]) -> None:
-    """Warn of two labels that are probably one, and of one that probably means several or none."""
+def warn_of_slips(table: Table, column: int, labels: Iterable[Iterable[str]], for_lists: str) -> None:
+    """Warn of two labels that are probably one, and of one that probably means several or none, with advice."""
     first_lines: dict[str, int] = {}
     for line, own in zip(table.lines, labels, strict=True):
         for label in filter(None, own):
@@ -57,7 +73,30 @@ def warn_of_slips(table: Table, column: int, labels: Iterable[Iterable[str]]) ->
     if placeholder := next((label for label in first_lines if label.casefold() in PLACEHOLDERS), None):
         cause = f"{shown(placeholder)} in {heading} counts like any other text; for none, leave the cell empty"
         table.source.warn(cause, first_lines[placeholder])
-    for label, line in first_lines.items():
-        if len(parts := re.split("[,;]", label)) > 1 and any(part.strip() in first_lines for part in parts):
-            table.source.warn(f"{shown(label)} in {heading} counts as one label of its own, and not as a list", line)
-            break
+    if lists := _lists_among(first_lines):
+        more = f" (and so do {len(lists) - 1:,} more)" if len(lists) > 1 else ""
+        cause = f"{shown(lists[0])} in {heading} counts as one label of its own, and not as a list{more}"
+        table.source.warn(f"{cause}; {for_lists}", first_lines[lists[0]])
+
+
+def _lists_among(labels: Collection[str]) -> list[str]:
+    """The labels that seem to list others.
+
+    With a sign that mostly separates, one known part is enough. So is a part that another list has in another place,
+    as in G/F and F/C, but unlike in EU/North and EU/South. With a sign that names have too, all parts must be known.
+    """
+    keys = set(map(label_key, labels))
+    split = {label: list(map(label_key, _LIST_SIGN.split(label))) for label in labels}
+    split = {label: parts for label, parts in split.items() if len(parts) > 1 and label.casefold() not in PLACEHOLDERS}
+    places: dict[str, set[int]] = {}
+    for parts in split.values():
+        for place, part in enumerate(parts):
+            places.setdefault(part, set()).update([place] if part.isalpha() else [])
+
+    def is_list(label: str) -> bool:
+        if any(part in keys or len(places[part]) > 1 for part in split.get(label, ())):
+            return True
+        parts = _JOINING_SIGN.split(label)
+        return len(parts) > 1 and keys.issuperset(map(label_key, parts))
+
+    return list(filter(is_list, labels))

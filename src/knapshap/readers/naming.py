@@ -21,6 +21,12 @@ def name_headings(name: str | None) -> list[str]:
     return [name, *name.split("+")] if name else []
 
 
+def name_columns(table: Table, name: str) -> list[int]:
+    """The file's own columns that a --name option takes the names from."""
+    own = [column for column in table.columns_named(name) if column < len(table.source.findings.columns)]
+    return own or [table.named(part, "--name") for part in name.split("+")]
+
+
 def with_joined_names(table: Table, name: str | None) -> Table:
     """For ``--name first+last``, add a column under that heading which joins those, unless the table has one."""
     if not name or "+" not in name.strip("+ ") or table.columns_named(name):
@@ -39,7 +45,7 @@ def wordy_columns(table: Table) -> Iterator[int]:
 
 
 def suggest_names(table: Table, names_at: int | None, reserved: Collection[int]) -> None:
-    """Point to --name, if the names repeat, look like ids or are half a name, and other columns would do better."""
+    """Point to --name, if the names repeat, are half a name, or are ids beside a first and a last name."""
     names = [] if names_at is None else table.texts(names_at)
     others = [column for column in wordy_columns(table) if column not in (names_at, *reserved) and table.header[column]]
     if names_at is None or not others:
@@ -54,8 +60,8 @@ def suggest_names(table: Table, names_at: int | None, reserved: Collection[int])
         if len(set(zip(names, table.texts(best), strict=True))) == len(set(names)):
             return
         cause, columns = "some names repeat", halves if len(halves) == 2 else sorted([names_at, best])
-    elif are_ids:
-        cause, columns = "the names look like ids", halves if len(halves) == 2 else [names_at, others[0]]
+    elif are_ids and len(halves) == 2:
+        cause, columns = "the names look like ids", halves
     else:
         return
     table.source.note(f'{cause}; to join columns, give --name "{"+".join(table.header[at] for at in columns)}"')

@@ -40,6 +40,8 @@ def read_independent_set(
     agents = read_agents(source, {"value": value}, name)
     edges_source = Source.open(edges_path, replace(source.reading, sheet=edges_sheet))
     edges = read_edges(edges_source, EdgeOptions(ends, weighted=False, may_be_empty=True))
+    if absent := source.reading.filtered_out.difference(agents.names):
+        edges = edges.without_nodes(absent, "an end is not chosen by --where")
     with agents.table.locating_errors():
         values = Numbers(agents.numbers["value"], "value", agents.names).exact
     with edges.locating_errors():

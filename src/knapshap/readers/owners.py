@@ -35,7 +35,7 @@ def owners_in(table: Table, column: int | None) -> list[str] | None:
     owners = list(map(composed, table.names(column, "an owner", may_be_empty=True)))
     if not any(owners):
         raise table.source.error("no row has an owner", table.header_line, table.header[column])
-    warn_of_slips(table, column, ([owner] for owner in owners))
+    warn_of_slips(table, column, ([owner] for owner in owners), "a row has one owner, so give each its own row")
     return owners
 
 
@@ -50,6 +50,8 @@ def read_owner_table(path: str, heading: str | None, reading: Reading, names: Se
     known, owner_of = dict.fromkeys(map(str, names)), dict[str, str]()
     rows = zip(table.lines, table.names(names_at, "a name"), owners_in(table, owners_at) or (), strict=True)
     for line, name, owner in rows:
+        if name not in known and name in reading.filtered_out:
+            continue
         if name not in known:
             raise table.source.error(unknown_name(name, known), line, table.header[names_at])
         if owner_of.setdefault(name, owner) != owner:

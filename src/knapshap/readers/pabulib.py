@@ -12,8 +12,9 @@ from ..inputs.numbers import non_negative, shown
 from .ballots import APPROVALS, WITH_POINTS, count_ballots
 from .columns import Agents
 from .delimited import split_rows
+from .findings import Findings
 from .labels import known_label, labels_in
-from .naming import labelled_names, with_joined_names
+from .naming import labelled_names, name_columns, with_joined_names
 from .numerals import lone_number
 from .owners import owner_column, owners_in
 from .source import Source
@@ -79,7 +80,8 @@ class _File:
         if section is None or not section.text.strip("; \t\n"):
             raise self.source.error(f"the {title} section is missing or empty")
         rows = split_rows(self.source, section.text, ";", section.first_line)
-        return with_rows(replace(table_of(self.source, rows, {key}), points_are_decimal=True))
+        source = self.source if title == "PROJECTS" else replace(self.source, findings=Findings(self.source.name))
+        return with_rows(replace(table_of(source, rows, {key}), points_are_decimal=True))
 
     def compare_count(self, key: str, found: int) -> None:
         if self.meta.get(key, str(found)) != str(found):
@@ -121,6 +123,8 @@ def read_election(
     names_at = [projects.named(name, "--name")] if name else projects.matching({"name"})
     names = labelled_names(projects.texts(names_at[0]) if names_at else ids, ids)
     owners = owners_in(projects, owner_column(projects))
+    projects.use("name", *(name_columns(projects, name) if name else names_at[:1]))
+    projects.origins({"id": projects.named("project_id", ""), "cost": costs_at, "owner": owner_column(projects)})
     agents = Agents(projects, names, {"cost": costs_at}, {"cost": costs, "value": values}, owners, ids)
     declared = [key for key in _SUB_BUDGETS if key in election.meta and not ignore_rules]
     if greedy and declared:
@@ -155,6 +159,7 @@ def _sub_budget(election: _File, projects: Table, key: str) -> list[Rule]:
     columns = [column for column, text in enumerate(projects.header) if _key(text) == heading]
     if len(columns) != 1:
         raise election.error(key, f"needs one column {heading} in the PROJECTS section; {mend}")
+    projects.use("sub-budget", *columns)
     place = str(election.error(key))
     numbers = [non_negative(lone_number(text, place, "."), place) for text in amounts]
     limits = dict(zip(labels, numbers, strict=True))
@@ -173,6 +178,7 @@ def _costs_and_values(
     """The costs, the values, and where these come from: the column asked for, or else the projects' scores."""
     column = projects.named(value, "--value") if value else _score_column(election, projects)
     if column is not None:
+        projects.use("value", column)
         costs, values = projects.numbers(costs_at, column)
         return costs, values, shown(projects.header[column])
     [costs], votes = projects.numbers(costs_at), election.table("VOTES", "vote")

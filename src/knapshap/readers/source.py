@@ -44,6 +44,8 @@ class Reading:
     """The text of --budgets, whose last amount stands in for a budget or k that is not given."""
     findings: list[Findings] = field(default_factory=list)
     """What was found in each of the files read so far."""
+    filtered_out: set[str] = field(default_factory=set)
+    """The cells of the rows that --where has left out. Another file may still name those agents."""
 
     def for_another_file(self) -> "Reading":
         """The reading of a file whose form is detected, since the user's choices are about the game's file."""
@@ -66,6 +68,8 @@ class Source:
     data: bytes
     reading: Reading = field(default_factory=Reading)
     findings: Findings = field(default_factory=lambda: Findings(""))
+    where: tuple[str, ...] = ()
+    """The conditions of --where, which only the game's own file has."""
 
     @classmethod
     def open(cls, path: str, reading: Reading | None = None) -> "Source":

@@ -12,7 +12,7 @@ from .source import Reading, Source
 def read_split(path: str, reading: Reading, names: Sequence[Hashable]) -> list[Any]:
     """The shares in the order of `names`, whatever that of the rows. Options for reading are about the game's file."""
     source = Source.open(path, reading.for_another_file())
-    rows, known = read_agents(source, {"=share": "share"}, None), dict.fromkeys(map(str, names))
+    rows, known = read_agents(source, {"=share": "share"}, None, limited="share"), dict.fromkeys(map(str, names))
     shares = {}
     for name, share in zip(rows.names, rows.numbers["=share"], strict=True):
         if name not in known:

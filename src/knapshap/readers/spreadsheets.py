@@ -10,6 +10,7 @@ from ..inputs.headings import heading_key
 from ..inputs.numbers import shown
 from .columns import HOLDERS, NAMES
 from .delimited import find_delimiter, split_rows
+from .filters import filter_headings, filtered
 from .layout import Row, split_tables, without_units
 from .numerals import is_numeral
 from .source import Source
@@ -35,8 +36,9 @@ def read_table(
     Those and the `others` tell the header from a title above it, and the right table from the rest. `under_header`
     drops the rows that still belong to the header, with `Table.leaving_out`, before --where looks at any row.
     """
+    source.findings.left_out.clear()  # A reader may try a file twice.
     needs = [set(map(heading_key, headings)) for headings in needed]
-    keys = set(map(heading_key, others)).union(*needs) - {""}
+    keys = set(map(heading_key, [*others, *filter_headings(source)])).union(*needs) - {""}
     if is_workbook(source):
         source, sheet = _best_sheet(source, keys)
         table = table_of(source, _best_rows(source, sheet.rows, needs, keys), keys)
@@ -49,7 +51,7 @@ def read_table(
         delimiter, text = find_delimiter(source, source.text)
         table = table_of(source, _best_rows(source, split_rows(source, text, delimiter), needs, keys), keys, delimiter)
     table = under_header(table)
-    return table if may_be_empty else with_rows(table)
+    return filtered(table if may_be_empty else with_rows(table))
 
 
 def with_rows(table: Table) -> Table:
@@ -77,6 +79,8 @@ def _best_rows(source: Source, rows: Iterable[Row], needs: list[set[str]], keys:
     if more:
         cause = f"this header follows another table, which starts in row {first[0][0]}; keep one table in the file"
         raise source.error(cause, more[0][0][0])
+    others = (line for table in tables if table is not first for line, _ in table)
+    source.findings.leave_out(others, "another table")
     if first is not tables[0]:
         source.note(f"the table that is read starts in row {first[0][0]}; what stands above it is left out")
     if first is not tables[-1]:

@@ -49,6 +49,8 @@ class Table:
     lines: list[int]
     points_are_decimal: bool = False
     """Whether the format makes ``1.200`` a decimal, as a comma-separated file does."""
+    filters: frozenset[int] = frozenset()
+    """The columns by which --where has chosen the rows."""
 
     def without(self, dropped: Collection[int]) -> "Table":
         kept = [row for row in range(len(self.rows)) if row not in dropped]

@@ -36,9 +36,11 @@ def without_footer(table: Table, names_at: int | None, columns: Sequence[int]) -
         first -= 1
     for row in range(first, len(table.rows)):
         nameless = names_at is not None and not any(cell_text(cells[names_at]) for cells in table.rows[row : row + 50])
-        if nameless or table.lines[row] > table.lines[row - 1] + 1:
+        above = table.lines[row] - 1
+        is_apart = above > table.lines[row - 1] and all(above not in out.rows for out in table.source.findings.left_out)
+        if nameless or is_apart:
             table.source.note(f"from row {table.lines[row]} on there are no numbers; that is left out as a footnote")
-            return table.without(range(row, len(table.rows)))
+            return table.leaving_out(range(row, len(table.rows)), "a footnote")
     return table
 
 
@@ -80,7 +82,7 @@ def without_totals(table: Table, names_at: int | None, columns: Sequence[int]) -
         skipped += row in aside
     if dropped and 0 < (final := max(dropped)) < last <= final + 3:
         source.warn("this row stands under a total, but counts as an agent", table.lines[final + 1])
-    rest = table.without(dropped) if dropped else table
+    rest = table.leaving_out(dropped, "a total") if dropped else table
     if not rest.rows:
         raise source.error("there are no rows but a total")
     return rest, numbers if dropped.keys() == aside else rest.numbers(*columns)

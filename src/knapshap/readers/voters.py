@@ -9,10 +9,10 @@ from ..games.voting.game import WeightedVotingGame
 from ..inputs.headings import heading_key
 from ..inputs.numbers import shown
 from .agents import read_agents, split_limits
-from .columns import HOLDERS, NAMES, Agents
-from .labels import label_key
+from .columns import NAMES, Agents
 from .numerals import is_numeral, lone_number
 from .owners import Loaded, owner_column
+from .registers import warn_of_odd_voters, warn_of_pooling
 from .source import Reading, Source
 from .table import cell_text
 
@@ -28,14 +28,14 @@ def read_voters(
     """`quotas` are the --quota options. With owners and no column of weights, each row is one vote."""
     requested, texts = split_limits(quotas, "--quota", "weight", weight)
     may_count_rows = source.reading.owner is not None and requested == {"weight": None}
-    agents = read_agents(source, requested, name, optional=["weight"] if may_count_rows else [])
+    agents = read_agents(source, requested, name, optional=["weight"] if may_count_rows else [], limited="weight")
     if not agents.columns:
         agents = _with_one_vote_each(agents)
     weights, quota = agents.limited({role: read_quota(source.reading, text) for role, text in texts.items()}, "weight")
     with agents.table.locating_errors():
         game = WeightedVotingGame(weights=weights, quota=quota, names=agents.names, min_members=min_members)
-    if agents.owners is None:
-        _warn_of_repeats(agents, [] if name else agents.table.matching(HOLDERS))
+    warn_of_pooling(agents, is_named=bool(name))
+    warn_of_odd_voters(agents)
     for role in agents.columns:
         if role not in texts or re.search("[%/]", texts[role]):
             _warn_of_missing_percentages(agents, role)
@@ -54,7 +54,7 @@ def _with_one_vote_each(agents: Agents) -> Agents:
     for column, heading in enumerate(table.header):
         filled = list(filter(None, table.texts(column)[:_SAMPLE_ROWS]))
         is_count = filled == list(map(str, range(1, len(filled) + 1))) and len(filled) > len(set(agents.owners or ()))
-        is_known = is_count or column == owner_column(table) or heading_key(heading) in NAMES
+        is_known = is_count or column in (owner_column(table), *table.filters) or heading_key(heading) in NAMES
         if not is_known and 2 * sum(map(is_numeral, filled)) > len(filled):
             table.source.warn(
                 f"each row counts as one vote; if {shown(heading)} has the weights, name it with --weight"
@@ -70,23 +70,6 @@ def read_quota(reading: Reading, text: str, option: str = "--quota") -> Any:
     if "%" in text:
         return f"{Decimal(str(lone_number(text, option, reading.decimal))):f}%"
     return reading.number(text, option)
-
-
-def _warn_of_repeats(agents: Agents, holder_columns: list[int]) -> None:
-    """A holder with several rows has less power than it should. Letter case, spaces and punctuation are overlooked."""
-    table = agents.table
-    for names in (agents.names, *map(table.texts, holder_columns)):
-        rows: dict[str, list[int]] = {}
-        for row, name in enumerate(names):
-            rows.setdefault(label_key(name), []).append(row)
-        if repeated := [found for key, found in rows.items() if key and len(found) > 1]:
-            first, second = repeated[0][:2]
-            more = f" ({len(repeated):,} names repeat in all)" if len(repeated) > 1 else ""
-            table.source.warn(
-                f"{shown(names[first])} is in rows {table.lines[first]} and {table.lines[second]}{more}, and each row "
-                "votes on its own; if they are one voter, give --owner with the column that names them"
-            )
-            return
 
 
 def _warn_of_missing_percentages(agents: Agents, role: str) -> None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from ...inputs.headings import END_HEADINGS, heading_key
 from ...inputs.numbers import shown
 from ..delimited import find_delimiter, split_rows
+from ..filters import filtered
 from ..numerals import is_numeral
 from ..source import Source
 from ..spreadsheets import table_of
@@ -37,14 +38,14 @@ def read_bare_list(source: Source, options: EdgeOptions) -> Edges:
     if not rows or _has_header(rows, options):
         if delimiter != " " or not rows:
             return _with_marks(read_edge_table(source, options), top)
-        table = table_of(source, _rows(source, text, delimiter), edge_headings(options))
+        table = filtered(table_of(source, _rows(source, text, delimiter), edge_headings(options)))
         return _with_marks(edges_in(table, options), top)
     rows = _rows(source, text, delimiter)
     refuse_other_layouts(source, rows)
     _warn_of_comments(source, comment, rows[0][0])
     source.note("there is no header, so the columns are taken as source, target and perhaps weight")
     header = [*END_HEADINGS, "weight", "time"][: len(rows[0][1])]
-    table = table_of(source, [(0, header), *rows], edge_headings(options), delimiter)
+    table = filtered(table_of(source, [(0, header), *rows], edge_headings(options), delimiter))
     if options.weighted and not options.weight and "weight" in header:
         check_for_times(table, top)
     return _with_marks(edges_in(table, options), top)

@@ -56,6 +56,22 @@ class Edges:
         lines = self.lines and self.lines + [self.lines[at] for at in back]
         return replace(self, edges=edges, lines=lines, followed=True)
 
+    def without_nodes(self, nodes: Collection[str], reason: str) -> "Edges":
+        """The edges between the other nodes. The findings list the rows of the rest with this `reason`."""
+        kept = [at for at, edge in enumerate(self.edges) if edge[0] not in nodes and edge[1] not in nodes]
+        lines = self.lines and [self.lines[at] for at in kept]
+        self.source.findings.leave_out(set(self.lines or ()).difference(lines or ()), reason)
+        if len(kept) < len(self.edges):
+            self.source.note(f"{len(self.edges) - len(kept):,} of the edges are left out: {reason}")
+        two_way = set(self.two_way)
+        return replace(
+            self,
+            edges=[self.edges[at] for at in kept],
+            lines=lines,
+            nodes=self.nodes and [node for node in self.nodes if node not in nodes],
+            two_way=[position for position, at in enumerate(kept) if at in two_way],
+        )
+
     @contextmanager
     def locating_errors(self) -> Iterator[None]:
         """Put the file, and the row if one edge is at fault, in front of a game's complaints."""

@@ -43,7 +43,7 @@ def edges_in(table: Table, options: EdgeOptions) -> Edges:
         first, second = (cell_text(table.rows[-1][column]) for column in columns)
         if is_total_label(first) and not second:
             table.source.note(f"row {table.lines[-1]} ({shown(first)}) is a total, and is left out")
-            table = table.without({len(table.rows) - 1})
+            table = table.leaving_out({len(table.rows) - 1}, "a total")
     cells: list[list[Any]] = [table.names(column, "a node") for column in columns]
     if options.weighted and (options.weight or table.matching(WEIGHT_HEADINGS)):
         columns.append(table.chosen(options.weight, WEIGHT_HEADINGS, "weight"))
@@ -62,6 +62,7 @@ def _with_directions(edges: Edges, table: Table) -> Edges:
             arcs, links = arcs | {"true", "yes", "1"}, links | {"false", "no", "0"}
         marks = [text.casefold() for text in table.texts(column)]
         if (arcs | links).intersection(marks):
+            table.use("direction", column)
             two_way = [row for row, mark in enumerate(marks) if mark in links]
             return replace(edges, one_way=MARKED_DIRECTED if arcs.intersection(marks) else "", two_way=two_way)
     return edges

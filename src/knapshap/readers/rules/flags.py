@@ -44,6 +44,7 @@ class RuleFlags(NamedTuple):
         table, names = agents.table, agent_names(agents.names, len(agents.names))
         rules = [*self.size_rules(), *_caps(table, self.cap), *_sub_budgets(agents, self.sub_budget)]
         for column in _named(table, "--mandatory", self.mandatory):
+            table.use("--mandatory", column)
             marked = _marked(table, column, names)
             rules += _noting_none([Mandatory(*marked)] if marked else [], table, column)
         if self.requires or self.conflicts:
@@ -51,6 +52,7 @@ class RuleFlags(NamedTuple):
             pairwise = (Requires, "--requires", self.requires), (Conflict, "--conflicts", self.conflicts)
             for make, option, headings in pairwise:
                 for column in _named(table, option, headings):
+                    table.use(option, column)
                     cells = zip(names, references.read(column), strict=True)
                     rules += _noting_none([make(name, *others) for name, others in cells if others], table, column)
         return rules
@@ -101,6 +103,7 @@ def _by_column(
     """For each column of labels and of costs, the limits by label, with that of all other labels under None."""
     found: dict[tuple[int, int | None], dict[Hashable, Any]] = {}
     for column, label, cost, text in limits:
+        table.use(option, column)
         amount = non_negative(table.source.reading.number(text, option), option)
         if found.setdefault((column, cost), {}).setdefault(label, amount) != amount:
             raise InputError(f"{option} gives {shown(label or table.header[column])} two different limits")

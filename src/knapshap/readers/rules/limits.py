@@ -9,11 +9,8 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...inputs.numbers import shown
-from ..labels import known_label, labels_in
+from ..labels import known_label, labels_in, listed_labels
 from ..table import Table
-
-_MOST_LISTED = 12
-"""An error lists so many of a column's labels."""
 
 
 class LimitOption(NamedTuple):
@@ -83,8 +80,6 @@ def _described(table: Table, limit: LimitOption) -> str:
 
 
 def _unknown_label(table: Table, option: str, limit: LimitOption) -> InputError:
-    labels = _labels(table, limit.column)
-    listed = ", ".join(map(shown, labels[:_MOST_LISTED])) + (", ..." if len(labels) > _MOST_LISTED else "")
-    choice = f"the labels are {listed}" if labels else "the column is empty"
+    choice = listed_labels(_labels(table, limit.column))
     cause = f"{option} limits {shown(limit.label)}, but no row has that label; {choice}"
     return table.source.error(cause, column=table.header[limit.column])

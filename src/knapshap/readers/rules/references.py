@@ -1,13 +1,15 @@
 """Reads a column whose cells name other rows, as prerequisites and conflicts do."""
 
-import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 from ...errors import InputError
+from ...inputs.headings import heading_words
 from ...inputs.names import unknown_name
 from ...inputs.numbers import shown
 from ..columns import Agents
-from ..labels import PLACEHOLDERS, label_key, labels_in
+from ..labels import PLACEHOLDERS, labels_in, loose_key
+
+_ID_WORDS = {"id", "uid", "no", "nr", "num", "number", "code", "key", "ref", "reference", "wbs", "identifier"}
 
 
 class References:
@@ -21,37 +23,70 @@ class References:
         self._exact: dict[str, dict[int, None]] = {}
         self._loose: dict[str, dict[int, None]] = {}
         for texts in (agents.names, map(str, names), agents.ids or ()):
-            for row, text in enumerate(texts):
-                self._exact.setdefault(text, {})[row] = None
-                self._loose.setdefault(_loosely(text), {})[row] = None
+            self._learn(texts)
 
     def read(self, column: int) -> list[list[Hashable]]:
         """For each row, the agents that its cell names."""
         cells = self._table.names(column, "a name", may_be_empty=True)
+        if unknown := {text for cell in set(cells) for text in self._texts(cell) if not self._matches(text)}:
+            self._learn_ids(column, unknown)
         return [[self._names[row] for row in self._rows(cell, own, column)] for own, cell in enumerate(cells)]
 
-    def _rows(self, cell: str, own: int, column: int) -> list[int]:
+    def _learn(self, texts: Iterable[str]) -> None:
+        for row, text in enumerate(texts):
+            if text:
+                self._exact.setdefault(text, {})[row] = None
+                self._loose.setdefault(loose_key(text), {})[row] = None
+
+    def _learn_ids(self, column: int, unknown: set[str]) -> None:
+        """Let rows go by their ids too, if a column of ids has the most of the texts that name nobody."""
+        table, ids = self._table, dict[int, list[str]]()
+        wanted = {loose_key(part) for text in unknown for part in (text, *text.split(","))}
+        for at, heading in enumerate(table.header):
+            words = heading_words(heading)
+            is_id = not words or not _ID_WORDS.isdisjoint(words[-1:]) or words[0] == "id"
+            if is_id and at != column and at not in self._agents.columns.values():
+                keys = list(map(loose_key, table.texts(at)))
+                if len(set(keys) - {""}) == len(keys) - keys.count("") and wanted.intersection(keys):
+                    ids[at] = keys
+        counts = {at: len(wanted.intersection(keys)) for at, keys in ids.items()}
+        if best := [at for at, count in counts.items() if count == max(counts.values())]:
+            what = f"column of ids for {shown(table.header[column])}"
+            at = best[0] if len({tuple(ids[at]) for at in best}) == 1 else table.one_of(best, what, "--name")
+            self._learn(table.texts(at))
+            table.use("id", at)
+            table.source.note(f"{shown(table.header[column])} names rows by their {shown(table.header[at])}")
+
+    def _texts(self, cell: str) -> list[str]:
+        """The names in a cell."""
         texts = []
         for text in [cell] if cell in self._exact else labels_in(cell):
             if self._matches(text):
                 texts.append(text)
             elif "," in text and any(map(self._matches, parts := labels_in(text.replace(",", ";")))):
-                self._table.source.note(f"commas in {shown(self._table.header[column])} are read as separating names")
                 texts += parts
             elif text.casefold() not in PLACEHOLDERS:
                 texts.append(text)
+        return texts
+
+    def _rows(self, cell: str, own: int, column: int) -> list[int]:
+        texts = self._texts(cell)
+        if cell.count(",") > sum(text.count(",") for text in texts):
+            self._table.source.note(f"commas in {shown(self._table.header[column])} are read as separating names")
         if unclear := next((text for text in texts if len(self._matches(text)) != 1), None):
             raise self._error(unclear, own, column)
         return list(dict.fromkeys(self._matches(text)[0] for text in texts))
 
     def _matches(self, text: str) -> list[int]:
-        return list(self._exact.get(text) or self._loose.get(_loosely(text), {}))
+        return list(self._exact.get(text) or self._loose.get(loose_key(text), {}))
 
     def _error(self, text: str, own: int, column: int) -> InputError:
         table = self._table
         if rows := sorted(self._matches(text)):
             first, second = (table.lines[row] for row in rows[:2])
             cause = f"{shown(text)} could be row {first} or row {second}; give those rows different names"
+        elif text in table.source.reading.filtered_out:
+            cause = f"{shown(text)} is not among the rows that --where keeps"
         elif (other := self._other_names(column, text)) is not None:
             cause = f"no agent is named {shown(text)}; if rows go by {shown(other)}, give that column as --name"
         else:
@@ -66,7 +101,3 @@ class References:
                 if text in texts and len(texts - {""}) == len(self._names):
                     return heading
         return None
-
-
-def _loosely(text: str) -> str:
-    return label_key(re.sub(r"^([0-9]+)\.0$", r"\1", text))
