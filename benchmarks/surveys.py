@@ -7,7 +7,7 @@ import numpy as np
 
 import knapshap as ks
 from knapshap.readers.source import Source
-from knapshap.readers.surveys import read_survey
+from knapshap.readers.surveys.reader import read_survey
 
 from .harness import timed
 from .inputs import Inputs

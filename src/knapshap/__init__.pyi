@@ -37,6 +37,7 @@ from .games.voting.game import WeightedVotingGame as WeightedVotingGame
 from .readers.game_file import load_game as load_game, save_game as save_game
 from .readers.programs.game import ProgramGame as ProgramGame
 from .readers.result_file import load_result as load_result
+from .readers.surveys.game import load_survey as load_survey
 from .reports.charts import plot as plot
 from .reports.data import save_result as save_result
 from .results.by_budget import SharesByBudget as SharesByBudget

@@ -96,32 +96,43 @@ def coverage(
     source: "Source",
     k: Count = None,
     name: NameColumn = None,
-    item: Annotated[Text, takes("COLUMN", "The column with the items, or with a matrix's respondent ids.")] = None,
+    item: Annotated[Text, takes("COLUMN", "The column with the items, or with a survey's respondent ids.")] = None,
     matrix: Annotated[
-        bool, flag("--matrix", "FILE has a row for each respondent, and a yes/no column for each agent.")
+        bool, flag("--matrix", "FILE has a row for each respondent, and a column for each agent.")
     ] = False,
+    columns: Annotated[
+        Texts, takes("PATTERN", "Only these columns, or choices, are agents. Repeat it; * stands for any text.")
+    ] = None,
+    yes: Annotated[Texts, takes("ANSWER", "This answer counts as yes, and others as no. Repeat it for more.")] = None,
+    threshold: Annotated[Text, takes("X", "A number of at least X counts as yes.")] = None,
+    choices: Annotated[Texts, takes("COLUMN", "The column that lists what each respondent ticked.")] = None,
     weight: Annotated[Text, takes("COLUMN", "The column with each item's or respondent's weight.")] = None,
     greedy: Annotated[bool, flag("--greedy", "K times take the agent who adds most, in place of the best K.")] = False,
 ) -> "Game":
     """Share the most items that K agents can cover.
 
-    FILE is a table with a row for each name and item, or an OR-Library set covering file. With --matrix it is a
-    survey, as for TURF analysis.
+    FILE is a table with a row for each name and item, or an OR-Library set covering file. With --matrix, --columns,
+    --yes, --threshold or --choices it is a survey, as for TURF analysis. Exports of Qualtrics, SurveyMonkey, Google
+    Forms and SPSS are read as they are.
 
     \b
-    Example:
+    Examples:
       knapshap coverage examples/customers.csv --k 2
+      knapshap coverage examples/flavours.csv --k 2 --matrix --weight weight
+      knapshap coverage examples/tasting.csv --k 2 --columns "Q2_*" --threshold 4
     """
     from ..errors import InputError
     from ..games.selection.coverage import CoverageGame
     from ..readers.budget_lists import required_k
     from ..readers.coverage import read_pairs
-    from ..readers.surveys import read_survey
+    from ..readers.surveys.reader import SurveyOptions, read_survey
 
     k = required_k(k, source.reading)
-    if matrix and name is not None:
-        raise InputError("--name has no use with --matrix, where the agents are named by the headings")
-    sets, weights = read_survey(source, item, weight) if matrix else read_pairs(source, name, item, weight)
+    options = SurveyOptions(columns or (), yes or (), threshold, choices or ())
+    is_survey = matrix or options != SurveyOptions()
+    if is_survey and name is not None:
+        raise InputError("--name has no use in a survey, where the headings or the choices name the agents")
+    sets, weights = read_survey(source, item, weight, options) if is_survey else read_pairs(source, name, item, weight)
     if greedy:
         source.note("each group selects greedily, and a tie goes to the agent that comes first in the file")
     return CoverageGame(sets=sets, k=k, weights=weights, greedy=greedy)

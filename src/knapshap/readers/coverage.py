@@ -9,17 +9,19 @@ from ..inputs.headings import heading_key
 from ..inputs.numbers import non_negative, shown
 from .columns import NAMES, name_column
 from .instances import is_bare, read_covering
-from .naming import name_headings, with_joined_names
+from .naming import name_columns, name_headings, with_joined_names
 from .source import Source
 from .spreadsheets import read_table
-from .survey_columns import is_weight_column
 from .table import Number, Table, cell_text
 from .totals import is_total_label
 from .workbooks.sheets import is_workbook
 from .yes_no import yes_or_no
 
 _ITEMS = {"item", "items", "element", "customer", "covers", "skill", "topic", "target"}
-_MATRIX = "if the table has a row for each respondent and a yes/no column for each agent, give --matrix"
+_MATRIX = "if the table has a row for each respondent and a column for each agent, give --matrix"
+_SURVEY = f"{_MATRIX}; if one column lists what each respondent chose, give --choices"
+_WEIGHT_WORD = "(?:p|case|final|resp|sample|survey)?(?:weights?|wt|wgt)|weighting|wght|wtvar|gewicht|poids"
+_MENTIONS_WEIGHT = re.compile(rf"(?:{_WEIGHT_WORD})\d*\b")
 
 _SAMPLE_ROWS = 200
 """So many rows show whether a column holds yes and no."""
@@ -52,7 +54,11 @@ def read_pairs(source: Source, name: str | None, item: str | None, weight: str |
             cause = f"{shown(last)} looks like a total; settle that with --totals drop or --totals keep"
             raise table.source.error(cause, table.lines[-1])
         del sets[last]
+        source.findings.leave_out(
+            (line for line, own in zip(table.lines, names, strict=True) if own == last), "a total"
+        )
     roles = {"name": names_at, "item": items_at, "weight": weights_at}
+    table.use("name", *([] if name is None else name_columns(table, name)))
     table.source.note(f"{len(sets):,} agents; {table.origins(roles)}")
     if weights_at is None:
         warn_of_unused_weights(table, [at for at in range(len(table.header)) if at not in (names_at, items_at)])
@@ -71,7 +77,7 @@ def _columns(table: Table, name: str | None, item: str | None, weight: str | Non
         names_at = name_column(table, name, [items_at, *taken], distinct=False)
         names_at = table.one_of([], "name column", "--name") if names_at is None else names_at
     except InputError as error:
-        raise InputError(f"{error}. Or, {_MATRIX}" if answers else str(error)) from None
+        raise InputError(f"{error}. Or, {_SURVEY}" if answers or item is None else str(error)) from None
     if len(answers) > 1 and names_at in answers and not name and heading_key(table.header[names_at]) not in NAMES:
         raise table.source.error(f"the names would be answers; {_MATRIX}, or else --name", None, table.header[names_at])
     for at in [at for at in answers if at not in (names_at, items_at)][:1]:
@@ -106,6 +112,16 @@ def read_weights(table: Table, column: int) -> list[Number]:
         except InputError as error:
             raise table.source.error(str(error), line, table.header[column]) from None
     return weights
+
+
+def is_weight_column(table: Table, column: int) -> bool:
+    """Whether a column looks like weights. A product may be called "Light weight", but then somebody says no."""
+    key = heading_key(table.header[column])
+    if not _MENTIONS_WEIGHT.search(key):
+        return key in ("freq", "frequency", "count")
+    texts = set(table.texts(column))
+    has_decimals = any(re.search("[.,][0-9]*[1-9]", text) for text in texts)
+    return bool(re.fullmatch(_WEIGHT_WORD, key)) or has_decimals or False not in map(yes_or_no, texts)
 
 
 def warn_of_unused_weights(table: Table, columns: Sequence[int]) -> None:

@@ -22,6 +22,9 @@ _HEADER_WITHIN = 50
 _THOUSANDS = re.compile(r"(?:^|,)[^\w,]?[1-9][0-9]{0,2},[0-9]{3}(?![0-9])")
 _QUOTE = "put quotation marks around any cell that contains the delimiter"
 
+HeaderFinder = Callable[[list[list[str]], int], int]
+"""From a file's first filled rows, and the position of the one that seems to be the header, to the header's."""
+
 
 def read_table(
     source: Source,
@@ -30,6 +33,7 @@ def read_table(
     *,
     may_be_empty: bool = False,
     under_header: Callable[[Table], Table] = without_units,
+    find_header: HeaderFinder | None = None,
 ) -> Table:
     """The table that a file holds. `needed` has, for each column that is needed, the headings that it may go by.
 
@@ -41,7 +45,7 @@ def read_table(
     keys = set(map(heading_key, [*others, *filter_headings(source)])).union(*needs) - {""}
     if is_workbook(source):
         source, sheet = _best_sheet(source, keys)
-        table = table_of(source, _best_rows(source, sheet.rows, needs, keys), keys)
+        table = table_of(source, _best_rows(source, sheet.rows, needs, keys), keys, "", find_header)
         sheet.warn_of_unseen_rows(table)
     elif source.format:
         raise source.error(source.format.refusal)
@@ -49,7 +53,8 @@ def read_table(
         raise source.error("--sheet is for workbooks, and this is a text file")
     else:
         delimiter, text = find_delimiter(source, source.text)
-        table = table_of(source, _best_rows(source, split_rows(source, text, delimiter), needs, keys), keys, delimiter)
+        rows = _best_rows(source, split_rows(source, text, delimiter), needs, keys)
+        table = table_of(source, rows, keys, delimiter, find_header)
     table = under_header(table)
     return filtered(table if may_be_empty else with_rows(table))
 
@@ -101,7 +106,13 @@ def _best_sheet(source: Source, keys: Collection[str]) -> tuple[Source, Sheet]:
     return replace(source, name=f"{source.name}, sheet {shown(names[0])}"), sheets[names[0]]
 
 
-def table_of(source: Source, rows: Iterable[Row], keys: Collection[str], delimiter: str = "") -> Table:
+def table_of(
+    source: Source,
+    rows: Iterable[Row],
+    keys: Collection[str],
+    delimiter: str = "",
+    find_header: HeaderFinder | None = None,
+) -> Table:
     """Find the header among the rows, by the headings in `keys`, and make a table of the rows under it.
 
     A `delimiter` that is a comma or a space makes every point a decimal mark.
@@ -115,6 +126,8 @@ def table_of(source: Source, rows: Iterable[Row], keys: Collection[str], delimit
         fills = [sum(map(bool, map(cell_text, cells))) for _, cells in top]
         scores = [(fill >= median_high(fills), known) for fill, (known, _) in zip(fills, scores, strict=True)]
     at = scores.index(max(scores))
+    if find_header:
+        at = find_header([list(map(cell_text, cells)) for _, cells in top], at)
     earlier = next((row for row in range(at - 1) if scores[row] >= (True, 2)), None)
     if earlier is not None:
         cause = f"this header follows another table, which starts in row {top[earlier][0]}; keep one table in the file"

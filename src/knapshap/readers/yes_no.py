@@ -8,8 +8,8 @@ _YES = {"yes", "y", "true", "t", "x", "checked", "selected", "✓", "✔", "☑"
 _YES |= {"ja", "oui", "si", "sí", "sì", "sim", "tak", "wahr", "vrai", "verdadero"}
 _NO = {"", "no", "n", "false", "f", "unchecked", "not selected", "☐"}
 _NO |= {"nein", "nee", "nej", "non", "não", "nie", "falsch", "faux", "falso"}
-_DIGIT = re.compile(r"([01])(?:[.,]0{1,2}|\.0{4,})?")
-"""A program may write 1 as ``1.0``. With three zeros, it could be a thousand."""
+_DIGIT = re.compile(r"([01])(?:[.,]0{1,2}|\.0{4,})?|[.,]0+")
+"""A program may write 1 as ``1.0``. With three zeros, it could be a thousand. SPSS writes 0 as ``.00``."""
 
 
 def yes_or_no(cell: Cell) -> bool | None:
