@@ -177,7 +177,7 @@ def test_each_export_in_a_dry_run_with_a_title_and_a_filter(knapshap, name):
     assert roles == [*["choices" if "choices" in options else "agent"] * (len(roles) - 1), "--where"]
     assert len(roles) == (2 if name.endswith(("list", "CSV", "sheet")) else 4)
     assert sorted(found["agents"]) == sorted(names)
-    assert knapshap(run).shares == pytest.approx(dict(zip(names, [4 / 3, 4 / 3, 1 / 3], strict=True)))
+    assert knapshap(run).shares == pytest.approx(dict(zip(names, [1.5, 1, 0.5], strict=True)))
 
 
 @pytest.mark.slow
@@ -221,7 +221,7 @@ TWO_QUESTIONS = "id,Q1_1,Q1_2,Q10_1,Q10_2\na,5,1,4,4\nb,4,4,2,1\n"
         (RATED, {"yes": " likely"}, {"Mint": 2, "Lime": 1, "Plum": 0}, ""),
         (RATED, {"yes": ["Likely", "Liekly"]}, {"Mint": 2, "Lime": 1, "Plum": 0}, "'Liekly', which nobody answered"),
         (RATED, {"columns": "Eats it"}, {"Eats it": 1}, ""),
-        (SCORED, {"threshold": 20}, {"w": 0, "Mint": 3, "Lime": 2, "Plum": 1}, ""),
+        (SCORED, {"threshold": 20}, {"Mint": 3, "Lime": 2, "Plum": 1}, ""),
         ("id;a;b\nx;0,30;0,29\ny;0,7;0,3\n", {"threshold": 0.3}, {"a": 2, "b": 1}, ""),
         ("id,years,a,b\nx,34,5,1\ny,51,4,4\n", {"threshold": 4}, {"a": 2, "b": 1}, "'years'"),
         ("id,a,b\nx,5,99\ny,4,N/A\nz,2,1\n", {"threshold": 4}, {"a": 2, "b": 1}, "'99' in 'b' counts as yes"),

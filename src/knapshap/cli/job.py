@@ -18,7 +18,7 @@ from ..readers.budget_lists import read_budgets
 from ..readers.filters import check_filtered
 from ..readers.numerals import lone_number
 from ..readers.owners import Loaded, read_owner_table
-from ..readers.source import Reading, Source
+from ..readers.source import Reading, Source, layout_marks
 from ..readers.splits import read_split
 from ..readers.understanding import understood
 from ..results.payout import pot_in_cents
@@ -208,10 +208,7 @@ class Job:
             run.report("reading", fraction)
 
         parsing = self.parsing
-        delimiter = {"tab": "\t", "\\t": "\t"}.get(parsing.delimiter or "", parsing.delimiter)
-        if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
-            raise InputError(f"--delimiter must be one character or the word tab, not {delimiter!r}")
-        decimal = {"point": ".", "comma": ",", None: None}[parsing.decimal]
+        delimiter, decimal = layout_marks(parsing.delimiter, parsing.decimal)
         layout = parsing.encoding, delimiter, decimal, parsing.sheet, parsing.totals
         owner = self.solving.owner if self.solving.owned_by is None else None
         return Reading(*layout, note, progress=progress, owner=owner, budgets=self.showing.budgets)

@@ -23,6 +23,16 @@ MOST_NESTING = 50
 """Real JSON, XML and GML files have few levels. This many stay well within Python's limit on recursion."""
 
 
+def layout_marks(delimiter: str | None, decimal: str | None) -> tuple[str | None, str | None]:
+    """The delimiter and the decimal mark, from the words that the options have for them."""
+    delimiter = "\t" if delimiter in ("tab", "\\t") else delimiter
+    if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
+        raise InputError(f"--delimiter must be one character or the word tab, not {delimiter!r}")
+    if decimal not in (None, "point", "comma"):
+        raise InputError(f"--decimal must be 'point' or 'comma', not {decimal!r}")
+    return delimiter, {"point": ".", "comma": ",", None: None}[decimal]
+
+
 @dataclass(frozen=True)
 class Reading:
     """How to read a file. Whatever is None is detected, and `note` is told what was found."""

@@ -120,14 +120,15 @@ class AtLeast(Coding):
         numeric = [column for column in columns if is_numeric(column)]
         rated = [column for column in numeric if not column.is_yes_or_no]
         on_scale = [column for column in rated if _is_on_short_scale(column)]
-        if rated and 2 * len(on_scale) > len(rated):
-            rated = on_scale
+        are_ratings = 2 * len(on_scale) > len(rated)
+        rated = on_scale if are_ratings else rated
         questions = {column.heading.question for column in rated} - {""}
         has_zero = any(yes_or_no(text) is False for column in rated for text in column.counts)
 
         def is_lowest(column: Column) -> bool:
             """Whether the column may be that of an agent whom everybody rates lowest."""
-            return column.is_yes_or_no and (not rated or has_zero or all(map(yes_or_no, column.counts)))
+            is_on_scale = are_ratings and (has_zero or all(map(yes_or_no, column.counts)))
+            return column.is_yes_or_no and (is_on_scale or not rated)
 
         return [own for own in numeric if own in rated or own.heading.question in questions or is_lowest(own)]
 

@@ -12,7 +12,7 @@ import numpy as np
 from ...errors import InputError
 from ...games.selection.coverage import CoverageGame
 from ...inputs.numbers import Number, as_list, exact_number, is_missing, shown
-from ..source import Reading, Source
+from ..source import Reading, Source, layout_marks
 from .reader import SurveyOptions, read_survey
 
 
@@ -86,13 +86,11 @@ def load_survey(
     >>> ks.load_survey({"Flavours": ["Mint, Lime", "Plum", "Lime"]}, k=2, choices="Flavours").names
     ('Mint', 'Lime', 'Plum')
     """
-    if decimal not in (None, "point", "comma") or totals not in (None, "drop", "keep"):
-        raise InputError("decimal must be 'point' or 'comma', and totals 'drop' or 'keep'")
-    if delimiter is not None and not (isinstance(delimiter, str) and len(delimiter) == 1 and delimiter not in '"\r\n'):
-        raise InputError(f"the delimiter must be one character, not {shown(delimiter)}")
+    if totals not in (None, "drop", "keep"):
+        raise InputError(f"totals must be 'drop' or 'keep', not {shown(totals)}")
     if where is not None and not isinstance(where, Mapping):
         raise InputError(f"where must be a dict from columns to values, not {shown(where)}")
-    mark = None if decimal is None else {"point": ".", "comma": ","}[decimal]
+    delimiter, mark = layout_marks(_text(delimiter), decimal)
     least = (
         None if threshold is None else _cell(float(exact_number(threshold, "the threshold"))).replace(".", mark or ".")
     )

@@ -48,6 +48,11 @@ class Heading:
     option: str = ""
     """The label of the option that the column is about, if the header gives one."""
 
+    @property
+    def stem(self) -> str:
+        """The question without the sign that separates it from the option."""
+        return re.sub(r"(?: - |[_.r]| *\[)$", "", self.question)
+
 
 @dataclass(frozen=True)
 class Header:

@@ -25,7 +25,7 @@ def matching_columns(survey: Survey, pattern: str, option: str) -> list[Column]:
     """The columns whose heading fits. If none does, those whose wording, option or question fits."""
     headings = [column.heading for column in survey.columns]
     found = matching(pattern, [[heading.text] for heading in headings]) or matching(
-        pattern, [[own.wording, own.option, own.question, own.question.rstrip(" -_.[")] for own in headings]
+        pattern, [[own.wording, own.option, own.question, own.stem] for own in headings]
     )
     if not found:
         cause = f"{option} {shown(pattern)} matches no column among {listed(filter(None, survey.table.header))}"

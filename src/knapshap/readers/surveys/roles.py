@@ -15,6 +15,7 @@ from .unread import Unread, unlike_the_rest, unread_answers
 from .vocabulary import is_background_heading, is_helper_heading, is_no_choice, is_record_heading, listed
 
 _ABOUT_THE_RESPONDENT = re.compile(r"(?:is|has|have|are|do|did|does|buys|uses|owns|eats|drinks|lives|works) .+|s\d")
+_QUESTION_CODE = re.compile(r"(?i)[QS]\d+[a-z]?")
 _WRITE_IN = re.compile(r"(?i)other\b.*(?:specify|describe|explain|state).*")
 _AGENT_HEADINGS = {"agent", "product", "products", "brand", "flavor", "flavour", "sku", "concept"}
 _CHOOSE = "to choose the agents yourself, give --columns"
@@ -143,6 +144,7 @@ def _of_one_question(survey: Survey, fitting: list[Column], coding: Coding) -> l
     if questions and is_strict and (survey.header.tool or 2 * len(alone) <= len(fitting)):
         return [column for column in fitting if column not in alone]
     asking = [column for column in alone if "?" in column.heading.name]
+    asking += [column for column in alone if questions and _QUESTION_CODE.fullmatch(column.heading.name)]
     is_exception = len(fitting) - len(asking) >= max(len(asking), 2)
     return [column for column in fitting if column not in asking] if is_exception else fitting
 

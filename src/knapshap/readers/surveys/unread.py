@@ -40,7 +40,7 @@ class Unread:
             return f"for the lists in {headings}, give {as_option('--choices', self.columns[0].heading.text)}"
         choose = "--columns"
         if len({column.heading.question for column in self.columns}) == 1 and self.columns[0].heading.question:
-            headings = "the question " + listed([self.columns[0].heading.question.rstrip(" -_.[")])
+            headings = "the question " + listed([self.columns[0].heading.stem])
             choose = as_option("--columns", f"{self.columns[0].heading.question}*")
         if all(map(is_numeric, self.columns)):
             return f"for the numbers in {headings}, give --threshold or --yes, with {choose}"
