@@ -157,7 +157,8 @@ def test_each_export_gives_the_respondents_own_answers(load, name, more, data):
     likes = data.draw(st.permutations(LIKES + more))
     game, said = load(write(likes), **options)
     assert_is_survey(game, names, likes)
-    assert all(SCREENER in each or "'Q1'" in each or "Other (" in each for each in said.split(" | ") if each)
+    expected = (SCREENER, "'Q1'", "Other (", "which nobody answered")
+    assert all(any(part in each for part in expected) for each in said.split(" | ") if each)
 
 
 @pytest.mark.parametrize("name", LAYOUTS)
@@ -222,6 +223,7 @@ TWO_QUESTIONS = "id,Q1_1,Q1_2,Q10_1,Q10_2\na,5,1,4,4\nb,4,4,2,1\n"
         (RATED, {"yes": ["Likely", "Liekly"]}, {"Mint": 2, "Lime": 1, "Plum": 0}, "'Liekly', which nobody answered"),
         (RATED, {"columns": "Eats it"}, {"Eats it": 1}, ""),
         (SCORED, {"threshold": 20}, {"Mint": 3, "Lime": 2, "Plum": 1}, ""),
+        ("id,a,b,c\nx,80,9,2\ny,75,3,10\n", {"threshold": 50}, {"a": 2, "b": 0, "c": 0}, ""),
         ("id;a;b\nx;0,30;0,29\ny;0,7;0,3\n", {"threshold": 0.3}, {"a": 2, "b": 1}, ""),
         ("id,years,a,b\nx,34,5,1\ny,51,4,4\n", {"threshold": 4}, {"a": 2, "b": 1}, "'years'"),
         ("id,a,b\nx,5,99\ny,4,N/A\nz,2,1\n", {"threshold": 4}, {"a": 2, "b": 1}, "'99' in 'b' counts as yes"),
@@ -247,7 +249,7 @@ TWO_QUESTIONS = "id,Q1_1,Q1_2,Q10_1,Q10_2\na,5,1,4,4\nb,4,4,2,1\n"
         ("a,b,filter_$\n1,0,1\n1,1,0\n", {}, {"a": 2, "b": 1}, "give --where 'filter_$=1'"),
         ("n,g,a,b\n1,m,1,0\n2,w,1,1\n3,m,0,1\nTotal,,2,2\n", {"where": {"g": "m"}}, {"a": 1, "b": 1}, ""),
         (
-            "years,zip,spend,town,Email,Cola [1 l],Cola [2 l]\n34,10115,12.5,Ulm,1,0,1\n51,80331,7,Jena,1,1,0\n",
+            "years,zip,spend,town,Email,Cola [1 l],Cola [2 l]\n34,10115,12.5,Ulm,1,0,1\n51,80331,70,Jena,1,1,0\n",
             {},
             {"Email": 2, "Cola [1 l]": 1, "Cola [2 l]": 1},
             "",
@@ -291,7 +293,7 @@ def test_previews_and_unfinished_responses_count_with_a_warning(load):
         (["A;B", "None of these", "-"], {}, {"A": 1, "B": 1}, "left out: 'None of these', '-'"),
         (["A;B", "A;mine"], {"columns": ["A", "B"]}, {"A": 2, "B": 1}, ""),
         (["A;B", "B"] * 15 + ["mine"], {}, {"A": 15, "B": 30, "mine": 1}, "write-ins"),
-        (["A B", "C"], {}, {"A B": 1, "C": 1}, "no cell of 'liked' lists two"),
+        (["A B", "B"], {}, {"A B": 1, "B": 1}, "no cell of 'liked' lists two"),
     ],
 )
 def test_lists_of_choices(load, lists, options, expected, warning):

@@ -2,14 +2,13 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from ...errors import InputError
 from ...inputs.numbers import exact_number, shown
 from ..labels import loose_key
-from ..numerals import is_numeral
+from ..numerals import is_numeral, parse_numeral
 from ..table import Table, is_fault
 from ..yes_no import yes_or_no
 from .survey import Column, by_question
@@ -18,7 +17,8 @@ from .vocabulary import is_missing_answer, is_rating, listed
 _POINT = re.compile(r"(-?(?:[0-9]|10))(?:[.,]0+)?(?: ?[-–=:.)] ?\D.*| +[^\W\d].*)?|\D+ [(\[](-?[0-9]|10)[)\]]")
 """A point of a rating scale or the code of an answer, perhaps with its label."""
 _MISSING_CODE = re.compile(r"(?:9+[6-9]|77+|88+)(?:[.,]0+)?")
-_LONGEST_SCALE = 11
+_TOP = 10
+"""The highest point of the usual rating scales."""
 
 _MOST_STRAY_ANSWERS = 3
 """Beside yes and no, a question may have a few answers such as "don't know" and "not asked"."""
@@ -120,7 +120,8 @@ class AtLeast(Coding):
         numeric = [column for column in columns if is_numeric(column)]
         rated = [column for column in numeric if not column.is_yes_or_no]
         on_scale = [column for column in rated if _is_on_short_scale(column)]
-        are_ratings = 2 * len(on_scale) > len(rated)
+        is_beyond_scales = is_numeral(self.threshold) and min(parse_numeral(self.threshold).readings.values()) > _TOP
+        are_ratings = 2 * len(on_scale) > len(rated) and not is_beyond_scales
         rated = on_scale if are_ratings else rated
         questions = {column.heading.question for column in rated} - {""}
         has_zero = any(yes_or_no(text) is False for column in rated for text in column.counts)
@@ -216,9 +217,8 @@ def _answer_keys(text: str) -> set[str]:
 
 
 def _is_on_short_scale(column: Column) -> bool:
-    """Whether most of the numbers are whole and small, apart from codes for a missing answer."""
-    numerals = Counter({text: count for text, count in column.counts.items() if not _MISSING_CODE.fullmatch(text)})
-    return 2 * sum(count for text, count in numerals.items() if _POINT.fullmatch(text)) >= numerals.total()
+    """Whether the numbers are whole and small, apart from codes for a missing answer."""
+    return all(_POINT.fullmatch(text) or _MISSING_CODE.fullmatch(text) for text in filter(is_numeral, column.counts))
 
 
 def _warn_of_codes(table: Table, agents: Sequence[Column], yeses: Sequence[Collection[str]]) -> None:
@@ -227,7 +227,7 @@ def _warn_of_codes(table: Table, agents: Sequence[Column], yeses: Sequence[Colle
     points = {int(text) for text in numerals if text.isascii() and text.isdigit()}
     codes = {point for point in points if _MISSING_CODE.fullmatch(str(point))}
     codes |= points & {8, 9} if points.isdisjoint({6, 7, 10}) else points & {9} if points.isdisjoint({8, 10}) else set()
-    if max(points - codes, default=0) > _LONGEST_SCALE or any(re.search("[.,]", text) for text in numerals):
+    if max(points - codes, default=0) > _TOP or any(re.search("[.,]", text) for text in numerals):
         return
     for column, own in zip(agents, yeses, strict=True):
         for text in [text for text in column.counts if text in own and _answer_key(text) in map(str, codes)]:

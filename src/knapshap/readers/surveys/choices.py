@@ -8,7 +8,7 @@ from ...inputs.numbers import shown
 from ..labels import composed, loose_key
 from ..table import Table
 from .answers import check_faults
-from .lists import inseparable, run_on, split_lists
+from .lists import inseparable, recurring, run_on, split_lists
 from .patterns import matching
 from .survey import Column
 from .vocabulary import is_missing_answer, is_no_choice, listed
@@ -39,7 +39,8 @@ def read_choices(table: Table, columns: Sequence[Column], patterns: Sequence[str
     names = _agents(table, sets, patterns)
     if not names:
         raise table.source.error("nobody has chosen anything", column=columns[0].heading.text)
-    if len(columns) == 1 and all(len(choices) < 2 for choices in lists.values()):
+    words = {cell: re.split(r"[\s/+&]+", cell) for cell in lists}
+    if all(len(choices) < 2 for choices in lists.values()) and len(columns) == 1 and recurring(words):
         cause = f"no cell of {shown(columns[0].heading.text)} lists two choices, so each cell counts as one"
         table.source.warn(f"{cause}; choices are separated by commas, semicolons, | or line breaks")
     return {name: sets[name] for name in names}

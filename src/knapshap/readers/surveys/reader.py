@@ -114,6 +114,8 @@ def _report(survey: Survey, agents: list[str], rest: dict[Column, Role | None], 
     parts += [f"id from {listed(column.heading.text or f'column {column.at + 1}' for column in ids)}"] if ids else []
     parts += [] if weights_at is None else [f"weight from {shown(table.header[weights_at])}"]
     table.source.note("; ".join(parts))
+    for doubt in survey.doubts:
+        table.source.warn(doubt)
     if others := [column for column, role in rest.items() if role in (None, Role.BACKGROUND, Role.WEIGHT)]:
         headings = listed(column.heading.text or f"column {column.at + 1}" for column in others)
         table.source.note(f"these columns are no agents, and are left out: {headings}")

@@ -8,7 +8,7 @@ from ...inputs.headings import heading_key
 from ...inputs.numbers import shown
 from ..coverage import is_weight_column
 from ..yes_no import yes_or_no
-from .answers import AtLeast, Coding, Listed, Usual, could_be_answers, not_an_answer
+from .answers import AtLeast, Coding, Listed, Usual, could_be_answers, is_numeric, not_an_answer
 from .patterns import matching_columns
 from .survey import Column, Survey, as_option, by_question
 from .unread import Unread, unlike_the_rest, unread_answers
@@ -80,7 +80,7 @@ def chosen_agents(survey: Survey, roles: dict[Column, Role], patterns: Sequence[
         passed.update(found)
         questions = [f"{question}*" for question in by_question(column for column in found if column in agents)]
         if len(questions) > 1 and pattern.strip("*") and not pattern.startswith("*"):
-            survey.table.source.warn(f"--columns {shown(pattern)} matches several questions: {listed(questions)}")
+            survey.doubts.append(f"--columns {shown(pattern)} matches several questions: {listed(questions)}")
     if not agents:
         headings = _headings(column for column in survey.columns if column in passed)
         raise survey.table.source.error(f"--columns matches only {headings}; if that is an agent, name it in full")
@@ -93,7 +93,8 @@ def found_agents(survey: Survey, roles: dict[Column, Role], coding: Coding) -> l
     source, columns = survey.table.source, [column for column in survey.columns if column not in roles]
     fitting = _without_unasked(survey, coding.fitting(columns), coding)
     others = [column for column in columns if column not in fitting]
-    unread, agents = unread_answers(others), _of_one_question(survey, fitting, coding)
+    agents = _of_one_question(survey, fitting, coding)
+    unread = unread_answers([column for column in others if column.heading.question or not column.is_yes_or_no])
     is_outweighed = not agents or _count(unread, agents) > len(agents)
     # The refusal says more than the error of one cell, if it can name a question or a list to read.
     can_advise = any(each.choices or by_question(each.columns) for each in unread)
@@ -103,15 +104,18 @@ def found_agents(survey: Survey, roles: dict[Column, Role], coding: Coding) -> l
         if not (agents or unread) and isinstance(coding, Listed):
             coding.yeses(survey.table, columns)
         raise source.error(_refusal(survey, agents, unread, coding), survey.table.header_line)
-    if passed := [column for column in fitting if column not in agents]:
-        source.warn(f"these seem to be other questions, and are left out: {_headings(passed)}; {_CHOOSE}")
+    passed = [column for column in fitting if column not in agents]
+    if isinstance(coding, AtLeast) and not by_question(agents):
+        passed += [column for column in others if column.counts and is_numeric(column) and not column.is_yes_or_no]
+    if passed:
+        survey.doubts.append(f"these seem to be other questions, and are left out: {_headings(passed)}; {_CHOOSE}")
     _warn_of_mixture(survey, agents, coding)
     if doubtful := [each for each in unread if each.is_battery or len(agents) == 1]:
-        source.warn(f"some answers are not read: {_advice(doubtful)}")
+        survey.doubts.append(f"some answers are not read: {_advice(doubtful)}")
     _warn_of_headings(survey, survey.columns, roles, asked=False)
     for column in [column for column in others if heading_key(column.heading.text) in _AGENT_HEADINGS][:1]:
         heading = shown(column.heading.text)
-        source.warn(f"the agents are the columns; if they are the rows of {heading}, transpose the table")
+        survey.doubts.append(f"the agents are the columns; if they are the rows of {heading}, transpose the table")
     return agents
 
 
@@ -182,11 +186,11 @@ def _advice(unread: list[Unread]) -> str:
 
 def _warn_of_mixture(survey: Survey, agents: list[Column], coding: Coding) -> None:
     """Warn of agents that are unlike the rest, since a screening question would take most of the reach."""
-    source, questions = survey.table.source, by_question(agents)
+    questions = by_question(agents)
     alone = [column for column in agents if column.heading.question not in questions]
     if len(questions) > 1:
         patterns = listed(f"{question}*" for question in questions)
-        source.warn(f"the agents come from several questions ({patterns}); choose one with --columns")
+        survey.doubts.append(f"the agents come from several questions ({patterns}); choose one with --columns")
         return
     odd = (
         alone if questions else [own for own in alone if _ABOUT_THE_RESPONDENT.fullmatch(heading_key(own.heading.text))]
@@ -194,7 +198,7 @@ def _warn_of_mixture(survey: Survey, agents: list[Column], coding: Coding) -> No
     if not odd and not isinstance(coding, Usual):
         odd = unlike_the_rest(agents)
     if 0 < 2 * len(odd) <= len(agents):
-        source.warn(f"these count as agents, but are unlike the others: {_headings(odd)}; {_CHOOSE}")
+        survey.doubts.append(f"these count as agents, but are unlike the others: {_headings(odd)}; {_CHOOSE}")
 
 
 def _warn_of_headings(survey: Survey, columns: Iterable[Column], roles: dict[Column, Role], *, asked: bool) -> None:
@@ -208,7 +212,7 @@ def _warn_of_headings(survey: Survey, columns: Iterable[Column], roles: dict[Col
     ]
     if doubtful:
         cause = f"by its heading, this is no agent and is left out: {_headings(doubtful)}"
-        survey.table.source.warn(f"{cause}; if it is one, name it in full with --columns")
+        survey.doubts.append(f"{cause}; if it is one, name it in full with --columns")
 
 
 def _names(columns: Iterable[Column]) -> str:

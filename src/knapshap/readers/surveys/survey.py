@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from shlex import quote
 
@@ -54,6 +54,8 @@ class Survey:
     header: Header
     columns: list[Column]
     ids: list[int]
+    doubts: list[str] = field(default_factory=list)
+    """Warnings about the choice of agents. They wait until the answers are read, so that an error stands alone."""
 
     def named(self, heading: str, option: str) -> int:
         """The column that an option names, by its heading or by the wording under that."""
