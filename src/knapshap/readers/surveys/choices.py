@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ...inputs.numbers import shown
-from ..labels import composed, loose_key
+from ..labels import composed
 from ..table import Table
 from .answers import check_faults
 from .lists import inseparable, recurring, run_on, split_lists
 from .patterns import matching
 from .survey import Column
-from .vocabulary import is_missing_answer, is_no_choice, listed
+from .vocabulary import is_missing_answer, is_no_choice, listed, spelling_key
 
 _OFTEN = 3
 """Two choices that were ticked so often, and only ever together, are suspected of being one."""
@@ -26,7 +26,7 @@ def read_choices(table: Table, columns: Sequence[Column], patterns: Sequence[str
     lists = _lists(table, cells, [pattern for pattern in patterns if re.search("[,;|]", pattern)])
     spellings: dict[str, dict[str, None]] = {}
     rows: dict[str, list[int]] = {}
-    keys = {cell: [loose_key(choice) for choice in choices] for cell, choices in lists.items()}
+    keys = {cell: [spelling_key(choice) for choice in choices] for cell, choices in lists.items()}
     for cell in cells:
         for key, choice in zip(keys[cell], lists[cell], strict=True):
             spellings.setdefault(key, {})[choice] = None
@@ -34,7 +34,9 @@ def read_choices(table: Table, columns: Sequence[Column], patterns: Sequence[str
         for key in dict.fromkeys(key for text in texts if text for key in keys[composed(text)]):
             rows.setdefault(key, []).append(row)
     for first, second, *_ in [own for own in spellings.values() if len(own) > 1][:1]:
-        table.source.warn(f"choices that differ only in case or spacing count as one: {listed([first, second])}")
+        table.source.warn(
+            f"choices that differ only in case, spacing or punctuation count as one: {listed([first, second])}"
+        )
     sets = {next(iter(spellings[key])): own for key, own in rows.items()}
     names = _agents(table, sets, patterns)
     if not names:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from ...inputs.headings import heading_key
 from ...inputs.numbers import shown
+from ..labels import loose_key
 
 _PERSON = "respondent|resp|response|participant|panell?ist|person|customer|interview|user|subject"
 _ID = re.compile(
@@ -20,7 +21,7 @@ _RECORD = re.compile(
 _RECORD_IN_EXPORT = re.compile(r"status|progress|duration|finished|email(?: ?address)?|(?:first |last |user)?name")
 _HELPER = re.compile(
     r"(?i:filter_[$.]?)|Primary(?:First|Last)"
-    r"|.+_(?:TEXT|DO(?:_.*)?|NPS_GROUP|(?:First|Last)[ _.]Click|Page[ _.]Submit|Click[ _.]Count)"
+    r"|(?i:q\d.*_(?:text|do(?:_.*)?))|.+_(?:TEXT|DO(?:_.*)?|NPS_GROUP|(?:First|Last)[ _.]Click|Page[ _.]Submit|Click[ _.]Count)"
 )
 _BACKGROUND = re.compile(
     r"gender|sex|(?:is )?(?:fe)?male|age(?: group| band| range)?|region|country|city|income|education|married"
@@ -37,6 +38,7 @@ _RATING = re.compile(
     r"|hate|definitely|probably|neutral|neither|somewhat|extremely|very|not at all|never|rarely|sometimes|often|always"
     r"|excellent|good|poor|maybe|might|would)\b"
 )
+_TYPOGRAPHY = str.maketrans("–—‘’“”", "--''\"\"")
 
 _MOST_LISTED = 12
 """A message lists so many texts, which fill about a line."""
@@ -76,6 +78,11 @@ def is_missing_answer(text: str) -> bool:
 def is_rating(text: str) -> bool:
     """Whether this reads like a point of a scale in words, such as "Somewhat likely"."""
     return len(text.split()) <= 6 and bool(_RATING.search(text))
+
+
+def spelling_key(text: str) -> str:
+    """An answer without its letter case and spacing, and with plain dashes and quotation marks."""
+    return loose_key(text.translate(_TYPOGRAPHY))
 
 
 def listed(texts: Iterable[str]) -> str:
