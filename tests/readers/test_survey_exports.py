@@ -7,8 +7,7 @@ from itertools import combinations
 
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from saved_forms import text, xlsx
 
 import knapshap as ks
@@ -165,7 +164,8 @@ def test_each_export_gives_the_respondents_own_answers(load, name, more, data):
 def test_each_export_in_a_dry_run_with_a_title_and_a_filter(knapshap, name):
     write, names, options = LAYOUTS[name]
     rows, header_rows = write(LIKES), len(write(LIKES)) - len(LIKES)
-    shops = ["Shop", "Shop" if "Qualtrics" in name else "Response", '{"ImportId":"shop"}'][:header_rows] + [*"ABABAA"]
+    shops = ["Shop", "Shop" if "Qualtrics" in name else "Response", '{"ImportId":"shop"}'][:header_rows]
+    shops += "ABABAA"
     flags = [f"--{key}={each}" for key, own in options.items() for each in (own if isinstance(own, list) else [own])]
     content = text([["Spring survey"], *([*row, shop] for row, shop in zip(rows, shops, strict=True))])
     run = ["coverage", "s.csv", "--k", "2", "--matrix", *flags, "--where", "Shop=A", "--format", "json"]
@@ -242,6 +242,16 @@ TWO_QUESTIONS = "id,Q1_1,Q1_2,Q10_1,Q10_2\na,5,1,4,4\nb,4,4,2,1\n"
         ("Buys it,a,b\nyes,1,0\nno,1,1\n", {"where": {"Buys it": "yes"}}, {"a": 1, "b": 0}, ""),
         ("Buys it,a,b\nyes,1,0\nno,1,1\n", {}, {"Buys it": 1, "a": 2, "b": 1}, "unlike the others: 'Buys it'"),
         ("Like it?,a,b\nyes,1,0\nno,1,1\n", {}, {"a": 2, "b": 1}, "are left out: 'Like it?'"),
+        ("Mint,Fig\nMint,\nmint.,Fig\n,\n", {}, {"Mint": 2, "Fig": 1}, ""),
+        ("Q1_1,Q1_2\nMint,\n0,Fig\nMint,Fig\n", {}, {"Q1_1": 2, "Q1_2": 2}, ""),
+        ("id,Q1_1,Q1_2\n,Mint,Fig\n1,1,0\n2,1,1\n", {}, {"Mint": 2, "Fig": 1}, ""),
+        ("id,Which?,,\n,Mint,Fig,Your idea\n7,Mint,,Kale\n9,Mint,Fig,\n", {}, {"Mint": 2, "Fig": 1}, "write-ins"),
+        ("a,b,c\nYes,No,Maybe\nNo,Maybe,Yes\n", {"yes": ["yes", "maybe"]}, {"a": 1, "b": 1, "c": 2}, ""),
+        ("g,a,b\n3,1,2\n1,2,1\n2,1,1\n", {"yes": 1}, {"g": 1, "a": 2, "b": 2}, "unlike the others: 'g'"),
+        ("w,a,b\n" + "1,1,0\n1,0,1\n" * 6, {}, {"w": 12, "a": 6, "b": 6}, "unlike the others: 'w'"),
+        ("Liked\nMint;Fig\nFig\nMint;Fig\n", {"choices": "Liked"}, {"Mint": 2, "Fig": 3}, ""),
+        ("S1,S2,S3,Q1_1,Q1_2\n1,1,2,1,2\n1,2,1,2,2\n", {"yes": 1}, {"Q1_1": 1, "Q1_2": 0}, "'S1', 'S2', 'S3'"),
+        ("Mint,Fig\nMint,Fig\n0,0\n", {}, {"Mint": 1, "Fig": 1}, ""),
         ("Mint?,Lime?\nyes,no\nyes,yes\n", {}, {"Mint?": 2, "Lime?": 1}, ""),
         ("Q1_1,Q1_2,Q2_1,Q2_2\n1,0,0,1\n", {}, {"Q1_1": 1, "Q1_2": 0, "Q2_1": 0, "Q2_2": 1}, "several questions"),
         ("a,b,c,d\n1,0,Good,Poor\n1,1,Poor,Poor\n", {}, {"a": 2, "b": 1}, "not read: for 'c', 'd', give --yes"),
@@ -325,6 +335,9 @@ def test_the_advice_can_be_typed_as_it_stands(knapshap):
         ("--matrix", SCORED, "for the numbers in 'Mint', 'Lime', 'Plum', give --threshold"),
         ("--threshold 4", TWO_QUESTIONS, "choose with --columns 'Q1_*' or --columns 'Q10_*'"),
         ("--matrix", "Do you know it? [a],Do you know it? [b],Buy? [a],Buy? [b]\n1,1,0,1\n", "2 questions have"),
+        ("--matrix", "id,Which?,,\n,A,B,C\n7,A,B,C\n9,Z,B,\n", "row 4, column 'Which? - A'"),
+        ("--matrix", 'Eat it?,Liked\nYes,"Mint, Lime"\nYes,Plum\nNo,Fig\n', "give --choices Liked"),
+        ("--matrix", 'Q1,Q2\n1,"1,2"\n1,3\n1,"2,3"\n', "give --choices Q2"),
         ("--yes Sure", RATED, "--yes"),
         ("--yes Sure --columns Mint", RATED, "nobody answered; the answers are 'Likely'"),
         ("--threshold 4 --columns Mint", RATED, "row 2, column 'Mint': 'Likely' is not a number"),

@@ -20,7 +20,7 @@ from .yes_no import yes_or_no
 _ITEMS = {"item", "items", "element", "customer", "covers", "skill", "topic", "target"}
 _MATRIX = "if the table has a row for each respondent and a column for each agent, give --matrix"
 _SURVEY = f"{_MATRIX}; if one column lists what each respondent chose, give --choices"
-_WEIGHT_WORD = "(?:p|case|final|resp|sample|survey)?(?:weights?|wt|wgt)|weighting|wght|wtvar|gewicht|poids"
+_WEIGHT_WORD = "(?:p|case|final|resp|sample|survey)?(?:weights?|wts?|wgts?)|weighting|wght|wtvar|gewicht|poids"
 _MENTIONS_WEIGHT = re.compile(rf"(?:{_WEIGHT_WORD})\d*\b")
 
 _SAMPLE_ROWS = 200

@@ -7,16 +7,15 @@ from dataclasses import dataclass, replace
 
 from ...errors import InputError
 from ...inputs.numbers import exact_number, shown
-from ..labels import loose_key
 from ..numerals import is_numeral, parse_numeral
 from ..table import Table, is_fault
 from ..yes_no import yes_or_no
-from .survey import Column, by_question
-from .vocabulary import is_missing_answer, is_rating, listed
+from .survey import Column
+from .ticks import ticks
+from .vocabulary import is_missing_answer, is_missing_code, is_rating, listed, spelling_key
 
 _POINT = re.compile(r"(-?(?:[0-9]|10))(?:[.,]0+)?(?: ?[-–=:.)] ?\D.*| +[^\W\d].*)?|\D+ [(\[](-?[0-9]|10)[)\]]")
 """A point of a rating scale or the code of an answer, perhaps with its label."""
-_MISSING_CODE = re.compile(r"(?:9+[6-9]|77+|88+)(?:[.,]0+)?")
 _TOP = 10
 """The highest point of the usual rating scales."""
 
@@ -41,18 +40,14 @@ class Usual(Coding):
     """Yes and no as people write them, or an option's own mark where it was ticked."""
 
     def fitting(self, columns: Sequence[Column]) -> list[Column]:
-        questions = by_question(columns)
-        return [
-            column
-            for column in columns
-            if column.is_yes_or_no or _tick(column, questions.get(column.heading.question, ()))
-        ]
+        ticked = ticks(columns)
+        return [column for column in columns if column.is_yes_or_no or column in ticked]
 
     def yeses(self, table: Table, agents: Sequence[Column]) -> list[set[str]]:
-        found, questions = [], by_question(agents)
+        found, ticked = [], ticks(agents, are_options=True)
         for column in agents:
-            if tick := _tick(column, questions.get(column.heading.question, agents)):
-                found.append({tick})
+            if column in ticked:
+                found.append(ticked[column])
             elif column.is_yes_or_no:
                 found.append(set(filter(yes_or_no, column.counts)))
                 _check_crosses(table, column, found[-1])
@@ -131,7 +126,7 @@ class AtLeast(Coding):
             is_on_scale = are_ratings and (has_zero or all(map(yes_or_no, column.counts)))
             return column.is_yes_or_no and (is_on_scale or not rated)
 
-        return [own for own in numeric if own in rated or own.heading.question in questions or is_lowest(own)]
+        return [own for own in columns if own in rated or own.heading.question in questions or is_lowest(own)]
 
     def yeses(self, table: Table, agents: Sequence[Column]) -> list[set[str]]:
         check_faults(table, agents)
@@ -149,7 +144,7 @@ class AtLeast(Coding):
             found.append({text for text in own if own[text] and exact_number(values[text], "an answer") >= least})
         if not any(found):
             raise table.source.error(f"no answer reaches --threshold {self.threshold}")
-        table.source.note(f"yes is a number of at least {self.threshold}")
+        table.source.note(f"yes is a number of at least {self.threshold}; a missing answer is no")
         _warn_of_codes(table, agents, found)
         return found
 
@@ -177,7 +172,7 @@ def could_be_answers(column: Column) -> bool:
     counts, heading = column.counts, column.heading.text.casefold()
     strays = [text for text in counts if yes_or_no(text) is None]
     coded = sum(counts[text] for text in counts if text not in strays or _POINT.fullmatch(text) or is_fault(text))
-    has_yes = any(map(yes_or_no, counts))
+    has_yes = any(yes_or_no(text) or text.casefold() == heading for text in counts)
     # Some survey tools write the option's label where it was chosen, and nothing elsewhere.
     labelled = len(counts) == 1 and (strays[0].casefold() in heading or 1 < counts.total() < len(column.texts))
     return 2 * coded >= counts.total() or (has_yes and len(strays) <= _MOST_STRAY_ANSWERS) or labelled
@@ -185,7 +180,9 @@ def could_be_answers(column: Column) -> bool:
 
 def not_an_answer(table: Table, column: Column) -> InputError:
     """The error for the first cell of a column that is neither yes nor no."""
-    row, text = next((row, text) for row, text in enumerate(column.texts) if yes_or_no(text) is None)
+    strays = [text for text in column.counts if yes_or_no(text) is None]
+    text = next((text for text in strays if text != column.heading.name), strays[0])
+    row = column.texts.index(text)
     if is_fault(text):
         return table.unusable(row, column.at, "yes or no")
     cause, options = f"{shown(text)} is neither yes nor no", "--yes"
@@ -208,7 +205,7 @@ def _numeral(text: str) -> str:
 
 def _answer_key(text: str) -> str:
     whole = re.fullmatch(r"(-?[0-9]*)[.,](?:0{1,2}|0{4,})", text.strip())
-    return (whole[1] or "0") if whole else loose_key(text.replace("’", "'"))
+    return (whole[1] or "0") if whole else spelling_key(text)
 
 
 def _answer_keys(text: str) -> set[str]:
@@ -218,14 +215,14 @@ def _answer_keys(text: str) -> set[str]:
 
 def _is_on_short_scale(column: Column) -> bool:
     """Whether the numbers are whole and small, apart from codes for a missing answer."""
-    return all(_POINT.fullmatch(text) or _MISSING_CODE.fullmatch(text) for text in filter(is_numeral, column.counts))
+    return all(_POINT.fullmatch(text) or is_missing_code(text) for text in filter(is_numeral, column.counts))
 
 
 def _warn_of_codes(table: Table, agents: Sequence[Column], yeses: Sequence[Collection[str]]) -> None:
     """Warn of a number far above the scale, as 99 is above 1 to 5, since it may mean that there is no answer."""
     numerals = {_answer_key(_numeral(text)) for column in agents for text in column.counts}
     points = {int(text) for text in numerals if text.isascii() and text.isdigit()}
-    codes = {point for point in points if _MISSING_CODE.fullmatch(str(point))}
+    codes = {point for point in points if is_missing_code(str(point))}
     codes |= points & {8, 9} if points.isdisjoint({6, 7, 10}) else points & {9} if points.isdisjoint({8, 10}) else set()
     if max(points - codes, default=0) > _TOP or any(re.search("[.,]", text) for text in numerals):
         return
@@ -235,34 +232,6 @@ def _warn_of_codes(table: Table, agents: Sequence[Column], yeses: Sequence[Colle
             mend = "if it means that there is no answer, list the points that count with --yes"
             table.source.warn(f"{cause}; {mend}", table.lines[column.texts.index(text)])
             return
-
-
-def _mark(column: Column) -> str | None:
-    """The only text in a column that does not mean no, as ``Not Mint`` and ``NO TO: Mint`` do beside ``Mint``."""
-    marks = [text for text in column.counts if yes_or_no(text) is not False]
-    denials = {f"{word} {text.casefold()}" for text in marks[:3] for word in ("not", "no to:")}
-    marks = [text for text in marks if text.casefold() not in denials]
-    return marks[0] if len(marks) == 1 else None
-
-
-def _tick(column: Column, siblings: Sequence[Column]) -> str | None:
-    """What a tool wrote where this option was ticked: its label, or its number among the question's `siblings`."""
-    label = column.heading.option or column.heading.text
-    if label in column.counts and len(column.counts) == 1 and not column.is_yes_or_no:
-        return label
-    if column.is_yes_or_no or (mark := _mark(column)) is None or is_fault(mark):
-        return None
-    is_denied = any(yes_or_no(text) is None and text != mark for text in column.counts)
-    if is_denied or loose_key(mark) == loose_key(label):
-        return mark if siblings or not is_denied else None
-    marks = [_mark(other) for other in siblings if any(yes_or_no(text) is not False for text in other.counts)]
-    is_full = all(other.counts[_mark(other) or ""] == len(other.texts) for other in siblings)
-    if len(marks) < 2 or None in marks or len(set(marks)) < len(marks) or is_full:
-        return None
-    if not is_numeral(mark):
-        return None if is_rating(mark) or is_missing_answer(mark) or any(map(yes_or_no, map(str, marks))) else mark
-    code = _answer_key(mark)
-    return mark if code == str(siblings.index(column) + 1) or re.search(rf"\D{re.escape(code)}$", label) else None
 
 
 def check_faults(table: Table, columns: Sequence[Column]) -> None:

@@ -16,7 +16,7 @@ from ..layout import without_units
 from ..numerals import is_numeral
 from ..table import Table, cell_text
 from ..yes_no import yes_or_no
-from .vocabulary import is_helper_heading, is_id_heading, is_record_heading
+from .vocabulary import is_helper_heading, is_id_heading, is_missing_answer, is_rating, is_record_heading
 
 USUAL_HEADINGS = ("id", "respondent", "respondent id", "respid", "weight", "age", "gender", "region")
 EXPORT_HEADINGS = ("responseid", "respondentid", "collector id", "collectorid", "startdate", "enddate", "timestamp")
@@ -78,7 +78,7 @@ def header_position(top: list[list[str]], guess: int) -> int:
     # A header with an empty corner, as pandas writes it, is less full than the rows under it, and passes for a title.
     while guess and holds_answers(top[guess], top[guess + 1 :]):
         guess -= 1
-    return guess if sum(map(bool, top[guess])) > 1 or len(top[-1]) < 3 else min(guess + 1, len(top) - 1)
+    return guess
 
 
 def holds_answers(header: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
@@ -105,6 +105,8 @@ def read_header(table: Table) -> tuple[Table, Header]:
         table = replace(table, header=[heading.text for heading in header.headings])
         table.source.findings.start_table(table.header, table.header_line)
         return _without_top(table, 1), header
+    if top and _starts_with_answers(table):
+        return table, Header(_plain(table.header))
     if _starts_with_wordings(top):
         return _without_top(table, 1), Header(_worded(table.header, top[0]))
     return without_units(table), Header(_plain(table.header))
@@ -127,8 +129,12 @@ def _is_words(text: str) -> bool:
 def _are_qualtrics_wordings(first: Sequence[str], second: Sequence[str]) -> bool:
     """Whether the second row spells out what is recorded of a response, under a first row of codes."""
     pairs = [pair for pair in zip(first, second, strict=False) if pair[1]]
-    recorded = sum(is_record_heading(text) or heading_key(text) in ("response id", "responseid") for _, text in pairs)
-    return recorded > 0 and len(pairs) > 1 and all(code and not is_numeral(text) for code, text in pairs)
+    is_recorded = any(
+        (is_record_heading(text) or is_id_heading(text))
+        and (is_record_heading(code) or heading_key(code) == "responseid" or re.fullmatch(r"V\d", code))
+        for code, text in pairs
+    )
+    return is_recorded and len(pairs) > 1 and all(code and not is_numeral(text) for code, text in pairs)
 
 
 def _is_monkey(first: Sequence[str], second: Sequence[str]) -> bool:
@@ -140,7 +146,7 @@ def _are_options(first: Sequence[str], second: Sequence[str]) -> bool:
     """Whether the second row has no id, but the options of the questions in the first row, which span their columns."""
     pairs = list(zip([*first, *[""] * (len(second) - len(first))], second, strict=False))
     recorded = [under for text, under in pairs if _filled(text) and (is_id_heading(text) or is_record_heading(text))]
-    if not recorded or any(recorded) or sum(map(bool, first)) < 2:
+    if not recorded or recorded[0] or sum(map(bool, first)) < 2:
         return False
     spans = any(under and not _filled(text) for text, under in pairs)
     return _is_monkey(first, second) or (spans and all(map(_is_words, filter(None, second))))
@@ -151,11 +157,19 @@ def _filled(heading: str) -> str:
     return "" if re.fullmatch(r"Unnamed: \d+", heading) else heading
 
 
+def _starts_with_answers(table: Table) -> bool:
+    """Whether the first row's words are answers, and no labels or units: they are the headings, or one recurs."""
+    words = {at: text for at, text in enumerate(map(cell_text, table.rows[0])) if _is_words(text)}
+    is_heading = [text == table.header[at] for at, text in words.items() if not is_id_heading(text)]
+    return (bool(is_heading) and all(is_heading)) or any(table.texts(at).count(text) > 1 for at, text in words.items())
+
+
 def _starts_with_wordings(top: list[list[str]]) -> bool:
     """Whether the first row has words of its own above each column of numbers or of yes and no."""
     columns = zip(*top, strict=True)
     labels = [first for first, *texts in columns if first and any(texts) and not any(map(_is_words, texts))]
-    return len(set(labels)) == len(labels) > 2 and all(map(_is_words, labels))
+    are_answers = all(is_rating(label) or is_missing_answer(label) for label in labels)
+    return len(set(labels)) == len(labels) > 1 and all(map(_is_words, labels)) and not are_answers
 
 
 def _plain(header: Sequence[str]) -> list[Heading]:
@@ -210,7 +224,7 @@ def _worded(codes: Sequence[str], wordings: Sequence[str]) -> list[Heading]:
 def _option_start(wordings: list[str]) -> int:
     """Where the options start in the wordings of one question. Both a question and an option may contain a dash."""
     shared = commonprefix(wordings)  # noqa: RUF071  These are texts, and no paths.
-    for separator in (rf".*{_SELECTED} - ", r".*[?:.)] - ", r".* - ", r".*[?:.)] ?-", r".*-"):
+    for separator in (rf".*{_SELECTED} [-–] ", r".*[?:.)] [-–] ", r".* [-–] ", r".*[?:.)] ?-", r".*-"):
         if match := re.match(separator, shared):
             return match.end()
     return 0

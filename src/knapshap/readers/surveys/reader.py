@@ -1,7 +1,7 @@
 """From a survey's file and the user's options to the respondents whom each agent reaches."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...errors import InputError
 from ...inputs.headings import heading_key
@@ -10,11 +10,12 @@ from ..coverage import Covered, read_weights, warn_of_unused_weights
 from ..naming import labelled_names
 from ..source import Source
 from ..table import Table
+from ..workbooks.sheets import is_workbook
 from ..yes_no import yes_or_no
 from .answers import AtLeast, Coding, Listed, Usual
 from .choices import read_choices
 from .patterns import matching_columns
-from .roles import Role, chosen_agents, evident_roles, found_agents
+from .roles import Role, chosen_agents, evident_roles, found_agents, warn_of_mixture
 from .survey import Column, Survey, as_option, open_survey
 from .vocabulary import listed
 
@@ -50,6 +51,8 @@ class SurveyOptions:
 def read_survey(source: Source, item: str | None, weight: str | None, options: SurveyOptions | None = None) -> Covered:
     """The respondents whom each agent reaches, by row. `item` and `weight` are the headings of the ids and weights."""
     options = options or SurveyOptions()
+    if _is_one_column(source, options.choices):
+        source = replace(source, reading=replace(source.reading, delimiter="\t"))
     survey = open_survey(source, item, [weight] if weight else [], options.choices or options.columns)
     table = survey.table
     weights_at = None if weight is None else survey.named(weight, "--weight")
@@ -62,6 +65,8 @@ def read_survey(source: Source, item: str | None, weight: str | None, options: S
         coding = options.coding
         read = chosen_agents(survey, roles, options.columns) if options.columns else found_agents(survey, roles, coding)
         sets = _reached(table, read, coding)
+        if not options.columns:
+            warn_of_mixture(survey, dict(zip(read, map(len, sets.values()), strict=True)), coding)
     for column in read:
         if column.at == weights_at or (item and column.at in survey.ids):
             cause = (
@@ -71,6 +76,13 @@ def read_survey(source: Source, item: str | None, weight: str | None, options: S
     weights = None if weights_at is None else dict(enumerate(read_weights(table, weights_at)))
     _report(survey, list(sets), {own: roles.get(own) for own in survey.columns if own not in read}, weights_at)
     return Covered(sets, weights)
+
+
+def _is_one_column(source: Source, choices: Sequence[str]) -> bool:
+    """Whether a text file has only the column of lists, whose separator must then not be taken for the delimiter."""
+    if not choices or source.reading.delimiter or is_workbook(source):
+        return False
+    return source.text.partition("\n")[0].strip('" ').casefold() == choices[0].casefold()
 
 
 def _lists(survey: Survey, patterns: Sequence[str], roles: dict[Column, Role]) -> list[Column]:

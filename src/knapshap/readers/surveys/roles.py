@@ -11,6 +11,7 @@ from ..yes_no import yes_or_no
 from .answers import AtLeast, Coding, Listed, Usual, could_be_answers, is_numeric, not_an_answer
 from .patterns import matching_columns
 from .survey import Column, Survey, as_option, by_question
+from .ticks import is_write_in
 from .unread import Unread, unlike_the_rest, unread_answers
 from .vocabulary import is_background_heading, is_helper_heading, is_no_choice, is_record_heading, listed
 
@@ -22,6 +23,8 @@ _CHOOSE = "to choose the agents yourself, give --columns"
 
 _LONGEST_SCALE = 10
 """Ratings may happen to count up so far."""
+_MANY_RESPONDENTS = 12
+"""Hardly any product is wanted by every one of so many."""
 _MOST_ADVISED, _MOST_QUESTIONS = 3, 8
 """A message says how to read so many groups of unread answers, and offers a choice of so many questions."""
 
@@ -94,8 +97,11 @@ def found_agents(survey: Survey, roles: dict[Column, Role], coding: Coding) -> l
     fitting = _without_unasked(survey, coding.fitting(columns), coding)
     others = [column for column in columns if column not in fitting]
     agents = _of_one_question(survey, fitting, coding)
-    unread = unread_answers([column for column in others if column.heading.question or not column.is_yes_or_no])
-    is_outweighed = not agents or _count(unread, agents) > len(agents)
+    are_screeners = len(agents) < 2 or all("?" in own.heading.name and not own.heading.option for own in agents)
+    unread = unread_answers([own for own in others if own.heading.question or not own.is_yes_or_no], are_screeners)
+    # Beside agents with names, a list may be of anything, and so it counts only as one column.
+    count = sum((each.choices if are_screeners else 0) or len(each.columns) for each in unread)
+    is_outweighed = not agents or count > len(agents)
     # The refusal says more than the error of one cell, if it can name a question or a list to read.
     can_advise = any(each.choices or by_question(each.columns) for each in unread)
     if isinstance(coding, Usual) and not (is_outweighed and can_advise):
@@ -109,7 +115,6 @@ def found_agents(survey: Survey, roles: dict[Column, Role], coding: Coding) -> l
         passed += [column for column in others if column.counts and is_numeric(column) and not column.is_yes_or_no]
     if passed:
         survey.doubts.append(f"these seem to be other questions, and are left out: {_headings(passed)}; {_CHOOSE}")
-    _warn_of_mixture(survey, agents, coding)
     if doubtful := [each for each in unread if each.is_battery or len(agents) == 1]:
         survey.doubts.append(f"some answers are not read: {_advice(doubtful)}")
     _warn_of_headings(survey, survey.columns, roles, asked=False)
@@ -149,7 +154,7 @@ def _of_one_question(survey: Survey, fitting: list[Column], coding: Coding) -> l
         return [column for column in fitting if column not in alone]
     asking = [column for column in alone if "?" in column.heading.name]
     asking += [column for column in alone if questions and _QUESTION_CODE.fullmatch(column.heading.name)]
-    is_exception = len(fitting) - len(asking) >= max(len(asking), 2)
+    is_exception = bool(questions) or len(fitting) - len(asking) >= max(len(asking), 2)
     return [column for column in fitting if column not in asking] if is_exception else fitting
 
 
@@ -157,16 +162,12 @@ def _check_strays(survey: Survey, agents: list[Column], others: list[Column]) ->
     """Refuse a column that may be an agent's but is not all yes and no, unless it is clearly another question's."""
     questions = {column.heading.question for column in agents}
     are_grouped = bool(by_question(agents)) and "" not in questions
-    for column in others:
-        is_sibling = column.heading.question in questions - {""}
-        if column.counts and (is_sibling or not are_grouped) and could_be_answers(column):
+    for column in [column for column in others if column.counts]:
+        siblings = [own for own in agents if own.heading.question == column.heading.question != ""]
+        if siblings and is_write_in(column, siblings):
+            survey.doubts.append(f"this seems to hold write-ins, and is left out: {_headings([column])}")
+        elif siblings or (not are_grouped and could_be_answers(column)):
             raise not_an_answer(survey.table, column)
-
-
-def _count(unread: list[Unread], agents: list[Column]) -> int:
-    """How many things the unread answers are about. Beside agents with names, a list may be of anything."""
-    are_screeners = len(agents) == 1 or all("?" in own.heading.name and not own.heading.option for own in agents)
-    return sum((each.choices if are_screeners else 0) or len(each.columns) for each in unread)
 
 
 def _refusal(survey: Survey, agents: list[Column], unread: list[Unread], coding: Coding) -> str:
@@ -184,20 +185,24 @@ def _advice(unread: list[Unread]) -> str:
     return "; ".join(each.advice for each in unread[:_MOST_ADVISED])
 
 
-def _warn_of_mixture(survey: Survey, agents: list[Column], coding: Coding) -> None:
-    """Warn of agents that are unlike the rest, since a screening question would take most of the reach."""
-    questions = by_question(agents)
-    alone = [column for column in agents if column.heading.question not in questions]
+def warn_of_mixture(survey: Survey, reach: dict[Column, int], coding: Coding) -> None:
+    """Warn of agents that are unlike the rest, since a screening question or a weight would take most of the reach."""
+    agents, questions, rows = list(reach), by_question(reach), len(survey.table.rows)
     if len(questions) > 1:
         patterns = listed(f"{question}*" for question in questions)
         survey.doubts.append(f"the agents come from several questions ({patterns}); choose one with --columns")
         return
-    odd = (
-        alone if questions else [own for own in alone if _ABOUT_THE_RESPONDENT.fullmatch(heading_key(own.heading.text))]
-    )
-    if not odd and not isinstance(coding, Usual):
-        odd = unlike_the_rest(agents)
-    if 0 < 2 * len(odd) <= len(agents):
+    unlike = [] if isinstance(coding, Usual) else unlike_the_rest(agents)
+
+    def is_odd(column: Column) -> bool:
+        if questions:
+            return column.heading.question not in questions
+        is_about_them = _ABOUT_THE_RESPONDENT.fullmatch(heading_key(column.heading.text))
+        return bool(is_about_them) or reach[column] == rows >= _MANY_RESPONDENTS or column in unlike
+
+    odd = [column for column in agents if reach[column] and is_odd(column)]
+    is_questionnaire = any(own[0].heading.option or _QUESTION_CODE.match(stem) for stem, own in questions.items())
+    if odd and (2 * len(odd) <= len(agents) or is_questionnaire):
         survey.doubts.append(f"these count as agents, but are unlike the others: {_headings(odd)}; {_CHOOSE}")
 
 

@@ -21,7 +21,8 @@ _RECORD = re.compile(
 _RECORD_IN_EXPORT = re.compile(r"status|progress|duration|finished|email(?: ?address)?|(?:first |last |user)?name")
 _HELPER = re.compile(
     r"(?i:filter_[$.]?)|Primary(?:First|Last)"
-    r"|(?i:q\d.*_(?:text|do(?:_.*)?))|.+_(?:TEXT|DO(?:_.*)?|NPS_GROUP|(?:First|Last)[ _.]Click|Page[ _.]Submit|Click[ _.]Count)"
+    r"|(?i:q\d.*_(?:text|do(?:_.*)?))"
+    r"|.+_(?:TEXT|DO(?:_.*)?|NPS_GROUP|(?:First|Last)[ _.]Click|Page[ _.]Submit|Click[ _.]Count)"
 )
 _BACKGROUND = re.compile(
     r"gender|sex|(?:is )?(?:fe)?male|age(?: group| band| range)?|region|country|city|income|education|married"
@@ -33,6 +34,7 @@ _MISSING = re.compile(
     r"|n ?a|nan|null|none|missing|refused|skipped|unsure|not (?:sure|asked|applicable|answered)|no (?:answer|opinion)"
     r"|dk|(?:i )?(?:don t|dont|do not) know|prefer not to \w+"
 )
+_MISSING_CODE = re.compile(r"-?(?:9+[6-9]|77+|88+)(?:[.,]0+)?")
 _RATING = re.compile(
     r"(?i)\b(?:(?:un)?(?:likely|important|favou?rabl[ey]|appealing)|(?:dis)?(?:agree|satisfied|like)|interested|love"
     r"|hate|definitely|probably|neutral|neither|somewhat|extremely|very|not at all|never|rarely|sometimes|often|always"
@@ -73,6 +75,11 @@ def is_no_choice(label: str) -> bool:
 def is_missing_answer(text: str) -> bool:
     """Whether a cell says that there is no answer, as "N/A", "Don't know" or a dash does."""
     return bool(_MISSING.fullmatch(heading_key(text))) and all(sign.isascii() or sign in "’–—" for sign in text)
+
+
+def is_missing_code(text: str) -> bool:
+    """Whether this is a number such as 99 or -98, which beside a short scale stands for a missing answer."""
+    return bool(_MISSING_CODE.fullmatch(text))
 
 
 def is_rating(text: str) -> bool:
