@@ -139,7 +139,6 @@ def test_a_cycle_of_prerequisites_is_all_or_none(knapshap):
     [
         ("--requires needs", ("north,e", "north,g"), "row 2, column 'needs': no agent is named 'g'"),
         ("--conflicts clashes", ("\ne,", "\nd,"), "row 3, column 'clashes': 'd' could be row 5 or row 6"),
-        ("--requires needs --name dept", None, "if rows go by 'name', give that column as --name"),
         ("--mandatory must", (",no\n", ",maybe\n"), "row 3, column 'must': 'maybe' is neither yes nor no"),
         ("--mandatory must", (",no\n", ",#REF!\n"), "row 3, column 'must': the cell holds the error #REF!"),
         ("--mandatory must --cap dept=1", (",no\n", ",yes\n"), "p.csv, row "),

@@ -19,6 +19,19 @@ VALUE_HEADINGS = {
 }
 
 
+_EDITION = re.compile(
+    r"(?:(?:election|fiscal|financial|budget|report|reporting|record|as of|as at) )?"
+    r"(?:election|year|date|period|quarter|month|season|term|session|meeting|scenario|version|jahr|wahl|année|año)"
+    r"(?: (?:name|id|code|no|number|year|date))?"
+)
+_BODY = re.compile(
+    r"(?:(?:target|investee|portfolio|owned|held|legal) )?"
+    r"(?:company|issuer|investee|entity|corporation|firm|subsidiary|ticker|isin|gesellschaft|unternehmen|société"
+    r"|election|parliament|legislature|chamber|house|council|assembly|congress|committee)"
+    r"(?: (?:name|id|code|no|number|year|date|held|owned))?"
+)
+
+
 def heading_key(heading: str) -> str:
     """A heading without its letter case, spacing, punctuation and unit: ``Cost (EUR)`` is ``cost``."""
     return " ".join(re.findall(r"[^\W_]+", re.sub(r"[(\[][^(\[]*[)\]]\s*$", "", heading[:200].casefold())))
@@ -27,6 +40,16 @@ def heading_key(heading: str) -> str:
 def heading_words(heading: str) -> list[str]:
     """All words, numbers and percent signs, in lower case: ``SeatsWon2019`` has ``seats``, ``won`` and ``2019``."""
     return re.findall(r"[^\W\d_]+|\d+|%", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200]).casefold())
+
+
+def is_body_heading(heading: str) -> bool:
+    """Whether a column with this heading may say in which company or chamber a row votes."""
+    return bool(_BODY.fullmatch(" ".join(heading_words(heading))))
+
+
+def is_edition_heading(heading: str) -> bool:
+    """Whether a column with this heading may tell apart several tables of the same agents, as a year does."""
+    return bool(_EDITION.fullmatch(" ".join(heading_words(heading))))
 
 
 def is_time_heading(heading: str) -> bool:

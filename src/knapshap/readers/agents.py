@@ -41,7 +41,8 @@ def read_agents(
     """
     usual = [heading for role in requested for heading in USUAL.get(role, ())]
     expected = [*NAMES, *usual, "weight", *name_headings(name), source.reading.owner or ""]
-    table = with_joined_names(read_table(source, needed_headings(requested), expected), name)
+    detected = list(requested) if all(heading is None for heading in requested.values()) else []
+    table = with_joined_names(read_table(source, needed_headings(requested), expected, roles=detected), name)
     owners_at = owner_column(table)
     owning = [] if owners_at is None else [owners_at]
     reserved = {*owning, *rule_columns(table)}
@@ -68,7 +69,7 @@ def read_agents(
     if faulty := [line for text, line in zip(names, table.lines, strict=True) if is_fault(text)]:
         table.source.warn("the name is an error or an uncalculated formula, so the agent goes by its row", faulty[0])
     elif "+" not in (name or "") and names_at not in owning:
-        suggest_names(table, names_at, reserved)
+        suggest_names(table, names_at, reserved, of_repeats=limited != "weight")  # A vote has a warning of its own.
     rows = zip(names, table.lines, strict=True)
     names = [text if text and not is_fault(text) else f"row {line}" for text, line in rows]
     return Agents(table, names, columns, numbers, owners_in(table, owners_at))

@@ -1,8 +1,8 @@
 """Reads a table with a row for each coalition, or for each path of marketing channels."""
 
-import re
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable
+from itertools import chain
 
 from ..errors import InputError
 from ..games.game import Game
@@ -12,6 +12,7 @@ from ..inputs.coalitions import SEPARATOR, members_in
 from ..inputs.headings import COALITION_HEADINGS, VALUE_HEADINGS
 from ..inputs.numbers import Numbers, shown
 from .numerals import is_numeral
+from .repeated_steps import repeated_steps
 from .rivals import weigh_rivals
 from .source import Source
 from .spreadsheets import read_table
@@ -19,9 +20,6 @@ from .table import Table, is_fault
 from .totals import is_total_label, without_footer, without_totals
 
 _Members = tuple[str, ...]
-
-_REPEATED = re.compile(r"""["']?(.{0,200}?[^\s"'])["']?(?:\s*[(\[]?(?:(×)|\*)|\s+[(\[]?x|[(\[]x) ?[0-9]+[)\]]?""")
-"""A step of a path with the number of times that it is taken, as in ``Search × 2`` or ``Search (x2)``."""
 
 
 def read_coalitions(source: Source, dividends: bool, name: str | None, value: str | None) -> Game:
@@ -38,7 +36,7 @@ def read_coalitions(source: Source, dividends: bool, name: str | None, value: st
         [values] = table.numbers(values_at)
     unquoted: dict[str, str] = {}
     coalitions = _coalitions(table, names_at, lambda name: unquoted.setdefault(name, name))
-    if dividends and (steps := _repeated_steps(table, coalitions, unquoted)):
+    if dividends and (steps := repeated_steps(table.source, chain.from_iterable(coalitions), unquoted)):
         coalitions = _coalitions(table, names_at, lambda name: steps.get(name, name))
     for row, text in enumerate(table.texts(names_at)):
         if not text and values[row] and (dividends or row):
@@ -88,19 +86,6 @@ def _without_total(table: Table, names_at: int) -> Table:
         return table
     table.source.note(f"row {table.lines[-1]} ({shown(last)}) is a total, and is left out")
     return table.leaving_out({len(others)}, "a total")
-
-
-def _repeated_steps(table: Table, coalitions: list[_Members], unquoted: Collection[str]) -> dict[str, str]:
-    """The channel of each name such as ``Search × 2``. With a plain x, that channel must also stand elsewhere."""
-    names = dict.fromkeys(name for members in coalitions for name in members)
-    found = {name: match for name in unquoted if (match := _REPEATED.fullmatch(name)) and not match[1].isdigit()}
-    channels = Counter(found[name][1] if name in found else name for name in names)
-    steps = {name: match[1] for name, match in found.items() if match[2] or channels[match[1]] > 1}
-    for name in list(steps)[:1]:
-        table.source.note(f"a repeated step such as {shown(name)} counts as {shown(steps[name])}")
-    for name in [name for name in found if name not in steps][:1]:
-        table.source.warn(f"{shown(name)} counts as a channel of its own; if it is a repeated step, write it with ×")
-    return steps
 
 
 def _coalitions(table: Table, names_at: int, unquoted: Callable[[str], str]) -> list[_Members]:

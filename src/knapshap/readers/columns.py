@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
-from ..inputs.headings import heading_key
+from ..inputs.headings import heading_key, is_body_heading
 from .naming import wordy_columns
 from .rivals import best_worded, claims, weigh_rivals
 from .table import Number, Table, cell_text
@@ -78,8 +78,9 @@ def name_column(
 ) -> int | None:
     """The column of names: the one asked for, or one with a usual heading, or else the first that holds words.
 
-    A column whose entries mostly repeat, such as a country beside a candidate, comes last. A column that is `reserved`
-    for owners or a rule serves only if it has a usual heading, and the best of the others has none and has gaps.
+    A column whose entries mostly repeat, such as a country beside a candidate, comes last. So does a company beside its
+    holders, if it repeats at all. A column that is `reserved` for owners or a rule serves only if it has a usual
+    heading, and the best of the others has none and has gaps.
     """
     if heading is not None:
         return table.named(heading, "--name")
@@ -88,6 +89,8 @@ def name_column(
 
     def repeats(column: int) -> bool:
         texts = [cell_text(row[column]) for row in table.rows[:200]]
+        if is_body_heading(table.header[column]) and table.matching(HOLDERS):
+            return column in table.filters or len(set(texts) - {""}) < len(texts)
         return distinct and heading_key(table.header[column]) != "name" and 3 * len(set(texts)) <= 2 * len(texts)
 
     best = min((column for column in options if column not in reserved), key=repeats, default=None)

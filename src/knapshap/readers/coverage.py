@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Mapping, Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 from ..errors import InputError
@@ -52,6 +53,7 @@ def read_pairs(source: Source, name: str | None, item: str | None, weight: str |
             cause = f"{shown(last)} looks like a total; settle that with --totals drop or --totals keep"
             raise table.source.error(cause, table.lines[-1])
         del sets[last]
+        source.findings.leave_out(compress(table.lines, map(last.__eq__, names)), "a total")
     roles = {"name": names_at, "item": items_at, "weight": weights_at}
     table.source.note(f"{len(sets):,} agents; {table.origins(roles)}")
     if weights_at is None:

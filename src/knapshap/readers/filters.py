@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ..errors import InputError
 from ..inputs.numbers import shown
-from .labels import composed, listed_labels, loose_key
+from .labels import composed, listed_in, listed_labels, loose_key
 from .source import Source
 from .table import Table, cell_text
 from .totals import is_total_label
@@ -52,7 +52,7 @@ def _condition(table: Table, text: str) -> tuple[int, str]:
 
 
 def _rows_with(table: Table, column: int, values: Sequence[str]) -> set[int]:
-    """A value is found as it is spelt, or else regardless of case and spaces."""
+    """A value is found as it is spelt, or else regardless of case and spaces. A near miss brings a warning."""
     cells = list(map(composed, table.names(column, "a value for --where", may_be_empty=True)))
     keys, chosen = {cell: loose_key(cell) for cell in dict.fromkeys(cells)}, set[str]()
     for value in map(composed, values):
@@ -61,10 +61,13 @@ def _rows_with(table: Table, column: int, values: Sequence[str]) -> set[int]:
             cause = f"--where asks for {shown(value)}, but no row has that; {listed_labels(list(filter(None, keys)))}"
             raise table.source.error(cause, column=table.header[column])
         chosen.update(alike)
-    chosen_keys, heading = {keys[cell] for cell in chosen}, shown(table.header[column])
-    if near := next((cell for cell, key in keys.items() if key in chosen_keys and cell not in chosen), None):
-        cause = f"--where leaves out {shown(near)} in {heading}, which is spelt a little differently"
-        table.source.warn(f"{cause}; to keep it, give --where for it too", table.lines[cells.index(near)])
+    wanted, heading = {keys[cell] for cell in chosen} - {""}, shown(table.header[column])
+    for cell in (cell for cell in keys if cell not in chosen):
+        if keys[cell] in wanted or not wanted.isdisjoint(loose_key(part.strip()) for part in listed_in(cell)):
+            why = "is spelt a little differently" if keys[cell] in wanted else "has more in it than was asked for"
+            cause = f"--where leaves out {shown(cell)} in {heading}, which {why}; to keep it, give --where for it too"
+            table.source.warn(cause, table.lines[cells.index(cell)])
+            break
     rows = {row for row, cell in enumerate(cells) if cell in chosen}
     if (row := _first_unfilled(table, cells, rows)) is not None:
         cause = f"--where leaves out this row, as its {heading} is empty"

@@ -32,6 +32,14 @@ class Part:
 
 
 @dataclass
+class Caution:
+    """A warning about a file, with the number of the row that it concerns, if there is one."""
+
+    text: str
+    row: int | None = None
+
+
+@dataclass
 class Findings:
     """What was found in one file. Every `Source` has its own, and `Reading.findings` lists them.
 
@@ -47,6 +55,7 @@ class Findings:
     columns: list[Column] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
     parts: list[Part] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
 
     def start_table(self, header: Sequence[str], row: int) -> None:
         self.header_row, self.columns = row, list(map(Column, header))

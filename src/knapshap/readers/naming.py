@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ..inputs.headings import heading_key
 from .numerals import is_numeral
+from .pooling import advice_to_choose, holds_editions
 from .table import Table, cell_text, is_fault
 
 _FIRST_NAME = re.compile(r"(?:first|given|fore|f) ?name|first|vorname|prénom")
@@ -44,9 +45,19 @@ def wordy_columns(table: Table) -> Iterator[int]:
             yield column
 
 
-def suggest_names(table: Table, names_at: int | None, reserved: Collection[int]) -> None:
-    """Point to --name, if the names repeat, are half a name, or are ids beside a first and a last name."""
+def suggest_names(table: Table, names_at: int | None, reserved: Collection[int], *, of_repeats: bool) -> None:
+    """Point to --name, if the names are half a name, or are ids beside a first and a last name.
+
+    With `of_repeats`, also if they repeat. If a year or the like tells those rows apart, point to --where.
+    """
     names = [] if names_at is None else table.texts(names_at)
+    repeat = of_repeats and len(set(names) - {""}) < len(names) - names.count("")
+    for column in sorted(set(table.unused()).difference(reserved)) if repeat else ():
+        if holds_editions(table, column) and len(set(zip(names, table.texts(column), strict=True))) == len(names):
+            table.source.warn(
+                f"names repeat, and each row is an agent of its own, but {advice_to_choose(table, column)}"
+            )
+            return
     others = [column for column in wordy_columns(table) if column not in (names_at, *reserved) and table.header[column]]
     if names_at is None or not others:
         return
@@ -55,7 +66,7 @@ def suggest_names(table: Table, names_at: int | None, reserved: Collection[int])
     are_ids = all(re.fullmatch(r"\S*\d\S*", name) for name in names)
     if len(halves) == 2 and names_at in halves:
         cause, columns = "the names stand in two columns", halves
-    elif len(set(names)) < len(names):
+    elif repeat:
         best = max(others, key=lambda column: len(set(zip(names, table.texts(column), strict=True))))
         if len(set(zip(names, table.texts(best), strict=True))) == len(set(names)):
             return

@@ -35,7 +35,7 @@ def owners_in(table: Table, column: int | None) -> list[str] | None:
     owners = list(map(composed, table.names(column, "an owner", may_be_empty=True)))
     if not any(owners):
         raise table.source.error("no row has an owner", table.header_line, table.header[column])
-    warn_of_slips(table, column, ([owner] for owner in owners), "a row has one owner, so give each its own row")
+    warn_of_slips(table, column, ([owner] for owner in owners), "a row can have only one owner")
     return owners
 
 

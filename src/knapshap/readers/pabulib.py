@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable
 from dataclasses import replace
+from itertools import compress
 from typing import Any, NamedTuple
 
 from ..errors import InputError
@@ -12,6 +13,7 @@ from ..inputs.numbers import non_negative, shown
 from .ballots import APPROVALS, WITH_POINTS, count_ballots
 from .columns import Agents
 from .delimited import split_rows
+from .filters import filtered
 from .findings import Findings
 from .labels import known_label, labels_in
 from .naming import labelled_names, name_columns, with_joined_names
@@ -119,6 +121,11 @@ def read_election(
             )
         eligible = [ok and score >= threshold for ok, score in zip(eligible, scores, strict=True)]
     values = [number if ok else 0 for number, ok in zip(values, eligible, strict=True)]
+    if source.where:
+        lines, projects = projects.lines, filtered(projects)
+        is_kept = list(map(set(projects.lines).__contains__, lines))
+        ids, eligible = list(compress(ids, is_kept)), list(compress(eligible, is_kept))
+        costs, values = list(compress(costs, is_kept)), list(compress(values, is_kept))
 
     names_at = [projects.named(name, "--name")] if name else projects.matching({"name"})
     names = labelled_names(projects.texts(names_at[0]) if names_at else ids, ids)

@@ -1,8 +1,8 @@
 """Judges headings by their words, so that no column of numbers is taken while a rival goes unmentioned."""
 
 import re
-from collections.abc import Collection, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterable, Sequence
+from decimal import Decimal
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -10,11 +10,11 @@ from ..inputs.headings import heading_words
 from ..inputs.numbers import shown
 from ..support.text import prose_list
 from .numerals import CURRENCY_WORDS, is_numeral, parse_numeral
-from .table import Cell, Table, cell_text
+from .table import Table, cell_text
 
 _RANKED_WORDS = {
     "cost": (
-        "size length weight",
+        "size length weight volume effort hour",
         "cost price salary salaries wage capex opex investment outlay expense expenditure spend spending budget fee "
         "funding requested kosten preis coût prix coste costo precio",
     ),
@@ -26,7 +26,8 @@ _RANKED_WORDS = {
     "weight": (
         "share stake holding shareholding ownership equity population aktien",
         "vote stimmen voix votos",
-        "weight seat mandate voting electoral elector delegate mp mep deputies sitze siège escaño seggi zetel",
+        "weight seat mandate voting electoral elector delegate mp mep deputies councillor councilor "
+        "sitze siège escaño seggi zetel mandat mandaty stimmrechte",
     ),
 }
 """The words for each role, from weak to strong: seats count rather than votes, and money rather than size."""
@@ -35,18 +36,32 @@ _RANKS = {
     for role, ranked in _RANKED_WORDS.items()
 }
 _NEUTRAL = re.compile(
-    "total|number|no|nr|num|n|count|of|in|the|won|held|owned|elected|rights?|power|college|amount|net|present|now"
-    f"|current|est|estimated|expected|projected|annual|project|item|player|capital|k|m|[0-9]+|(?i:{CURRENCY_WORDS})"
+    "total|overall|final|number|no|nr|num|n|count|amount|of|in|the|k|m|mn|bn|[0-9]+|thousands?|millions?"
+    "|won|held|owned|elected|obtained|allocated|awarded|attached|exercisable|cast|valid|rights?|power"
+    "|college|council|parliament|parliamentary|assembly|chamber|house"
+    "|net|present|now|current|est|estimated|expected|projected|planned|annual|initial|upfront|required|needed"
+    f"|project|item|player|capital|(?i:{CURRENCY_WORDS})"
 )
 """These words leave the meaning of a heading as it is."""
 _PERCENT = {"%", "percent", "percentage", "pct", "share"}
-_DERIVED = {"per", "ratio", "rate", "rank", "change", "swing", "diff", "id", "code", "year", "date", *_PERCENT}
+_DERIVED = {
+    *("per", "ratio", "rate", "rank", "change", "swing", "diff", "id", "code", "year", "date"),
+    *("centre", "center", "category", "type", "band", "tier", *_PERCENT),
+}
 """A heading with one of these words is about an amount, and is not that amount."""
+_HINTS = {
+    "cost": re.compile(rf"[$€£¥]|\b(?:amount|money|cash|funds?|{CURRENCY_WORDS})\b|kosten", re.IGNORECASE),
+    "weight": re.compile(
+        r"\b(?:won|elected|members|representatives|senators|legislators)\b|sitze|mandat", re.IGNORECASE
+    ),
+}
+"""These are too vague to choose a column by, but they cast doubt on one that has only a weak word."""
 
 _SAMPLE_ROWS = 200
-"""So many rows show whether a column holds numbers, and whether it repeats another."""
-_ROUNDING = 0.006
-"""A part of the total may be off by this much, as one that is shown in whole percent is."""
+"""So many rows show whether a column holds numbers."""
+_NOISE = Decimal("1e-12")
+"""A spreadsheet's own arithmetic is off by less than this fraction."""
+_MOST_NAMED = 5
 
 
 class Claim(NamedTuple):
@@ -60,44 +75,81 @@ class Claim(NamedTuple):
 
 def claims(table: Table, role: str, taken: Collection[int]) -> list[Claim]:
     """The columns of numbers that are not taken, and have a word for the role in their heading."""
-    found = (_claim(table, role, column) for column in range(len(table.header)) if column not in taken)
+    found = (_claim(heading, role, column) for column, heading in enumerate(table.header) if column not in taken)
     return [claim for claim in found if claim and _holds_numbers(table, claim.column)]
+
+
+def names_roles(texts: Sequence[str], roles: Collection[str]) -> bool:
+    """Whether a row's texts are a header, with a heading that plainly names each role and one more for the names."""
+    if len(texts) <= len(roles) or any(map(is_numeral, texts)):
+        return False
+    return all(any((claim := _claim(text, role, 0)) and claim.is_plain for text in texts) for role in roles)
 
 
 def best_worded(table: Table, role: str, taken: Collection[int], *, only_strongest: bool = False) -> list[int]:
     """The columns whose headings plainly name the role best. An amount beats a percentage."""
-    least = len(_RANKED_WORDS[role]) - 1 if only_strongest else 0
+    least = _top_rank(role) if only_strongest else 0
     plain = [claim for claim in claims(table, role, taken) if claim.is_plain and claim.rank >= least]
     merits = {claim.column: (claim.rank, not claim.is_derived) for claim in plain}
     return [column for column, merit in merits.items() if merit == max(merits.values())]
 
 
 def weigh_rivals(table: Table, role: str, column: int, taken: Collection[int]) -> None:
-    """Refuse a column that has a plainly better rival. Warn of rivals that are as good, and note the weaker ones."""
-    own = _claim(table, role, column)
-    rank = own.rank if own else len(_RANKED_WORDS[role]) - 1
+    """Refuse a column that has a plainly better rival. Warn of rivals that may be as good, and note the others.
+
+    A column whose own word is weak, such as a size, has every other column of numbers for a rival.
+    """
+    own = _claim(table.header[column], role, column)
+    rank, found = own.rank if own else _top_rank(role), claims(table, role, {column, *taken})
     rivals = [
         claim
-        for claim in claims(table, role, {column, *taken})
+        for claim in found
         if (claim.is_plain or not claim.is_derived or claim.rank > rank)
         and not _says_the_same(table, column, claim.column, in_any_unit=role == "weight")
     ]
     if any(claim.is_plain and claim.rank > rank for claim in rivals):
         raise table.undecided(sorted([column, *(claim.column for claim in rivals)]), f"{role} column", f"--{role}")
-    if rivals:
-        others = [shown(table.header[claim.column]) for claim in rivals[:5]] + ["others"] * (len(rivals) > 5)
-        say = table.source.warn if any(claim.rank >= rank for claim in rivals) else table.source.note
-        chosen = shown(table.header[column])
-        say(f"the {role}s are taken from {chosen}, and not from {prose_list(others, 'or')}; choose with --{role}")
+    known = {column, *taken, *(claim.column for claim in found)}
+    unknown = _other_amounts(table, known) if rank < _top_rank(role) else []
+    serious = [claim.column for claim in rivals if claim.rank > rank or (claim.rank == rank and claim.is_plain)]
+    serious += [at for at in unknown if _has_hint(table, role, at)]
+    if passed_over := list(dict.fromkeys([*serious, *(claim.column for claim in rivals), *unknown])):
+        others = [shown(table.header[at]) for at in passed_over[:_MOST_NAMED]]
+        listed = prose_list([*others, *["others"] * (len(passed_over) > _MOST_NAMED)], "or")
+        say: Callable[[str], None] = table.source.warn if serious else table.source.note
+        say(f"the {role}s are taken from {shown(table.header[column])}, and not from {listed}; choose with --{role}")
 
 
-def _claim(table: Table, role: str, column: int) -> Claim | None:
-    ranks, words = _RANKS[role], heading_words(table.header[column])
+def _top_rank(role: str) -> int:
+    return len(_RANKED_WORDS[role]) - 1
+
+
+def _claim(heading: str, role: str, column: int) -> Claim | None:
+    ranks, words = _RANKS[role], heading_words(heading)
     if not (own := [ranks[word] for word in words if word in ranks]):
         return None
     rest = {word for word in words if word not in ranks and not _NEUTRAL.fullmatch(word)}
-    is_plain = rest <= _PERCENT if role == "weight" else not rest  # A vote is the same in percent.
-    return Claim(column, max(own), is_plain, not _DERIVED.isdisjoint(words))
+    if role == "weight":
+        return Claim(column, max(own), rest <= _PERCENT, not _DERIVED.isdisjoint(words))  # A vote is the same in %.
+    is_gain = role == "cost" and words[-1] in rest and words[-1] in _RANKS["value"]  # As in "Cost savings".
+    return Claim(column, max(own), not rest, is_gain or not _DERIVED.isdisjoint(words))
+
+
+def _other_amounts(table: Table, known: Collection[int]) -> list[int]:
+    """The columns of numbers besides those known, but for ids, dates, ratios and the like."""
+    columns = []
+    for column, heading in enumerate(table.header):
+        words = heading_words(heading)
+        is_amount = words and words[-1] not in ("no", "nr", "number") and _DERIVED.isdisjoint(words)
+        if column not in known and is_amount and _holds_numbers(table, column):
+            columns.append(column)
+    return columns
+
+
+def _has_hint(table: Table, role: str, column: int) -> bool:
+    """A currency may stand in the cells as well as in the heading."""
+    text = f"{table.header[column].replace('_', ' ')} {cell_text(table.rows[0][column])}"
+    return role in _HINTS and bool(_HINTS[role].search(text))
 
 
 def _holds_numbers(table: Table, column: int) -> bool:
@@ -106,20 +158,36 @@ def _holds_numbers(table: Table, column: int) -> bool:
 
 
 def _says_the_same(table: Table, first: int, second: int, in_any_unit: bool) -> bool:
-    """Whether two columns have the same cells, or with `in_any_unit` the same parts of their totals."""
-    if table.texts(first) == table.texts(second):
+    """Whether two columns have the same cells, or with `in_any_unit` are in proportion under either decimal mark.
+
+    Seats are often nearly in proportion to votes, and still make another game. So only percentages may be rounded.
+    """
+    pairs = set(zip(table.texts(first), table.texts(second), strict=True))
+    if all(one == other for one, other in pairs):
         return True
-    if not in_any_unit:
-        return False
-    one, other = (_parts([row[column] for row in table.rows[:_SAMPLE_ROWS]]) for column in (first, second))
-    return all(abs(a - b) <= min(_ROUNDING, max(a, b) / 10 + _ROUNDING / 10) for a, b in zip(one, other, strict=True))
+    for mark in ".," if in_any_unit else "":
+        amounts = [(_amount(one, mark), _amount(other, mark)) for one, other in pairs]
+        top, other_top = max(amounts)
+        if top <= 0 or other_top <= 0:
+            continue
+        ones, others = zip(*amounts, strict=True)
+        slack = _rounding(table, first, ones) / top + _rounding(table, second, others) / other_top + _NOISE
+        if all(abs(one / top - other / other_top) <= slack for one, other in amounts):
+            return True
+    return False
 
 
-def _parts(cells: Sequence[Cell]) -> list[float]:
-    """Each cell's part of the total. An unclear mark is read as a separator of thousands, and a word as 0."""
-    amounts = [0.0] * len(cells)
-    for row, cell in enumerate(cells):
-        with suppress(InputError):
-            amounts[row] = max(map(float, parse_numeral(cell_text(cell)).readings.values()))
-    total = sum(amounts) or 1
-    return [amount / total for amount in amounts]
+def _rounding(table: Table, column: int, amounts: Iterable[Decimal]) -> Decimal:
+    """One unit of the last digit in a column of percentages, and 0 in any other."""
+    if _PERCENT.isdisjoint(heading_words(table.header[column])) and "%" not in cell_text(table.rows[0][column]):
+        return Decimal(0)
+    return Decimal(10) ** min(0, *(int(amount.normalize().as_tuple().exponent) for amount in amounts))
+
+
+def _amount(text: str, mark: str) -> Decimal:
+    """A cell's number, under this decimal mark if it can have that. A word counts as 0."""
+    try:
+        readings = parse_numeral(text).readings
+    except InputError:
+        return Decimal(0)
+    return Decimal(str(readings.get(mark, next(iter(readings.values())))))

@@ -12,7 +12,7 @@ from functools import cached_property
 from ..engine.runtime.memory import format_size
 from ..errors import InputError, KnapshapWarning
 from .encodings import certain_encoding, likely_code_page, patched_utf8
-from .findings import Findings
+from .findings import Caution, Findings
 from .formats import Format, binary_format, text_format
 from .markdown import without_markdown
 from .numerals import lone_number
@@ -97,6 +97,7 @@ class Source:
         return InputError(f"{', '.join(place)}: {cause}")
 
     def warn(self, cause: str, row: int | None = None) -> None:
+        self.findings.warnings.append(Caution(cause, row))
         warnings.warn(str(self.error(cause, row)), KnapshapWarning, stacklevel=2)
 
     def note(self, message: str) -> None:

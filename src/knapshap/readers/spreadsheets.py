@@ -13,6 +13,7 @@ from .delimited import find_delimiter, split_rows
 from .filters import filter_headings, filtered
 from .layout import Row, split_tables, without_units
 from .numerals import is_numeral
+from .rivals import names_roles
 from .source import Source
 from .table import Cell, Table, cell_text
 from .workbooks.sheets import Sheet, is_workbook, read_sheets
@@ -28,6 +29,7 @@ def read_table(
     needed: Sequence[Collection[str]],
     others: Collection[str] = (),
     *,
+    roles: Collection[str] = (),
     may_be_empty: bool = False,
     under_header: Callable[[Table], Table] = without_units,
 ) -> Table:
@@ -35,12 +37,13 @@ def read_table(
 
     Those and the `others` tell the header from a title above it, and the right table from the rest. `under_header`
     drops the rows that still belong to the header, with `Table.leaving_out`, before --where looks at any row.
+    The columns of the `roles`, such as "cost", may also go by other words, and so may those of a rival sheet.
     """
     source.findings.left_out.clear()  # A reader may try a file twice.
     needs = [set(map(heading_key, headings)) for headings in needed]
     keys = set(map(heading_key, [*others, *filter_headings(source)])).union(*needs) - {""}
     if is_workbook(source):
-        source, sheet = _best_sheet(source, keys)
+        source, sheet = _best_sheet(source, keys, roles)
         table = table_of(source, _best_rows(source, sheet.rows, needs, keys), keys)
         sheet.warn_of_unseen_rows(table)
     elif source.format:
@@ -88,7 +91,7 @@ def _best_rows(source: Source, rows: Iterable[Row], needs: list[set[str]], keys:
     return first
 
 
-def _best_sheet(source: Source, keys: Collection[str]) -> tuple[Source, Sheet]:
+def _best_sheet(source: Source, keys: Collection[str], roles: Collection[str]) -> tuple[Source, Sheet]:
     """The only sheet, or the only one whose header has several of the headings expected, and a source to name it."""
     sheets = read_sheets(source)
     tops = {name: sheet.rows[:_HEADER_WITHIN] for name, sheet in sheets.items()}
@@ -97,6 +100,13 @@ def _best_sheet(source: Source, keys: Collection[str]) -> tuple[Source, Sheet]:
     if len(names) != 1:
         listed = ", ".join(map(shown, names))
         raise source.error(f"choose a sheet with --sheet: {listed}" if names else "the workbook is empty")
+    for name, top in tops.items() if roles else ():
+        headers = (list(filter(None, map(cell_text, cells[:1000]))) for _, cells in top[:-1])
+        if name != names[0] and any(names_roles(header, roles) for header in headers):
+            source.warn(
+                f"the sheet {shown(names[0])} is read, but {shown(name)} has such columns too; choose with --sheet"
+            )
+            break
     source.findings.sheet = names[0]
     return replace(source, name=f"{source.name}, sheet {shown(names[0])}"), sheets[names[0]]
 

@@ -67,6 +67,10 @@ class Table:
             if column is not None:
                 self.source.findings.use(role, column)
 
+    def unused(self) -> list[int]:
+        """The columns with a heading for which no use is recorded yet."""
+        return [at for at, column in enumerate(self.source.findings.columns) if column.heading and not column.roles]
+
     def matching(self, usual: Collection[str]) -> list[int]:
         return [column for column, heading in enumerate(self.header) if heading_key(heading) in usual]
 

@@ -53,7 +53,7 @@ class RuleFlags(NamedTuple):
             for make, option, headings in pairwise:
                 for column in _named(table, option, headings):
                     table.use(option, column)
-                    cells = zip(names, references.read(column), strict=True)
+                    cells = zip(names, references.read(column, may_be_absent=make is Conflict), strict=True)
                     rules += _noting_none([make(name, *others) for name, others in cells if others], table, column)
         return rules
 
@@ -69,7 +69,7 @@ def _limits(table: Table, option: str, texts: Sequence[str] | None) -> list[Limi
 def _caps(table: Table, texts: Sequence[str] | None) -> Iterator[Rule]:
     for (column, _), amounts in _by_column(table, "--cap", _limits(table, "--cap", texts)).items():
         counts = {label: whole_number(amount, "--cap") for label, amount in amounts.items()}
-        yield Cap(counts, by=_limited_labels(table, column), column=table.header[column])
+        yield Cap(counts, by=_limited_labels(table, column, for_caps=True), column=table.header[column])
 
 
 def _sub_budgets(agents: Agents, texts: Sequence[str] | None) -> Iterator[Rule]:
@@ -110,8 +110,8 @@ def _by_column(
     return found
 
 
-def _limited_labels(table: Table, column: int) -> list[list[str]]:
-    labels = read_labels(table, column)
+def _limited_labels(table: Table, column: int, *, for_caps: bool = False) -> list[list[str]]:
+    labels = read_labels(table, column, for_caps=for_caps)
     if not any(labels):
         table.source.warn(f"the column {shown(table.header[column])} is empty, so its limit applies to no row")
     return labels

@@ -8,8 +8,12 @@ from ...inputs.names import unknown_name
 from ...inputs.numbers import shown
 from ..columns import Agents
 from ..labels import PLACEHOLDERS, labels_in, loose_key
+from ..numerals import is_numeral
 
-_ID_WORDS = {"id", "uid", "no", "nr", "num", "number", "code", "key", "ref", "reference", "wbs", "identifier"}
+_ID_WORDS = {
+    *("id", "uid", "no", "nr", "num", "number", "code", "key", "ref", "reference", "wbs", "identifier"),
+    *("task", "activity", "item", "step"),
+}
 
 
 class References:
@@ -20,17 +24,19 @@ class References:
 
     def __init__(self, agents: Agents, names: Sequence[Hashable]) -> None:
         self._agents, self._table, self._names = agents, agents.table, names
+        self._absent = set(map(loose_key, agents.table.source.reading.filtered_out))
         self._exact: dict[str, dict[int, None]] = {}
         self._loose: dict[str, dict[int, None]] = {}
         for texts in (agents.names, map(str, names), agents.ids or ()):
             self._learn(texts)
 
-    def read(self, column: int) -> list[list[Hashable]]:
-        """For each row, the agents that its cell names."""
+    def read(self, column: int, *, may_be_absent: bool = False) -> list[list[Hashable]]:
+        """For each row, the agents that its cell names. With `may_be_absent`, it may name rows that --where drops."""
         cells = self._table.names(column, "a name", may_be_empty=True)
         if unknown := {text for cell in set(cells) for text in self._texts(cell) if not self._matches(text)}:
             self._learn_ids(column, unknown)
-        return [[self._names[row] for row in self._rows(cell, own, column)] for own, cell in enumerate(cells)]
+        rows = (self._rows(cell, own, column, may_be_absent) for own, cell in enumerate(cells))
+        return [[self._names[row] for row in named] for named in rows]
 
     def _learn(self, texts: Iterable[str]) -> None:
         for row, text in enumerate(texts):
@@ -39,12 +45,16 @@ class References:
                 self._loose.setdefault(loose_key(text), {})[row] = None
 
     def _learn_ids(self, column: int, unknown: set[str]) -> None:
-        """Let rows go by their ids too, if a column of ids has the most of the texts that name nobody."""
+        """Let rows go by their ids too, if a column of ids has the most of the texts that name nobody.
+
+        Numbers are ids only under a heading that says so, since ranks and years are numbers too.
+        """
         table, ids = self._table, dict[int, list[str]]()
         wanted = {loose_key(part) for text in unknown for part in (text, *text.split(","))}
         for at, heading in enumerate(table.header):
             words = heading_words(heading)
             is_id = not words or not _ID_WORDS.isdisjoint(words[-1:]) or words[0] == "id"
+            is_id = is_id or all(text and not is_numeral(text) for text in table.texts(at))
             if is_id and at != column and at not in self._agents.columns.values():
                 keys = list(map(loose_key, table.texts(at)))
                 if len(set(keys) - {""}) == len(keys) - keys.count("") and wanted.intersection(keys):
@@ -63,19 +73,24 @@ class References:
         for text in [cell] if cell in self._exact else labels_in(cell):
             if self._matches(text):
                 texts.append(text)
-            elif "," in text and any(map(self._matches, parts := labels_in(text.replace(",", ";")))):
+            elif "," in text and any(map(self._is_known, parts := labels_in(text.replace(",", ";")))):
                 texts += parts
             elif text.casefold() not in PLACEHOLDERS:
                 texts.append(text)
         return texts
 
-    def _rows(self, cell: str, own: int, column: int) -> list[int]:
+    def _rows(self, cell: str, own: int, column: int, may_be_absent: bool) -> list[int]:
         texts = self._texts(cell)
         if cell.count(",") > sum(text.count(",") for text in texts):
             self._table.source.note(f"commas in {shown(self._table.header[column])} are read as separating names")
+        if may_be_absent:
+            texts = [text for text in texts if self._matches(text) or not self._is_known(text)]
         if unclear := next((text for text in texts if len(self._matches(text)) != 1), None):
             raise self._error(unclear, own, column)
         return list(dict.fromkeys(self._matches(text)[0] for text in texts))
+
+    def _is_known(self, text: str) -> bool:
+        return bool(self._matches(text)) or loose_key(text) in self._absent
 
     def _matches(self, text: str) -> list[int]:
         return list(self._exact.get(text) or self._loose.get(loose_key(text), {}))
@@ -85,7 +100,7 @@ class References:
         if rows := sorted(self._matches(text)):
             first, second = (table.lines[row] for row in rows[:2])
             cause = f"{shown(text)} could be row {first} or row {second}; give those rows different names"
-        elif text in table.source.reading.filtered_out:
+        elif self._is_known(text):
             cause = f"{shown(text)} is not among the rows that --where keeps"
         elif (other := self._other_names(column, text)) is not None:
             cause = f"no agent is named {shown(text)}; if rows go by {shown(other)}, give that column as --name"
