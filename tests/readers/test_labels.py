@@ -2,6 +2,8 @@
 
 import pytest
 
+import knapshap as ks
+
 
 def warnings_of(done):
     assert done.status == 0, done.err
@@ -109,6 +111,14 @@ def test_members_with_no_party_vote_with_everyone_only_after_a_warning(knapshap)
 def test_unowned_is_refused_where_it_means_nothing(knapshap, options):
     status, _, err = knapshap(f"voting h.csv {options}", h_csv=HOUSE)
     assert (status, err.count("\n")) == (2, 1)
+
+
+def test_unowned_in_python():
+    vote = ks.WeightedVotingGame(weights=[3, 2, 1, 1], names=["a", "b", "c", "d"])
+    apart = ks.shapley(vote.owned_by(["x", "x", None, " "], unowned="separate"))
+    assert (apart.names, apart.values.tolist()) == (("x", "c", "d"), [1, 0, 0])
+    with pytest.raises(ks.InputError, match="'open' or 'separate'"):
+        vote.owned_by(["x", "x", None, None], unowned="apart")
 
 
 @pytest.mark.parametrize("step", ["Ads × 2", "Ads×12", "Ads*2", "Ads x 2", "Ads (X2)", "Ads (2x)", "2 × Ads", "2x Ads"])

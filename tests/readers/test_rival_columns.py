@@ -104,6 +104,20 @@ def test_a_column_in_proportion_is_no_rival_but_a_close_one_is(knapshap, heading
         assert "choose with --weight" in done.err
 
 
+@pytest.mark.parametrize("cells", [("9", "-", "-"), ("9 (+2)", "4 (-1)", "1[a]"), ("9 / 14", "4 / 14", "1 / 14")])
+def test_a_rival_with_dashes_or_remarks(knapshap, cells):
+    content = "Party,Votes,Seats won\nHeath,41,{}\nMoor,39,{}\nFen,20,{}\n".format(*cells)
+    assert "choose with --weight" in knapshap("voting t.csv", t_csv=content).err
+
+
+@pytest.mark.parametrize("heading", ["Seat", "Seat no.", "Delegate number"])
+def test_numbered_seats_are_no_weights(knapshap, heading):
+    content = f"{heading},Member,Party\n1,Jo,Heath\n2,Al,Heath\n3,Mo,Moor\n"
+    done = knapshap("voting t.csv --owner party --format json", t_csv=content)
+    assert done.shares == {"Heath": 1, "Moor": 0}
+    assert "warning" not in done.err
+
+
 def test_a_rival_that_differs_only_far_down(knapshap):
     rows = "".join(f"h{row},5,5\n" for row in range(400))
     assert knapshap("voting t.csv", t_csv=f"Name,Shares,Voting rights\n{rows}Founder,5,5000\n").status == 2

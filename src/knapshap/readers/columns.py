@@ -89,7 +89,7 @@ def name_column(
 
     def repeats(column: int) -> bool:
         texts = [cell_text(row[column]) for row in table.rows[:200]]
-        if is_body_heading(table.header[column]) and table.matching(HOLDERS):
+        if distinct and is_body_heading(table.header[column]) and table.matching(HOLDERS):
             return column in table.filters or len(set(texts) - {""}) < len(texts)
         return distinct and heading_key(table.header[column]) != "name" and 3 * len(set(texts)) <= 2 * len(texts)
 

@@ -9,6 +9,7 @@ from ..errors import InputError
 from ..inputs.headings import heading_words
 from ..inputs.numbers import shown
 from ..support.text import prose_list
+from .labels import PLACEHOLDERS
 from .numerals import CURRENCY_WORDS, is_numeral, parse_numeral
 from .table import Table, cell_text
 
@@ -49,6 +50,8 @@ _DERIVED = {
     *("centre", "center", "category", "type", "band", "tier", *_PERCENT),
 }
 """A heading with one of these words is about an amount, and is not that amount."""
+_NUMBERING = re.compile(r"(?:.*[^s] )?(?:no|nr|num|number)|seat|mp|mep|delegate|elector|councill?or")
+"""A column such as "Seat" or "Account no" numbers the rows, and counts nothing."""
 _HINTS = {
     "cost": re.compile(rf"[$€£¥]|\b(?:amount|money|cash|funds?|{CURRENCY_WORDS})\b|kosten", re.IGNORECASE),
     "weight": re.compile(
@@ -57,6 +60,7 @@ _HINTS = {
 }
 """These are too vague to choose a column by, but they cast doubt on one that has only a weak word."""
 
+_REMARK = re.compile(r"(?<=[0-9]) ?(?:[(\[*†].*|/ ?[0-9]+|[kKmM]|mn|bn|seats?|votes?)$")
 _SAMPLE_ROWS = 200
 """So many rows show whether a column holds numbers."""
 _NOISE = Decimal("1e-12")
@@ -129,6 +133,8 @@ def _claim(heading: str, role: str, column: int) -> Claim | None:
     if not (own := [ranks[word] for word in words if word in ranks]):
         return None
     rest = {word for word in words if word not in ranks and not _NEUTRAL.fullmatch(word)}
+    if _NUMBERING.fullmatch(" ".join(words)):
+        return Claim(column, max(own), is_plain=False, is_derived=True)
     if role == "weight":
         return Claim(column, max(own), rest <= _PERCENT, not _DERIVED.isdisjoint(words))  # A vote is the same in %.
     is_gain = role == "cost" and words[-1] in rest and words[-1] in _RANKS["value"]  # As in "Cost savings".
@@ -140,7 +146,7 @@ def _other_amounts(table: Table, known: Collection[int]) -> list[int]:
     columns = []
     for column, heading in enumerate(table.header):
         words = heading_words(heading)
-        is_amount = words and words[-1] not in ("no", "nr", "number") and _DERIVED.isdisjoint(words)
+        is_amount = words and not _NUMBERING.fullmatch(" ".join(words)) and _DERIVED.isdisjoint(words)
         if column not in known and is_amount and _holds_numbers(table, column):
             columns.append(column)
     return columns
@@ -153,7 +159,9 @@ def _has_hint(table: Table, role: str, column: int) -> bool:
 
 
 def _holds_numbers(table: Table, column: int) -> bool:
-    filled = [text for row in table.rows[:_SAMPLE_ROWS] if (text := cell_text(row[column]))]
+    """Published tables have dashes for 0, and remarks as in ``55 (+3)``."""
+    texts = (_REMARK.sub("", cell_text(row[column])[:200]) for row in table.rows[:_SAMPLE_ROWS])
+    filled = [text for text in texts if text and text.casefold() not in PLACEHOLDERS]
     return 2 * sum(map(is_numeral, filled)) > len(filled)
 
 

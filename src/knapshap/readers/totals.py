@@ -34,10 +34,11 @@ def without_footer(table: Table, names_at: int | None, columns: Sequence[int]) -
     first = len(table.rows)
     while first > 1 and not any(cell_text(table.rows[first - 1][column]) for column in columns):
         first -= 1
+    left_out = {line for each in table.source.findings.left_out for line in each.rows}
     for row in range(first, len(table.rows)):
         nameless = names_at is not None and not any(cell_text(cells[names_at]) for cells in table.rows[row : row + 50])
         above = table.lines[row] - 1
-        is_apart = above > table.lines[row - 1] and all(above not in out.rows for out in table.source.findings.left_out)
+        is_apart = above > table.lines[row - 1] and above not in left_out
         if nameless or is_apart:
             table.source.note(f"from row {table.lines[row]} on there are no numbers; that is left out as a footnote")
             return table.leaving_out(range(row, len(table.rows)), "a footnote")
