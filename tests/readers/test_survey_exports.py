@@ -241,7 +241,7 @@ TWO_QUESTIONS = "id,Q1_1,Q1_2,Q10_1,Q10_2\na,5,1,4,4\nb,4,4,2,1\n"
         ("a[1]?,a1x\n1,0\n", {"columns": "a[1]?"}, {"a[1]?": 1}, ""),
         ("Buys it,a,b\nyes,1,0\nno,1,1\n", {"where": {"Buys it": "yes"}}, {"a": 1, "b": 0}, ""),
         ("Buys it,a,b\nyes,1,0\nno,1,1\n", {}, {"Buys it": 1, "a": 2, "b": 1}, "unlike the others: 'Buys it'"),
-        ("Like it?,a,b\nyes,1,0\nno,1,1\n", {}, {"a": 2, "b": 1}, "are left out: 'Like it?'"),
+        ("Do you buy?,a,b\nyes,1,0\nno,1,1\n", {}, {"a": 2, "b": 1}, "are left out: 'Do you buy?'"),
         ("Mint,Fig\nMint,\nmint.,Fig\n,\n", {}, {"Mint": 2, "Fig": 1}, ""),
         ("Q1_1,Q1_2\nMint,\n0,Fig\nMint,Fig\n", {}, {"Q1_1": 2, "Q1_2": 2}, ""),
         ("id,Q1_1,Q1_2\n,Mint,Fig\n1,1,0\n2,1,1\n", {}, {"Mint": 2, "Fig": 1}, ""),
@@ -252,6 +252,8 @@ TWO_QUESTIONS = "id,Q1_1,Q1_2,Q10_1,Q10_2\na,5,1,4,4\nb,4,4,2,1\n"
         ("Liked\nMint;Fig\nFig\nMint;Fig\n", {"choices": "Liked"}, {"Mint": 2, "Fig": 3}, ""),
         ("S1,S2,S3,Q1_1,Q1_2\n1,1,2,1,2\n1,2,1,2,2\n", {"yes": 1}, {"Q1_1": 1, "Q1_2": 0}, "'S1', 'S2', 'S3'"),
         ("Mint,Fig\nMint,Fig\n0,0\n", {}, {"Mint": 1, "Fig": 1}, ""),
+        ("f,a,b\n1.00,1,0\n#NULL!,1,1\n.00,1,1\n", {"where": {"f": 1}}, {"a": 1, "b": 0}, ""),
+        ("S10_64GB,S10_1TB,v1.0,v1.1\n1,,0,1\n", {}, {"S10_64GB": 1, "S10_1TB": 0, "v1.0": 0, "v1.1": 1}, ""),
         ("Mint?,Lime?\nyes,no\nyes,yes\n", {}, {"Mint?": 2, "Lime?": 1}, ""),
         ("Q1_1,Q1_2,Q2_1,Q2_2\n1,0,0,1\n", {}, {"Q1_1": 1, "Q1_2": 0, "Q2_1": 0, "Q2_2": 1}, "several questions"),
         ("a,b,c,d\n1,0,Good,Poor\n1,1,Poor,Poor\n", {}, {"a": 2, "b": 1}, "not read: for 'c', 'd', give --yes"),
@@ -279,7 +281,7 @@ def test_previews_and_unfinished_responses_count_with_a_warning(load):
     assert_is_survey(game, NAMES, LIKES)
     assert "give --where 'Status=IP Address'" in said
     assert "give --where Finished=True" in said
-    game, said = load(rows, columns="Q2_*", where={"Status": "IP Address", "Finished": True})
+    game, said = load(rows, columns="Q2_*", where={"Status": "IP Address", "Finished": True, SCREENER: "Yes"})
     assert_is_survey(game, NAMES, LIKES[2:])
     assert not said
 

@@ -26,7 +26,7 @@ def label_key(text: str) -> str:
 
 def loose_key(text: str) -> str:
     """As `label_key`, but ``7.0`` is ``7``, and numbers stay apart: ``1, 2`` is not ``12``."""
-    return label_key(re.sub(r"(?<=\d)[.,]?\s+(?=\d)", "/", re.sub(r"^([0-9]+)\.0$", r"\1", text)))
+    return label_key(re.sub(r"(?<=\d)[.,]?\s+(?=\d)", "/", re.sub(r"^([0-9]+)\.00?$", r"\1", text)))
 
 
 def listed_labels(labels: Sequence[str]) -> str:

@@ -41,6 +41,7 @@ def read_table(
 
     Those and the `others` tell the header from a title above it, and the right table from the rest. `under_header`
     drops the rows that still belong to the header, with `Table.leaving_out`, before --where looks at any row.
+    `find_header` may correct which row is taken for the header.
     The columns of the `roles`, such as "cost", may also go by other words, and so may those of a rival sheet.
     """
     source.findings.left_out.clear()  # A reader may try a file twice.

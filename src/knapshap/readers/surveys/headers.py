@@ -192,10 +192,10 @@ def _plain(header: Sequence[str]) -> list[Heading]:
 
 
 def _code_stem(code: str, codes: set[str]) -> str:
-    """The ``Q1_`` of ``Q1_2``. A stem in words counts only if its numbers start at 1, unlike those of ``Pack_6``."""
-    if match := _CODED.fullmatch(code):
+    """The ``Q1_`` of ``Q1_2``. Another stem counts only if its numbers start at 1, unlike those of ``Pack_6``."""
+    if code.startswith(("Q", "q")) and (match := _CODED.fullmatch(code)):
         return match[1] + match[2]
-    match = _NUMBERED.fullmatch(code)
+    match = re.fullmatch(r"(.+)(_|(?<=\d)r|(?<=\D)\.)\d+", code)
     return (
         match[1] + match[2] if match and not codes.isdisjoint(f"{match[1]}{match[2]}{n}" for n in ("1", "01")) else ""
     )

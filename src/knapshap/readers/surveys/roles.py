@@ -124,15 +124,21 @@ def found_agents(survey: Survey, roles: dict[Column, Role], coding: Coding) -> l
     return agents
 
 
+def _is_strict(survey: Survey, coding: Coding) -> bool:
+    """Whether the agents must be of one question. In a plain table of yes and no, any column may be a product."""
+    return bool(survey.header.tool) or not isinstance(coding, Usual)
+
+
 def _without_unasked(survey: Survey, fitting: list[Column], coding: Coding) -> list[Column]:
     """An empty column is an agent that nobody wants, unless it stands apart from the questions that have answers."""
     questions = by_question(fitting)
     answered = {question for question, own in questions.items() if any(column.counts for column in own)}
+    is_strict = _is_strict(survey, coding)
 
     def is_agent(column: Column) -> bool:
-        if column.heading.question in questions:
+        if is_strict and column.heading.question in questions:
             return column.heading.question in answered
-        is_elsewhere = survey.header.tool or (answered and not isinstance(coding, Usual))
+        is_elsewhere = survey.header.tool or (answered and is_strict)
         # --where may have left out the only rows that show the column to hold something else.
         return not is_elsewhere and all(yes_or_no(text) is not None for text in set(survey.whole.texts(column.at)))
 
@@ -143,8 +149,9 @@ def _without_unasked(survey: Survey, fitting: list[Column], coding: Coding) -> l
 def _of_one_question(survey: Survey, fitting: list[Column], coding: Coding) -> list[Column]:
     """The columns that are no screening questions. Only the user can choose among several questions with options."""
     questions = by_question(fitting)
-    is_strict = bool(survey.header.tool) or not isinstance(coding, Usual)
-    options = [column.heading.option for own in questions.values() for column in own if column.heading.option]
+    is_strict = _is_strict(survey, coding)
+    grouped = [column.heading for own in questions.values() for column in own]
+    options = [heading.option for heading in grouped if heading.option and not heading.stem.isalnum()]
     if len(questions) > 1 and (is_strict or len(set(options)) < len(options)):
         choices = [as_option("--columns", f"{question}*") for question in questions]
         cause = f"{len(questions)} questions have such answers; choose with {' or '.join(choices[:_MOST_QUESTIONS])}"
@@ -152,8 +159,9 @@ def _of_one_question(survey: Survey, fitting: list[Column], coding: Coding) -> l
     alone = [column for column in fitting if column.heading.question not in questions]
     if questions and is_strict and (survey.header.tool or 2 * len(alone) <= len(fitting)):
         return [column for column in fitting if column not in alone]
-    asking = [column for column in alone if "?" in column.heading.name]
-    asking += [column for column in alone if questions and _QUESTION_CODE.fullmatch(column.heading.name)]
+    asking = [column for column in alone if "?" in column.heading.name and len(column.heading.name.split()) > 2]
+    are_numbered = any(heading.text[-1].isdigit() for heading in grouped)
+    asking += [column for column in alone if are_numbered and _QUESTION_CODE.fullmatch(column.heading.name)]
     is_exception = bool(questions) or len(fitting) - len(asking) >= max(len(asking), 2)
     return [column for column in fitting if column not in asking] if is_exception else fitting
 
@@ -198,11 +206,17 @@ def warn_of_mixture(survey: Survey, reach: dict[Column, int], coding: Coding) ->
         if questions:
             return column.heading.question not in questions
         is_about_them = _ABOUT_THE_RESPONDENT.fullmatch(heading_key(column.heading.text))
-        return bool(is_about_them) or reach[column] == rows >= _MANY_RESPONDENTS or column in unlike
+        return (
+            bool(is_about_them)
+            or "?" in column.heading.name
+            or reach[column] == rows >= _MANY_RESPONDENTS
+            or column in unlike
+        )
 
-    odd = [column for column in agents if reach[column] and is_odd(column)]
+    suspects = list(filter(is_odd, agents))
+    odd = [column for column in suspects if reach[column]]
     is_questionnaire = any(own[0].heading.option or _QUESTION_CODE.match(stem) for stem, own in questions.items())
-    if odd and (2 * len(odd) <= len(agents) or is_questionnaire):
+    if odd and (2 * len(suspects) <= len(agents) or is_questionnaire):
         survey.doubts.append(f"these count as agents, but are unlike the others: {_headings(odd)}; {_CHOOSE}")
 
 

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from shlex import quote
 
@@ -11,7 +11,7 @@ from ...inputs.headings import heading_key
 from ...inputs.numbers import shown
 from ..source import Source
 from ..spreadsheets import read_table, with_rows
-from ..table import Table, cell_text
+from ..table import Cell, Table, cell_text
 from ..totals import is_total_label, without_footer
 from ..yes_no import yes_or_no
 from .headers import EXPORT_HEADINGS, USUAL_HEADINGS, Header, Heading, header_position, read_header
@@ -21,12 +21,12 @@ _SUMMARY = re.compile(r"base|count|reach|percent|percentage|total \w+|\w+ total"
 
 _SPSS_MISSING = "#NULL!"
 """SPSS writes this in a workbook where its CSV has a blank."""
-_QUALTRICS_UNANSWERED = "-99"
+_QUALTRICS_UNANSWERED: tuple[Cell, ...] = ("-99", -99.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """The cells under one heading. A tool's own mark for a missing answer has become a blank."""
+    """The cells under one heading."""
 
     at: int
     heading: Heading
@@ -70,6 +70,7 @@ def open_survey(source: Source, item: str | None, asked: Sequence[str], others: 
     def respondents(table: Table) -> Table:
         """A total is that of all rows, and ids count all rows, so both are found before --where leaves some out."""
         table, header = read_header(table)
+        table = _with_blanks(replace(table, source=_with_codes(table.source, header)), header)
         ids = [table.named(item, "--item")] if item else [at for at, own in enumerate(header.headings) if _is_id(own)]
         if with_rows(table) and ids:
             table = without_footer(table, ids[0], [at for at in range(len(table.header)) if at != ids[0]])
@@ -80,11 +81,7 @@ def open_survey(source: Source, item: str | None, asked: Sequence[str], others: 
     usual = [*USUAL_HEADINGS, *EXPORT_HEADINGS, *others]
     table = read_table(source, needed, usual, under_header=respondents, find_header=header_position)
     [(whole, header, ids)] = found
-    blanks = {_SPSS_MISSING, *([_QUALTRICS_UNANSWERED] if header.tool == "Qualtrics" else [])}
-    columns = [
-        Column(at, heading, ["" if text in blanks else text for text in table.texts(at)])
-        for at, heading in enumerate(header.headings)
-    ]
+    columns = [Column(at, heading, table.texts(at)) for at, heading in enumerate(header.headings)]
     return Survey(table, whole, header, columns, ids)
 
 
@@ -101,6 +98,22 @@ def as_option(option: str, text: str) -> str:
     words = " ".join(text.split())
     short = f"{words[:40].rstrip()}*{words[-12:].lstrip()}" if len(words) > 60 else words
     return f"{option} {quote(short) if short.isprintable() else shown(short)}"
+
+
+def _with_blanks(table: Table, header: Header) -> Table:
+    """The table with a blank in place of a tool's own mark for a missing answer."""
+    marks = {_SPSS_MISSING, *(_QUALTRICS_UNANSWERED if header.tool == "Qualtrics" else ())}
+    rows = [row if marks.isdisjoint(row) else ["" if cell in marks else cell for cell in row] for row in table.rows]
+    return replace(table, rows=rows)
+
+
+def _with_codes(source: Source, header: Header) -> Source:
+    """The source with the column's heading in each condition of --where that gives the wording under it."""
+    wordings = Counter(heading.wording for heading in header.headings)
+    codes = {own.wording: own.text for own in header.headings if own.wording and wordings[own.wording] == 1}
+    codes |= {heading.text: heading.text for heading in header.headings}
+    conditions = (text.partition("=") for text in source.where)
+    return replace(source, where=tuple(codes.get(column, column) + sign + value for column, sign, value in conditions))
 
 
 def _is_id(heading: Heading) -> bool:

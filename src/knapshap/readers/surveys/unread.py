@@ -109,7 +109,10 @@ def _choices_listed(column: Column, is_expected: bool) -> int:
     lists = split_lists(cells)
     mentions, known = [piece for pieces in lists.values() for piece in pieces], recurring(lists)
     recur = 3 * sum(piece in known for piece in mentions) >= len(mentions)
-    are_short = 4 * len(mentions) >= 5 * len(cells) and all(len(piece.split()) <= _MOST_WORDS for piece in mentions)
+    vary = len(set(map(len, lists.values()))) > 1
+    are_short = (
+        vary and 4 * len(mentions) >= 5 * len(cells) and all(len(piece.split()) <= _MOST_WORDS for piece in mentions)
+    )
     return len(set(mentions)) if recur or (is_expected and are_short) else 0
 
 
