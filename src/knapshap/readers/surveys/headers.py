@@ -223,8 +223,8 @@ def _worded(codes: Sequence[str], wordings: Sequence[str]) -> list[Heading]:
 
 def _option_start(wordings: list[str]) -> int:
     """Where the options start in the wordings of one question. Both a question and an option may contain a dash."""
-    shared = commonprefix(wordings)  # noqa: RUF071  These are texts, and no paths.
-    for separator in (rf".*{_SELECTED} [-–] ", r".*[?:.)] [-–] ", r".* [-–] ", r".*[?:.)] ?-", r".*-"):
+    shared = commonprefix([wording.replace("–", "-") for wording in wordings])  # noqa: RUF071
+    for separator in (rf".*{_SELECTED} - ", r".*[?:.)] - ", r".* - ", r".*[?:.)] ?-", r".*-"):
         if match := re.match(separator, shared):
             return match.end()
     return 0

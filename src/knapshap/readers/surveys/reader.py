@@ -19,6 +19,7 @@ from .roles import Role, chosen_agents, evident_roles, found_agents, warn_of_mix
 from .survey import Column, Survey, as_option, open_survey
 from .vocabulary import listed
 
+_WORTH_A_NOTE = (None, Role.BACKGROUND, Role.WEIGHT)
 _NOT_REAL = {"survey preview", "survey test", "spam", "imported spam", "preview spam", "offline survey preview"}
 _NOT_REAL |= {"1", "2", "8", "9", "12", "17"}
 """The values of Qualtrics' column Status for previews, tests and spam, in words and as numbers."""
@@ -128,7 +129,7 @@ def _report(survey: Survey, agents: list[str], rest: dict[Column, Role | None], 
     table.source.note("; ".join(parts))
     for doubt in survey.doubts:
         table.source.warn(doubt)
-    if others := [column for column, role in rest.items() if role in (None, Role.BACKGROUND, Role.WEIGHT)]:
+    if others := [column for column, role in rest.items() if role in _WORTH_A_NOTE]:
         headings = listed(column.heading.text or f"column {column.at + 1}" for column in others)
         table.source.note(f"these columns are no agents, and are left out: {headings}")
     if weights_at is None:

@@ -17,6 +17,7 @@ from .vocabulary import is_background_heading, is_helper_heading, is_no_choice, 
 
 _ABOUT_THE_RESPONDENT = re.compile(r"(?:is|has|have|are|do|did|does|buys|uses|owns|eats|drinks|lives|works) .+|s\d")
 _QUESTION_CODE = re.compile(r"(?i)[QS]\d+[a-z]?")
+_TOOLS_OWN_FLAG = re.compile(r"(?i)q[\d_]|filter|primary|finished|status")
 _WRITE_IN = re.compile(r"(?i)other\b.*(?:specify|describe|explain|state).*")
 _AGENT_HEADINGS = {"agent", "product", "products", "brand", "flavor", "flavour", "sku", "concept"}
 _CHOOSE = "to choose the agents yourself, give --columns"
@@ -42,7 +43,7 @@ class Role(Enum):
 
 def evident_roles(survey: Survey, weights_at: int | None) -> dict[Column, Role]:
     """The columns that their heading or an option shows to be no agents."""
-    roles, is_export, questions = {}, survey.header.is_export, by_question(survey.columns)
+    roles, questions = {}, by_question(survey.columns)
     for column in survey.columns:
         heading, at = column.heading, column.at
         # An option of a question may well be "Income" or "Light weight".
@@ -54,7 +55,7 @@ def evident_roles(survey: Survey, weights_at: int | None) -> dict[Column, Role]:
             roles[column] = Role.OPTION
         elif not heading.text and not column.counts:
             roles[column] = Role.EMPTY
-        elif is_helper_heading(heading.text) or any(is_record_heading(text, in_export=is_export) for text in alone):
+        elif _is_recorded(survey, column, alone):
             roles[column] = Role.RECORD
         elif heading.question not in questions and _numbers_the_rows(survey, column):
             roles[column] = Role.ID
@@ -63,6 +64,14 @@ def evident_roles(survey: Survey, weights_at: int | None) -> dict[Column, Role]:
         elif is_nothing or any(map(is_background_heading, alone)):
             roles[column] = Role.BACKGROUND
     return roles
+
+
+def _is_recorded(survey: Survey, column: Column, headings: Sequence[str]) -> bool:
+    """Whether a tool has added the column. In a plain table, yes and no under "Email" are more likely an agent's."""
+    text, header = column.heading.text, survey.header
+    if not header.tool and column.counts and column.is_yes_or_no and not _TOOLS_OWN_FLAG.match(text):
+        return False
+    return is_helper_heading(text) or any(is_record_heading(own, in_export=header.is_export) for own in headings)
 
 
 def _numbers_the_rows(survey: Survey, column: Column) -> bool:
@@ -84,6 +93,8 @@ def chosen_agents(survey: Survey, roles: dict[Column, Role], patterns: Sequence[
         questions = [f"{question}*" for question in by_question(column for column in found if column in agents)]
         if len(questions) > 1 and pattern.strip("*") and not pattern.startswith("*"):
             survey.doubts.append(f"--columns {shown(pattern)} matches several questions: {listed(questions)}")
+    for column in [own for own in survey.columns if own in passed - agents and own.at in survey.table.filters]:
+        survey.doubts.append(f"{_headings([column])} is read for --where; if it is an agent too, name it in full")
     if not agents:
         headings = _headings(column for column in survey.columns if column in passed)
         raise survey.table.source.error(f"--columns matches only {headings}; if that is an agent, name it in full")
@@ -113,6 +124,9 @@ def found_agents(survey: Survey, roles: dict[Column, Role], coding: Coding) -> l
     passed = [column for column in fitting if column not in agents]
     if isinstance(coding, AtLeast) and not by_question(agents):
         passed += [column for column in others if column.counts and is_numeric(column) and not column.is_yes_or_no]
+    asked = {column.heading.question for column in agents} - {""}
+    for column in [survey.columns[at] for at in survey.table.filters if survey.columns[at].heading.question in asked]:
+        survey.doubts.append(f"{_headings([column])} is read for --where; if it is an agent too, give --columns")
     if passed:
         survey.doubts.append(f"these seem to be other questions, and are left out: {_headings(passed)}; {_CHOOSE}")
     if doubtful := [each for each in unread if each.is_battery or len(agents) == 1]:
@@ -157,12 +171,16 @@ def _of_one_question(survey: Survey, fitting: list[Column], coding: Coding) -> l
         cause = f"{len(questions)} questions have such answers; choose with {' or '.join(choices[:_MOST_QUESTIONS])}"
         raise survey.table.source.error(cause, survey.table.header_line)
     alone = [column for column in fitting if column.heading.question not in questions]
-    if questions and is_strict and (survey.header.tool or 2 * len(alone) <= len(fitting)):
+    if questions and is_strict and len(alone) > len(grouped):
+        choice = as_option("--columns", f"{grouped[0].question}*")
+        cause = f"the agents may be the options of a question, or these columns: {_headings(alone)}"
+        raise survey.table.source.error(f"{cause}; give {choice}, or --columns for each", survey.table.header_line)
+    if questions and is_strict:
         return [column for column in fitting if column not in alone]
     asking = [column for column in alone if "?" in column.heading.name and len(column.heading.name.split()) > 2]
     are_numbered = any(heading.text[-1].isdigit() for heading in grouped)
     asking += [column for column in alone if are_numbered and _QUESTION_CODE.fullmatch(column.heading.name)]
-    is_exception = bool(questions) or len(fitting) - len(asking) >= max(len(asking), 2)
+    is_exception = len(fitting) - len(asking) >= max(len(asking), 2)
     return [column for column in fitting if column not in asking] if is_exception else fitting
 
 
