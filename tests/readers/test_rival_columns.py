@@ -118,6 +118,12 @@ def test_numbered_seats_are_no_weights(knapshap, heading):
     assert "warning" not in done.err
 
 
+def test_a_column_that_states_the_budget_is_no_cost(knapshap):
+    done = knapshap("knapsack t.csv --budget 5 --format json", t_csv="name,weight,value,budget\na,3,4,5\nb,3,2,\n")
+    assert done.shares == {"a": 3, "b": 1}
+    assert "warning" not in done.err
+
+
 def test_a_rival_that_differs_only_far_down(knapshap):
     rows = "".join(f"h{row},5,5\n" for row in range(400))
     assert knapshap("voting t.csv", t_csv=f"Name,Shares,Voting rights\n{rows}Founder,5,5000\n").status == 2

@@ -50,8 +50,8 @@ _DERIVED = {
     *("centre", "center", "category", "type", "band", "tier", *_PERCENT),
 }
 """A heading with one of these words is about an amount, and is not that amount."""
-_NUMBERING = re.compile(r"(?:.*[^s] )?(?:no|nr|num|number)|seat|mp|mep|delegate|elector|councill?or")
-"""A column such as "Seat" or "Account no" numbers the rows, and counts nothing."""
+_NUMBERING = re.compile(r"(?:.*[^s] )?(?:no|nr|num|number)|seat|mp|mep|delegate|elector|councill?or|voting")
+"""A column such as "Seat", "Account no" or "Voting" numbers or marks the rows, and counts nothing."""
 _HINTS = {
     "cost": re.compile(rf"[$€£¥]|\b(?:amount|money|cash|funds?|{CURRENCY_WORDS})\b|kosten", re.IGNORECASE),
     "weight": re.compile(
@@ -80,7 +80,7 @@ class Claim(NamedTuple):
 def claims(table: Table, role: str, taken: Collection[int]) -> list[Claim]:
     """The columns of numbers that are not taken, and have a word for the role in their heading."""
     found = (_claim(heading, role, column) for column, heading in enumerate(table.header) if column not in taken)
-    return [claim for claim in found if claim and _holds_numbers(table, claim.column)]
+    return [each for each in found if each and _holds_numbers(table, each.column) and not _is_limit(table, each.column)]
 
 
 def names_roles(texts: Sequence[str], roles: Collection[str]) -> bool:
@@ -150,6 +150,11 @@ def _other_amounts(table: Table, known: Collection[int]) -> list[int]:
         if column not in known and is_amount and _holds_numbers(table, column):
             columns.append(column)
     return columns
+
+
+def _is_limit(table: Table, column: int) -> bool:
+    """Whether the column only states the budget, in one row or in all."""
+    return "budget" in heading_words(table.header[column]) and len(set(table.texts(column)) - {""}) == 1
 
 
 def _has_hint(table: Table, role: str, column: int) -> bool:
