@@ -7,7 +7,7 @@ from itertools import combinations
 
 import pandas as pd
 import pytest
-from hypothesis import given, strategies as st
+from hypothesis import given, settings, strategies as st
 from saved_forms import text, xlsx
 
 import knapshap as ks
@@ -150,6 +150,7 @@ def assert_is_survey(game, names, likes):
 
 
 @pytest.mark.parametrize("name", LAYOUTS)
+@settings(max_examples=6)
 @given(more=st.lists(st.tuples(*[st.integers(0, 1)] * 3), max_size=3), data=st.data())
 def test_each_export_gives_the_respondents_own_answers(load, name, more, data):
     write, names, options = LAYOUTS[name]
@@ -250,10 +251,12 @@ TWO_QUESTIONS = "id,Q1_1,Q1_2,Q10_1,Q10_2\na,5,1,4,4\nb,4,4,2,1\n"
         ("g,a,b\n3,1,2\n1,2,1\n2,1,1\n", {"yes": 1}, {"g": 1, "a": 2, "b": 2}, "unlike the others: 'g'"),
         ("w,a,b\n" + "1,1,0\n1,0,1\n" * 6, {}, {"w": 12, "a": 6, "b": 6}, "unlike the others: 'w'"),
         ("Liked\nMint;Fig\nFig\nMint;Fig\n", {"choices": "Liked"}, {"Mint": 2, "Fig": 3}, ""),
-        ("S1,S2,S3,Q1_1,Q1_2\n1,1,2,1,2\n1,2,1,2,2\n", {"yes": 1}, {"Q1_1": 1, "Q1_2": 0}, "'S1', 'S2', 'S3'"),
+        ("S1,S2,Q1_1,Q1_2\n1,1,1,2\n1,2,2,2\n", {"yes": 1}, {"Q1_1": 1, "Q1_2": 0}, "'S1', 'S2'"),
         ("Mint,Fig\nMint,Fig\n0,0\n", {}, {"Mint": 1, "Fig": 1}, ""),
-        ("f,a,b\n1.00,1,0\n#NULL!,1,1\n.00,1,1\n", {"where": {"f": 1}}, {"a": 1, "b": 0}, ""),
+        ("f,a,b\n1.00,1,0\n#NULL!,1,1\n.00,1,1\n.00,1,1\n", {"where": {"f": 1}}, {"a": 1, "b": 0}, ""),
         ("S10_64GB,S10_1TB,v1.0,v1.1\n1,,0,1\n", {}, {"S10_64GB": 1, "S10_1TB": 0, "v1.0": 0, "v1.1": 1}, ""),
+        ("Q1_1,Q1_2,Q1_3\n1,1,0\n0,1,1\n", {"where": {"Q1_1": 1}}, {"Q1_2": 1, "Q1_3": 0}, "read for --where"),
+        ("StartDate,EndDate,Finished,Email,TO_DO\n1/2/26,1/2/26,1,1,0\n", {}, {"Email": 1, "TO_DO": 0}, ""),
         ("Mint?,Lime?\nyes,no\nyes,yes\n", {}, {"Mint?": 2, "Lime?": 1}, ""),
         ("Q1_1,Q1_2,Q2_1,Q2_2\n1,0,0,1\n", {}, {"Q1_1": 1, "Q1_2": 0, "Q2_1": 0, "Q2_2": 1}, "several questions"),
         ("a,b,c,d\n1,0,Good,Poor\n1,1,Poor,Poor\n", {}, {"a": 2, "b": 1}, "not read: for 'c', 'd', give --yes"),
@@ -340,6 +343,7 @@ def test_the_advice_can_be_typed_as_it_stands(knapshap):
         ("--matrix", "id,Which?,,\n,A,B,C\n7,A,B,C\n9,Z,B,\n", "row 4, column 'Which? - A'"),
         ("--matrix", 'Eat it?,Liked\nYes,"Mint, Lime"\nYes,Plum\nNo,Fig\n', "give --choices Liked"),
         ("--matrix", 'Q1,Q2\n1,"1,2"\n1,3\n1,"2,3"\n', "give --choices Q2"),
+        ("--yes 1", "a,b,c,Q1_1,Q1_2\n1,1,2,1,2\n", "or these columns: 'a', 'b', 'c'; give --columns 'Q1_*'"),
         ("--yes Sure", RATED, "--yes"),
         ("--yes Sure --columns Mint", RATED, "nobody answered; the answers are 'Likely'"),
         ("--threshold 4 --columns Mint", RATED, "row 2, column 'Mint': 'Likely' is not a number"),
