@@ -343,7 +343,7 @@ def test_the_advice_can_be_typed_as_it_stands(knapshap):
         ("--matrix", "id,Which?,,\n,A,B,C\n7,A,B,C\n9,Z,B,\n", "row 4, column 'Which? - A'"),
         ("--matrix", 'Eat it?,Liked\nYes,"Mint, Lime"\nYes,Plum\nNo,Fig\n', "give --choices Liked"),
         ("--matrix", 'Q1,Q2\n1,"1,2"\n1,3\n1,"2,3"\n', "give --choices Q2"),
-        ("--yes 1", "a,b,c,Q1_1,Q1_2\n1,1,2,1,2\n", "or these columns: 'a', 'b', 'c'; give --columns 'Q1_*'"),
+        ("--yes 1", "a,b,c,Q1_1,Q1_2\n1,1,1,1,2\n", "or these columns: 'a', 'b', 'c'; give --columns 'Q1_*'"),
         ("--yes Sure", RATED, "--yes"),
         ("--yes Sure --columns Mint", RATED, "nobody answered; the answers are 'Likely'"),
         ("--threshold 4 --columns Mint", RATED, "row 2, column 'Mint': 'Likely' is not a number"),
