@@ -1,6 +1,8 @@
 """Reads a table with a row for each coalition, or for each path of marketing channels."""
 
 from collections import Counter
+from collections.abc import Callable
+from itertools import chain
 
 from ..errors import InputError
 from ..games.game import Game
@@ -10,6 +12,8 @@ from ..inputs.coalitions import SEPARATOR, members_in
 from ..inputs.headings import COALITION_HEADINGS, VALUE_HEADINGS
 from ..inputs.numbers import Numbers, shown
 from .numerals import is_numeral
+from .repeated_steps import repeated_steps
+from .rivals import weigh_rivals
 from .source import Source
 from .spreadsheets import read_table
 from .table import Table, is_fault
@@ -22,13 +26,18 @@ def read_coalitions(source: Source, dividends: bool, name: str | None, value: st
     """A row gives its coalition's value, or with `dividends` adds its value to every coalition that contains it."""
     table = read_table(source, [{name} if name else COALITION_HEADINGS, {value} if value else VALUE_HEADINGS])
     names_at, values_at = _columns(table, name, value)
+    if not value:
+        weigh_rivals(table, "value", values_at, {names_at, *table.filters})
     table = without_footer(table, names_at, [values_at])
     if dividends:
         table, [values] = without_totals(table, names_at, [values_at])
     else:
         table = _without_total(table, names_at)
         [values] = table.numbers(values_at)
-    coalitions = _coalitions(table, names_at)
+    unquoted: dict[str, str] = {}
+    coalitions = _coalitions(table, names_at, lambda name: unquoted.setdefault(name, name))
+    if dividends and (steps := repeated_steps(table.source, chain.from_iterable(coalitions), unquoted)):
+        coalitions = _coalitions(table, names_at, lambda name: steps.get(name, name))
     for row, text in enumerate(table.texts(names_at)):
         if not text and values[row] and (dividends or row):
             cause = "the cell is empty; if the empty coalition is meant, write {}"
@@ -38,7 +47,7 @@ def read_coalitions(source: Source, dividends: bool, name: str | None, value: st
         raise table.source.error("no row names an agent")
     with table.locating_errors():
         exact = Numbers(values, "value", table.texts(names_at)).exact
-    mapping = f"coalition from {shown(table.header[names_at])}, value from {shown(table.header[values_at])}"
+    mapping = table.origins({"coalition": names_at, "value": values_at})
     table.source.note(f"{len(agents):,} agents in {len(coalitions):,} rows; {mapping}")
     if dividends:
         _warn_of_doubtful_names(table, names_at, coalitions, agents)
@@ -76,16 +85,16 @@ def _without_total(table: Table, names_at: int) -> Table:
     if any(last in text for text in others):
         return table
     table.source.note(f"row {table.lines[-1]} ({shown(last)}) is a total, and is left out")
-    return table.without({len(others)})
+    return table.leaving_out({len(others)}, "a total")
 
 
-def _coalitions(table: Table, names_at: int) -> list[_Members]:
+def _coalitions(table: Table, names_at: int, unquoted: Callable[[str], str]) -> list[_Members]:
     coalitions = []
     for row, text in enumerate(table.texts(names_at)):
         if is_fault(text):
             raise table.unusable(row, names_at, "a coalition")
         try:
-            coalitions.append(members_in(text))
+            coalitions.append(members_in(text, unquoted))
         except InputError as error:
             raise table.source.error(str(error), table.lines[row], table.header[names_at]) from None
     return coalitions

@@ -1,7 +1,7 @@
 """The one table reader: from a file in any supported form to a `Table`."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 from statistics import median_high
@@ -10,8 +10,10 @@ from ..inputs.headings import heading_key
 from ..inputs.numbers import shown
 from .columns import HOLDERS, NAMES
 from .delimited import find_delimiter, split_rows
+from .filters import filter_headings, filtered
 from .layout import Row, split_tables, without_units
 from .numerals import is_numeral
+from .rivals import names_roles
 from .source import Source
 from .table import Cell, Table, cell_text
 from .workbooks.sheets import Sheet, is_workbook, read_sheets
@@ -21,19 +23,33 @@ _HEADER_WITHIN = 50
 _THOUSANDS = re.compile(r"(?:^|,)[^\w,]?[1-9][0-9]{0,2},[0-9]{3}(?![0-9])")
 _QUOTE = "put quotation marks around any cell that contains the delimiter"
 
+HeaderFinder = Callable[[list[list[str]], int], int]
+"""From a file's first filled rows, and the position of the one that seems to be the header, to the header's."""
+
 
 def read_table(
-    source: Source, needed: Sequence[Collection[str]], others: Collection[str] = (), *, may_be_empty: bool = False
+    source: Source,
+    needed: Sequence[Collection[str]],
+    others: Collection[str] = (),
+    *,
+    roles: Collection[str] = (),
+    may_be_empty: bool = False,
+    under_header: Callable[[Table], Table] = without_units,
+    find_header: HeaderFinder | None = None,
 ) -> Table:
     """The table that a file holds. `needed` has, for each column that is needed, the headings that it may go by.
 
-    Those and the `others` tell the header from a title above it, and the right table from the rest.
+    Those and the `others` tell the header from a title above it, and the right table from the rest. `under_header`
+    drops the rows that still belong to the header, with `Table.leaving_out`, before --where looks at any row.
+    `find_header` may correct which row is taken for the header.
+    The columns of the `roles`, such as "cost", may also go by other words, and so may those of a rival sheet.
     """
+    source.findings.left_out.clear()  # A reader may try a file twice.
     needs = [set(map(heading_key, headings)) for headings in needed]
-    keys = set(map(heading_key, others)).union(*needs) - {""}
+    keys = set(map(heading_key, [*others, *filter_headings(source)])).union(*needs) - {""}
     if is_workbook(source):
-        source, sheet = _best_sheet(source, keys)
-        table = table_of(source, _best_rows(source, sheet.rows, needs, keys), keys)
+        source, sheet = _best_sheet(source, keys, roles)
+        table = table_of(source, _best_rows(source, sheet.rows, needs, keys), keys, "", find_header)
         sheet.warn_of_unseen_rows(table)
     elif source.format:
         raise source.error(source.format.refusal)
@@ -41,9 +57,10 @@ def read_table(
         raise source.error("--sheet is for workbooks, and this is a text file")
     else:
         delimiter, text = find_delimiter(source, source.text)
-        table = table_of(source, _best_rows(source, split_rows(source, text, delimiter), needs, keys), keys, delimiter)
-    table = without_units(table)
-    return table if may_be_empty else with_rows(table)
+        rows = _best_rows(source, split_rows(source, text, delimiter), needs, keys)
+        table = table_of(source, rows, keys, delimiter, find_header)
+    table = under_header(table)
+    return filtered(table if may_be_empty else with_rows(table))
 
 
 def with_rows(table: Table) -> Table:
@@ -71,6 +88,8 @@ def _best_rows(source: Source, rows: Iterable[Row], needs: list[set[str]], keys:
     if more:
         cause = f"this header follows another table, which starts in row {first[0][0]}; keep one table in the file"
         raise source.error(cause, more[0][0][0])
+    others = (line for table in tables if table is not first for line, _ in table)
+    source.findings.leave_out(others, "another table")
     if first is not tables[0]:
         source.note(f"the table that is read starts in row {first[0][0]}; what stands above it is left out")
     if first is not tables[-1]:
@@ -78,7 +97,7 @@ def _best_rows(source: Source, rows: Iterable[Row], needs: list[set[str]], keys:
     return first
 
 
-def _best_sheet(source: Source, keys: Collection[str]) -> tuple[Source, Sheet]:
+def _best_sheet(source: Source, keys: Collection[str], roles: Collection[str]) -> tuple[Source, Sheet]:
     """The only sheet, or the only one whose header has several of the headings expected, and a source to name it."""
     sheets = read_sheets(source)
     tops = {name: sheet.rows[:_HEADER_WITHIN] for name, sheet in sheets.items()}
@@ -87,10 +106,24 @@ def _best_sheet(source: Source, keys: Collection[str]) -> tuple[Source, Sheet]:
     if len(names) != 1:
         listed = ", ".join(map(shown, names))
         raise source.error(f"choose a sheet with --sheet: {listed}" if names else "the workbook is empty")
+    for name, top in tops.items() if roles else ():
+        headers = (list(filter(None, map(cell_text, cells[:1000]))) for _, cells in top[:-1])
+        if name != names[0] and any(names_roles(header, roles) for header in headers):
+            source.warn(
+                f"the sheet {shown(names[0])} is read, but {shown(name)} has such columns too; choose with --sheet"
+            )
+            break
+    source.findings.sheet = names[0]
     return replace(source, name=f"{source.name}, sheet {shown(names[0])}"), sheets[names[0]]
 
 
-def table_of(source: Source, rows: Iterable[Row], keys: Collection[str], delimiter: str = "") -> Table:
+def table_of(
+    source: Source,
+    rows: Iterable[Row],
+    keys: Collection[str],
+    delimiter: str = "",
+    find_header: HeaderFinder | None = None,
+) -> Table:
     """Find the header among the rows, by the headings in `keys`, and make a table of the rows under it.
 
     A `delimiter` that is a comma or a space makes every point a decimal mark.
@@ -104,11 +137,15 @@ def table_of(source: Source, rows: Iterable[Row], keys: Collection[str], delimit
         fills = [sum(map(bool, map(cell_text, cells))) for _, cells in top]
         scores = [(fill >= median_high(fills), known) for fill, (known, _) in zip(fills, scores, strict=True)]
     at = scores.index(max(scores))
+    if find_header:
+        at = find_header([list(map(cell_text, cells)) for _, cells in top], at)
     earlier = next((row for row in range(at - 1) if scores[row] >= (True, 2)), None)
     if earlier is not None:
         cause = f"this header follows another table, which starts in row {top[earlier][0]}; keep one table in the file"
         raise source.error(cause, top[at][0])
     header_line, header = top[at][0], [cell_text(cell) for cell in top[at][1]]
+    source.findings.start_table(header, header_line)
+    source.findings.leave_out((line for line, _ in top[:at]), "above the header")
     if at:
         source.note(f"the header is in row {header_line}; what stands above it is left out")
     width = len(header)
