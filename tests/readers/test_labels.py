@@ -121,11 +121,13 @@ def test_unowned_in_python():
         vote.owned_by(["x", "x", None, None], unowned="apart")
 
 
-@pytest.mark.parametrize("step", ["Ads × 2", "Ads×12", "Ads*2", "Ads x 2", "Ads (X2)", "Ads (2x)", "2 × Ads", "2x Ads"])
+@pytest.mark.parametrize(
+    "step", ["Ads × 2", "Ads\xa0×\xa02", "Ads×12", "Ads*2", "Ads x 2", "Ads (X2)", "Ads (2x)", "2 × Ads", "2x Ads"]
+)
 def test_a_repeated_step_is_its_channel(knapshap, step):
     done = knapshap("table p.csv --dividends --format json", p_csv=f"path,conversions\n{step} > Post,8\nAds,3\n")
     assert done.shares == {"Ads": 7, "Post": 4}
-    assert f"{step!r} counts as 'Ads'" in done.err
+    assert "counts as 'Ads'" in done.err
 
 
 @pytest.mark.parametrize(

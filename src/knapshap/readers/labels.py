@@ -12,8 +12,8 @@ PLACEHOLDERS = {"-", "--", "\u2013", "\u2014", "none", "n/a"}
 """What people type in a cell to say that it is empty, in lower case."""
 
 _LIST_SIGN = re.compile(r"[,;/|\\\n]")
-_JOINING_SIGN = re.compile(r"(?i)[&+]| (?:and|or|und|et) |(?<!north)(?<!south)[-\u2013]")
-_STAKE = re.compile(r"[(:]? ?[0-9.]+ ?%\)?")
+_JOINING_SIGN = re.compile(r"(?i)[&+]|\s(?:and|or|und|et)\s|(?<!north)(?<!south)[-\u2013]")
+_STAKE = re.compile(r"[(:]?\s?[0-9.]{1,9}\s?%\)?")
 """A joint owner's part, as in ``Alder 60%, Birch 40%``."""
 _MOST_LISTED, _MOST_NAMED = 12, 4
 """An error lists so many of a column's labels, and a warning so many."""

@@ -9,13 +9,13 @@ from .source import Source
 
 _CHANNEL = r"""["']?(?P<channel>.{0,200}?[^\s"'])["']?"""
 _FORMS = (
-    re.compile(_CHANNEL + r"(?: ?[(\[]?(?:(?P<times>[×✕✖])|\*)| [(\[]?[xX]|[(\[][xX]) ?[0-9]+[)\]]?"),
-    re.compile(_CHANNEL + r" ?[(\[][0-9]+ ?(?:(?P<times>[×✕✖])|[xX])[)\]]"),
-    re.compile(r"[0-9]+ ?(?:(?P<times>[×✕✖]) ?|[xX*] )" + _CHANNEL),
+    re.compile(_CHANNEL + r"(?:\s?[(\[]?(?:(?P<times>[×✕✖])|\*)|\s[(\[]?[xX]|[(\[][xX])\s?[0-9]+[)\]]?"),
+    re.compile(_CHANNEL + r"\s?[(\[][0-9]+\s?(?:(?P<times>[×✕✖])|[xX])[)\]]"),
+    re.compile(r"[0-9]+\s?(?:(?P<times>[×✕✖])\s?|[xX*]\s)" + _CHANNEL),
 )
-_NUMBERED = re.compile(_CHANNEL + r" ?[(\[][0-9]+[)\]]")
+_NUMBERED = re.compile(_CHANNEL + r"\s?[(\[][0-9]+[)\]]")
 """``Mail (2)`` may be a repeated step, or a second mailing."""
-_SIZE = re.compile(r"[0-9]{2} ?[×✕✖xX*] ?[0-9]{2}")
+_SIZE = re.compile(r"[0-9]{2}\s?[×✕✖xX*]\s?[0-9]{2}")
 """The size of a banner, as in ``Display 300 × 250``, is part of its name."""
 
 

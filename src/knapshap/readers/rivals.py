@@ -60,7 +60,7 @@ _HINTS = {
 }
 """These are too vague to choose a column by, but they cast doubt on one that has only a weak word."""
 
-_REMARK = re.compile(r"(?<=[0-9]) ?(?:[(\[*†].*|/ ?[0-9]+|[kKmM]|mn|bn|seats?|votes?)$")
+_REMARK = re.compile(r"(?<=[0-9])\s?(?:[(\[*†].*|/ ?[0-9]+|[kKmM]|mn|bn|seats?|votes?)$")
 _SAMPLE_ROWS = 200
 """So many rows show whether a column holds numbers."""
 _NOISE = Decimal("1e-12")
