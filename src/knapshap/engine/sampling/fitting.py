@@ -16,7 +16,7 @@ from .regression import Linear, Quadratic
 _BASIS_SIZES = (1, 3, 7)
 """The linear control's coefficients are fitted as constants first, and then as sums of so many polynomials in |S|."""
 
-_MOST_STEPS, _QUICK_STEPS = 60, 10
+_MOST_STEPS, _QUICK_STEPS = 60, 14
 """Random coalitions make a nearly orthogonal design, so conjugate gradients gain little after the first steps."""
 
 _FEW_GROUPS = 10

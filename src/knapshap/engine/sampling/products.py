@@ -10,8 +10,8 @@ from ..arrays import Flags, Floats, Ints
 from ..compiler.kernels import kernel
 from .weights import SizeWeights
 
-_TYPICAL_PART = 0.6
-"""Products vary most in coalitions with somewhat more than half of the agents."""
+_TYPICAL_PART = 0.7
+"""The correlations are those in coalitions with this part of the agents, where products vary most."""
 
 _MOST_INVERTED = 2000
 """Inverting a larger matrix would take longer than the fit that it shortens."""
