@@ -29,7 +29,7 @@ _TEST_WORK = 2
 """An allowance for testing one coalition, for each agent and each row."""
 
 _SLACK, _WORST_CONDITION = 1e-9, 1e6
-"""A solution may pass a bound by a hundredth of HiGHS's tolerance. A basis is used only if it keeps ten digits."""
+"""Passing a bound may move a row by a hundredth of HiGHS's tolerance. A basis is used only if it keeps ten digits."""
 
 
 def suits_bases(program: Program) -> bool:
@@ -78,7 +78,7 @@ class _Bases:
     def __init__(self, program: Program) -> None:
         self._program, model, rows = program, program.model, program.model.rows.shape[1]
         self._matrix, self._amounts = np.zeros((rows, len(model.costs))), np.zeros((rows, len(program.names)))
-        self._matrix[model.indices, np.arange(len(model.costs)).repeat(np.diff(model.starts))] = model.entries
+        self._matrix[model.indices, program.entry_columns] = model.entries
         self._amounts[program.supplies.parts, program.supplies.agents] = program.amounts
         self.served, self.work_each = 0, _TEST_WORK * self._amounts.size
         self.credit = 8 * _BATCH * self.work_each
@@ -97,6 +97,7 @@ class _Bases:
         lower, upper = np.hstack([model.columns[:, basic], self._program.bounds(present).rows[:, slack]]) - now
         gains = (model.costs if model.maximize else -model.costs)[basic] @ moves
         changes = np.einsum("sa,fa->sf", others - present.astype(float), np.vstack([slopes, gains]))
-        fits = ((changes[:, :-1] >= lower - _SLACK) & (changes[:, :-1] <= upper + _SLACK)).all(axis=1)
+        room = _SLACK / np.append(self._program.column_sizes[basic], np.ones(slack.sum()))
+        fits = ((changes[:, :-1] >= lower - room) & (changes[:, :-1] <= upper + room)).all(axis=1)
         self.served += int(fits.sum())
         return np.where(fits, optimum.value + changes[:, -1], np.nan)

@@ -59,7 +59,8 @@ def _keep_feasible(program: Program, present: Flags, bounds: Restriction, shifts
     held, supplies = np.zeros(len(present), dtype=bool), program.supplies
     if optimum.solution is None:
         return held
-    _hold_all(held, program.variables, ~bounds.fixed & (np.abs(optimum.solution.col_value) > _ZERO))
+    used = np.abs(optimum.solution.col_value) * program.column_sizes > _ZERO
+    _hold_all(held, program.variables, used & ~bounds.fixed)
     if len(shifts) or len(program.constraints.parts):
         activity, (lower, upper) = np.array(optimum.solution.row_value), bounds.rows
         # A row is at risk if the solution breaks it once all the agents who can tighten it have done so.
@@ -81,9 +82,10 @@ def _keep_bound(program: Program, present: Flags, bounds: Restriction, shifts: F
     held, supplies = np.zeros(len(present), dtype=bool), program.supplies
     if optimum.has_duals:
         (lower, upper), reduced = program.model.columns, np.array(optimum.solution.col_dual)
+        reduced *= np.abs(np.nan_to_num(program.model.columns, posinf=1, neginf=1)).max(axis=0, initial=1)
         better_free = ((reduced > _ZERO) & (upper > 0)) | ((reduced < -_ZERO) & (lower < 0))
         better_fixed = program.excludes_zero & (np.abs(reduced) > _ZERO)
-        prices = np.array(optimum.solution.row_dual)
+        prices = np.array(optimum.solution.row_dual) * program.row_sizes
         better_higher, better_lower = prices > _ZERO, prices < -_ZERO
     else:
         better_free, better_fixed = bounds.fixed, program.excludes_zero

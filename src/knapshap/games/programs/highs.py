@@ -13,6 +13,7 @@ from ...engine.sampling.contract import Precision
 from ...errors import InputError, TimeUpError
 from ...support.extras import optional
 from .program import Model, Program, Restriction
+from .rounding import branches, move_solution, rounded, with_zero
 
 _LEAST_COST_BITS = 10
 """HiGHS's tolerances are absolute, so small costs are scaled by a power of two until the largest has so many bits."""
@@ -109,20 +110,29 @@ class HighsSolver:
             relaxed = self.relaxation(present)
             if relaxed.value == -math.inf or relaxed.is_whole:
                 return relaxed
-        self._whole.move_to(self.program.bounds(present))
-        return self._search(self._whole, precision or Precision())
+        return self._checked_search(self._whole, self.program.bounds(present), precision or Precision())
 
     def relaxation(self, present: Flags) -> Optimum:
         """The optimum of one coalition if no variable need be whole. The model must have no semi-continuous ones."""
         assert self._relaxed
-        model = self.program.model
-        self._relaxed.move_to(self.program.bounds(present))
-        if (state := self._ended(self._relaxed.simplex(self._should_stop))) != "kOptimal":
-            return self._without_optimum(self._relaxed, state, linear_work(model))
-        solution = self._relaxed.highs.getSolution()
-        point = np.fromiter(solution.col_value, float)
-        is_whole = not self._whole or bool((np.abs(point - np.rint(point))[model.integer] <= _WHOLE).all())
-        value = self._value(point, is_whole)
+        model, bounds = self.program.model, self.program.bounds(present)
+        self._relaxed.move_to(bounds)
+        # From the last basis, a fixed variable can stay just off 0. Starting afresh takes it out of the model.
+        for method in (self._relaxed.simplex, self._relaxed.afresh):
+            if (state := self._ended(method(self._should_stop))) != "kOptimal":
+                return self._without_optimum(self._relaxed, state, linear_work(model))
+            solution = self._relaxed.highs.getSolution()
+            found = np.fromiter(solution.col_value, float)
+            if move_solution(self.program, bounds, solution, found, point := np.where(bounds.fixed, 0, found)) is None:
+                break
+        else:
+            raise _unsolved("its solution breaks a constraint")
+        whole = np.where(model.integer, np.rint(point), point) if self._whole else point
+        is_whole = not self._whole or bool(
+            np.abs(whole - point).max() <= _WHOLE
+            and move_solution(self.program, bounds, solution, point, whole) is None
+        )
+        value = self._value(whole if is_whole else point)
         return Optimum(value, value, linear_work(model), solution, has_duals=True, is_whole=is_whole)
 
     def basis(self) -> tuple[Flags, Flags]:
@@ -131,6 +141,31 @@ class HighsSolver:
         basis = self._relaxed.highs.getBasis()
         columns, rows = ([each.name == "kBasic" for each in side] for side in (basis.col_status, basis.row_status))
         return np.array(columns), np.array(rows)
+
+    def _checked_search(self, instance: "_Instance", bounds: Restriction, precision: Precision) -> Optimum:
+        """Search, and branch wherever HiGHS's solution does not survive rounding, which is rare."""
+        model, best, bound, work = self.program.model, Optimum(-math.inf, -math.inf, 0), -math.inf, 0.0
+        nodes = [(math.inf, np.where(bounds.fixed, 0.0, with_zero(model.columns, model.semi)))]
+        while nodes:
+            most, columns = nodes.pop()
+            if most <= best.value + 2 * precision.gap or (best.solution and work > precision.effort):
+                bound = max(bound, most)
+                continue
+            instance.move_to(bounds, columns)
+            found = self._search(instance, precision._replace(effort=precision.effort - work))
+            work += found.work
+            if found.solution:
+                point = np.array(found.solution.col_value)
+                target = rounded(model, point, columns)
+                if (fault := move_solution(self.program, bounds, found.solution, point, target)) is not None:
+                    if not (narrower := branches(model, columns, fault, target[fault])):
+                        raise _unsolved("its solution breaks a constraint")
+                    nodes += [(found.bound, each) for each in narrower]
+                    continue
+                value = self._value(target)
+                found = found._replace(value=value, bound=value + (found.bound - found.value))
+            best, bound = found if found.value > best.value else best, max(bound, found.bound)
+        return best._replace(bound=bound, work=work)
 
     def _search(self, instance: "_Instance", precision: Precision) -> Optimum:
         """Work is counted by HiGHS's calls of `should_stop`, between which it does about one warm solve."""
@@ -149,12 +184,12 @@ class HighsSolver:
         if state != "kOptimal" and not (state == "kInterrupt" and has_bounds):
             return self._without_optimum(instance, state, work)
         solution = instance.highs.getSolution()
-        value = self._value(np.array(solution.col_value), is_whole=True)
+        value = self._value(np.array(solution.col_value))
         left = max(info.mip_dual_bound - info.objective_function_value, 0) if gap or state != "kOptimal" else 0
         return Optimum(value, value + left / self.scale, work, solution, is_whole=True)
 
-    def _value(self, point: Floats, is_whole: bool) -> float:
-        terms = self._gains * (np.where(self.program.model.integer, np.rint(point), point) if is_whole else point)
+    def _value(self, point: Floats) -> float:
+        terms = self._gains * point
         size = max(float(np.abs(terms).sum()), _WHOLE / self.scale)
         return round(float(terms.sum()), _DIGITS - math.ceil(math.log10(size)))
 
@@ -163,10 +198,7 @@ class HighsSolver:
             state = self._ended(instance.feasibility(self._should_stop))
             state = "kUnbounded" if state == "kOptimal" else state
         if state not in ("kInfeasible", "kUnbounded"):
-            raise InputError(
-                f"HiGHS could not solve the model of one coalition (its status is {state.removeprefix('k')}); "
-                "look for very large or very small numbers in the model"
-            )
+            raise _unsolved(f"its status is {state.removeprefix('k')}")
         value = math.inf if state == "kUnbounded" else -math.inf
         return Optimum(value, value, work)
 
@@ -193,7 +225,7 @@ class _Instance:
         lp.col_cost_, (lp.col_lower_, lp.col_upper_), (lp.row_lower_, lp.row_upper_) = gains, model.columns, model.rows
         lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = model.starts, model.indices, model.entries
         if whole:
-            lp.integrality_ = [highspy.HighsVarType(kind) for kind in (model.integer + 2 * model.semi).tolist()]
+            lp.integrality_ = [highspy.HighsVarType(kind) for kind in model.integer.astype(int).tolist()]
         _accepted(self.highs.passModel(lp))
 
     def _set(self, **options: object) -> None:
@@ -206,9 +238,9 @@ class _Instance:
             self._set(threads=0)
             self.highs.run()
 
-    def move_to(self, bounds: Restriction) -> None:
-        """Change the bounds that differ from the last coalition's."""
-        columns = np.where(bounds.fixed, 0.0, self._model.columns)
+    def move_to(self, bounds: Restriction, columns: Floats | None = None) -> None:
+        """Change the bounds that differ from the last coalition's. `columns` stand in for those of its variables."""
+        columns = np.where(bounds.fixed, 0.0, self._model.columns) if columns is None else columns
         rows = np.where(bounds.dropped, [[-np.inf], [np.inf]], bounds.rows)
         changes = (self.highs.changeColsBounds, self._columns, columns), (self.highs.changeRowsBounds, self._rows, rows)
         for change, old, new in changes:
@@ -222,11 +254,14 @@ class _Instance:
         state: str = self.highs.getModelStatus().name
         if state == "kIterationLimit":
             state = self._watched(lambda _: should_stop())
-        if state not in ("kOptimal", "kInfeasible", "kInterrupt"):
-            self.highs.clearSolver()
-            self._set(presolve="on")
-            state = self._watched(lambda _: should_stop())
-            self._set(presolve="off")
+        return state if state in ("kOptimal", "kInfeasible", "kInterrupt") else self.afresh(should_stop)
+
+    def afresh(self, should_stop: Callable[[], bool]) -> str:
+        """Solve the linear program with presolve, and from no basis."""
+        self.highs.clearSolver()
+        self._set(presolve="on")
+        state = self._watched(lambda _: should_stop())
+        self._set(presolve="off")
         return state
 
     def search(self, gap: float, should_stop: Callable[[Any], bool]) -> str:
@@ -253,6 +288,13 @@ class _Instance:
         if not self._whole:
             self._set(**self._quick)
         return str(self.highs.getModelStatus().name)
+
+
+def _unsolved(cause: str) -> InputError:
+    return InputError(
+        f"HiGHS could not solve the model of one coalition ({cause}); "
+        "look for very large or very small numbers in the model"
+    )
 
 
 def _accepted(status: Any) -> None:

@@ -13,6 +13,7 @@ import numpy as np
 from ...errors import AgentError, InputError, KnapshapWarning
 from ...inputs.numbers import shown
 from .program import Links, Model, Program
+from .rounding import with_switches
 
 _INFINITE = 1e20
 """HiGHS takes a bound of this size as infinite."""
@@ -52,7 +53,8 @@ def owned_program(model: Model, holdings: Sequence[Holding], infeasible: float |
     _warn_of_slips(model, list(agents), constraints, supplies)
     supplies = {link: amount for link, amount in supplies.items() if amount}
     links = _links(sorted(variables)), _links(sorted(constraints)), _links(list(supplies))
-    return Program(model, tuple(agents), *links, np.array(list(supplies.values()), dtype=float), infeasible)
+    amounts = np.array(list(supplies.values()), dtype=float)
+    return Program(with_switches(model), tuple(agents), *links, amounts, infeasible)
 
 
 def _warn_of_slips(

@@ -33,6 +33,10 @@ class Model(NamedTuple):
     column_names: list[str]
     row_names: list[str]
 
+    def entry_columns(self) -> Ints:
+        """The variable of each entry of A."""
+        return np.arange(len(self.costs)).repeat(np.diff(self.starts))
+
 
 class Links(NamedTuple):
     """Entry e says that agents[e] owns parts[e], which is the position of a variable or of a constraint."""
@@ -80,6 +84,25 @@ class Program(Bulky):
             rows[np.abs(rows) <= _CANCELLED * np.abs(taken)] = 0
         fixed = self.variables.lacking(present, len(self.model.costs))
         return Restriction(fixed, self.constraints.lacking(present, count), rows)
+
+    @cached_property
+    def entry_columns(self) -> Ints:
+        return self.model.entry_columns()
+
+    @cached_property
+    def column_sizes(self) -> Floats:
+        """Each variable's largest entry or cost, or 1. A tiny value of it is negligible only if it is so times this."""
+        sizes = np.maximum(np.abs(self.model.costs), 1)
+        np.maximum.at(sizes, self.entry_columns, np.abs(self.model.entries))
+        return sizes
+
+    @cached_property
+    def row_sizes(self) -> Floats:
+        """Each constraint's largest entry or amount, or 1, by which a tiny dual of it is judged."""
+        sizes = np.ones(self.model.rows.shape[1])
+        np.maximum.at(sizes, self.model.indices, np.abs(self.model.entries))
+        np.maximum.at(sizes, self.supplies.parts, np.abs(self.amounts))
+        return sizes
 
     @cached_property
     def excludes_zero(self) -> Flags:
