@@ -21,14 +21,18 @@ from ...support.extras import optional
 from ...support.text import printable
 from ..source import MOST_BYTES, Source
 from . import process
+from .aliases import Aliases
 from .libraries import checked_model, complaints
-from .syntax import checked_lp, checked_mps, with_brackets
+from .lp import check_lp_model, checked_lp
+from .mps import checked_mps, is_mps
 
 _SECONDS, _SECONDS_PER_BYTE = 20, 2e-6
 """HiGHS's reader is taken to hang if it needs longer than this, which allows it two seconds for each megabyte."""
 
-_HARMLESS = re.compile("fixed format|with spaces", re.IGNORECASE)
-_ONLY_A_WARNING = re.compile("at/below tolerance|inconsistent bounds|appears more than once", re.IGNORECASE)
+_HARMLESS = re.compile("not integer|ignored 0 duplicate values and|inconsistent bounds")
+"""HiGHS keeps a bound that it calls not integer, as it does any beyond 2^31. `_warn_of_variables` covers the last."""
+
+_ONLY_A_WARNING = re.compile("at/below tolerance|appears more than once", re.IGNORECASE)
 """Any warning of HiGHS but these means that a part of the file was left out."""
 
 _MOST_WARNINGS = 3
@@ -37,32 +41,43 @@ _MOST_WARNINGS = 3
 
 def read_model(source: Source) -> Model:
     """The format is told from the content."""
-    source = _unzipped(source)
-    is_mps = bool(re.search(r"^ ?ROWS[ \t]*$", source.text, re.MULTILINE | re.IGNORECASE))
-    log, data = _read_apart(source, (checked_mps if is_mps else checked_lp)(source), "mps" if is_mps else "lp")
-    said = [_located(complaint) for complaint in complaints(log) if not _HARMLESS.search(complaint)]
+    source, aliases = _unzipped(source), Aliases()
+    kind = "MPS" if is_mps(source.text) else "LP"
+    text = (checked_mps if kind == "MPS" else checked_lp)(source, aliases)
+    log, data = _read_apart(source, text, kind.lower())
+    said = [_located(aliases.restored(complaint)) for complaint in complaints(log) if not _HARMLESS.search(complaint)]
     faults = [(cause, line) for cause, line in said if not _ONLY_A_WARNING.search(cause)]
     if data is None or faults:
         cause, line = faults[0] if faults else ("its reader failed", None)
-        kind = "MPS" if is_mps else "LP"
         raise source.error(f"this {kind} file is damaged, or has something unsupported (HiGHS: {cause})", line)
-    data |= {key: list(map(with_brackets, data[key])) for key in ("column_names", "row_names")}
+    for key in ("column_names", "row_names"):
+        data[key] = [aliases.restored(name) for name in data[key]]
     try:
         model = checked_model(data)
     except InputError as error:
         raise source.error(str(error)) from None
+    if kind == "LP":
+        check_lp_model(source, text, aliases, model)
     for cause, line in said[:_MOST_WARNINGS]:
         source.warn(f"HiGHS says: {cause}", line)
+    _warn_of_variables(source, model)
+    return model
+
+
+def _warn_of_variables(source: Source, model: Model) -> None:
+    if len(empty := np.flatnonzero((model.columns[0] > model.columns[1]) & ~model.semi)):
+        name, (lower, upper) = shown(model.column_names[empty[0]]), model.columns[:, empty[0]]
+        hint = "; a lower bound is 0 unless the file gives another" if lower == 0 else ""
+        source.warn(f"the variable {name} can have no value, as its bounds are {lower:g} and {upper:g}{hint}")
     # HiGHS makes a new variable of a misspelt name among the bounds.
     if len(idle := np.flatnonzero((model.costs == 0) & (np.diff(model.starts) == 0))):
         name = shown(model.column_names[idle[0]])
         source.warn(f"the variable {name} is in no constraint and not in the objective; is its name misspelt?")
-    return model
 
 
 def _located(complaint: str) -> tuple[str, int | None]:
     """The cause and the line, without the excerpt that HiGHS draws under them."""
-    cause, _, place = with_brackets(complaint).partition(" --> ")
+    cause, _, place = complaint.partition(" --> ")
     line = re.search(r":(\d+):\d+ \|", place)
     return printable(cause[:200]), int(line[1]) if line else None
 
