@@ -44,6 +44,10 @@ def hand_out(report: Report, showing: Showing, terminal: Terminal) -> None:
         write_out(line + "\n" for line in table_lines(report, output_width()))
     else:
         write_out([csv_text(report) if showing.format == "csv" else json_text(report)], "utf-8")
+        if value := report.result.settings.get("game", {}).get("empty_value"):
+            terminal.say(
+                f"The empty coalition has the value {value:,.12g}, so the shares add up to v(all) - v(nobody)."
+            )
     if showing.format == "csv":
         width = output_width() or PIPED_WIDTH
         lines = report.explanation._lines(width) if report.explanation else []

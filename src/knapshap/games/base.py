@@ -29,6 +29,8 @@ class Total(NamedTuple):
 
     value: Exact
     error: float = 0.0
+    nobody: Exact = 0
+    """v(∅), if it comes from a model, so that the user may not know it."""
 
 
 class BaseGame(ABC):

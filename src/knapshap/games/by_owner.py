@@ -69,7 +69,7 @@ class ByOwner(BaseGame):
     def _total(self, run: Run, effort: float = math.inf) -> Total:
         total, unowned = self._game._total(run, effort), np.flatnonzero(self._owners < 0).tolist()
         base = self._game._value(unowned, run) - self._game._value([], run) if unowned else 0
-        return Total(total.value - base, total.error)
+        return total._replace(value=total.value - base)
 
     def _marginal_range(self) -> tuple[Floats, Floats] | None:
         """An owner's agents can be added one by one, so their ranges add up."""

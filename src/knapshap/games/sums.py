@@ -61,7 +61,8 @@ class Combination(BaseGame):
         """The terms share the effort."""
         totals = [(factor, game._total(run, effort / len(self._terms))) for factor, game in self._terms]
         error = sum(abs(float(factor)) * total.error for factor, total in totals)
-        return Total(sum(factor * total.value for factor, total in totals), error)
+        nobody = sum(factor * total.nobody for factor, total in totals)
+        return Total(sum(factor * total.value for factor, total in totals), error, nobody)
 
     def _selection(self, run: Run, effort: float = math.inf) -> Ints:
         """The terms' selections together, which is one selection if they have no agent in common."""

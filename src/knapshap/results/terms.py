@@ -17,6 +17,8 @@ def game_terms(result: "Result", most_rules: int = _MOST_RULES) -> Iterator[tupl
     settings = result.settings.get("game", {})
     if value := result.unowned_value:
         yield "unowned", f"{value:,.12g} comes from the rows with no owner alone, so the total is v(all) - v(nobody)"
+    if value := settings.get("empty_value"):
+        yield "nobody", f"{value:,.12g} is the value of the empty coalition, so the total is v(all) - v(nobody)"
     for key in ("budget", "k", "quota"):
         if key in settings:
             limits = settings[key]

@@ -147,6 +147,8 @@ class Runner:
             terms["definition"] = description.definition
         if description.is_cost is not None:
             terms["objective"] = "minimize" if description.is_cost else "maximize"
+        if total.nobody:
+            terms["empty_value"] = float(total.nobody)
         accuracy = {"tolerance": question.tolerance, "seed": question.seed}
         options: dict[str, Any] = {"method": question.method, "rational": question.rational}
         options |= {"epsilon": question.epsilon} if question.method == "rounding" else accuracy

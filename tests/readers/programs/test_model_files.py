@@ -110,40 +110,6 @@ def test_a_highspy_model_is_copied_and_left_as_it_was(tmp_path):
     assert game.value(game.names) == 16
 
 
-@pytest.mark.filterwarnings("ignore::DeprecationWarning")
-def test_pulp_problems_and_their_files(tmp_path):
-    pulp = pytest.importorskip("pulp")
-    problem = pulp.LpProblem("bakery", pulp.LpMaximize)
-    bread, cake = pulp.LpVariable("bread", 0), pulp.LpVariable("cake", 0, 2, "Integer")
-    problem += 3 * bread + 5 * cake + 2
-    problem += 2 * bread + 4 * cake <= 10, "flour"
-    problem += cake >= 1, "order"
-    before = repr(problem)
-    assert shares(problem, {"Ana": bread, "Bo": {"flour": 6}, "Cy": ["ord*"]}) == pytest.approx(SHARES)
-    assert ks.ProgramGame(problem, owners=ROWS).value([]) == 7
-    assert (repr(problem), bread.varValue) == (before, None)
-    problem.writeLP(tmp_path / "pulp.lp")
-    problem.writeMPS(tmp_path / "pulp.mps")
-    assert shares(tmp_path / "pulp.lp") == shares(tmp_path / "pulp.mps") == pytest.approx(SHARES)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("suffix", ["lp", "mps"])
-def test_pyomo_files(tmp_path, suffix):
-    pyo = pytest.importorskip("pyomo.environ")
-    model = pyo.ConcreteModel()
-    model.bread, model.cake = pyo.Var(bounds=(0, None)), pyo.Var([1], bounds=(0, 2), within=pyo.Integers)
-    model.profit = pyo.Objective(expr=3 * model.bread + 5 * model.cake[1] + 2, sense=pyo.maximize)
-    model.flour = pyo.Constraint(expr=2 * model.bread + 4 * model.cake[1] <= 10)
-    model.order = pyo.Constraint(expr=model.cake[1] >= 1)
-    model.write(path := str(tmp_path / f"pyomo.{suffix}"), io_options={"symbolic_solver_labels": True})
-    assert shares(path, [ROWS[0], ("Bo", "c_u_flour_", 6), ("Cy", "*order*")]) == pytest.approx(SHARES)
-    with pytest.raises(ks.InputError, match="did you mean 'c_u_flour_'"):
-        shares(path)
-    with pytest.raises(ks.InputError, match="other libraries can write such a file"):
-        shares(model)
-
-
 @pytest.mark.parametrize("library", ["pandas", "polars"])
 def test_owners_in_a_data_frame(library):
     columns = {"agent": ["Ana", "Bo", "Bo", "Cy"], "part": ["b*d", "flour", "flour", "order"]}

@@ -14,7 +14,7 @@ from ...engine.enumeration.tally import table_coalitions
 from ...engine.runtime.run import Run
 from .highs import HighsSolver, Optimum, linear_work, solver_for
 from .program import Program
-from .values import checked_optimum, game_values
+from .values import checked_optimum
 
 _MOST_AGENTS = 26
 """The table of so many agents, with the copies that adding it up takes, has 2 GB."""
@@ -40,14 +40,14 @@ def suits_bases(program: Program) -> bool:
 
 
 def table_by_bases(program: Program, run: Run) -> Floats:
-    """Entry m is v of the agents whose bits are set in m."""
+    """Entry m is the `Optimum.value` of the agents whose bits are set in m."""
     agents = len(program.names)
     run.expect(2**agents * _TEST_WORK * agents * program.model.rows.shape[1])
     run.require(32 * 2**agents, f"a table of its 2^{agents} coalitions")
     table, firsts = np.empty(2**agents), range(0, 2**agents, _BATCH)
     batches = run.distribute(partial(_batch, program), firsts, run.workers, watched=True)
     for first, (optima, work) in zip(firsts, batches, strict=True):
-        table[first : first + _BATCH] = game_values(program, optima)
+        table[first : first + _BATCH] = optima
         run.spend(work)
         run.expect(work * (len(firsts) - first // _BATCH - 1) / 2)  # The other batches are much like this one.
         run.report("solving coalitions", first / len(table))

@@ -39,8 +39,8 @@ _SAME = 1e-12
 """Optima are the same if they differ by this part of their size, which is what their rounding allows."""
 
 
-def rules_form(program: Program, run: Run) -> Pivots:
-    """The game as a marginal-contribution net."""
+def rules_form(program: Program, run: Run) -> tuple[Pivots, int]:
+    """The game as a marginal-contribution net, and the number of its infeasible coalitions."""
     agents, fewest = len(program.names), program.fewest_exact_solves()
     if fewest > 2**MOST_AGENTS:
         raise TooBigError(f"it needs at least 2^{fewest.bit_length() - 1} solves")
@@ -56,7 +56,8 @@ def rules_form(program: Program, run: Run) -> Pivots:
                 tree.learn(cube, certificate)
         solves += len(batch)
         run.report(f"solving coalitions: {solves:,} so far", tree.covered)
-    return _pivots(program, tree.rules, run)
+    infeasible = sum(2 ** (agents - held.bit_count()) for _, held, optimum in tree.rules if optimum == -math.inf)
+    return _pivots(program, tree.rules, run), infeasible
 
 
 class _Pool:

@@ -1,6 +1,7 @@
 """The game of a program, as the solvers see it."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from functools import partial
 
@@ -14,6 +15,7 @@ from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Oracle, Precision
 from ...engine.scaled import Scaled
 from ...engine.workload import Workload
+from ...errors import KnapshapWarning
 from ...inputs.numbers import exact_number
 from ..base import BaseGame, Total
 from ..description import Description
@@ -21,8 +23,9 @@ from ..game import Game
 from .bases import suits_bases, table_by_bases
 from .branching import rules_form
 from .highs import linear_work
+from .infeasible import Count, count_in_words, tried_count
 from .program import Program
-from .values import solve_all
+from .values import game_values, optima_of, solve_all
 
 _BATCH = 64
 """One task solves at most so many coalitions, which is long beside handing it to a thread."""
@@ -38,6 +41,9 @@ class OptimumGame(Game):
     def __init__(self, program: Program) -> None:
         self._program, self._names = program, program.names
         self._solved: Form | None = None
+        self._count: Count | None = None
+        self._told: Count | None = None
+        """The best count of the infeasible coalitions so far, and the last that a warning gave."""
 
     def _describe(self) -> Description[BaseGame]:
         definition = "the optimum of the model once everybody else is taken out"
@@ -47,34 +53,53 @@ class OptimumGame(Game):
         return exact_number(self._evaluate(membership(members, len(self))[None, :], run)[0], "an optimum")
 
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
+        return game_values(self._program, self._optima(coalitions, run))
+
+    def _optima(self, coalitions: Flags, run: Run) -> Floats:
         pieces = np.array_split(coalitions, max(len(coalitions) // _BATCH, min(len(coalitions), run.workers), 1))
-        solved = run.map(partial(solve_all, self._program, run=run), pieces, run.workers, watched=True)
-        return np.concatenate([part.values for part in solved])
+        solved = run.map(partial(optima_of, self._program, run=run), pieces, run.workers, watched=True)
+        return np.concatenate([part[:, 0] for part in solved])
 
     def _total(self, run: Run, effort: float = math.inf) -> Total:
+        """The total is that of the best solutions found."""
         ends = np.array([[False], [True]]).repeat(len(self), axis=1)
-        values, errors, _ = run.interruptibly(partial(solve_all, self._program, ends, run, Precision(effort=effort)))
-        # The total is that of the best solutions found, which lie at one end of each interval.
-        found = values - errors if self._program.model.maximize else values + errors
-        nobody, everybody = (exact_number(value, "an optimum") for value in found)
-        return Total(everybody - nobody, 2 * float(errors.max()))
+        found = run.interruptibly(partial(optima_of, self._program, ends, run, Precision(effort=effort)))
+        values, bounds = game_values(self._program, found[:, :2]).T
+        if self._program.infeasible is not None:
+            self._tell_of_infeasible(np.isfinite(found[:, 0]), run)
+        nobody, everybody = (exact_number(value, "an optimum") for value in values)
+        return Total(everybody - nobody, float(np.abs(bounds - values).max()), nobody)
+
+    def _tell_of_infeasible(self, ends_feasible: Flags, run: Run) -> None:
+        """Every result needs the total, so it comes here. If it is exact, its solves have made the count."""
+        self._count = self._count or run.interruptibly(partial(tried_count, self._program, run))
+        message = count_in_words(self._program, self._count, *ends_feasible.tolist())
+        if message and self._count != self._told:
+            self._told = self._count
+            warnings.warn(message, KnapshapWarning, stacklevel=8)
 
     def _form(self, run: Run, exact: bool) -> Form:
         if self._solved is None:  # The form is kept, since it serves every index and every explanation.
-            table = table_by_bases(self._program, run) if suits_bases(self._program) else None
-            self._solved = rules_form(self._program, run) if table is None else self._tallied(table, run)
+            if suits_bases(self._program):
+                self._solved = self._tallied(table_by_bases(self._program, run), run)
+            else:
+                self._solved, infeasible = rules_form(self._program, run)
+                self._count = Count(infeasible, 2 ** len(self))
         return self._solved
 
-    def _tallied(self, table: Floats, run: Run) -> Form:
+    def _tallied(self, optima: Floats, run: Run) -> Form:
         """The form of a table of optima. Whole numbers stay whole, and others lose less than the solver's own error."""
-        counts, unit, _ = Scaled.of_floats(table)
+        self._count = Count(int(np.isneginf(optima).sum()), len(optima))
+        for piece in np.array_split(optima, 64):  # A second table might not fit in memory.
+            piece[:] = game_values(self._program, piece)
+        counts, unit, _ = Scaled.of_floats(optima)
         return tally(len(self), [counts], unit, run)
 
     def _enumerated(self, run: Run, exact: bool) -> Form:
         agents = len(self)
         check_size(agents, 2 ** min(agents, 64) * linear_work(self._program.model), run)
         run.require((32 + 17 * agents) * 2**agents, f"a table of its 2^{agents} coalitions")
-        return self._tallied(self._evaluate(table_coalitions(0, 2**agents, agents), run), run)
+        return self._tallied(self._optima(table_coalitions(0, 2**agents, agents), run), run)
 
     def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
         """The coalitions with the fewest and the most options are tried first, as samples could miss their errors."""

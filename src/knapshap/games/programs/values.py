@@ -13,7 +13,7 @@ from ...inputs.numbers import shown
 from .highs import HighsSolver, Optimum, solver_for
 from .program import Program
 
-_ANY_SOLUTION = Precision(effort=0)
+ANY_SOLUTION = Precision(effort=0)
 """To tell whether a coalition has an optimum, its first solution is enough."""
 
 _MOST_NAMED = 12
@@ -40,12 +40,12 @@ def _shrunk(solver: HighsSolver, present: Flags, outcome: float) -> Flags:
     """A coalition within this one that has the same outcome, and has not if any one member leaves."""
     agents, before = np.arange(len(present)), None
     for small in (agents < 0, *(agents == member for member in agents[present])):
-        if solver.solve(small, _ANY_SOLUTION).value == outcome:
+        if solver.solve(small, ANY_SOLUTION).value == outcome:
             return small
     while before is not present:
         before = present
         for member in agents[before]:
-            if solver.solve(fewer := present & (agents != member), _ANY_SOLUTION).value == outcome:
+            if solver.solve(fewer := present & (agents != member), ANY_SOLUTION).value == outcome:
                 present = fewer
     return present
 
@@ -56,9 +56,14 @@ def game_values(program: Program, optima: Floats) -> Floats:
     return np.where(optima == -np.inf, program.infeasible or 0.0, values)
 
 
+def optima_of(program: Program, coalitions: Flags, run: Run, precision: Precision | None = None) -> Floats:
+    """For each row of a boolean matrix, the value, bound and work of its `Optimum`, solved on this thread."""
+    solver = solver_for(program, run)
+    return np.array([checked_optimum(solver, row, precision)[:3] for row in coalitions], dtype=float).reshape(-1, 3)
+
+
 def solve_all(program: Program, coalitions: Flags, run: Run, precision: Precision | None = None) -> Solved:
     """v(S) for each row of a boolean matrix, on this thread. A search that stops short leaves an error."""
-    solver = solver_for(program, run)
-    found = np.array([checked_optimum(solver, row, precision)[:3] for row in coalitions], dtype=float).reshape(-1, 3)
+    found = optima_of(program, coalitions, run, precision)
     lower, upper = np.sort(game_values(program, found[:, :2]), axis=1).T
     return Solved.between(lower, upper, found[:, 2])

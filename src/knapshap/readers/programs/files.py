@@ -19,6 +19,7 @@ from ...games.programs.program import Model
 from ...inputs.numbers import shown
 from ...support.extras import optional
 from ...support.text import printable
+from ..encodings import certain_encoding
 from ..source import MOST_BYTES, Source
 from . import process
 from .aliases import Aliases
@@ -52,6 +53,8 @@ def read_model(source: Source) -> Model:
         raise source.error(f"this {kind} file is damaged, or has something unsupported (HiGHS: {cause})", line)
     for key in ("column_names", "row_names"):
         data[key] = [aliases.restored(name) for name in data[key]]
+        if not source.data.isascii() and not certain_encoding(source.data):
+            data[key] = list(map(_as_utf8, data[key]))
     try:
         model = checked_model(data)
     except InputError as error:
@@ -73,6 +76,14 @@ def _warn_of_variables(source: Source, model: Model) -> None:
     if len(idle := np.flatnonzero((model.costs == 0) & (np.diff(model.starts) == 0))):
         name = shown(model.column_names[idle[0]])
         source.warn(f"the variable {name} is in no constraint and not in the objective; is its name misspelt?")
+
+
+def _as_utf8(name: str) -> str:
+    """Gurobi can write its variables in Latin-1 and its constraints in UTF-8, in one file."""
+    try:
+        return name.encode("cp1252").decode()
+    except UnicodeError:
+        return name
 
 
 def _located(complaint: str) -> tuple[str, int | None]:

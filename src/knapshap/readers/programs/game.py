@@ -8,8 +8,10 @@ from typing import Any, Protocol
 from ...errors import AgentError, InputError
 from ...games.game import Game
 from ...games.programs.game import OptimumGame
+from ...games.programs.matching import matched
 from ...games.programs.ownership import owned_program
 from ...inputs.numbers import Number, exact_number, shown
+from ..findings import Part
 from ..numerals import lone_number
 from ..source import Source
 from .files import read_model
@@ -18,7 +20,7 @@ from .owners import listed_holdings, read_holdings
 
 
 class LibraryModel(Protocol):
-    """A highspy model or a PuLP problem. Neither library is imported just to name its types."""
+    """A model of highspy, PuLP, Pyomo or linopy. No library is imported just to name its types."""
 
 
 class ProgramGame(OptimumGame):
@@ -34,15 +36,18 @@ class ProgramGame(OptimumGame):
 
     Parameters
     ----------
-    model : path, highspy.Highs, highspy.HighsLp, highspy.HighsModel or pulp.LpProblem
-        An MPS or LP file, or a model in memory, which is copied and never changed.
+    model : path or model
+        An MPS or LP file, or else a ``pulp.LpProblem``, a concrete Pyomo model, a ``linopy.Model``, or highspy's
+        ``Highs``, ``HighsLp`` or ``HighsModel``. A model in memory is copied and never changed.
     owners : path, data frame, iterable of rows, or mapping
         A table with the columns ``agent``, ``part`` and perhaps ``amount``; or rows of those two or three; or a mapping
         from each agent to a list of parts or to ``{part: amount or None}``. A part names variables or constraints, and
-        ``*`` in it stands for any text. Without the agent, its variables are fixed at 0, its constraints with an amount
-        have their right-hand sides lowered by it, and its other constraints are dropped.
+        ``*`` in it stands for any text. It may also be the library's own variable or constraint. Without the agent, its
+        variables are fixed at 0, its constraints with an amount have their right-hand sides lowered by it, and its
+        other constraints are dropped.
     infeasible : number, optional
-        The value of a coalition that has no feasible solution. By default such a coalition is an error.
+        The value of a coalition that has no feasible solution. By default such a coalition is an error. With
+        this value, the first result comes with a warning that says how many coalitions took it.
 
     References
     ----------
@@ -74,9 +79,19 @@ class ProgramGame(OptimumGame):
         holdings, table = read_holdings(owners_file) if owners_file else (listed_holdings(owners), None)
         try:
             with table.locating_errors() if table else nullcontext():
-                super().__init__(owned_program(copied, holdings, value))
+                matches = matched(copied, holdings)
         except AgentError as error:
             raise InputError(f"agent {shown(error.name)}: {error.cause}") from None
+        super().__init__(owned_program(copied, matches, value))
+        if owners_file:
+            for agent, part, amount, columns, rows in matches:
+                names = [copied.column_names[at] for at in columns], [copied.row_names[at] for at in rows]
+                owners_file.findings.parts.append(Part(str(agent), part, amount, *names))
+        if model_file:
+            model_file.note(
+                f"{len(self):,} agents; {'maximising' if copied.maximize else 'minimising'} over {len(copied.costs):,} "
+                f"variables ({int(copied.integer.sum()):,} integer) with {len(copied.row_names):,} constraints"
+            )
 
 
 def _source(given: object) -> Source | None:
@@ -90,11 +105,6 @@ def read_program(source: Source, owners: str, savings: bool, infeasible: str | N
     value = None if infeasible is None else lone_number(infeasible, "--infeasible", source.reading.decimal)
     table: Any = Source.open(owners, source.reading)
     game = ProgramGame(source, owners=table, infeasible=value)
-    model = game._program.model
-    source.note(
-        f"{len(game):,} agents; {'maximising' if model.maximize else 'minimising'} over {len(model.costs):,} variables "
-        f"({int(model.integer.sum()):,} integer) with {len(model.row_names):,} constraints"
-    )
-    if savings and model.maximize:
+    if savings and game._program.model.maximize:
         source.warn("--savings negates the shares, but this model is maximised, so its shares are gains already")
     return -game if savings else game

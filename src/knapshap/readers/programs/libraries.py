@@ -1,6 +1,5 @@
-"""Copies a model out of highspy or PuLP, and leaves the original as it is."""
+"""Copies a model out of highspy, PuLP, Pyomo or linopy, and leaves the original as it is."""
 
-import math
 import re
 import warnings
 from typing import Any
@@ -10,15 +9,19 @@ import numpy as np
 from ...errors import InputError, KnapshapWarning
 from ...games.programs.program import Model
 from ...support.extras import optional
+from .from_linopy import linopy_lp, linopy_names
+from .from_pulp import pulp_lp
+from .from_pyomo import pyomo_lp
+from .listing import QUADRATIC
 from .process import contents, logging_highs
 
-QUADRATIC = "the model is quadratic, and only linear and mixed-integer linear models are supported"
+_READERS = {"pulp.LpProblem": pulp_lp, "pyomo.BlockData": pyomo_lp, "linopy.Model": linopy_lp}
 
 
 def library_model(given: Any) -> Model:
-    libraries = {kind.__module__.partition(".")[0] + "." + kind.__name__ for kind in type(given).__mro__}
-    if "pulp.LpProblem" in libraries:
-        return _copied(_pulp_lp(given))
+    libraries = _classes(given)
+    if known := libraries & _READERS.keys():
+        return _copied(_READERS[known.pop()](given))
     if libraries & {"highspy.HighsLp", "highspy.HighsModel"}:
         return _copied(given)
     if libraries & {"highspy.Highs", "highspy._Highs"}:
@@ -26,9 +29,21 @@ def library_model(given: Any) -> Model:
             raise InputError("the model has a list of objectives; give it a single one")
         return _copied(given.getModel())
     raise InputError(
-        "the model must be the path of an MPS or LP file, a highspy model or a PuLP problem, "
+        "the model must be the path of an MPS or LP file, or a model of highspy, PuLP, Pyomo or linopy, "
         f"not a {type(given).__name__}; other libraries can write such a file"
     )
+
+
+def part_names(part: Any) -> list[str]:
+    """The names of a part that is given as text, or as a library's variable or constraint. Anything else has none."""
+    if any(re.fullmatch(r"linopy\.\w*(Variable|Constraint)", kind) for kind in _classes(part)):
+        return linopy_names(part) if hasattr(part, "model") else []
+    return [name] if isinstance(name := getattr(part, "name", part), str) else []
+
+
+def _classes(given: Any) -> set[str]:
+    """Each of its classes as library.Class, so that no library need be imported to ask."""
+    return {kind.__module__.partition(".")[0] + "." + kind.__name__ for kind in type(given).__mro__}
 
 
 def _copied(given: Any) -> Model:
@@ -65,34 +80,3 @@ def checked_model(data: dict[str, Any]) -> Model:
     integer, semi = np.isin(kinds, ["kInteger", "kSemiInteger"]), np.isin(kinds, ["kSemiContinuous", "kSemiInteger"])
     offset = float(data["offset"])
     return Model(data["maximize"], costs, offset, columns, rows, *matrix, integer, semi, column_names, row_names)
-
-
-def _pulp_lp(problem: Any) -> Any:
-    """The problem as a HighsLp. PuLP's own exports would lose the objective's constant, and may add a variable."""
-    if problem.sos1 or problem.sos2:
-        raise InputError("the model has special ordered sets, which HiGHS cannot solve")
-    highspy = optional("highspy", "highspy")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DeprecationWarning)  # Only the mapping has the names that PuLP made up.
-        constraints = dict(problem.constraints.items())
-    objective = {} if problem.objective is None else dict(problem.objective.items())
-    used = [variable for terms in (objective, *constraints.values()) for variable, _ in terms.items()]
-    variables = list({id(variable): variable for variable in used}.values())
-    positions = {id(variable): at for at, variable in enumerate(variables)}
-    lp = highspy.HighsLp()
-    lp.num_col_, lp.num_row_ = len(variables), len(constraints)
-    lp.sense_ = highspy.ObjSense.kMaximize if problem.sense < 0 else highspy.ObjSense.kMinimize
-    lp.col_cost_ = np.array([objective.get(variable, 0) for variable in variables], dtype=float)
-    lp.offset_ = 0 if problem.objective is None else problem.objective.constant
-    lp.col_lower_ = [-math.inf if each.lowBound is None else each.lowBound for each in variables]
-    lp.col_upper_ = [math.inf if each.upBound is None else each.upBound for each in variables]
-    lp.row_lower_ = [-math.inf if row.sense < 0 else -row.constant for row in constraints.values()]
-    lp.row_upper_ = [math.inf if row.sense > 0 else -row.constant for row in constraints.values()]
-    if any(integer := [each.cat != "Continuous" for each in variables]):
-        lp.integrality_ = [highspy.HighsVarType(int(flag)) for flag in integer]
-    lp.col_names_, lp.row_names_ = [variable.name for variable in variables], list(constraints)
-    rows = [list(row.items()) for row in constraints.values()]
-    lp.a_matrix_.format_, lp.a_matrix_.start_ = highspy.MatrixFormat.kRowwise, np.cumsum([0, *map(len, rows)])
-    lp.a_matrix_.index_ = [positions[id(variable)] for row in rows for variable, _ in row]
-    lp.a_matrix_.value_ = [coefficient for row in rows for _, coefficient in row]
-    return lp

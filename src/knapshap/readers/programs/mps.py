@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from ...inputs.numbers import shown
 from ..source import Source
 from .aliases import Aliases
-from .libraries import QUADRATIC
+from .listing import QUADRATIC
 
 _NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][-+]?\d+)?|inf|infinity)", re.IGNORECASE | re.ASCII)
 _WORD = re.compile(r"\S+", re.ASCII)
