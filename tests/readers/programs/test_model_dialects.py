@@ -67,6 +67,11 @@ def test_signs_need_no_spaces_around_names_with_indices():
     assert {name: (each[0], each[4]) for name, each in variables(model).items()} == expected
 
 
+def test_a_variable_with_the_name_of_a_section_needs_no_spaces_either():
+    model = read(lp("2gen+y", " need: gen+y>=1", "bin\n y\n gen\n"))
+    assert variables(model) == {"gen": (2, 0, 1, True, [1]), "y": (1, 0, 1, True, [1])}
+
+
 def test_a_hyphen_is_part_of_a_name_for_gurobi_and_otherwise_a_minus():
     text = lp("4 Ayr-Bude + Na+", " need: Ayr-Bude + Na+ >= 1")
     assert read(GUROBI + text).column_names == ["Ayr-Bude", "Na+"]

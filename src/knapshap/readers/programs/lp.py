@@ -55,9 +55,12 @@ def checked_lp(source: Source, aliases: Aliases) -> str:
         raise source.error("this LP file is damaged: its last line is not End")
     body = text[sense.end() : -len("end")]
     words = list(dict.fromkeys(_WORD.findall(body)))
-    body = _without_keywords(body, words, aliases)
+    for word in sorted(keywords := _keyword_variables(body, words)):
+        # It still opens a section where it stands alone at the margin, above an indented line.
+        name = re.escape(word)
+        body = re.sub(rf"(?<=[ \t]){name}(?!\S)|(?<=\n){name}(?!\S|[ \t]*\n+[ \t])", aliases.of(word), body)
     whole = _whole_names(source, body, words)
-    changes = {word: new for word in words if (new := _rewritten(word, word in whole, aliases)) != word}
+    changes = {word: new for word in words if (new := _rewritten(word, whole, keywords, aliases)) != word}
     if changes:
         body = _WORD.sub(lambda found: changes.get(found[0], found[0]), body)
     body = _BOUND_THEN_FREE.sub(lambda found: _free_below(source, found, aliases), body)
@@ -66,14 +69,15 @@ def checked_lp(source: Source, aliases: Aliases) -> str:
     return f"{text[: sense.end(1)]}{body}end\n"
 
 
-def _without_keywords(body: str, words: list[str], aliases: Aliases) -> str:
-    """Give an alias to any variable with a name such as gen or bin, which at the start of a line opens a section."""
-    for word in filter(_KEYWORD.fullmatch, words):
+def _keyword_variables(body: str, words: list[str]) -> set[str]:
+    """The variables with a name such as gen or bin, which at the start of a line would open a section."""
+    keywords = set(filter(_KEYWORD.fullmatch, words))
+    found = {name for word in words if word not in keywords and not word.endswith(":") for name in _names(word)}
+    for word in keywords:
         name = re.escape(word)
-        if re.search(rf"(?:[-+:]|[\s+-][\d.]+(?:[eE][-+]?\d+)?)[ \t]+{name}(?!\S)|\s{name}[ \t]+[<>=]", body):
-            # It still opens a section where it stands alone at the margin, above an indented line.
-            body = re.sub(rf"(?<=[ \t]){name}(?!\S)|(?<=\n){name}(?!\S|[ \t]*\n+[ \t])", aliases.of(word), body)
-    return body
+        if re.search(rf"[-+:\d.][ \t]+{name}(?!\S)|\s{name}[ \t]+[<>=]", body):
+            found.add(word)
+    return found & keywords
 
 
 def _whole_names(source: Source, body: str, words: list[str]) -> set[str]:
@@ -103,15 +107,15 @@ def _names(word: str) -> Iterator[str]:
     return filter(None, _TOKEN.findall(word))
 
 
-def _rewritten(word: str, is_name: bool, aliases: Aliases) -> str:
-    if is_name:
+def _rewritten(word: str, whole: set[str], keywords: set[str], aliases: Aliases) -> str:
+    def aliased(token: re.Match[str]) -> str:
+        return aliases.of(token[1]) if token[1] in keywords or _FORBIDDEN.search(token[1] or "") else token[0]
+
+    if word in whole:
         return aliases.of(word)
     if word.endswith(":") and (label := _LABEL.fullmatch(word)):
         return f"{aliases.of(label[1])}:"
-    if not _FORBIDDEN.search(word):
-        return word
-    aliased = _TOKEN.sub(lambda found: aliases.of(found[1]) if _FORBIDDEN.search(found[1] or "") else found[0], word)
-    return aliased.translate(_SIGNS)
+    return word if _KEYWORD.fullmatch(word) else _TOKEN.sub(aliased, word).translate(_SIGNS)
 
 
 def _free_below(source: Source, found: re.Match[str], aliases: Aliases) -> str:

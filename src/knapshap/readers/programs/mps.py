@@ -32,10 +32,9 @@ _Entries = list[tuple[str, str]]
 
 
 def is_mps(text: str) -> bool:
-    """An LP file may list a variable called rows, but it has no line that gives a row's type after it."""
-    return bool(
-        re.search(r"^[ \t]*ROWS[ \t]*\n(?:[ \t]*(?:\*.*)?\n)*+[ \t]*(?:[NLGE][ \t]|COLUMNS)", text, re.M | re.I)
-    )
+    """An LP file may also have a line that says only rows, if it lists a variable of that name."""
+    rows = re.search(r"^[ \t]*ROWS[ \t]*$", text, re.MULTILINE | re.IGNORECASE)
+    return bool(rows) and not re.search(r"^[ \t]*(subject to|such that|s\.?t\.?)[ \t]*$", text, re.I | re.M)
 
 
 def checked_mps(source: Source, aliases: Aliases) -> str:
