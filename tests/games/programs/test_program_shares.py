@@ -139,7 +139,7 @@ def test_long_simplex_solves_go_on_under_watch(monkeypatch):
 
 
 def test_a_solve_that_fails_is_never_used(monkeypatch):
-    monkeypatch.setattr(highs._Instance, "simplex", lambda *_: "kUnknown")
+    monkeypatch.setattr(highs.Instance, "simplex", lambda *_: "kUnknown")
     with pytest.raises(ks.InputError, match=r"could not solve .* Unknown"):
         ks.shapley(production(3).game())
 
