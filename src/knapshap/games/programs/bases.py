@@ -14,7 +14,7 @@ from ...engine.enumeration.tally import table_coalitions
 from ...engine.runtime.run import Run
 from .highs import HighsSolver, Optimum, linear_work, solver_for
 from .program import Program
-from .values import checked_optimum, game_values
+from .values import checked_optimum
 
 _MOST_AGENTS = 26
 """The table of so many agents, with the copies that adding it up takes, has 2 GB."""
@@ -29,7 +29,7 @@ _TEST_WORK = 2
 """An allowance for testing one coalition, for each agent and each row."""
 
 _SLACK, _WORST_CONDITION = 1e-9, 1e6
-"""A solution may pass a bound by a hundredth of HiGHS's tolerance. A basis is used only if it keeps ten digits."""
+"""Passing a bound may move a row by a hundredth of HiGHS's tolerance. A basis is used only if it keeps ten digits."""
 
 
 def suits_bases(program: Program) -> bool:
@@ -40,14 +40,14 @@ def suits_bases(program: Program) -> bool:
 
 
 def table_by_bases(program: Program, run: Run) -> Floats:
-    """Entry m is v of the agents whose bits are set in m."""
+    """Entry m is the `Optimum.value` of the agents whose bits are set in m."""
     agents = len(program.names)
     run.expect(2**agents * _TEST_WORK * agents * program.model.rows.shape[1])
     run.require(32 * 2**agents, f"a table of its 2^{agents} coalitions")
     table, firsts = np.empty(2**agents), range(0, 2**agents, _BATCH)
     batches = run.distribute(partial(_batch, program), firsts, run.workers, watched=True)
     for first, (optima, work) in zip(firsts, batches, strict=True):
-        table[first : first + _BATCH] = game_values(program, optima)
+        table[first : first + _BATCH] = optima
         run.spend(work)
         run.expect(work * (len(firsts) - first // _BATCH - 1) / 2)  # The other batches are much like this one.
         run.report("solving coalitions", first / len(table))
@@ -78,7 +78,7 @@ class _Bases:
     def __init__(self, program: Program) -> None:
         self._program, model, rows = program, program.model, program.model.rows.shape[1]
         self._matrix, self._amounts = np.zeros((rows, len(model.costs))), np.zeros((rows, len(program.names)))
-        self._matrix[model.indices, np.arange(len(model.costs)).repeat(np.diff(model.starts))] = model.entries
+        self._matrix[model.indices, program.entry_columns] = model.entries
         self._amounts[program.supplies.parts, program.supplies.agents] = program.amounts
         self.served, self.work_each = 0, _TEST_WORK * self._amounts.size
         self.credit = 8 * _BATCH * self.work_each
@@ -97,6 +97,7 @@ class _Bases:
         lower, upper = np.hstack([model.columns[:, basic], self._program.bounds(present).rows[:, slack]]) - now
         gains = (model.costs if model.maximize else -model.costs)[basic] @ moves
         changes = np.einsum("sa,fa->sf", others - present.astype(float), np.vstack([slopes, gains]))
-        fits = ((changes[:, :-1] >= lower - _SLACK) & (changes[:, :-1] <= upper + _SLACK)).all(axis=1)
+        room = _SLACK / np.append(self._program.column_sizes[basic], np.ones(slack.sum()))
+        fits = ((changes[:, :-1] >= lower - room) & (changes[:, :-1] <= upper + room)).all(axis=1)
         self.served += int(fits.sum())
         return np.where(fits, optimum.value + changes[:, -1], np.nan)
