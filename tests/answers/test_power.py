@@ -1,3 +1,6 @@
+import math
+from fractions import Fraction
+
 import brute_force as bf
 import definitions
 import numpy as np
@@ -39,6 +42,35 @@ def test_a_large_vote_agrees_with_its_list_of_outcomes(quota):
         counted, listed = ks.power_index(game, name), ks.power_index(game & game, name)
         assert (counted.method, listed.method) == ("exact", "enumeration")
         assert counted.values == pytest.approx(listed.values, rel=1e-10)
+
+
+@given(st.lists(st.integers(1, 30), min_size=1, max_size=60), st.floats(0.01, 1))
+def test_counting_by_weight_agrees_with_the_diagrams_fractions(weights, part):
+    game = ks.WeightedVotingGame(weights=weights, quota=math.ceil(part * sum(weights)))
+    fractions = ks.power_index(game, "public-good", rational=True).fractions
+    assert ks.power_index(game, "public-good").values == pytest.approx(list(map(float, fractions)), rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("heavy", "quota", "more"),
+    [(3, 2, {}), (3, 1800, {}), (3, 3598, {}), (2000, 2001, {}), (10**9, 10**9 + 600, {}), (3, 9, {"min_members": 4})],
+)
+def test_the_public_good_index_takes_counts_beyond_a_floats_range(heavy, quota, more):
+    """The coalitions of two kinds of voter are counted from the definition, by the number of each kind."""
+    sizes, counts = (700 if heavy == 3 else 3, 1500), [0, 0]
+
+    def wins(large, small):
+        return heavy * large + small >= quota and large + small >= more.get("min_members", 0)
+
+    for large in range(sizes[0] + 1):
+        small = max(quota - heavy * large, more.get("min_members", 0) - large, 0)
+        if small <= sizes[1] and not (large and wins(large - 1, small)):
+            ways = math.comb(sizes[0], large) * math.comb(sizes[1], small)
+            counts = [counts[0] + ways * large, counts[1] + ways * small]
+    expected = [float(Fraction(count, size * sum(counts))) for count, size in zip(counts, sizes, strict=True)]
+    game = ks.WeightedVotingGame(weights=np.repeat([heavy, 1], sizes), quota=quota, **more)
+    found = ks.power_index(game, "public-good")
+    assert found.method == "exact" and found.values == pytest.approx(np.repeat(expected, sizes), rel=1e-11, abs=0)
 
 
 @pytest.mark.parametrize(("quota", "name"), [(101, "coleman-prevent"), (1, "coleman-initiate")])

@@ -1,5 +1,6 @@
 """The choice among the ways to find a power index."""
 
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any, cast, get_args
 
@@ -8,11 +9,12 @@ import numpy as np
 from ...engine.diagrams.diagram import sweep_work
 from ...engine.forms import EPSILON
 from ...engine.indices import BANZHAF, QUADRATURE_ERROR, SHAPLEY
-from ...engine.runtime.limits import PYTHON_PACE
+from ...engine.runtime.limits import PYTHON_PACE, SECOND
 from ...engine.runtime.run import Run
 from ...errors import InputError, TooBigError
 from ...games.base import BaseGame
 from ...games.choosing import FormMaker, by_cheapest_form
+from ...games.description import Vote
 from ...games.simple.outcomes import outcomes
 from ...games.voting.states import needs_diagram
 from ..diagrams import diagram_of
@@ -22,6 +24,9 @@ from .counts import MOST_LAYERS, Counted, from_diagram, from_outcomes
 
 _FEW_VOTERS = 32
 """Up to here a game may be enumerated, whose curves round p to nine digits. A vote's diagram is small at this size."""
+
+_QUICK_WORK = SECOND / 2
+"""Within this much work, coalitions are counted by weight without a look at the diagram."""
 
 
 def exact(game: BaseGame, question: Question, run: Run) -> Found:
@@ -44,16 +49,40 @@ def exact(game: BaseGame, question: Question, run: Run) -> Found:
 
 def _of_ordered_vote(game: BaseGame, name: Counted, rational: bool, run: Run) -> Any:
     """The sums of a weighted vote whose majorities all rank the voters alike, or None for any other game."""
-    if (vote := game._describe().vote) is None or (len(vote.voters) > MOST_LAYERS and not rational):
+    if (vote := game._describe().vote) is None or (found := _voters_sums(vote, name, rational, run)) is None:
+        return None
+    sums, classes = np.full(len(game), Fraction(0) if rational else 0.0), game._symmetry_classes()
+    sums[vote.voters] = found
+    if rational or classes is None:
+        return sums
+    return (np.bincount(classes, np.maximum(sums, 0)) / np.bincount(classes))[classes]
+
+
+def _voters_sums(vote: Vote, name: Counted, rational: bool, run: Run) -> Any:
+    """Counting by weight is far quicker for each total, but a diagram has only the totals that can occur."""
+    if name != "public-good" or rational or len(vote.needs) > 1 or vote.votes.dtype == object:
+        return _by_diagram(vote, name, rational, run)
+    from .by_weight import minimal_coalitions, work_by_weight
+
+    votes, need = vote.votes[:, 0], int(vote.needs[0])
+    if (work := work_by_weight(votes, need)) > _QUICK_WORK:
+        with suppress(TooBigError), run.attempt(min(run.allowance, work / 4)):
+            return _by_diagram(vote, name, rational, run)
+    with suppress(TooBigError), run.attempt(run.allowance):
+        return minimal_coalitions(votes, need, run)
+    return _by_diagram(vote, name, rational, run)
+
+
+def _by_diagram(vote: Vote, name: Counted, rational: bool, run: Run) -> Any:
+    """Counts that could overflow a float are kept whole. Only the public good index can afford that."""
+    is_long = len(vote.voters) > MOST_LAYERS and not rational
+    if is_long and name != "public-good":
         return None
     diagram = needs_diagram(vote.votes, vote.needs, run)
     if (np.diff(vote.votes[diagram.order], axis=0) > 0).any():
         return None
-    sums, classes = np.full(len(game), Fraction(0) if rational else 0.0), game._symmetry_classes()
-    sums[vote.voters] = from_diagram(diagram, name, rational, run)
-    if rational or classes is None:
-        return sums
-    return (np.bincount(classes, np.maximum(sums, 0)) / np.bincount(classes))[classes]
+    sums = from_diagram(diagram, name, rational or is_long, run)
+    return (np.array(sums) / max(sums)).astype(float) if is_long else sums
 
 
 def _chance_of(winning: bool, game: BaseGame, question: Question, run: Run) -> float | Fraction:
