@@ -1,10 +1,21 @@
+import itertools
+from unittest import mock
+
 import definitions
+import highspy
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
-from specimens import GAMES
+from models import INFEASIBLE, written_models
+from specimens import GAMES, independent_sets, knapsacks, owned, ruled, top_k
 
 import knapshap as ks
+from knapshap.answers.stability import pricing, searches
+from knapshap.engine.runtime.run import Run
+from knapshap.errors import TooBigError
+from knapshap.games.linear import search
+from knapshap.games.linear.selections import selection_model
+from knapshap.games.rules.constraints import Constraints, Limit
 
 pytestmark = pytest.mark.filterwarnings("ignore::knapshap.KnapshapWarning")
 
@@ -90,3 +101,142 @@ def test_a_split_must_fit_the_agents(split, cause):
 def test_a_split_of_another_total_brings_a_warning():
     with pytest.warns(ks.KnapshapWarning, match="adds up to 3, but the game's total is 2"):
         ks.strongest_objection(ks.TopKGame(values=[1, 2], k=1), [1, 2])
+
+
+def without_diagrams():
+    return mock.patch.object(searches, "diagram_of", side_effect=TooBigError("no diagram"))
+
+
+def assert_as_brute_force(game, v, sign, seed):
+    """The integer program's objection is the strongest, and its prenucleolus is that of all coalitions' values."""
+    rows, values = definitions.proper_coalitions(len(game), v)
+    size, random = np.abs(values).max() or 1, np.random.default_rng(seed)
+    shares = random.normal(random.choice([0, 0.3, 2]), 0.3, len(game)) * size * sign
+    expected = ks.prenucleolus(game, cost_game=sign < 0, method="enumeration")
+    with without_diagrams():
+        found = ks.strongest_objection(game, shares, cost_game=sign < 0)
+        with mock.patch.object(pricing, "_AT_ONCE", 0):
+            split = ks.prenucleolus(game, cost_game=sign < 0)
+    assert found.excess == pytest.approx((sign * (values - rows @ shares)).max(), abs=1e-8 * size)
+    assert found.value == pytest.approx(game.value(found.coalition) - game.value([]), abs=1e-9 * size)
+    assert split.values == pytest.approx(expected.values, abs=1e-8 * max(size, abs(split.total)))
+    assert split.least_core_epsilon == pytest.approx(expected.least_core_epsilon, abs=1e-8 * size)
+
+
+SELECTIONS = st.one_of(ruled(), knapsacks(), top_k(), independent_sets())
+
+
+@pytest.mark.parametrize(
+    "games", [ruled(), SELECTIONS, owned(SELECTIONS), owned(owned(ruled()))], ids=["rules", "any", "owners", "nested"]
+)
+@given(data=st.data(), factor=st.sampled_from([1, 1, -2, 3]), seed=st.integers(0, 99))
+def test_the_integer_program_agrees_with_brute_force(games, data, factor, seed):
+    game, v = data.draw(games.filter(lambda specimen: len(specimen[0]) > 1))
+    assert_as_brute_force(factor * game, lambda members: factor * v(members), np.sign(factor), seed)
+
+
+@given(st.integers(0, 10**6))
+def test_the_integer_program_searches_sums_with_some_agents_in_common(seed):
+    random = np.random.default_rng(seed)
+    costs, values = random.integers(1, 9, (2, 5))
+    first = ks.KnapsackGame(costs=costs, values=values - 2, budget=17, rules=[ks.Mandatory(0), ks.Requires(0, 3)])
+    second = ks.TopKGame(values=costs, k=2, names=[6, 4, 5, 1, 9]).owned_by([6, 4, None, 1, 6])
+    game = first + second / 3 - 0 * first
+    assert_as_brute_force(game, lambda members: game.value([game.names[at] for at in members]), 1, seed)
+
+
+@pytest.mark.parametrize("whole", [0, 0.5, 1])
+@given(data=st.data(), seed=st.integers(0, 99))
+def test_the_integer_program_searches_users_models(whole, data, seed):
+    def is_feasible(written):
+        agents = list(written.owners)
+        coalitions = (set(itertools.compress(agents, row)) for row in itertools.product([0, 1], repeat=len(agents)))
+        return all(written._replace(offset=10**6).by_scipy(members) != INFEASIBLE for members in coalitions)
+
+    written = data.draw(written_models(st.integers(2, 3), variables=4, whole=whole).filter(is_feasible))
+    assert_as_brute_force(written.game(None), written.by_scipy, 1 if written.maximize else -1, seed)
+
+
+def plants(capacity=True, **options):
+    """Each agent has a demand, and a plant that runs at 2 or more if at all. Only constraints bound the plants."""
+    highs = highspy.Highs()
+    highs.silent()
+    kind = highspy.HighsVarType.kSemiContinuous
+    made = [highs.addVariable(obj=1 + at, name=f"made{at}") for at in range(3)]
+    made.append(highs.addVariable(2, 9, obj=0.5, type=kind, name="made3"))
+    highs.addConstr(sum(made) + highs.addVariable(obj=7, name="bought") >= 10, name="demand")
+    for at in range(3 * capacity):
+        highs.addConstr(made[at] <= 3)
+    return ks.ProgramGame(highs, owners={at: [f"made{at}", ("demand", 4 - at)] for at in range(4)}, **options)
+
+
+def test_a_models_bounds_may_be_implied_by_its_constraints():
+    assert_as_brute_force(game := plants(), game.value, -1, 0)
+
+
+@pytest.mark.parametrize(
+    ("make", "options", "cause"),
+    [
+        (lambda: plants(capacity=False), {}, "variable 'made0' unless you give it bounds"),
+        (lambda: plants(infeasible=99), {}, "infeasible and yet have a value"),
+        (plants, {"cost_game": False}, "gains that are a minimum"),
+        (lambda: ks.TopKGame(values=[1, 2, 3, 4], k=2), {"cost_game": True}, "costs that are a maximum"),
+        (lambda: plants() + ks.TopKGame(values=[1], k=1), {}, "sum of a maximum and a minimum"),
+        (lambda: ks.TopKGame(values=[1, 2, 3, -1e15], k=2, rules=[ks.Requires(0, 3)]), {}, "too wide a range"),
+    ],
+)
+def test_where_no_integer_program_serves_the_diagram_does(make, options, cause):
+    with without_diagrams(), pytest.raises(ks.LimitError, match=cause):
+        ks.strongest_objection(make(), [1, 1, 1, 1], **options)
+    assert ks.strongest_objection(make(), [1, 1, 1, 1], **options).coalition
+
+
+def test_a_selection_that_only_fits_within_a_tolerance_is_refuted():
+    game = ks.KnapsackGame(costs=[10**12 + 1, 10**12, 10**12 - 1, 7], values=[10, 9, 5, 1], budget=2 * 10**12)
+    with without_diagrams():
+        assert ks.strongest_objection(game, [1, 1, 1, 2]).excess == 13
+
+
+def test_a_negative_amount_can_make_a_loss_worth_selecting():
+    model = selection_model(Constraints(range(4), [Limit({0: 3, 1: 3, 2: -2}, 4, "")]), [5, 5, -1, 0])
+    with Run() as run:
+        found = search.best_coalitions(model, np.full(4, 0.5), search.Candidates(4), -np.inf, 10, run)
+    assert (found.coalitions[-1].tolist(), found.bound) == ([True, True, True, False], pytest.approx(7.5))
+
+
+@given(st.lists(st.integers(-(10**20), 10**20), min_size=3, max_size=3), st.permutations(range(5)))
+def test_coalitions_are_told_from_a_span_whose_normal_is_long(entries, order):
+    normal = np.array([*entries, -sum(entries[:2]), -entries[2]], object)[order]
+    rows, _ = definitions.proper_coalitions(5, len)
+    outside = rows[rows.astype(int).astype(object) @ normal != 0]
+    prices = np.where(np.array(order) % 2 + (np.array(order) == 0), -1.0, 1.0) * [1, 2, 3, 4, 5]
+    model, candidates = selection_model(Constraints(range(5)), [0] * 5), search.Candidates(5, normal[None])
+    with Run() as run:
+        found = search.best_coalitions(model, prices, candidates, -99, 10, run)
+    assert found.bound == pytest.approx((-outside @ prices).max(initial=-99))
+
+
+def large_portfolio(rows):
+    random = np.random.default_rng(0)
+    costs = random.integers(10**4, 10**6, (rows, 2))
+    values = costs.sum(axis=1) // 1000 + random.integers(0, 300, rows)
+    return ks.KnapsackGame(costs=costs, values=values, budget=costs.sum(axis=0) // 3)
+
+
+@pytest.mark.slow
+def test_a_portfolio_with_no_diagram_has_an_objection_and_a_prenucleolus():
+    game = large_portfolio(60)
+    found = ks.strongest_objection(game, game.values / 4)
+    assert found.value == game.value(found.coalition)
+    assert found.excess == pytest.approx(0.75 * game.value(game.names))
+    owners = game.owned_by(np.arange(60) % 8)
+    with without_diagrams():
+        split = ks.prenucleolus(owners)
+    assert split.values == pytest.approx(ks.prenucleolus(owners, method="enumeration").values, rel=1e-9)
+
+
+def test_the_integer_program_heeds_the_time_limit():
+    costs = np.random.default_rng(0).integers(10**5, 10**6, (300, 30))
+    game = ks.KnapsackGame(costs=costs, values=costs.sum(axis=1), budget=costs.sum(axis=0) // 2)
+    with Run(time_limit=0.3) as run, pytest.raises(ks.LimitError, match="time limit"):
+        search.best_coalitions(game._describe().linear(), np.zeros(300), search.Candidates(300), -np.inf, 1e9, run)

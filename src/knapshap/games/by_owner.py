@@ -22,6 +22,7 @@ from .base import BaseGame, Total
 from .choosing import CheapestForm
 from .description import Description, Rows, Variable
 from .forwarding import Forwarding
+from .linear.model import among_owners
 
 if TYPE_CHECKING:
     from ..engine.diagrams.diagram import Diagram
@@ -160,6 +161,7 @@ class Owned(Forwarding):
             rows=Rows(game, np.append(self._owners, -1)[owners]),
             is_simple=own.is_simple,
             vote=own.vote and self._inner._describe().vote,
+            linear=own.linear and partial(among_owners, own.linear, self._owners, len(self)),
         )
 
     def _with_amount(self, limit: Variable[BaseGame], amount: Any) -> BaseGame:

@@ -1,12 +1,15 @@
 """What a game says about itself. Owners, multiples and sums pass on whatever still holds for them."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from ..engine.arrays import Exact, Floats, Ints
 from ..engine.indices import Index
 from ..engine.runtime.run import Run
 from ..inputs.numbers import Numbers
+
+if TYPE_CHECKING:
+    from .linear.model import Linear
 
 _Game = TypeVar("_Game", covariant=True)
 
@@ -96,3 +99,5 @@ class Description(NamedTuple, Generic[_Game]):
     """The values and k, if v(S) is the sum of the k largest positive values in S."""
     rounded: Callable[[Exact, Index, Run], Rounded[_Game]] | None = None
     """Rounds the values to the precision ε of the paper's Theorem 3."""
+    linear: "Callable[[], Linear] | None" = None
+    """Makes the linear model whose optimum is v(S). If there proves to be none, a `TooBigError` says why."""

@@ -18,6 +18,7 @@ from ..engine.workload import Workload
 from .base import BaseGame, Total
 from .choosing import CheapestForm
 from .description import Description, Rounded, Variable
+from .linear.model import Linear, added
 
 if TYPE_CHECKING:
     from ..engine.diagrams.diagram import Diagram
@@ -87,7 +88,13 @@ class Combination(BaseGame):
             is_cost=senses.pop() if len(senses) == 1 else None,
             limits={label: Variable(amount, partial(self._with_amount, label)) for label, amount in agreed.items()},
             rounded=self._rounded if any(part.rounded for part in parts) else None,
+            linear=self._linear if parts and all(part.linear for part in parts) else None,
         )
+
+    def _linear(self) -> Linear:
+        terms = [term for term in self._placed if term[0]] or self._placed[:1]
+        models = [(make(), factor, at) for factor, game, at in terms if (make := game._describe().linear)]
+        return added([model.times(factor).among(at, len(self)) for model, factor, at in models])
 
     def _with_amount(self, label: str, amount: Any) -> BaseGame:
         def changed(game: BaseGame) -> BaseGame:

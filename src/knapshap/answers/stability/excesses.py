@@ -5,15 +5,19 @@ from fractions import Fraction
 
 import numpy as np
 
+from ...engine.arrays import Flags, Floats
+from ...engine.runtime.limits import SECOND
 from ...engine.runtime.run import Run
 from ...errors import InputError, KnapshapWarning
 from ...games.base import BaseGame
 from ...results.report import Objection
-from ..diagrams import diagram_of
 from ..question import EXACT_WITHIN, Found, Question
-from .paths import LongestPaths
 from .programs import NEGLIGIBLE, SCALE, Programs
-from .span import proper_keys
+from .searches import Search, by_cheapest_search
+from .span import Counting
+
+_OBJECTION_WORK, _NUCLEOLUS_WORK = SECOND / 4, SECOND
+"""Integer programs take about this long on a portfolio of 30 rows, so a diagram that is built sooner is kept."""
 
 
 def nucleolus(game: BaseGame, question: Question, run: Run) -> Found:
@@ -22,15 +26,19 @@ def nucleolus(game: BaseGame, question: Question, run: Run) -> Found:
         _check_floors(game, sign, run)
     if len(game) < 2:
         return Found.exactly([game._total(run).value] * len(game), question)
-    paths, classes = LongestPaths(diagram_of(game, None, run, question.method), sign, run), game._symmetry_classes()
-    classes = np.arange(len(game)) if classes is None else classes
-    scale = paths.scale_to(SCALE)
-    programs = Programs(paths, classes, run)
-    epsilon = programs.least_core()
-    programs.solve(programs.solo_values if has_floors else np.full(len(programs.shares), -np.inf))
-    shares = np.where(np.abs(programs.shares) > NEGLIGIBLE / 10, sign * programs.shares / scale, 0.0)
-    epsilon = epsilon / scale if abs(epsilon) > NEGLIGIBLE else 0.0
-    return Found.exactly(shares[classes], question, least_core_epsilon=epsilon)
+    known = game._symmetry_classes()
+    classes = np.arange(len(game)) if known is None else known
+
+    def solved(search: Search) -> Found:
+        scale = search.scale_to(SCALE)
+        programs = Programs(search, classes, run)
+        epsilon = programs.least_core()
+        programs.solve(programs.solo_values if has_floors else np.full(len(programs.shares), -np.inf))
+        shares = np.where(np.abs(programs.shares) > NEGLIGIBLE / 10, sign * programs.shares / scale, 0.0)
+        epsilon = epsilon / scale if abs(epsilon) > NEGLIGIBLE else 0.0
+        return Found.exactly(shares[classes], question, least_core_epsilon=epsilon)
+
+    return by_cheapest_search(game, sign, solved, _NUCLEOLUS_WORK, run, question.method)
 
 
 def _check_floors(game: BaseGame, sign: int, run: Run) -> None:
@@ -51,10 +59,14 @@ def objection(game: BaseGame, question: Question, run: Run) -> Objection:
     sign, shares = -1 if question.is_cost else 1, question.result._amounts()
     if len(game) < 2:
         raise InputError("no coalition can leave a game of fewer than two agents")
-    diagram = diagram_of(game, None, run)
-    coalitions, values = LongestPaths(diagram, sign, run).search(sign * shares, proper_keys(len(game)))
+
+    def strongest(search: Search) -> tuple[Flags, Floats, float]:
+        [total] = search.values(np.ones((1, len(game)), bool))
+        return *search.search(sign * shares, Counting.proper(len(game))), sign * total + 0.0
+
+    coalitions, values, total = by_cheapest_search(game, sign, strongest, _OBJECTION_WORK, run)
     noise = EXACT_WITHIN * float(np.abs(shares).sum())
-    if abs(shares.sum() - (total := float(diagram.total()))) > noise:
+    if abs(shares.sum() - total) > noise:
         message = f"the split adds up to {shares.sum():,.12g}, but the game's total is {total:,.12g}"
         warnings.warn(message, KnapshapWarning, stacklevel=7)
     members = np.flatnonzero(coalitions[0]).tolist()

@@ -4,6 +4,7 @@ Each agent has a key, and only coalitions whose keys do not add up to 0 modulo a
 best two paths to the end whose keys differ: whatever came before, at least one of the two then counts.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from ...engine.compiler.kernels import kernel, subkernel
 from ...engine.diagrams.diagram import Diagram
 from ...engine.diagrams.sweep import Layout
 from ...engine.runtime.run import Run
-from .span import PRIME
+from .span import PRIME, Counting
 
 _STATE_WORK = 15
 """A state reads four entries of the next layer and compares them, which is counted as a little more than a sweep."""
@@ -53,13 +54,13 @@ class LongestPaths:
         self._unit *= (factor := size / (largest or size))
         return factor
 
-    def search(self, shares: Floats, keys: Ints) -> tuple[Flags, Floats]:
+    def search(self, shares: Floats, counting: Counting, enough: float = math.inf) -> tuple[Flags, Floats]:
         """Coalitions that count, with their values. The first has the greatest excess, and the others are near it.
 
         Each of the others is the best that follows the first up to some layer and leaves it there.
         """
         self._run.spend(_STATE_WORK * (len(self._best.keys) + len(shares) ** 2))
-        prices = _Prices(self._unit, shares[self._order], keys[self._order])
+        prices = _Prices(self._unit, shares[self._order], counting.keys[self._order])
         taken, gains = np.zeros((len(shares) + 1, len(shares)), bool), np.zeros(len(shares) + 1)
         _find_best(self._layout, prices, self._best)
         _trace(self._layout, prices, self._best, taken, gains)

@@ -12,8 +12,8 @@ import numpy as np
 from ...engine.arrays import Flags, Floats, Ints
 from ...engine.runtime.run import Run
 from ...errors import TooBigError
-from .paths import LongestPaths
-from .span import Span, proper_keys
+from .searches import Search
+from .span import Counting, Span
 
 SCALE = 1000.0
 """Values are scaled to at most about this. Rounding then stays near 1e-13, well below the tolerances."""
@@ -23,6 +23,9 @@ _FEASIBLE_WITHIN = 1e-10
 
 NEGLIGIBLE = 10 * _FEASIBLE_WITHIN
 """A smaller excess over the program's, or a smaller dual value, may be due to that tolerance alone."""
+
+_CLEARLY = 200 * NEGLIGIBLE
+"""A search may stop at an excess that is so far over the program's. Half as much is already beyond all rounding."""
 
 _NEW_ROWS = 10
 """The most rows that one search adds. This is a choice, not tuned: more rows save searches but slow each solve."""
@@ -34,11 +37,11 @@ _ENTRY_WORK, _SOLVE_WORK = 100, 500_000
 class Programs:
     """The state of the sequence. `shares` is the last optimum, with an entry for each class."""
 
-    def __init__(self, paths: LongestPaths, classes: Ints, run: Run) -> None:
-        self._paths, self._classes, self._run, self._sizes = paths, classes, run, np.bincount(classes)
+    def __init__(self, search: Search, classes: Ints, run: Run) -> None:
+        self._search, self._classes, self._run, self._sizes = search, classes, run, np.bincount(classes)
         self._members = np.eye(len(self._sizes))[classes]
         alone = np.arange(len(classes)) == np.unique(classes, return_index=True)[1][:, None]
-        self.solo_values, [self.total] = paths.values(alone), paths.values(np.ones((1, len(classes)), bool))
+        self.solo_values, [self.total] = search.values(alone), search.values(np.ones((1, len(classes)), bool))
         self._rows, self._values = self._counts(alone), self.solo_values
         """The coalitions that are known and not settled."""
         self._span, self._settled, self._amounts = Span(len(self._sizes)), [self._sizes], [self.total]
@@ -47,22 +50,22 @@ class Programs:
 
     def least_core(self) -> float:
         """The least that the greatest excess can be, over all coalitions but the empty and the whole one."""
-        return self._minimise(np.full(len(self._sizes), -np.inf), proper_keys(len(self._classes)))[0]
+        return self._minimise(np.full(len(self._sizes), -np.inf), Counting.proper(len(self._classes)))[0]
 
     def solve(self, lowest: Floats) -> None:
         """Run the sequence to its end, with these lower bounds on the shares."""
         while not self._span.is_everything:
             outside = self._span.outside(self._rows)
             self._rows, self._values = self._rows[outside], self._values[outside]
-            duals = self._minimise(lowest, self._span.keys[self._classes])[1]
+            duals = self._minimise(lowest, Counting.outside(self._span, self._classes))[1]
             for row in self._rows[np.argsort(-duals)[: np.count_nonzero(duals > NEGLIGIBLE)]]:
                 if self._span.add(row):
                     self._settled.append(row)
             self._amounts = list(np.array(self._settled) @ self.shares)
             self._run.report("settling coalitions", len(self._settled) / len(self._sizes))
 
-    def _minimise(self, lowest: Floats, keys: Ints) -> tuple[float, Floats]:
-        """The least greatest excess of the coalitions that count under these keys, and the known rows' dual values."""
+    def _minimise(self, lowest: Floats, counting: Counting) -> tuple[float, Floats]:
+        """The least greatest excess of the coalitions that count, and the known rows' dual values."""
         size, highs = len(self._sizes), highspy.Highs()  # type: ignore[no-untyped-call]
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("presolve", "off")
@@ -78,7 +81,7 @@ class Programs:
             self._run.spend(_SOLVE_WORK + _ENTRY_WORK * self._rows.size)
             solution = _optimum(highs)
             self.shares, excess = np.array(solution.col_value[:size]), solution.col_value[size]
-            coalitions, values = self._paths.search(self.shares[self._classes], keys)
+            coalitions, values = self._search.search(self.shares[self._classes], counting, excess + _CLEARLY)
             rows = self._counts(coalitions)
             new: list[int] = []
             beyond = values - rows @ self.shares - excess
@@ -86,7 +89,7 @@ class Programs:
                 if len(new) < _NEW_ROWS and (key := (rows[at].tobytes(), values[at])) not in known:
                     known.add(key)
                     new.append(at)
-            if not new and beyond.max() > 100 * NEGLIGIBLE:
+            if not new and beyond.max() > _CLEARLY / 2:
                 raise TooBigError("its linear programs cannot be solved precisely enough")
             rows, values = rows[new], values[new]
             self._rows, self._values = np.vstack([self._rows, rows]), np.append(self._values, values)

@@ -18,6 +18,7 @@ from ...inputs.numbers import exact_number
 from ..base import BaseGame, Total
 from ..description import Description
 from ..game import Game
+from ..linear.model import Linear
 from .bases import suits_bases, table_by_bases
 from .branching import rules_form
 from .highs import linear_work
@@ -41,7 +42,12 @@ class OptimumGame(Game):
 
     def _describe(self) -> Description[BaseGame]:
         definition = "the optimum of the model once everybody else is taken out"
-        return Description(definition, is_cost=not self._program.model.maximize)
+        return Description(definition, is_cost=not self._program.model.maximize, linear=self._linear)
+
+    def _linear(self) -> Linear:
+        from ..linear.switches import program_model  # It loads SciPy, which shares do not need.
+
+        return program_model(self._program)
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
         return exact_number(self._evaluate(membership(members, len(self))[None, :], run)[0], "an optimum")

@@ -91,8 +91,8 @@ class HighsSolver:
         self.scale = 2.0 ** max(0, _LEAST_COST_BITS - math.frexp(np.abs(model.costs).max(initial=0))[1])
         """HiGHS's objective and duals are so many times the model's."""
         gains = self.scale * self._gains
-        self._relaxed = None if model.semi.any() else _Instance(model, gains, whole=False)
-        self._whole = _Instance(model, gains, whole=True) if (model.integer | model.semi).any() else None
+        self._relaxed = None if model.semi.any() else Instance(model, gains, whole=False)
+        self._whole = Instance(model, gains, whole=True) if (model.integer | model.semi).any() else None
 
     def heeding(self, run: Run) -> Self:
         """Heed the limits of this run from now on."""
@@ -132,7 +132,7 @@ class HighsSolver:
         columns, rows = ([each.name == "kBasic" for each in side] for side in (basis.col_status, basis.row_status))
         return np.array(columns), np.array(rows)
 
-    def _search(self, instance: "_Instance", precision: Precision) -> Optimum:
+    def _search(self, instance: "Instance", precision: Precision) -> Optimum:
         """Work is counted by HiGHS's calls of `should_stop`, between which it does about one warm solve."""
         gap, each = 2 * precision.gap * self.scale, linear_work(self.program.model)
         work = _SEARCH_WORK + each
@@ -158,7 +158,7 @@ class HighsSolver:
         size = max(float(np.abs(terms).sum()), _WHOLE / self.scale)
         return round(float(terms.sum()), _DIGITS - math.ceil(math.log10(size)))
 
-    def _without_optimum(self, instance: "_Instance", state: str, work: float) -> Optimum:
+    def _without_optimum(self, instance: "Instance", state: str, work: float) -> Optimum:
         if state == "kUnboundedOrInfeasible":
             state = self._ended(instance.feasibility(self._should_stop))
             state = "kUnbounded" if state == "kOptimal" else state
@@ -176,7 +176,7 @@ class HighsSolver:
         return state
 
 
-class _Instance:
+class Instance:
     """A copy of the model in HiGHS, which maximises `gains`. Its methods return the name of HiGHS's status."""
 
     def __init__(self, model: Model, gains: Floats, whole: bool) -> None:

@@ -11,6 +11,7 @@ from ..base import BaseGame
 from ..description import BEST_SELECTION, Description
 from ..forwarding import Forwarding
 from ..game import SelectingGame
+from ..linear.selections import selection_model
 from ..packing.splitting import split
 from ..packing.thresholds import Alternatives
 from ..rules.constraints import Constraints, Limit
@@ -54,6 +55,7 @@ class Ruled(Forwarding, SelectingGame):
             costs | {"value": self._values.floats},
             unselectable=lambda: self._constraints.unselectable,
             thresholds=lambda effort, run: Alternatives(self._constraints, self._values.exact, effort, run),
+            linear=lambda: selection_model(self._constraints, self._values.exact),
             **structure,
         )
 

@@ -21,6 +21,7 @@ from ...inputs.numbers import Number, Numbers, shown, whole_number
 from ..base import BaseGame
 from ..description import Description
 from ..game import SelectingGame
+from ..linear.selections import selection_model
 from ..packing.thresholds import Alternatives
 from ..rules.constraints import Constraints, Limit
 from .claims import ClaimsGame
@@ -186,7 +187,8 @@ class IndependentSetGame(ClaimsGame, SelectingGame):
 
     def _describe(self) -> Description[BaseGame]:
         definition = "the best selection of its members in which no two conflict"
-        return self._described(definition, {"k": self._k}, {"value": self.values}, thresholds=self._alternatives)
+        own = self._described(definition, {"k": self._k}, {"value": self.values}, thresholds=self._alternatives)
+        return own._replace(linear=lambda: selection_model(self._constraints, self._values.exact))
 
     def _alternatives(self, effort: float, run: Run) -> Alternatives:
         return Alternatives(self._constraints, self._values.exact, effort, run)
