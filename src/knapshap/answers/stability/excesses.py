@@ -2,6 +2,7 @@
 
 import warnings
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -28,12 +29,18 @@ def nucleolus(game: BaseGame, question: Question, run: Run) -> Found:
         return Found.exactly([game._total(run).value] * len(game), question)
     known = game._symmetry_classes()
     classes = np.arange(len(game)) if known is None else known
+    unbounded = np.tile([[-np.inf], [np.inf]], len(game))
+    marginals = np.sort(sign * np.array(game._marginal_range() or unbounded), axis=0)
+
+    @lru_cache(1)  # A search that gets a second turn goes on where it stopped.
+    def begun(search: Search) -> tuple[Programs, float]:
+        scale = search.scale_to(SCALE)
+        return Programs(search, classes, scale * marginals, run), scale
 
     def solved(search: Search) -> Found:
-        scale = search.scale_to(SCALE)
-        programs = Programs(search, classes, run)
-        epsilon = programs.least_core()
-        programs.solve(programs.solo_values if has_floors else np.full(len(programs.shares), -np.inf))
+        programs, scale = begun(search)
+        epsilon = programs.least_core
+        programs.solve(has_floors)
         shares = np.where(np.abs(programs.shares) > NEGLIGIBLE / 10, sign * programs.shares / scale, 0.0)
         epsilon = epsilon / scale if abs(epsilon) > NEGLIGIBLE else 0.0
         return Found.exactly(shares[classes], question, least_core_epsilon=epsilon)

@@ -5,16 +5,18 @@ the linear programs first get whatever a local search among the known coalitions
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
-from ...engine.arrays import Flags, Floats, Ints
+from ...engine.arrays import Flags, Floats
 from ...engine.runtime.run import Run
 from ...errors import TooBigError
 from ...games.base import BaseGame
 from ...games.linear.model import Linear
 from ...games.linear.search import IMPRECISE, Candidates, best_coalitions
 from ..question import EXACT_WITHIN
+from .pool import Pool
 from .span import Counting
 
 _MOST_REFUTED = 20
@@ -29,8 +31,8 @@ _ROUNDING = 1e-13
 _AT_ONCE, _RETURNED = 4, 30
 """A step of the local search tries the neighbours of so many coalitions, and a search returns so many."""
 
-_MOST_ENTRIES = 2**21
-"""When the known coalitions have this many entries together, the worse half is forgotten."""
+_ENTRY_BYTES = 1000
+"""A generous allowance for HiGHS's copies of the model, its cuts and its tree, for each entry of the matrix."""
 
 
 class PricedSearch:
@@ -40,22 +42,21 @@ class PricedSearch:
         if linear.sense != sign:
             kind, model = ("gains", "minimum") if sign > 0 else ("costs", "maximum")
             raise TooBigError(f"no integer program can search {kind} that are a {model}")
-        run.require(32 * _MOST_ENTRIES * (len(game) > 16) + 1000 * linear.matrix.nnz, "its integer program")
-        self._game, self._run, self._sign, self._unit = game, run, sign, float(sign)
-        self._empty = game._value([], run)
-        self._linear = linear._replace(offset=linear.offset - sign * float(self._empty))
+        run.require(_ENTRY_BYTES * linear.matrix.nnz, "its integer program")
+        self._game, self._run, self._sign, self._unit = game, run, sign, 1.0
+        self._pool, self._empty = Pool(len(game), run), game._value([], run)
+        self._linear = linear.plus(-sign * float(self._empty))
         self._size = abs(float(game._total(run).value))
         """About the largest value in size, before any scaling."""
-        self._known, self._values = np.zeros((0, len(game)), bool), np.zeros(0)
-        self._is_tried, self._seen = np.zeros(0, bool), set[bytes]()
 
     def scale_to(self, size: float) -> float:
         """Scale the game so that its values are about this in size, and return the factor."""
         alone = np.eye(len(self._game), dtype=bool)
-        self._learn(np.vstack([alone, ~alone]))
-        self._size = max(self._size, np.abs(self._values).max()) or np.abs(self._linear.gains).max(initial=0) or size
-        self._unit = self._sign * size / self._size
-        return size / self._size
+        self._pool.add(np.vstack([alone, ~alone]), self._evaluated)
+        largest = max(self._size, np.abs(self._pool.values).max())
+        self._size = largest or np.abs(self._linear.gains).max(initial=0) or size
+        self._unit = size / self._size
+        return self._unit
 
     def values(self, coalitions: Flags) -> Floats:
         """The value of each row of a boolean matrix."""
@@ -63,64 +64,45 @@ class PricedSearch:
 
     def search(self, shares: Floats, counting: Counting, enough: float = math.inf) -> tuple[Flags, Floats]:
         """Coalitions that count, with their values. The first has an excess above `enough`, or else the greatest."""
-        prices = shares / abs(self._unit)
-        best, excesses = self._climbed(prices, counting, enough / abs(self._unit))
-        if not len(best) or excesses[0] <= enough / abs(self._unit):
-            self._prove(prices, counting, excesses[0] if len(best) else -math.inf)
-            best, _ = self._ranked(prices, counting, _RETURNED)
-        return self._known[best], self._unit * self._values[best]
+        prices, pool = shares / self._unit, self._pool
+        pool.price(prices, counting)
+        self._climb(enough / self._unit)
+        if pool.greatest_excess() <= enough / self._unit:
+            self._prove(prices, counting)
+        best = pool.best(_RETURNED)
+        return pool.members(best), self._unit * pool.values[best]
 
     def _evaluated(self, coalitions: Flags, exactly: bool = False) -> Floats:
         game, run = self._game, self._run
         run.spend(len(coalitions) * game._workload().evaluation)
-        if not exactly and game._evaluation_error() <= _ROUNDING * self._size:
-            return game._evaluate(coalitions, run) - float(self._empty)
+        if len(coalitions) and not exactly and game._evaluation_error() <= _ROUNDING * self._size:
+            return self._sign * (game._evaluate(coalitions, run) - float(self._empty))
         members = (np.flatnonzero(row).tolist() for row in coalitions)
-        return np.array(list(run.map(lambda each: float(game._value(each, run) - self._empty), members, 1)))
+        return self._sign * np.array(list(run.map(lambda each: float(game._value(each, run) - self._empty), members, 1)))
 
-    def _learn(self, coalitions: Flags, exactly: bool = False) -> None:
-        fresh = {key: at for at, row in enumerate(coalitions) if (key := row.tobytes()) not in self._seen}
-        new = coalitions[list(fresh.values())]
-        self._values = np.append(self._values, self._evaluated(new, exactly))
-        self._known, self._is_tried = np.vstack([self._known, new]), np.pad(self._is_tried, (0, len(new)))
-        self._seen.update(fresh)
-
-    def _ranked(self, prices: Floats, counting: Counting, most: int) -> tuple[Ints, Floats]:
-        """The positions and excesses of the best known coalitions that count."""
-        self._run.spend(2 * self._known.size + 200 * len(self._known))
-        at = np.flatnonzero(counting.holds_for(self._known))
-        excesses = (self._sign * self._values - self._known @ prices)[at]
-        order = np.argsort(-excesses, kind="stable")[:most]
-        return at[order], excesses[order]
-
-    def _climbed(self, prices: Floats, counting: Counting, enough: float) -> tuple[Ints, Floats]:
-        """As `_ranked`, after letting one agent join or leave the best coalitions for as long as that promises more."""
-        agents, most = len(prices), _MOST_ENTRIES // len(prices) + 4 * len(prices)
+    def _climb(self, enough: float) -> None:
+        """Let one agent join or leave the best known coalitions, for as long as that promises more."""
+        pool, agents = self._pool, len(self._game)
         while True:
-            if len(self._known) > 2 * most:
-                kept = self._ranked(prices, counting, most)[0]
-                self._known, self._values, self._is_tried = self._known[kept], self._values[kept], self._is_tried[kept]
-                self._seen = {row.tobytes() for row in self._known}
-            best, excesses = self._ranked(prices, counting, 2 * agents)
-            promising = best[:1] if len(best) and excesses[0] > enough else best
-            if not len(untried := promising[~self._is_tried[promising]][:_AT_ONCE]):
-                return best[:_RETURNED], excesses
-            self._is_tried[untried] = True
-            self._learn((self._known[untried, None] ^ np.eye(agents, dtype=bool)).reshape(-1, agents))
+            promising = pool.best(_FEW if pool.greatest_excess() > enough else int(_WIDE * agents))
+            if not len(untried := promising[~pool.is_tried[promising]][:_AT_ONCE]):
+                return
+            pool.is_tried[untried] = True
+            pool.add((pool.members(untried)[:, None] ^ np.eye(agents, dtype=bool)).reshape(-1, agents), self._evaluated)
 
-    def _prove(self, prices: Floats, counting: Counting, best: float) -> None:
-        """Learn a coalition of the greatest excess, given the greatest that is known.
+    def _prove(self, prices: Floats, counting: Counting) -> None:
+        """Add a coalition of the greatest excess to the pool.
 
         HiGHS's tolerances, and a model that allows too much, can overrate a coalition. Its true value is then known, so
         the search is repeated without it.
         """
         size = max(self._size, float(np.abs(prices).sum())) or float(np.abs(self._linear.gains).max(initial=0)) or 1.0
-        candidates = Candidates(len(prices), counting.normals())
+        candidates, best = Candidates(len(prices), counting.normals()), self._pool.greatest_excess()
         for refuted in range(_MOST_REFUTED):
             floor = best - _BELOW_KNOWN * size
             found, bound = best_coalitions(self._linear, prices, candidates, floor, size, self._run)
-            self._learn(found, exactly=True)
-            best = self._ranked(prices, counting, 1)[1].max(initial=-math.inf)
+            self._pool.add(found, partial(self._evaluated, exactly=True))
+            best = self._pool.greatest_excess()
             within = EXACT_WITHIN * max(size, abs(best) if len(found) else 0)
             if not refuted and bound < best - within:
                 break  # HiGHS has missed a coalition, so its bound proves nothing.
@@ -130,3 +112,6 @@ class PricedSearch:
                 break
             candidates.exclude(found[-1])
         raise TooBigError(IMPRECISE)
+
+
+_FEW, _WIDE = 1, 2

@@ -6,6 +6,8 @@ Interchangeable agents get equal shares, so there is one variable for each symme
 with the number of its members from each.
 """
 
+from functools import cached_property
+
 import highspy
 import numpy as np
 
@@ -30,6 +32,11 @@ _CLEARLY = 200 * NEGLIGIBLE
 _NEW_ROWS = 10
 """The most rows that one search adds. This is a choice, not tuned: more rows save searches but slow each solve."""
 
+_LEEWAY = SCALE / 2**20
+"""Bounds on the shares are widened by this, so that their rounding cannot matter."""
+
+_STEPS = (0.2, 1)
+
 _ENTRY_WORK, _SOLVE_WORK = 100, 500_000
 """A solve from the last basis is counted as some dozens of passes over the matrix, and half a millisecond besides."""
 
@@ -37,23 +44,32 @@ _ENTRY_WORK, _SOLVE_WORK = 100, 500_000
 class Programs:
     """The state of the sequence. `shares` is the last optimum, with an entry for each class."""
 
-    def __init__(self, search: Search, classes: Ints, run: Run) -> None:
+    def __init__(self, search: Search, classes: Ints, marginals: Floats, run: Run) -> None:
+        """`marginals` has two rows, between which lie each agent's marginal contributions.
+
+        So does its share of the nucleolus or prenucleolus. The bounds change no answer, but without them the early
+        optima are so wild that the rows which they bring are of no use.
+        """
         self._search, self._classes, self._run, self._sizes = search, classes, run, np.bincount(classes)
         self._members = np.eye(len(self._sizes))[classes]
-        alone = np.arange(len(classes)) == np.unique(classes, return_index=True)[1][:, None]
-        self.solo_values, [self.total] = search.values(alone), search.values(np.ones((1, len(classes)), bool))
-        self._rows, self._values = self._counts(alone), self.solo_values
+        firsts = np.unique(classes, return_index=True)[1]
+        self._lowest, self._highest = marginals[0, firsts] - _LEEWAY, marginals[1, firsts] + _LEEWAY
+        alone = np.arange(len(classes)) == firsts[:, None]
+        self._solo_values, [total] = search.values(alone), search.values(np.ones((1, len(classes)), bool))
+        self._rows, self._values = self._counts(alone), self._solo_values
         """The coalitions that are known and not settled."""
-        self._span, self._settled, self._amounts = Span(len(self._sizes)), [self._sizes], [self.total]
+        self._span, self._settled, self._amounts = Span(len(self._sizes)), [self._sizes], [total]
         self._span.add(self._sizes)
-        self.shares = np.full(len(self._sizes), self.total / len(classes))
+        self.shares = np.full(len(self._sizes), total / len(classes))
 
+    @cached_property
     def least_core(self) -> float:
         """The least that the greatest excess can be, over all coalitions but the empty and the whole one."""
-        return self._minimise(np.full(len(self._sizes), -np.inf), Counting.proper(len(self._classes)))[0]
+        return self._minimise(self._lowest, Counting.proper(len(self._classes)))[0]
 
-    def solve(self, lowest: Floats) -> None:
-        """Run the sequence to its end, with these lower bounds on the shares."""
+    def solve(self, has_floors: bool) -> None:
+        """Run the sequence to its end. With floors, nobody gets less than it has alone."""
+        lowest = self._solo_values if has_floors else self._lowest
         while not self._span.is_everything:
             outside = self._span.outside(self._rows)
             self._rows, self._values = self._rows[outside], self._values[outside]
@@ -71,24 +87,28 @@ class Programs:
         highs.setOptionValue("presolve", "off")
         highs.setOptionValue("primal_feasibility_tolerance", _FEASIBLE_WITHIN)
         highs.setOptionValue("dual_feasibility_tolerance", _FEASIBLE_WITHIN)
-        highs.addVars(size + 1, np.append(lowest, -np.inf), np.full(size + 1, np.inf))
+        highs.addVars(size + 1, np.append(lowest, -np.inf), np.append(self._highest, np.inf))
         highs.changeColCost(size, 1)
         _add_rows(highs, np.array(self._settled), np.array(self._amounts), settled=True)
         rows, values = self._rows, self._values
         known = {(row.tobytes(), value) for row, value in zip(rows, values.tolist(), strict=True)}
+        centre, centres_excess = self.shares, np.inf
         while len(rows):
             _add_rows(highs, rows, values, settled=False)
             self._run.spend(_SOLVE_WORK + _ENTRY_WORK * self._rows.size)
             solution = _optimum(highs)
             self.shares, excess = np.array(solution.col_value[:size]), solution.col_value[size]
-            coalitions, values = self._search.search(self.shares[self._classes], counting, excess + _CLEARLY)
-            rows = self._counts(coalitions)
-            new: list[int] = []
-            beyond = values - rows @ self.shares - excess
-            for at in np.argsort(-beyond, kind="stable")[: np.count_nonzero(beyond > NEGLIGIBLE)]:
-                if len(new) < _NEW_ROWS and (key := (rows[at].tobytes(), values[at])) not in known:
-                    known.add(key)
-                    new.append(at)
+            for step in _STEPS:
+                probe = self.shares + (1 - step) * (centre - self.shares)
+                enough = excess + _CLEARLY if step == 1 else -np.inf
+                coalitions, values = self._search.search(probe[self._classes], counting, enough)
+                rows = self._counts(coalitions)
+                new = _unknown(rows, values, beyond := values - rows @ self.shares - excess, known)
+                greatest = (values - rows @ probe).max(initial=-np.inf)
+                if greatest < max(centres_excess, ((values - rows @ centre).max(initial=-np.inf))) or not new:
+                    centre, centres_excess = probe, greatest
+                if new:
+                    break
             if not new and beyond.max() > _CLEARLY / 2:
                 raise TooBigError("its linear programs cannot be solved precisely enough")
             rows, values = rows[new], values[new]
@@ -97,6 +117,16 @@ class Programs:
 
     def _counts(self, coalitions: Flags) -> Ints:
         return np.asarray(coalitions @ self._members).astype(np.int64)
+
+
+def _unknown(rows: Ints, values: Floats, beyond: Floats, known: set[tuple[bytes, float]]) -> list[int]:
+    """The positions of the rows whose excess is furthest beyond the program's. They are added to those known."""
+    new: list[int] = []
+    for at in np.argsort(-beyond, kind="stable")[: np.count_nonzero(beyond > NEGLIGIBLE)]:
+        if len(new) < _NEW_ROWS and (key := (rows[at].tobytes(), values[at])) not in known:
+            known.add(key)
+            new.append(at)
+    return new
 
 
 def _add_rows(highs: highspy.Highs, rows: Ints, amounts: Floats, settled: bool) -> None:

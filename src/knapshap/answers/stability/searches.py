@@ -14,8 +14,8 @@ from .span import Counting
 
 _Answer = TypeVar("_Answer")
 
-_SECOND_TURN = 50
-"""The second turn of each search gets so many times the work of the diagram's first."""
+_PROGRAMS_TURN = 50
+"""Integer programs get so many times the work of a small diagram, before a diagram of any size is tried."""
 
 
 class Search(Protocol):
@@ -37,7 +37,7 @@ def by_cheapest_search(
     """Apply `use` to a search of the game times `sign`. `work` is about the least that integer programs take for that.
 
     Neither search knows its work beforehand, so they take turns with growing allowances. A hopeless diagram is given up
-    on its forecast, which costs little.
+    on its forecast, which costs little. Both turns of the integer programs pass `use` the same search.
     """
     model, allowance = None if method == "enumeration" else game._describe().linear, run.allowance
 
@@ -63,8 +63,8 @@ def by_cheapest_search(
             return use(priced())
 
     causes: dict[object, str] = {}
-    turns = [(way, most) for most in (_SECOND_TURN * work, math.inf) for way in (by_program, by_diagram)]
-    for way, most in dict.fromkeys((way, min(most, allowance)) for way, most in [(by_diagram, work), *turns]):
+    turns = (by_diagram, work), (by_program, _PROGRAMS_TURN * work), (by_diagram, math.inf), (by_program, math.inf)
+    for way, most in dict.fromkeys((way, min(most, allowance)) for way, most in turns):
         try:
             return way(most)
         except TooBigError as error:

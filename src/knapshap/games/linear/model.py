@@ -39,6 +39,10 @@ class Linear(NamedTuple):
         owning = sparse.csr_array((np.ones(len(owned)), (owned, owners[owned])), (len(owners), count))
         return self._replace(presence=self.presence @ owning, rows=self.rows - self.presence @ (owners < 0))
 
+    def plus(self, amount: float) -> "Linear":
+        """The model whose optimum is so much greater."""
+        return self._replace(offset=self.offset + amount)
+
     def times(self, factor: Exact) -> "Linear":
         size, sense = abs(float(factor)), self.sense if factor > 0 else -self.sense
         return self._replace(sense=sense, gains=size * self.gains, offset=size * self.offset)
