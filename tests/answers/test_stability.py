@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 from models import INFEASIBLE, written_models
-from specimens import GAMES, independent_sets, knapsacks, owned, ruled, top_k
+from specimens import GAMES, coverage, independent_sets, knapsacks, owned, ruled, top_k
 
 import knapshap as ks
 from knapshap.answers.stability import pricing, searches
@@ -123,7 +123,7 @@ def assert_as_brute_force(game, v, sign, seed):
     assert split.least_core_epsilon == pytest.approx(expected.least_core_epsilon, abs=1e-8 * size)
 
 
-SELECTIONS = st.one_of(ruled(), knapsacks(), top_k(), independent_sets())
+SELECTIONS = st.one_of(ruled(), knapsacks(), top_k(), independent_sets(), coverage(), coverage(weighted=True))
 
 
 @pytest.mark.parametrize(
@@ -157,6 +157,12 @@ def test_the_integer_program_searches_users_models(whole, data, seed):
     assert_as_brute_force(written.game(None), written.by_scipy, 1 if written.maximize else -1, seed)
 
 
+@given(data=st.data(), seed=st.integers(0, 99))
+def test_the_integer_program_values_infeasible_coalitions_as_told(data, seed):
+    written = data.draw(written_models(st.integers(2, 4), variables=4, whole=0.5))
+    assert_as_brute_force(written.game(), written.by_scipy, 1 if written.maximize else -1, seed)
+
+
 def plants(capacity=True, **options):
     """Each agent has a demand, and a plant that runs at 2 or more if at all. Only constraints bound the plants."""
     highs = highspy.Highs()
@@ -178,7 +184,7 @@ def test_a_models_bounds_may_be_implied_by_its_constraints():
     ("make", "options", "cause"),
     [
         (lambda: plants(capacity=False), {}, "variable 'made0' unless you give it bounds"),
-        (lambda: plants(infeasible=99), {}, "infeasible and yet have a value"),
+        (lambda: plants(infeasible=99) + plants(), {}, "infeasible coalitions have a value"),
         (plants, {"cost_game": False}, "gains that are a minimum"),
         (lambda: ks.TopKGame(values=[1, 2, 3, 4], k=2), {"cost_game": True}, "costs that are a maximum"),
         (lambda: plants() + ks.TopKGame(values=[1], k=1), {}, "sum of a maximum and a minimum"),

@@ -77,14 +77,17 @@ class PricedSearch:
         run.spend(len(coalitions) * game._workload().evaluation)
         if len(coalitions) and not exactly and game._evaluation_error() <= _ROUNDING * self._size:
             return self._sign * (game._evaluate(coalitions, run) - float(self._empty))
-        members = (np.flatnonzero(row).tolist() for row in coalitions)
-        return self._sign * np.array(list(run.map(lambda each: float(game._value(each, run) - self._empty), members, 1)))
+        values = run.map(lambda row: game._value(np.flatnonzero(row).tolist(), run) - self._empty, coalitions, 1)
+        return self._sign * np.array(list(values), float)
 
     def _climb(self, enough: float) -> None:
-        """Let one agent join or leave the best known coalitions, for as long as that promises more."""
+        """Let one agent join or leave the best known coalitions, for as long as that promises more.
+
+        Unless the best has enough, an integer program comes next, so many more are worth trying first.
+        """
         pool, agents = self._pool, len(self._game)
         while True:
-            promising = pool.best(_FEW if pool.greatest_excess() > enough else int(_WIDE * agents))
+            promising = pool.best(1 if pool.greatest_excess() > enough else 2 * agents)
             if not len(untried := promising[~pool.is_tried[promising]][:_AT_ONCE]):
                 return
             pool.is_tried[untried] = True
@@ -112,6 +115,3 @@ class PricedSearch:
                 break
             candidates.exclude(found[-1])
         raise TooBigError(IMPRECISE)
-
-
-_FEW, _WIDE = 1, 2

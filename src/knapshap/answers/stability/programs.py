@@ -36,6 +36,8 @@ _LEEWAY = SCALE / 2**20
 """Bounds on the shares are widened by this, so that their rounding cannot matter."""
 
 _STEPS = (0.2, 1)
+"""Rows are sought at these parts of the way from the best split so far to the program's optimum, until one is found.
+Optima jump about, and rows from near the best split last longer. See Ben-Ameur and Neto, Networks 49, 2007."""
 
 _ENTRY_WORK, _SOLVE_WORK = 100, 500_000
 """A solve from the last basis is counted as some dozens of passes over the matrix, and half a millisecond besides."""
@@ -104,9 +106,9 @@ class Programs:
                 coalitions, values = self._search.search(probe[self._classes], counting, enough)
                 rows = self._counts(coalitions)
                 new = _unknown(rows, values, beyond := values - rows @ self.shares - excess, known)
-                greatest = (values - rows @ probe).max(initial=-np.inf)
-                if greatest < max(centres_excess, ((values - rows @ centre).max(initial=-np.inf))) or not new:
-                    centre, centres_excess = probe, greatest
+                at_probe, at_centre = (np.max(values - rows @ shares) for shares in (probe, centre))
+                if at_probe < max(centres_excess, at_centre) or not new:
+                    centre, centres_excess = probe, at_probe
                 if new:
                     break
             if not new and beyond.max() > _CLEARLY / 2:

@@ -30,6 +30,8 @@ class Linear(NamedTuple):
     presence: Any
     """Both are sparse arrays with a row for each constraint."""
     integer: Flags
+    fallback: float = -np.inf
+    """What sense · v(S) is if no x keeps the constraints."""
 
     def among(self, owners: Ints, count: int) -> "Linear":
         """The model whose `count` agents own these, where an agent whose owner is −1 is always present."""
@@ -41,11 +43,26 @@ class Linear(NamedTuple):
 
     def plus(self, amount: float) -> "Linear":
         """The model whose optimum is so much greater."""
-        return self._replace(offset=self.offset + amount)
+        return self._replace(offset=self.offset + amount, fallback=self.fallback + amount)
 
     def times(self, factor: Exact) -> "Linear":
         size, sense = abs(float(factor)), self.sense if factor > 0 else -self.sense
-        return self._replace(sense=sense, gains=size * self.gains, offset=size * self.offset)
+        fallback = size * self.fallback if self.has_fallback else -np.inf
+        return self._replace(sense=sense, gains=size * self.gains, offset=size * self.offset, fallback=fallback)
+
+    @property
+    def has_fallback(self) -> bool:
+        return self.fallback > -np.inf
+
+    def cases(self) -> list["Linear"]:
+        """Models with no fallback, of which one or another bounds each value."""
+        if not self.has_fallback:
+            return [self]
+        variables = self.gains[:0], self.fallback, self.columns[:, :0]
+        constant = Linear(
+            self.sense, *variables, self.rows[:, :0], self.matrix[:0, :0], self.presence[:0], self.integer[:0]
+        )
+        return [self._replace(fallback=-np.inf), constant]
 
 
 def among_owners(make: Callable[[], Linear], owners: Ints, count: int) -> Linear:
@@ -56,7 +73,11 @@ def added(models: Sequence[Linear]) -> Linear:
     """The model of the sum of one or more games with the same agents. Each keeps its own variables."""
     from scipy import sparse
 
-    senses, gains, offsets, columns, rows, matrices, presences, integers = zip(*models, strict=True)
+    if len(models) == 1:
+        return models[0]
+    if any(model.has_fallback for model in models):
+        raise TooBigError("no integer program can search a sum in which infeasible coalitions have a value")
+    senses, gains, offsets, columns, rows, matrices, presences, integers, _ = zip(*models, strict=True)
     if len(set(senses)) > 1:
         raise TooBigError("no integer program can search a sum of a maximum and a minimum")
     matrix, presence = sparse.block_diag(matrices, "csr"), sparse.vstack(presences, "csr")

@@ -92,6 +92,12 @@ def best_coalitions(
 
     `size` is that of the game's values, against which the precision is measured.
     """
+    proposals = [_solved(case, prices, candidates, floor, size, run) for case in linear.cases()]
+    coalitions, bounds = zip(*sorted(proposals, key=lambda proposal: proposal.bound), strict=True)
+    return Proposal(np.vstack(coalitions), bounds[-1])
+
+
+def _solved(linear: Linear, prices: Floats, candidates: Candidates, floor: float, size: float, run: Run) -> Proposal:
     scale = 2.0 ** math.frexp(_SIZE / size)[1]
     model = _joined(linear, prices, candidates, scale)
     each, allowance, halted = linear_work(model), run.allowance, run.halted

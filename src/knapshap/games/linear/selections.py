@@ -1,5 +1,6 @@
-"""The linear model of a best selection under budgets and rules."""
+"""The linear models of a best selection: under budgets and rules, and of sets that cover items."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -40,6 +41,22 @@ def selection_model(constraints: Constraints, values: Sequence[Exact]) -> Linear
     columns[1, list(useful)] = 1
     gains = np.array(values, float) * columns[1]
     return Linear(1, gains, 0.0, columns, bounds, matrix[:, :count], matrix[:, count:], np.ones(count, bool))
+
+
+def coverage_model(sets: Sequence[Sequence[int]], weights: Scaled, k: int) -> Linear:
+    """The variables say which agents are selected, and then which items are covered. The agents' presence follows."""
+    count, rows = len(sets), Inequalities()
+    width, covering = count + len(weights.counts), defaultdict[int, list[int]](list)
+    rows.add(dict.fromkeys(range(count), 1), most=min(k, count))
+    for agent, items in enumerate(sets):
+        rows.add({agent: 1, width + agent: -1}, most=0)
+        for item in items:
+            covering[count + item].append(agent)
+    for item in range(count, width):
+        rows.add({item: 1} | dict.fromkeys(covering[item], -1), most=0)
+    gains = np.array([0] * count + [each * weights.unit for each in weights.counts.tolist()], float)
+    columns, (bounds, matrix) = np.tile([[0.0], [1.0]], width), rows.arrays(width + count)
+    return Linear(1, gains, 0.0, columns, bounds, matrix[:, :width], matrix[:, width:], np.arange(width) < count)
 
 
 def _coarsened(numbers: list[Exact]) -> list[int]:

@@ -21,8 +21,6 @@ def program_model(program: Program) -> Linear:
 
     The inequalities are on the model's variables, the agents' presence, and a switch for each semi-continuous variable.
     """
-    if program.infeasible is not None:
-        raise TooBigError("no integer program can search coalitions that are infeasible and yet have a value")
     model, agents, count = program.model, len(program.names), len(program.model.costs)
     semi = np.flatnonzero(model.semi)
     width, own = count + agents + len(semi), (len(model.row_names), count)
@@ -64,7 +62,8 @@ def program_model(program: Program) -> Linear:
     free, present = np.r_[:count, count + agents : width], slice(count, count + agents)
     gains, integer = np.pad(sense * model.costs, (0, len(semi))), np.append(model.integer, np.ones(len(semi), bool))
     parts = whole[:, free], whole[:, present]
-    return Linear(sense, gains, sense * model.offset, columns[:, free], bounds, *parts, integer)
+    fallback = -np.inf if program.infeasible is None else sense * float(program.infeasible)
+    return Linear(sense, gains, sense * model.offset, columns[:, free], bounds, *parts, integer, fallback)
 
 
 def _by_part(links: Links, first: int) -> dict[int, list[int]]:

@@ -16,6 +16,7 @@ from ..base import BaseGame
 from ..description import Description
 from ..forwarding import Forwarding
 from ..game import SelectingGame
+from ..linear.selections import coverage_model
 from .best_coverage import BestCoverage
 from .greedy_coverage import GreedyCoverage
 from .item_sets import ItemSets
@@ -100,7 +101,9 @@ class CoverageGame(Forwarding, SelectingGame):
         columns = {"items": np.array(list(map(len, self._sets)), dtype=float)}
         if self._weights is not None:
             columns["weight"] = np.array([float(self._played.weight_of(agent)) for agent in range(len(self))])
-        return self._described("what the members that it selects cover together", self._settings(), columns)
+        linear = None if self._greedy else lambda: coverage_model(*self._priced(), self.k)
+        definition = "what the members that it selects cover together"
+        return self._described(definition, self._settings(), columns, linear=linear)
 
     def _settings(self) -> dict[str, Any]:
         return {"k": self.k} | ({"greedy": True} if self._greedy else {})
