@@ -17,6 +17,7 @@ from . import (
     report,
     rules,
     sampling,
+    stability,
     surveys,
     voting,
 )
@@ -34,6 +35,7 @@ JOBS = {
     "surveys": surveys.surveys,
     "programs": programs.programs,
     "concepts": concepts.concepts,
+    "stability": stability.stability,
     "elections": sampling.elections,
     "equal-error": sampling.equal_error,
     "peer-samplers": sampling.peer_samplers,

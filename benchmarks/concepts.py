@@ -14,7 +14,7 @@ import numpy as np
 
 import knapshap as ks
 
-from .harness import duration, peer, race, timed
+from .harness import agree, duration, peer, race, timed
 from .inputs import Inputs, Knapsack
 
 _COUNTED = ("deegan-packel", "public-good", "johnston")
@@ -44,7 +44,7 @@ def _at_full_size(inputs: Inputs) -> None:
     found = timed(lambda: ks.owen(vote, unions, method="exact"), 1)
     labels, which = np.unique(unions, return_inverse=True)
     blocks = ks.shapley(ks.WeightedVotingGame(weights=np.bincount(which, weights), quota=vote.quota)).values
-    _agree("the unions' Shapley values", np.bincount(which, found.answer.values), blocks)
+    agree("the unions' Shapley values", np.bincount(which, found.answer.values), blocks)
     print(f"Owen values, {label}, {len(labels)} unions, quota {vote.quota:,.0f}: {found}", flush=True)
 
     election = inputs.election("Toulouse_2019", 30)
@@ -59,9 +59,7 @@ def _at_full_size(inputs: Inputs) -> None:
     for seed, quota in enumerate((None, "2/3", "90%")):
         vote = ks.WeightedVotingGame(weights=np.random.default_rng(seed).integers(1, 101, 200), quota=quota)
         found = timed(partial(ks.nucleolus, vote), 0)
-        _agree(
-            "the greatest excess", ks.strongest_objection(vote, found.answer).excess, found.answer.least_core_epsilon
-        )
+        agree("the greatest excess", ks.strongest_objection(vote, found.answer).excess, found.answer.least_core_epsilon)
         print(f"nucleolus, 200 voters with weights up to 100, {quota or 'majority'}: {found}", flush=True)
 
 
@@ -109,7 +107,7 @@ def _beside_shapiq(inputs: Inputs) -> None:
         theirs, seconds = _within_patience(partial(computer, "SII", order=2))
         if theirs is not None:
             pairs = list(combinations(range(agents), 2))
-            _agree("shapiq", [theirs[pair] for pair in pairs], [ours.answer[pair] for pair in pairs])
+            agree("shapiq", [theirs[pair] for pair in pairs], [ours.answer[pair] for pair in pairs])
         stopped, over = ("stopped after ", "over ") if theirs is None else ("", "")
         ratio = f"{over}{seconds / ours.seconds:,.0f}"
         print(f"    shapiq {version('shapiq')}: {stopped}{duration(seconds)}; {ratio} times ours")
@@ -140,8 +138,3 @@ def _within_patience(task: Callable[[], Any]) -> tuple[Any, float]:
     signal.alarm(0)
     signal.signal(signal.SIGALRM, before)
     return answer, time.perf_counter() - start
-
-
-def _agree(what: str, theirs: object, ours: object) -> None:
-    if not (gap := np.abs(np.subtract(theirs, ours)).max() / np.abs(ours).max()) < 1e-7:
-        raise SystemExit(f"{what}: off by {gap:.2g} of the largest figure")

@@ -71,3 +71,8 @@ def race(label: str, ours: Callable[[], Any], peers: Mapping[str, Callable[[], A
                 raise SystemExit(f"{name} disagrees by {gap:.2g} of the largest share")
             title = name if " " in name else f"{name} {version(name)}"
             print(f"    {title}: {theirs}; {theirs.seconds / mine.seconds:,.1f} times ours", flush=True)
+
+
+def agree(what: str, theirs: object, ours: object) -> None:
+    if not (gap := np.abs(np.subtract(theirs, ours)).max() / np.abs(ours).max()) < 1e-7:
+        raise SystemExit(f"{what}: off by {gap:.2g} of the largest figure")

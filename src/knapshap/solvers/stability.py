@@ -135,6 +135,9 @@ def strongest_objection(
 
     A split of the total is in the core just if that excess is not positive. A split with another sum brings a warning.
 
+    Knapsacks, rules, owners and optimisation models are searched by one integer program, so they may be far too big for
+    exact shares.
+
     Parameters
     ----------
     game : Game
@@ -148,6 +151,11 @@ def strongest_objection(
     -------
     Objection
         One coalition of greatest excess, and that excess.
+
+    Raises
+    ------
+    LimitError
+        If the game is too big. An objection is never estimated.
 
     References
     ----------

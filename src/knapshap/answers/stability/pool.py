@@ -11,8 +11,8 @@ from .span import Counting
 _MOST_ENTRIES = 2**21
 """When the coalitions have twice this many entries together, the worse half is forgotten."""
 
-_COALITION_BYTES = 200
-"""What a coalition takes beside its members, most of it in the set of those that have been seen."""
+_COALITION_BYTES, _AGENT_BYTES = 200, 10
+"""A coalition is in the set of those seen, and its members are unpacked into floats to see whether it counts."""
 
 _BYTE_WORK, _COALITION_WORK, _CALL_WORK = 8, 15, 200_000
 """Pricing eight agents of a coalition, ranking a coalition, and the calls from Python around either."""
@@ -25,8 +25,7 @@ class Pool:
 
     def __init__(self, agents: int, run: Run) -> None:
         self._agents, self._run = agents, run
-        self._kept = min(_MOST_ENTRIES // agents + 4 * agents, 2 ** min(agents, 30))
-        run.require(3 * self._kept * (_COALITION_BYTES + 2 * agents), "the coalitions that it searches")
+        self._kept = _MOST_ENTRIES // agents + 4 * agents
         self._packed, self._seen = np.packbits(np.zeros((0, agents), bool), axis=1), set[bytes]()
         self.values, self.excesses = np.zeros((2, 0))
         """The excess of a coalition that does not count is −∞."""
@@ -47,6 +46,8 @@ class Pool:
 
     def add(self, coalitions: Flags, value: Callable[[Flags], Floats]) -> None:
         """Take in those of the coalitions that are new, with what `value` finds for them."""
+        size = (len(self.values) + len(coalitions)) * (_COALITION_BYTES + _AGENT_BYTES * self._agents)
+        self._run.require(size, "the coalitions that it has searched")
         packed = np.packbits(coalitions, axis=1)
         fresh = {key: at for at, row in enumerate(packed) if (key := row.tobytes()) not in self._seen}
         new, packed = coalitions[list(fresh.values())], packed[list(fresh.values())]

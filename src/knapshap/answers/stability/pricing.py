@@ -51,6 +51,7 @@ class PricedSearch:
 
     def scale_to(self, size: float) -> float:
         """Scale the game so that its values are about this in size, and return the factor."""
+        self._run.require(100 * len(self._game) ** 2, "its linear programs")
         alone = np.eye(len(self._game), dtype=bool)
         self._pool.add(np.vstack([alone, ~alone]), self._evaluated)
         largest = max(self._size, np.abs(self._pool.values).max())
