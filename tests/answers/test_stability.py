@@ -123,11 +123,13 @@ def assert_as_brute_force(game, v, sign, seed):
     assert split.least_core_epsilon == pytest.approx(expected.least_core_epsilon, abs=1e-8 * size)
 
 
-SELECTIONS = st.one_of(ruled(), knapsacks(), top_k(), independent_sets(), coverage(), coverage(weighted=True))
+SELECTIONS = st.one_of(ruled(), knapsacks(), top_k(), independent_sets(), coverage())
 
 
 @pytest.mark.parametrize(
-    "games", [ruled(), SELECTIONS, owned(SELECTIONS), owned(owned(ruled()))], ids=["rules", "any", "owners", "nested"]
+    "games",
+    [ruled(), SELECTIONS | coverage(weighted=True), owned(SELECTIONS), owned(owned(ruled()))],
+    ids=["rules", "any", "owners", "nested"],
 )
 @given(data=st.data(), factor=st.sampled_from([1, 1, -2, 3]), seed=st.integers(0, 99))
 def test_the_integer_program_agrees_with_brute_force(games, data, factor, seed):

@@ -54,7 +54,7 @@ def coverage_model(sets: Sequence[Sequence[int]], weights: Scaled, k: int) -> Li
             covering[count + item].append(agent)
     for item in range(count, width):
         rows.add({item: 1} | dict.fromkeys(covering[item], -1), most=0)
-    gains = np.array([0] * count + [each * weights.unit for each in weights.counts.tolist()], float)
+    gains = np.array([0] * count + [each * weights.unit for each in weights.counts.tolist()], float) * (k > 0)
     columns, (bounds, matrix) = np.tile([[0.0], [1.0]], width), rows.arrays(width + count)
     return Linear(1, gains, 0.0, columns, bounds, matrix[:, :width], matrix[:, width:], np.arange(width) < count)
 
