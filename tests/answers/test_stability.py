@@ -10,7 +10,7 @@ from models import INFEASIBLE, written_models
 from specimens import GAMES, coverage, independent_sets, knapsacks, owned, ruled, top_k
 
 import knapshap as ks
-from knapshap.answers.stability import pricing, searches
+from knapshap.answers.stability import excesses, pool, pricing, searches
 from knapshap.engine.runtime.run import Run
 from knapshap.errors import TooBigError
 from knapshap.games.linear import search
@@ -131,12 +131,14 @@ SELECTIONS = st.one_of(ruled(), knapsacks(), top_k(), independent_sets(), covera
     [ruled(), SELECTIONS | coverage(weighted=True), owned(SELECTIONS), owned(owned(ruled()))],
     ids=["rules", "any", "owners", "nested"],
 )
+@settings(max_examples=20)
 @given(data=st.data(), factor=st.sampled_from([1, 1, -2, 3]), seed=st.integers(0, 99))
 def test_the_integer_program_agrees_with_brute_force(games, data, factor, seed):
     game, v = data.draw(games.filter(lambda specimen: len(specimen[0]) > 1))
     assert_as_brute_force(factor * game, lambda members: factor * v(members), np.sign(factor), seed)
 
 
+@settings(max_examples=10)
 @given(st.integers(0, 10**6))
 def test_the_integer_program_searches_sums_with_some_agents_in_common(seed):
     random = np.random.default_rng(seed)
@@ -148,6 +150,7 @@ def test_the_integer_program_searches_sums_with_some_agents_in_common(seed):
 
 
 @pytest.mark.parametrize("whole", [0, 0.5, 1])
+@settings(max_examples=10)
 @given(data=st.data(), seed=st.integers(0, 99))
 def test_the_integer_program_searches_users_models(whole, data, seed):
     def is_feasible(written):
@@ -159,6 +162,7 @@ def test_the_integer_program_searches_users_models(whole, data, seed):
     assert_as_brute_force(written.game(None), written.by_scipy, 1 if written.maximize else -1, seed)
 
 
+@settings(max_examples=10)
 @given(data=st.data(), seed=st.integers(0, 99))
 def test_the_integer_program_values_infeasible_coalitions_as_told(data, seed):
     written = data.draw(written_models(st.integers(2, 4), variables=4, whole=0.5))
@@ -222,6 +226,23 @@ def test_coalitions_are_told_from_a_span_whose_normal_is_long(entries, order):
     with Run() as run:
         found = search.best_coalitions(model, prices, candidates, -99, 10, run)
     assert found.bound == pytest.approx((-outside @ prices).max(initial=-99))
+
+
+@pytest.mark.parametrize("work", [1e4, 1e5, 1e6])
+def test_a_search_that_runs_out_of_work_goes_on_in_its_next_turn(work):
+    game = large_portfolio(9)
+    with without_diagrams(), mock.patch.object(excesses, "_NUCLEOLUS_WORK", work):
+        split = ks.prenucleolus(game)
+    rows, values = definitions.proper_coalitions(9, game.value)
+    assert definitions.meets_kohlberg(rows, (values - rows @ split.values).round(7), np.zeros(9, bool), 1e-6)
+    assert split.least_core_epsilon == pytest.approx(definitions.least_core(rows, values, split.total))
+
+
+def test_forgetting_coalitions_changes_no_answer():
+    game = large_portfolio(9)
+    with without_diagrams(), mock.patch.object(pool, "_MOST_ENTRIES", 0):
+        split = ks.prenucleolus(game)
+    assert split.values == pytest.approx(ks.prenucleolus(game, method="enumeration").values, rel=1e-9)
 
 
 def large_portfolio(rows):

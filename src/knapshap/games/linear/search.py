@@ -20,6 +20,20 @@ _SIZE = 2.0**20
 _TOLERANCE = 1e-8
 """How far HiGHS may miss a constraint or a whole number. It is a hundredth of the default."""
 
+_OPTIONS: dict[str, Any] = {
+    "mip_feasibility_tolerance": _TOLERANCE,
+    "mip_improving_solution_save": True,
+    # On generated portfolios, strong branching and cuts below the root take longer than the nodes that they save.
+    "mip_pscost_minreliable": 0,
+    "mip_allow_cut_separation_at_nodes": False,
+}
+
+_HEURISTICS = "mip_heuristic_run_rins", "mip_heuristic_run_rens", "mip_heuristic_run_root_reduced_cost"
+"""They pay where no good coalition is known yet. Only a time limit interrupts them, but each has few nodes."""
+
+_MOST_PRESOLVED = 8000
+"""Presolving cannot be interrupted, and beyond this many variables it can take seconds."""
+
 _WIDEST_RANGE = 1e7
 """A term that is more than this many times smaller than another of its row could hide in that tolerance."""
 
@@ -111,9 +125,12 @@ def _solved(linear: Linear, prices: Floats, candidates: Candidates, floor: float
     def solve() -> tuple[str, float, list[Any]]:
         instance = Instance(model, model.costs, whole=True)
         highs, cutoff = instance.highs, scale * (floor - linear.offset)
-        highs.setOptionValue("mip_feasibility_tolerance", _TOLERANCE)
-        highs.setOptionValue("mip_improving_solution_save", True)
-        highs.setOptionValue("objective_bound", -cutoff)  # It applies to the negated objective, which HiGHS minimises.
+        options = _OPTIONS | dict.fromkeys(_HEURISTICS, floor == -math.inf)
+        options["presolve"] = "on" if len(model.costs) <= _MOST_PRESOLVED else "off"
+        options["objective_bound"] = -cutoff  # It applies to the negated objective, which HiGHS minimises.
+        options["time_limit"] = max(run.seconds_left(), 0.0)
+        for name, value in options.items():
+            highs.setOptionValue(name, value)
         state = instance.search(0, should_stop)
         if state != "kOptimal":
             return state, cutoff, []
