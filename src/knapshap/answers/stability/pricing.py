@@ -77,7 +77,7 @@ class PricedSearch:
         game, run = self._game, self._run
         run.spend(len(coalitions) * game._workload().evaluation)
         if len(coalitions) and not exactly and game._evaluation_error() <= _ROUNDING * self._size:
-            return self._sign * (game._evaluate(coalitions, run) - float(self._empty))
+            return np.asarray(self._sign * (game._evaluate(coalitions, run) - float(self._empty)))
         values = run.map(lambda row: game._value(np.flatnonzero(row).tolist(), run) - self._empty, coalitions, 1)
         return self._sign * np.array(list(values), float)
 

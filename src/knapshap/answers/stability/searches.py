@@ -1,7 +1,7 @@
 """The choice between the two searches for the coalitions of greatest excess."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import cache
 from typing import Protocol, TypeVar
 
@@ -18,7 +18,7 @@ _PROGRAMS_TURN = 50
 """Integer programs get so many times the work of a small diagram, before a diagram of any size is tried."""
 
 
-class Search(Protocol):
+class Search(Hashable, Protocol):
     """A game of gains, with v(∅) = 0, in which to look for the coalitions that a split treats worst."""
 
     def scale_to(self, size: float) -> float:
