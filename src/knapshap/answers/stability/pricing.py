@@ -77,9 +77,9 @@ class PricedSearch:
         game, run = self._game, self._run
         run.spend(len(coalitions) * game._workload().evaluation)
         if len(coalitions) and not exactly and game._evaluation_error() <= _ROUNDING * self._size:
-            return np.asarray(self._sign * (game._evaluate(coalitions, run) - float(self._empty)))
+            return self._sign * (game._evaluate(coalitions, run) - float(self._empty))
         values = run.map(lambda row: game._value(np.flatnonzero(row).tolist(), run) - self._empty, coalitions, 1)
-        return self._sign * np.array(list(values), float)
+        return np.array([self._sign * value for value in values], float)
 
     def _climb(self, enough: float) -> None:
         """Let one agent join or leave the best known coalitions, for as long as that promises more.
