@@ -44,6 +44,7 @@ class RuleFlags(NamedTuple):
         table, names = agents.table, agent_names(agents.names, len(agents.names))
         rules = [*self.size_rules(), *_caps(table, self.cap), *_sub_budgets(agents, self.sub_budget)]
         for column in _named(table, "--mandatory", self.mandatory):
+            table.use("--mandatory", column)
             marked = _marked(table, column, names)
             rules += _noting_none([Mandatory(*marked)] if marked else [], table, column)
         if self.requires or self.conflicts:
@@ -51,7 +52,8 @@ class RuleFlags(NamedTuple):
             pairwise = (Requires, "--requires", self.requires), (Conflict, "--conflicts", self.conflicts)
             for make, option, headings in pairwise:
                 for column in _named(table, option, headings):
-                    cells = zip(names, references.read(column), strict=True)
+                    table.use(option, column)
+                    cells = zip(names, references.read(column, may_be_absent=make is Conflict), strict=True)
                     rules += _noting_none([make(name, *others) for name, others in cells if others], table, column)
         return rules
 
@@ -67,7 +69,7 @@ def _limits(table: Table, option: str, texts: Sequence[str] | None) -> list[Limi
 def _caps(table: Table, texts: Sequence[str] | None) -> Iterator[Rule]:
     for (column, _), amounts in _by_column(table, "--cap", _limits(table, "--cap", texts)).items():
         counts = {label: whole_number(amount, "--cap") for label, amount in amounts.items()}
-        yield Cap(counts, by=_limited_labels(table, column), column=table.header[column])
+        yield Cap(counts, by=_limited_labels(table, column, for_caps=True), column=table.header[column])
 
 
 def _sub_budgets(agents: Agents, texts: Sequence[str] | None) -> Iterator[Rule]:
@@ -101,14 +103,15 @@ def _by_column(
     """For each column of labels and of costs, the limits by label, with that of all other labels under None."""
     found: dict[tuple[int, int | None], dict[Hashable, Any]] = {}
     for column, label, cost, text in limits:
+        table.use(option, column)
         amount = non_negative(table.source.reading.number(text, option), option)
         if found.setdefault((column, cost), {}).setdefault(label, amount) != amount:
             raise InputError(f"{option} gives {shown(label or table.header[column])} two different limits")
     return found
 
 
-def _limited_labels(table: Table, column: int) -> list[list[str]]:
-    labels = read_labels(table, column)
+def _limited_labels(table: Table, column: int, *, for_caps: bool = False) -> list[list[str]]:
+    labels = read_labels(table, column, for_caps=for_caps)
     if not any(labels):
         table.source.warn(f"the column {shown(table.header[column])} is empty, so its limit applies to no row")
     return labels
