@@ -99,7 +99,7 @@ def agreement(inputs: Inputs) -> None:
     with_grid: Any = oracle.OneBudgetOracle
     usual, with_grid._best_companion = (
         with_grid._best_companion,
-        lambda self, index, _, run: list(self._companions(index, run))[4],
+        lambda self, index, _, __, run: list(self._companions(index, run))[4],
     )
     compare(f"{given.label}, the grid in place of the expansion", first, ks.shapley(election, method="sampling", rng=3))
     with_grid._best_companion = usual

@@ -101,7 +101,6 @@ OPTIONS = {
 @pytest.fixture(autouse=True)
 def little_effort(monkeypatch):
     monkeypatch.setattr("knapshap.engine.sampling.estimate.MOST_WORK", 3e7)
-    monkeypatch.setattr("knapshap.answers.averages._EFFORT", 3e7)
     monkeypatch.setattr("knapshap.answers.explanations.curves._LEAST_SECONDS", 600)
 
 

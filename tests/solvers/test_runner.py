@@ -168,7 +168,7 @@ def test_a_slow_function_is_explained_wherever_it_has_shares(monkeypatch, second
 @pytest.mark.parametrize("budget", [1, 2, 3])
 @pytest.mark.parametrize("method", ["exact", "sampling"])
 def test_a_difference_of_huge_games_keeps_its_total_and_its_errors_hold(monkeypatch, budget, method):
-    monkeypatch.setattr("knapshap.answers.averages._EFFORT", 1e7)
+    monkeypatch.setattr("knapshap.engine.sampling.estimate.MOST_WORK", 1e7)
     more, less = (ks.KnapsackGame(costs=[1, 1, 1], values=[10**17 + last, 5, 3], budget=budget) for last in (1, 0))
     for result in ks.shapley(more - less, method=method), ks.owen(more - less, [0, 0, 1], method=method):
         assert result.total == 1

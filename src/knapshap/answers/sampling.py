@@ -22,6 +22,7 @@ _ENDINGS = {
     "time limit": "sampling stopped at the time limit",
     "executor": "sampling stopped because the executor was lost",
     "interrupt": "sampling was interrupted",
+    "rounding": "nothing is left to sample, but the values are not known more precisely",
 }
 
 
@@ -71,7 +72,7 @@ class Sampler(ABC):
         return target._replace(known=known, known_errors=errors), parts
 
     def _cheap(self, term: BaseGame, agents: Ints, terms: int) -> Floats | None:
-        """A term's exact quantities if it is additive, or if it is one of several and takes only its part of the work."""
+        """A term's exact quantities if it is additive, or is one of several and takes only its part of the work."""
         if (bounds := term._marginal_range()) is not None and np.array_equal(*bounds):
             return self.additive(bounds[0])
         if terms > 1:
@@ -81,7 +82,7 @@ class Sampler(ABC):
         return None
 
     def found(self, target: Target, effort: float = 1) -> Found:
-        """`effort` is the part of the usual minute, or of the time left, that it may take. With less, it never warns."""
+        """`effort` is the part of the usual minute, or of the time left, to take. With less, it never warns."""
         is_bounded = bool(np.isfinite(target.bounds).all())
         try:
             self.run.report("preparing to sample", 0)
@@ -98,6 +99,7 @@ class Sampler(ABC):
             )
             message = f"{_ENDINGS[ending]}: {wide}, and {target.tolerance:g} was asked for"
             warnings.warn(message, KnapshapWarning, stacklevel=8)
+        ending = "effort" if ending == "rounding" else ending
         basis: IntervalBasis = "proof" if is_proven else "bounds" if is_bounded else "values seen"
         return Found(
             *found[:2], "sampling", "confidence", samples, ending, sum_error=found.sum_error, interval_basis=basis

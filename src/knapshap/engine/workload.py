@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from .runtime.limits import SECOND
 
+_SURE_WORK = 10 * SECOND
+
 
 class Workload(NamedTuple):
     """Estimates of work, in the units of `SECOND`. They choose among methods, and never change what a method gives."""
@@ -18,6 +20,13 @@ class Workload(NamedTuple):
     """Whether the game is so small that enumerating it is quicker than setting up its own form."""
     has_formula: bool = False
     """Whether the game's own form is a formula, which treats equal agents alike and gives fractions at any size."""
+
+    def sampled_in(self, work: float) -> "Workload":
+        """This workload for a game whose samples take about so much work.
+
+        An enumeration cannot fail as a diagram can, so it is worth a few times more.
+        """
+        return self._replace(exact_allowance=max(work, _SURE_WORK * (self.enumeration <= _SURE_WORK)))
 
 
 def python_evaluation_work(agents: int) -> float:

@@ -151,8 +151,9 @@ class ByOwner(BaseGame):
         return enumeration_work(len(self), each)
 
     def _workload(self) -> Workload:
-        work = self._enumeration_work(self._evaluation_error())
-        return Workload(work, self._game._workload().evaluation + len(self._game), enumerate_first=work < _QUICK_WORK)
+        work, rows = self._enumeration_work(self._evaluation_error()), self._game._workload()
+        workload = Workload(work, rows.evaluation + len(self._game), enumerate_first=work < _QUICK_WORK)
+        return workload.sampled_in(rows.exact_allowance)
 
 
 class Owned(Forwarding):

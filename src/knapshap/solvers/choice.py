@@ -66,7 +66,7 @@ def _exact_attempt(answer: Answer, game: BaseGame, question: Question, run: Run)
     choice repeats. The clock steps in only when v(S) is several times slower than it is counted, or when there is a
     time limit: whatever is exact within most of that limit is not sampled.
     """
-    usual = max(game._workload().exact_allowance, _LONGEST_WORK * answer.is_slow_to_sample)
+    usual = min(game._workload().exact_allowance * answer.sampling_work, _LONGEST_WORK)
     allowance = max(usual * min((answer.tolerance / question.tolerance) ** 2, _MOST_GROWTH), _LEAST_ALLOWANCE)
     allowance = allowance if run.time_limit is None else _OVERCOUNT * run.time_limit * SECOND
     function = _loaded(answer.exact)

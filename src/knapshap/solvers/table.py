@@ -37,8 +37,8 @@ class Answer(NamedTuple):
     rounded: str | None = None
     tolerance: float = DEFAULT_TOLERANCE
     """The usual tolerance of its samples, for which a game states the work that an exact attempt is worth."""
-    is_slow_to_sample: bool = False
-    """Whether it pays to try for an exact answer for as long as if there were no other method."""
+    sampling_work: float = 1
+    """How many times the work of sampled shares its samples take. An exact attempt gets as many times more."""
     illustrates: bool = False
     """Whether it only illustrates the shares. It is then exact only if they are, and no finer than its usual."""
     varies: bool = False
@@ -70,7 +70,7 @@ def _semivalue(title: str, meaning: str, needs: str = "") -> Answer:
 def _with_unions(title: str, over: str) -> Answer:
     meaning = f"These are {title}, which average what a member adds over {over}. {_IN_UNIONS}"
     methods = "owen.values:exact", "owen.sampling:sampled"
-    return Answer(title, *methods, _SAMPLED, "owners", meaning, is_slow_to_sample=True)
+    return Answer(title, *methods, _SAMPLED, "owners", meaning, sampling_work=3)
 
 
 def _stable(title: str, more: str = "") -> Answer:
@@ -127,7 +127,7 @@ ANSWERS = {
         "pairs.sampling:sampled",
         "method rational executor tolerance rng cost_game",
         goes_with=tuple(SEMIVALUES),
-        is_slow_to_sample=True,
+        sampling_work=10,
         varies=True,
     ),
     "budgets": Answer("other budgets", None, takes="label", needs="budgets", goes_with=tuple(INDICES)),

@@ -5,7 +5,7 @@ import pytest
 
 import knapshap as ks
 from knapshap.engine.runtime.run import Run
-from knapshap.engine.sampling import estimate, intervals
+from knapshap.engine.sampling import assessment, estimate, intervals
 
 
 def random_knapsack(agents, seed=0, kind=ks.KnapsackGame, dearest=100, best=100, part=0.4):
@@ -34,8 +34,9 @@ KINDS = {
 
 @pytest.fixture
 def hasty(monkeypatch):
-    """Sampling spends nothing on caution, which makes it quicker and its intervals no wider."""
-    monkeypatch.setattr(estimate, "_CAUTION_WORK", 0)
+    """Sampling spends nothing on caution or on a proof, which makes it quicker and its intervals no wider."""
+    monkeypatch.setattr(assessment, "_CAUTION_WORK", 0)
+    monkeypatch.setattr(estimate, "_HOPE", 0)
 
 
 def misses(game, solve, tolerance, seeds):
@@ -57,6 +58,7 @@ def test_all_intervals_hold_at_once(hasty, game, solve, tolerance):
 @pytest.mark.slow
 def test_the_check_of_coverage_fails_for_intervals_that_are_too_narrow(hasty, monkeypatch):
     monkeypatch.setattr(intervals, "_RISK", 0.9)
+    monkeypatch.setattr("knapshap.engine.sampling.stream.UNSEEN", 0)
     assert misses(random_knapsack(18), ks.banzhaf, 0.01, 100) > 5
 
 
@@ -78,6 +80,8 @@ def test_a_contribution_never_seen_leaves_an_interval():
     assert (result.method, result.guarantee, result.stopped_by) == ("sampling", "confidence", "tolerance")
     assert result.values[1:] == pytest.approx(0, abs=1e-3)
     assert result.errors.min() > 1e-2
+    assert result.interval_basis == "values seen"
+    assert "rest on the values seen" in " ".join(str(result).split())
 
 
 def test_estimates_keep_the_axioms_before_they_are_moved_to_the_total(monkeypatch):

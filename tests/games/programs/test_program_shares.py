@@ -13,7 +13,6 @@ from hypothesis import given, settings, strategies as st
 from models import Written, written_models
 
 import knapshap as ks
-from knapshap.engine.indices import SHAPLEY
 from knapshap.engine.runtime import dask_client
 from knapshap.engine.runtime.run import Run
 from knapshap.engine.sampling.contract import Precision
@@ -105,7 +104,7 @@ def test_a_semi_continuous_variable_is_zero_or_within_its_bounds():
 def test_sampling_by_cuts_covers_the_exact_shares_with_any_workers(solve):
     game = production(11).game()
     with Run() as run:
-        assert len(game._oracles(SHAPLEY, 0.02, run)) == 2
+        assert len(game._oracles(run)) == 2
     one, three = (solve(game, method="sampling", tolerance=0.02, workers=workers) for workers in (1, 3))
     assert (np.abs(one.values - solve(game).values) <= one.errors + 1e-9).all()
     assert one.values == pytest.approx(three.values, rel=1e-7)
@@ -176,3 +175,13 @@ def test_a_cluster_gets_the_model_once_and_gives_the_same_shares(monkeypatch):
             there = ks.shapley(production(8).game(), executor=client, **asked)
             assert sum(Program.__name__.encode() in each and b"x4" in each for each in packed) == 1
             assert there.values == pytest.approx(ks.shapley(production(8).game(), **asked).values)
+
+
+@pytest.mark.slow
+def test_listed_coalitions_are_solved_again_until_their_gaps_are_closed(monkeypatch):
+    """Few agents leave nothing to draw, so only more effort for each solve can narrow the errors."""
+    monkeypatch.setattr("knapshap.engine.sampling.estimate._FIRST_SOLVES", 1e12)
+    game = packing(18, 3).game()
+    result = ks.shapley(game, method="sampling", tolerance=1e-4)
+    assert (result.stopped_by, result.samples > 2**3) == ("tolerance", True)
+    assert (np.abs(result.values - ks.shapley(game).values) <= result.errors + 1e-9).all()

@@ -51,8 +51,8 @@ class Assessment(NamedTuple):
     def chance_errors(self, growth: float, at: slice | list[int] = slice(None)) -> Floats:
         """The errors that come from chance, as they will be once the samples have been multiplied by `growth`.
 
-        Like Wilson's interval, each counts a few pseudo-observations as extreme as any seen. A game's own bounds on what
-        has not been seen count in full. A guess at them is cut if it would cost much.
+        Like Wilson's interval, each counts a few pseudo-observations as extreme as any seen. A game's own bounds on
+        what has not been seen count in full. A guess at them is cut if it would cost much.
         """
         noise = self.quantile * self.whole.noise / math.sqrt(growth)
         pseudo_count = self.quantile**2 / 2

@@ -21,7 +21,7 @@ from .intervals import Estimate, Target, quantile, within_ranges
 from .proof import Placed, Proof
 from .source import Aim, Source
 
-Ending = Literal["tolerance", "effort", "time limit", "interrupt", "executor"]
+Ending = Literal["tolerance", "effort", "time limit", "interrupt", "executor", "rounding"]
 
 MOST_WORK = 100 * SECOND
 """With no time limit, sampling ends after this much work, which takes two cores about a minute."""
@@ -154,14 +154,23 @@ class _Sampling:
         with run.attempt(math.inf, seconds=deadline - run.seconds_used() if self._limited else self._most_seconds):
             while (proven := self._proven()) is None or proven.width(target) > target.tolerance:
                 width = (now := self.assess()).estimate.width(target)
-                is_spent = (now.work > self._most_work and not self._limited) or all(s.finished for s in self.streams)
+                is_spent = now.work > self._most_work and not self._limited
                 if width <= target.tolerance:
                     self._proof_work = min(self._proof_work, _affordable(now.work))
                     if is_spent or now.work * self._growth_for_proof(now, now.goal) > self._proof_work:
                         break
                 elif is_spent:
                     return "effort"
-                precision = self._stage(now, width, precision)
+                if not all(stream.finished for stream in self.streams):
+                    precision = self._stage(now, width, precision)
+                elif width > target.tolerance and any(stream.can_refine for stream in self.streams):
+                    precision = precision._replace(effort=8 * precision.effort)
+                    for stream, part in zip(self.streams, self._parts, strict=True):
+                        stream.plan(0, Aim(self._share_of(precision, part), now.quantile))
+                else:
+                    return (
+                        "rounding" if width > target.tolerance and now.estimate.errors.max() > 1e-300 else "tolerance"
+                    )
         return "tolerance"
 
     def _share_of(self, precision: Precision, part: Part) -> Precision:
@@ -169,7 +178,7 @@ class _Sampling:
 
     def _growth_for_proof(self, now: Assessment, error: float) -> float:
         """How many times over the work must grow for the proof to reach the tolerance, which is about this error."""
-        if self._proof is None or not error:
+        if self._proof is None or not error or all(stream.finished for stream in self.streams):
             return math.inf
         if (proven := self._proven()) is not None and (
             ratio := self._target.tolerance / proven.width(self._target)

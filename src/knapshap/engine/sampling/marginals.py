@@ -15,7 +15,7 @@ from ..arrays import Flags, Floats, Ints
 from ..compiler.kernels import kernel
 from ..indices import Index
 from ..runtime.run import Run
-from .contract import Oracle, Precision, Ranges
+from .contract import Oracle, Precision, Ranges, ranges_at
 from .drawing import Classes, draw_coalitions
 from .proof import Outlook, Stage
 from .source import BATCH_BYTES, ROUND_WORK, ROUNDS, UNSEEN, Aim, Source, Summary
@@ -152,7 +152,8 @@ class MarginalStream(Source):
 
     def _reaches(self) -> Floats:
         assert self.oracle.marginals is not None
-        return np.asarray(self.oracle.marginals[1] - self.oracle.marginals[0])[self._plan.agents]
+        least, most = ranges_at(self.oracle.marginals, self._plan.agents)
+        return most - least
 
     def plan(self, count: int, aim: Aim) -> None:
         """Each class needs samples for its noise, and for what it may not have seen."""

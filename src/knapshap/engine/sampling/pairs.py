@@ -48,7 +48,7 @@ class PairWeights(NamedTuple):
     def _table(self, longest: int, basis: Floats) -> Floats:
         """A pair's interaction in the game that is a column of `basis` at each size where a pattern holds, or else 0.
 
-        Entry [a, b, j, k] is for a pattern that asks a and b of the pair, and j agents to be present and k absent in all.
+        Entry [a, b, j, k] is for a pattern that asks a and b of the pair, with j agents present and k absent in all.
         """
         chances = pattern_chances(longest + 3, longest + 3, self.agents)
         table = np.zeros((3, 3, longest + 1, longest + 1, basis.shape[1]))
@@ -62,8 +62,8 @@ class PairWeights(NamedTuple):
     def of_patterns(self, agents: Ints, present: Flags, amounts: Floats, basis: Floats) -> Floats:
         """The interactions in a sum of patterns, each of which asks some agents to be present and some absent.
 
-        `agents` and `present` have a row for each pattern, and −1 pads the first. Where a pattern holds, it is worth its
-        row of `amounts` times the row of `basis` for the coalition's size.
+        `agents` and `present` have a row for each pattern, and −1 pads the first. Where a pattern holds, it is worth
+        its row of `amounts` times the row of `basis` for the coalition's size.
         """
         count, is_asked, table = self.agents, agents >= 0, self._table(agents.shape[1], basis)
         ins, outs, asks = (is_asked & present).sum(axis=1), (is_asked & ~present).sum(axis=1), present.astype(int)

@@ -65,7 +65,9 @@ class Products(NamedTuple):
         has = np.zeros((len(lengths), agents + 1), np.float32)
         np.put_along_axis(has, self.padded(agents), 1, axis=1)
         covariances = np.outer(means, means) * (_TYPICAL_PART ** -(has[:, :-1] @ has[:, :-1].T).astype(float) - 1)
-        gram = covariances / (_TYPICAL_PART * (1 - _TYPICAL_PART)) + np.diag(variances * (0.01 + ridge * len(lengths) / 4))
+        gram = covariances / (_TYPICAL_PART * (1 - _TYPICAL_PART)) + np.diag(
+            variances * (0.01 + ridge * len(lengths) / 4)
+        )
         return partial(np.matmul, np.linalg.inv(gram))
 
     def means(self, factors: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """Intervals that are a theorem: they hold for all quantities at once, whenever sampling stops.
 
-Sampling goes in stages, and all that shapes a stage is fixed before it is drawn. Its estimate Y of a quantity μ is then a
-known number plus a sum of independent terms X, and E[Y] = μ. For a stake a that is also fixed beforehand, with
+Sampling goes in stages, and all that shapes a stage is fixed before it is drawn. Its estimate Y of a quantity μ is then
+a known number plus a sum of independent terms X, and E[Y] = μ. For a stake a that is also fixed beforehand, with
 a·|X| < 1, the product of (1 − a·X) · exp(a·E[X]) over all terms of all stages is a positive supermartingale. By Ville's
 inequality it never exceeds 1 / δ, but with chance δ. Since −log(1 − z) ≤ z + g(|z|)·z², where g rises from 1/2,
 
@@ -10,10 +10,10 @@ inequality it never exceeds 1 / δ, but with chance δ. Since −log(1 − z) �
 and the same holds for Y − μ. This is the empirical Bernstein confidence sequence of Waudby-Smith and Ramdas,
 *Estimating means of bounded random variables by betting*, 2024.
 
-It needs bounded terms, and a game bounds what one agent can add far better than it bounds v(S). So residuals are clipped
-at a cap. What is clipped off is a game too, which is 0 but for the outliers, and in which no agent adds more than it can
-add to the residual. So an outlier's true effect on a quantity is at most its weight times that bound, and counting this
-against each side in turn gives bounded terms whose means enclose μ.
+It needs bounded terms, and a game bounds what one agent can add far better than it bounds v(S). So residuals are
+clipped at a cap. What is clipped off is a game too, which is 0 but for the outliers, and in which no agent adds more
+than it can add to the residual. So an outlier's true effect on a quantity is at most its weight times that bound, and
+counting this against each side in turn gives bounded terms whose means enclose μ.
 """
 
 import math

@@ -71,6 +71,11 @@ class Source(ABC):
         return False
 
     @property
+    def can_refine(self) -> bool:
+        """Whether a plan with more effort for each solve would narrow the errors of what has been solved."""
+        return False
+
+    @property
     @abstractmethod
     def ready(self) -> bool:
         """Whether there are enough samples for a `summary`."""

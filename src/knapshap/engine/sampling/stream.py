@@ -106,6 +106,8 @@ class Stream(Source):
         residual in it."""
         self._later, self._later_count, self._later_draws = self._plan.empty_tally(), 0, np.zeros(len(self._open))
         self._is_proving, self._fitted, self._needed = False, 0, math.inf
+        self._listed_effort = math.inf
+        """The least effort that a listed coalition has had."""
         self._stage: Stage | None = None
 
     @property
@@ -130,6 +132,7 @@ class Stream(Source):
         return ROUNDS, (_MOST_GROWTH[Learning.SIZES] - 1) * self.count
 
     def plan(self, count: int, aim: Aim) -> None:
+        self._solve_listed_again(aim.precision)
         self._plan, self._is_proving = replace(self._plan, precision=aim.precision), aim.log_odds > 0
         self._needed = aim.work
         self._list_sizes([size for size in (0, self._plan.weights.agents) if self._open[size]])
@@ -143,6 +146,28 @@ class Stream(Source):
             if not self._is_in_pilot or not (sizes := self._worth_listing(count)):
                 break
             self._list_sizes(sizes)
+
+    @property
+    def can_refine(self) -> bool:
+        return not self._later_count and any(len(self._inexact(part)) for part in self._listed)
+
+    def _inexact(self, listed: Samples) -> Ints:
+        """The rows whose solves ran out of effort."""
+        is_wide = listed.errors * self._plan.unit > 1.01 * self._plan.precision.gap
+        return np.flatnonzero(is_wide & (listed.work >= self._listed_effort / 4))
+
+    def _solve_listed_again(self, precision: Precision) -> None:
+        """A listed coalition's error is never averaged away, so the pilot solves it again when it gets more effort."""
+        if self._later_count or precision.effort < 2 * self._listed_effort:
+            self._listed_effort = min(self._listed_effort, precision.effort)
+            return
+        solve = replace(self._plan, precision=precision).solve
+        for part in self._listed:
+            rows = self._inexact(part)
+            for row, solved in zip(rows, self._distribute(solve, part.coalitions[rows, None]), strict=True):
+                part.values[row], part.errors[row], part.work[row] = solved.values[0], solved.errors[0], solved.work[0]
+                self.solves, self.work, self._pilot = self.solves + 1, self.work + solved.work[0], None
+        self._listed_effort = precision.effort
 
     def _bounds(self) -> tuple[float, Floats]:
         """The cap on residuals, and that plus the most that an outlier can add for each class, in the plan's unit.

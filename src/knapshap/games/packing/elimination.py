@@ -81,7 +81,7 @@ class _Elimination:
         return self.step(IMPOSSIBLE, first, second)
 
     def _selections(self, agents: list[int], most: int) -> list[frozenset[int]]:
-        """The selections among these agents that no rule forbids, whatever is done with the rest. At most about `most`."""
+        """The selections among these agents that no rule forbids. It stops once they number more than `most`."""
         selections, left_out = [frozenset[int]()], set[int]()
 
         def is_allowed(chosen: frozenset[int], agent: int) -> bool:
@@ -131,7 +131,8 @@ class _Elimination:
                 order[stack.pop()] = None
         last_use = {each: node for node in order for each in operands[node - first]}
         registers: dict[int, int] = {}
-        free, count, steps = [], first, []
+        free: list[int] = []
+        count, steps = first, []
         for node in order:
             registers[node], count = (free.pop(), count) if free else (count, count + 1)
             steps.append([registers.get(each, each) for each in (node, *operands[node - first])])

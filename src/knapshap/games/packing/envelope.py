@@ -1,8 +1,8 @@
 """A surrogate of a program that takes a short list of vector operations in place of a search.
 
 With a price on each wide constraint, such as a budget, only the narrow rules are left, and a circuit finds the best
-selection under those. That gives a Lagrangian bound on v(S). The least such bound over a few prices that are typical for
-the coalition's size is close to v(S).
+selection under those. That gives a Lagrangian bound on v(S). The least such bound over a few prices that are typical
+for the coalition's size is close to v(S).
 """
 
 from itertools import pairwise
@@ -42,7 +42,7 @@ class Envelope(NamedTuple):
     """Band b has the lists of prices from starts[b] up to starts[b + 1]."""
     worths: Floats
     gains: NDArray[np.float32]
-    """For each list of prices, the worth of the wide constraints, and what to add to each register as a last operand."""
+    """For each list of prices, the worth of the wide constraints, and what a register adds as a last operand."""
     closures: list[list[int]]
     """For each mandatory agent, those who must be present for it to be selected."""
     slack: float

@@ -118,8 +118,8 @@ class PackingGame(SearchingGame):
         """The exact attempt gets about as much work as sampling would take."""
         rows = self._program.rows
         evaluation = 2000 + 60 * sum(len(row.agents) for row in rows) + 10 * len(rows) ** 2
-        exact_allowance = (10 if self._nested is None else 60) * SECOND
-        return Workload(best_subset_work(len(self)), evaluation, exact_allowance, len(self) <= FEW_AGENTS)
+        workload = Workload(best_subset_work(len(self)), evaluation, enumerate_first=len(self) <= FEW_AGENTS)
+        return workload.sampled_in(2.5 * SECOND) if self._nested is None else workload
 
     def _symmetry_classes(self) -> Ints:
         return self._program.twins
