@@ -18,6 +18,8 @@ from .terminal import Terminal, output_width, write_out
 
 
 def check_outputs(showing: Showing, inputs: Iterable[str]) -> None:
+    if showing.dry_run and showing.format == "csv":
+        raise InputError("--dry-run prints text or JSON, so it does not go with --format csv")
     if showing.output is not None:
         _output_format(showing.output, showing)
     if showing.plot is not None:
@@ -42,6 +44,10 @@ def hand_out(report: Report, showing: Showing, terminal: Terminal) -> None:
         write_out(line + "\n" for line in table_lines(report, output_width()))
     else:
         write_out([csv_text(report) if showing.format == "csv" else json_text(report)], "utf-8")
+        if value := report.result.settings.get("game", {}).get("empty_value"):
+            terminal.say(
+                f"The empty coalition has the value {value:,.12g}, so the shares add up to v(all) - v(nobody)."
+            )
     if showing.format == "csv":
         width = output_width() or PIPED_WIDTH
         lines = report.explanation._lines(width) if report.explanation else []

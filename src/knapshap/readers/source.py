@@ -12,6 +12,7 @@ from functools import cached_property
 from ..engine.runtime.memory import format_size
 from ..errors import InputError, KnapshapWarning
 from .encodings import certain_encoding, likely_code_page, patched_utf8
+from .findings import Caution, Findings
 from .formats import Format, binary_format, text_format
 from .markdown import without_markdown
 from .numerals import lone_number
@@ -20,6 +21,16 @@ MOST_BYTES = 500 * 10**6
 """A file is held in memory whole, and its cells take several times its size there."""
 MOST_NESTING = 50
 """Real JSON, XML and GML files have few levels. This many stay well within Python's limit on recursion."""
+
+
+def layout_marks(delimiter: str | None, decimal: str | None) -> tuple[str | None, str | None]:
+    """The delimiter and the decimal mark, from the words that the options have for them."""
+    delimiter = "\t" if delimiter in ("tab", "\\t") else delimiter
+    if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
+        raise InputError(f"--delimiter must be one character or the word tab, not {delimiter!r}")
+    if decimal not in (None, "point", "comma"):
+        raise InputError(f"--decimal must be 'point' or 'comma', not {decimal!r}")
+    return delimiter, {"point": ".", "comma": ",", None: None}[decimal]
 
 
 @dataclass(frozen=True)
@@ -41,6 +52,14 @@ class Reading:
     """The heading of the column with the agents' owners, if that is wanted."""
     budgets: str | None = None
     """The text of --budgets, whose last amount stands in for a budget or k that is not given."""
+    findings: list[Findings] = field(default_factory=list)
+    """What was found in each of the files read so far."""
+    filtered_out: set[str] = field(default_factory=set)
+    """The cells of the rows that --where has left out. Another file may still name those agents."""
+
+    def for_another_file(self) -> "Reading":
+        """The reading of a file whose form is detected, since the user's choices are about the game's file."""
+        return Reading(note=self.note, opened=self.opened, findings=self.findings)
 
     def number(self, text: str, option: str) -> float | Decimal:
         """The number in an option. It follows the file's decimal mark, so the file must have been read first."""
@@ -58,6 +77,9 @@ class Source:
     name: str
     data: bytes
     reading: Reading = field(default_factory=Reading)
+    findings: Findings = field(default_factory=lambda: Findings(""))
+    where: tuple[str, ...] = ()
+    """The conditions of --where, which only the game's own file has."""
 
     @classmethod
     def open(cls, path: str, reading: Reading | None = None) -> "Source":
@@ -75,7 +97,8 @@ class Source:
             raise InputError(f"{name}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
         if size > MOST_BYTES:
             raise InputError(f"{name}: the file is larger than the limit of {format_size(MOST_BYTES)}")
-        source = cls(name, b"".join(pieces), reading or Reading())
+        source = cls(name, b"".join(pieces), reading or Reading(), Findings(name))
+        source.reading.findings.append(source.findings)
         source.reading.opened[path] = hashlib.sha256(source.data).hexdigest()
         return source
 
@@ -84,6 +107,7 @@ class Source:
         return InputError(f"{', '.join(place)}: {cause}")
 
     def warn(self, cause: str, row: int | None = None) -> None:
+        self.findings.warnings.append(Caution(cause, row))
         warnings.warn(str(self.error(cause, row)), KnapshapWarning, stacklevel=2)
 
     def note(self, message: str) -> None:

@@ -31,7 +31,7 @@ _PILOTS = {
     Learning.LINEAR: (2000, 100),
     Learning.ALL: (20_000, 20),
 }
-"""The pilot's samples: a fixed number, and so many more for each agent. Fitting takes about 1 µs for each flag."""
+"""The pilot's samples: a fixed number, and so many more for each agent."""
 
 _PILOT_FLAGS = 2**25
 """The pilot's matrix has at most this many flags. With the copies that a fit makes, they take some 300 MB."""
@@ -39,11 +39,11 @@ _PILOT_FLAGS = 2**25
 _FEWEST_SAMPLES, _FIRST_STAGE = 4 * FOLDS, 96
 """Fewer samples say nothing reliable about their own variance. The first stage tells how many more are needed."""
 
-_MOST_GROWTH = {Learning.SIZES: 12, Learning.QUICK: 12, Learning.LINEAR: 4, Learning.ALL: 2}
+_MOST_GROWTH = {Learning.SIZES: 12, Learning.QUICK: 16, Learning.LINEAR: 4, Learning.ALL: 2}
 """How many times over a stage may multiply the pilot. Where controls keep improving, fewer samples may be needed."""
 
-_REFIT = 1.9
-"""The controls are fitted again once the pilot has grown this many times over, and when it is full."""
+_REFIT, _FIT_WORK = 1.5, 100
+"""The controls are fitted again once the pilot has grown by half. That takes some 100 ns for each of its flags."""
 
 _ROUND_SAMPLES = 2**16
 """A round returns three numbers for each sample, which this keeps to about a megabyte."""
@@ -105,7 +105,9 @@ class Stream(Source):
         """The part of the estimate that is not sampled under the first fold's controls, with its error, and the largest
         residual in it."""
         self._later, self._later_count, self._later_draws = self._plan.empty_tally(), 0, np.zeros(len(self._open))
-        self._is_proving, self._fitted = False, 0
+        self._is_proving, self._fitted, self._needed = False, 0, math.inf
+        self._listed_effort = math.inf
+        """The least effort that a listed coalition has had."""
         self._stage: Stage | None = None
 
     @property
@@ -130,7 +132,9 @@ class Stream(Source):
         return ROUNDS, (_MOST_GROWTH[Learning.SIZES] - 1) * self.count
 
     def plan(self, count: int, aim: Aim) -> None:
+        self._solve_listed_again(aim.precision)
         self._plan, self._is_proving = replace(self._plan, precision=aim.precision), aim.log_odds > 0
+        self._needed = aim.work
         self._list_sizes([size for size in (0, self._plan.weights.agents) if self._open[size]])
         while not self.finished:
             unit, bands = self._plan.unit, self._bands
@@ -142,6 +146,28 @@ class Stream(Source):
             if not self._is_in_pilot or not (sizes := self._worth_listing(count)):
                 break
             self._list_sizes(sizes)
+
+    @property
+    def can_refine(self) -> bool:
+        return not self._later_count and any(len(self._inexact(part)) for part in self._listed)
+
+    def _inexact(self, listed: Samples) -> Ints:
+        """The rows whose solves ran out of effort."""
+        is_wide = listed.errors * self._plan.unit > 1.01 * self._plan.precision.gap
+        return np.flatnonzero(is_wide & (listed.work >= self._listed_effort / 4))
+
+    def _solve_listed_again(self, precision: Precision) -> None:
+        """A listed coalition's error is never averaged away, so the pilot solves it again when it gets more effort."""
+        if self._later_count or precision.effort < 2 * self._listed_effort:
+            self._listed_effort = min(self._listed_effort, precision.effort)
+            return
+        solve = replace(self._plan, precision=precision).solve
+        for part in self._listed:
+            rows = self._inexact(part)
+            for row, solved in zip(rows, self._distribute(solve, part.coalitions[rows, None]), strict=True):
+                part.values[row], part.errors[row], part.work[row] = solved.values[0], solved.errors[0], solved.work[0]
+                self.solves, self.work, self._pilot = self.solves + 1, self.work + solved.work[0], None
+        self._listed_effort = precision.effort
 
     def _bounds(self) -> tuple[float, Floats]:
         """The cap on residuals, and that plus the most that an outlier can add for each class, in the plan's unit.
@@ -220,7 +246,7 @@ class Stream(Source):
             by_class = self._known() + plan.unit * means, norms, self._rounded(bias)
             means, norms, bias = map(self._by_quantity, by_class)
             self._stage = Stage(means, norms, bias, plan.unit * tally.largest / count, tally.outliers)
-        if in_pilot and (self.count >= _REFIT * self._fitted or not self._is_in_pilot):
+        if in_pilot and self._is_worth_fitting():
             self._fit()
             self._fitted = self.count
 
@@ -247,6 +273,12 @@ class Stream(Source):
         draws = np.where(self._open, self._draws, np.bincount(samples.sizes[:listed], minlength=len(self._open)))
         kept = (numbers < 0) | (self._open[samples.sizes] > 0)
         return samples if kept.all() else samples.take(kept), numbers[kept], draws
+
+    def _is_worth_fitting(self) -> bool:
+        """A fit that takes longer than the sampling that is left cannot pay for itself."""
+        work = _FIT_WORK * self.count * (self._plan.weights.agents + len(self._groups))
+        is_too_dear = self.oracle.learning == Learning.QUICK and work > self._needed - self.work
+        return self.count >= _REFIT * self._fitted and not is_too_dear
 
     def _fit(self) -> None:
         samples, numbers, draws = self._pilot_samples()
