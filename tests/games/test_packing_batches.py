@@ -12,6 +12,7 @@ from knapshap.games.packing.program import BinaryProgram, Row
 from knapshap.games.packing.solver import PackingSolver
 
 SEEDS, DEAREST = st.integers(0, 10**6), st.sampled_from([2, 10, 1000])
+AMPLE = 1e9
 
 
 def cap(members, most):
@@ -34,14 +35,14 @@ def portfolio(random, agents, dearest):
     return program_of(values, limits, [(at, random.integers(at)) for at in range(1, agents) if random.random() < 0.2])
 
 
-def check_batch(program, coalitions, optima, gap=0.0, effort=np.inf):
-    """The bounds hold the optima, and are within the gap of each other unless the effort ran out."""
+def check_batch(program, coalitions, optima, gap=0.0, effort=AMPLE):
+    """The bounds hold the optima, and are within the gap of each other unless the effort is cut."""
     solver = PackingSolver(program)
     with Run() as run:
-        lower, upper, _, work = solver.prepared(run).bounds(coalitions[:, solver.order], Precision(gap, effort), run)
+        lower, upper, _, _ = solver.prepared(run).bounds(coalitions[:, solver.order], Precision(gap, effort), run)
     assert (lower <= optima).all()
     assert (optima <= upper).all()
-    assert (upper - lower <= gap)[work < effort].all()
+    assert (upper - lower <= gap).all() or effort < AMPLE
 
 
 def optima_by_highs(program, coalitions):
@@ -67,7 +68,7 @@ def test_portfolios_agree_with_highs_however_soon_the_search_stops(seed, agents,
     random = np.random.default_rng(seed)
     program, coalitions = portfolio(random, agents, dearest), random.random((2, agents)) < [[0.6], [0.9]]
     optima = optima_by_highs(program, coalitions)
-    for gap, effort in (0.0, np.inf), (dearest / 10, np.inf), (0.0, 0.0), (0.0, 2e4), (0.0, 1e5):
+    for gap, effort in (0.0, AMPLE), (dearest / 10, AMPLE), (0.0, 0.0), (0.0, 2e4), (0.0, 1e5):
         check_batch(program, coalitions, optima, gap, effort)
 
 

@@ -34,7 +34,9 @@ class Moves(NamedTuple):
     changes: Floats
     """For each move, what it adds to each room."""
     reaches: Floats
-    """Entry [d, 0] bounds the room that the first d moves can free in each row, and [d, 1] that they can fill."""
+    """Entry [d, 0] is the most room that the first d moves can free in each row, and [d, 1] can fill."""
+    peaks: Floats
+    """Space to work in: the same two numbers for each cluster, in one row."""
     rooms: Floats
     """For each number of moves that a search has made, the room in each row."""
     prices: Floats
@@ -52,6 +54,7 @@ class Moves(NamedTuple):
             is_repeat=np.zeros(most, bool),
             changes=np.empty((most, rows)),
             reaches=np.empty((most + 1, 2, rows)),
+            peaks=np.zeros((agents, 2)),
             rooms=np.empty((agents + 1, rows)),
             prices=np.zeros(rows),
         )
@@ -113,11 +116,10 @@ def _insert(first: int, mask: int, loss: float, count: int, moves: Moves) -> int
 @subkernel
 def tabulate(relaxation: Relaxation, counts: tuple[int, int, int], core: Core, moves: Moves) -> int:
     """Fill in the tables for so many candidates, moves and rows, and return how many rows are open."""
-    (size, count, rows), reaches, members, width = counts, moves.reaches, moves.clusters.members, 0
+    (size, count, rows), members, width = counts, moves.clusters.members, 0
     for row in range(rows):
         if core.places[row] == OPEN:
             moves.rooms[0, width], moves.prices[width] = core.rows[BASE_ROOM, row], relaxation.prices[row]
-            reaches[0, 0, width] = reaches[0, 1, width] = 0
             core.places[row], width = width, width + 1
     for at in range(size):
         if moves.is_changed[at]:
@@ -130,10 +132,23 @@ def tabulate(relaxation: Relaxation, counts: tuple[int, int, int], core: Core, m
             if mask & 1:
                 _add_change(relaxation, members[at], -1.0 if moves.is_changed[at] else 1.0, core, changes)
             at, mask = at + 1, mask >> 1
-        for place in range(width):
-            reaches[move + 1, 0, place] = reaches[move, 0, place] + max(changes[place], 0.0)
-            reaches[move + 1, 1, place] = reaches[move, 1, place] + max(-changes[place], 0.0)
+    for place in range(width):
+        _sum_reaches(place, size, count, moves)
     return width
+
+
+@subkernel
+def _sum_reaches(place: int, size: int, count: int, moves: Moves) -> None:
+    """Write the reaches of so many moves in one row. Of each cluster, only the move that goes furthest counts."""
+    reaches, peaks, freeing, filling = moves.reaches, moves.peaks, 0.0, 0.0
+    for first in range(size):
+        peaks[first, 0] = peaks[first, 1] = 0
+    reaches[0, 0, place] = reaches[0, 1, place] = 0
+    for move in range(count):
+        first, change = np.uint64(moves.firsts[move]), moves.changes[move, place]
+        freeing, filling = freeing + max(change - peaks[first, 0], 0.0), filling + max(-change - peaks[first, 1], 0.0)
+        peaks[first, 0], peaks[first, 1] = max(peaks[first, 0], change), max(peaks[first, 1], -change)
+        reaches[move + 1, 0, place], reaches[move + 1, 1, place] = freeing, filling
 
 
 @subkernel

@@ -97,7 +97,7 @@ def search(
         if least < limit:
             width, space.path_losses[0] = tabulate(relaxation, (size, listed, rows), core, space.moves), least
             best, gap, steps = _one_pass(problem, (count, size, listed, width), bars, best, space)
-            work += listed * (10 + 4 * width)
+            work += listed * (10 + 6 * width)
         work += 100 + listing + steps + 3 * rows
         if steps > bars[3] or restricted.halted[0]:
             return best, gap, proven, -work
