@@ -122,4 +122,5 @@ class Interactions:
     def __repr__(self) -> str:
         pairs = ", ".join(f"({first!r}, {second!r}): {value:.6g}" for first, second, value in self.strongest(3))
         error = "" if self.guarantee == "exact" else f" ±{self.errors.max(initial=0):.2g}"
+        error += " from the values seen" * (self.interval_basis == "values seen")
         return f"<Interactions {self.shares.index}, {self.guarantee}{error}, strongest: {{{pairs}}}>"

@@ -275,6 +275,7 @@ class Result(ByName[float]):
         shares = [f"{name!r}: {value:.6g}" for name, value in zip(self.names[:6], self.values, strict=False)]
         more = f", ... {len(self) - 6} more" if len(self) > 6 else ""
         error = "" if self.guarantee == "exact" else f" ±{self.errors.max(initial=0):.2g}"
+        error += " from the values seen" * (self.interval_basis == "values seen")
         return f"<Result {self.index}, {self.guarantee}{error}: {{{', '.join(shares)}{more}}}>"
 
     def _repr_html_(self) -> str:

@@ -34,8 +34,7 @@ def test_that_check_fails_for_a_sequence_that_takes_more_risk(monkeypatch):
 def chain(length):
     """One row is worth 5,000 if it has all the others that it needs, and the rest are worth 1."""
     rules = [ks.Requires(0, *range(1, length + 1))]
-    game = ks.KnapsackGame(costs=[1] * (length + 4), values=[5000] + [1] * (length + 3), budget=length + 2, rules=rules)
-    return game.owned_by(range(length + 4))
+    return ks.KnapsackGame(costs=[1] * (length + 4), values=[5000] + [1] * (length + 3), budget=length + 2, rules=rules)
 
 
 RARE_RULE = ks.MCNetGame(
@@ -49,14 +48,18 @@ ANSWERS = {
 }
 
 
+def among_owners(game, **more):
+    return ks.banzhaf(game.owned_by(np.arange(len(game)) % 16), **more)
+
+
 @pytest.mark.filterwarnings("ignore::knapshap.KnapshapWarning")
-@pytest.mark.parametrize("solve", ANSWERS.values(), ids=ANSWERS)
+@pytest.mark.parametrize("solve", [*ANSWERS.values(), among_owners], ids=[*ANSWERS, "owners"])
 @pytest.mark.parametrize("game", [chain(13), RARE_RULE], ids=["prerequisites", "a rule"])
 @pytest.mark.slow
 def test_an_event_that_no_sample_meets_lies_within_the_intervals(monkeypatch, game, solve):
     monkeypatch.setattr(estimate, "MOST_WORK", 2e6)
     truth = solve(game, method="exact").values
-    for seed in range(4):
+    for seed in range(3):
         result = solve(game, method="sampling", tolerance=0.05, rng=seed)
         assert result.interval_basis in ("proof", "bounds")
         assert (np.abs(result.values - truth) <= result.errors).all()

@@ -81,7 +81,7 @@ def test_a_contribution_never_seen_leaves_an_interval():
     assert result.values[1:] == pytest.approx(0, abs=1e-3)
     assert result.errors.min() > 1e-2
     assert result.interval_basis == "values seen"
-    assert "rest on the values seen" in " ".join(str(result).split())
+    assert "from the values seen" in repr(result)
 
 
 def test_estimates_keep_the_axioms_before_they_are_moved_to_the_total(monkeypatch):
@@ -89,7 +89,7 @@ def test_estimates_keep_the_axioms_before_they_are_moved_to_the_total(monkeypatc
     big, raw = random_knapsack(70, dearest=10**5), []
     costs, values = [*big.costs, big.costs[0], 10**9, 0, 5], [*big.values, big.values[0], 50, 7, -1]
     monkeypatch.setattr(
-        estimate, "within_ranges", lambda *given: raw.append(given[0]) or intervals.within_ranges(*given)
+        assessment, "within_ranges", lambda *given: raw.append(given[0]) or intervals.within_ranges(*given)
     )
     result = ks.shapley(ks.KnapsackGame(costs=costs, values=values, budget=big.budget), tolerance=0.01)
     assert result.method == "sampling"

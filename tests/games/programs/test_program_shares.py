@@ -181,7 +181,7 @@ def test_a_cluster_gets_the_model_once_and_gives_the_same_shares(monkeypatch):
 def test_listed_coalitions_are_solved_again_until_their_gaps_are_closed(monkeypatch):
     """Few agents leave nothing to draw, so only more effort for each solve can narrow the errors."""
     monkeypatch.setattr("knapshap.engine.sampling.estimate._FIRST_SOLVES", 1e12)
-    game = packing(18, 3).game()
+    game = packing(18, 3).game().owned_by(np.arange(18) % 3)
     result = ks.shapley(game, method="sampling", tolerance=1e-4)
     assert (result.stopped_by, result.samples > 2**3) == ("tolerance", True)
     assert (np.abs(result.values - ks.shapley(game).values) <= result.errors + 1e-9).all()

@@ -29,6 +29,9 @@ _TRIAL_SIZES, _TRIAL_SAMPLES = 12, 16
 _GRIDS = 4 ** np.arange(4, 11)
 """The units into which the budget may be cut. Each grid has four times the work and a quarter of the noise."""
 
+_PROOF_FACTOR, _PROOF_WORK = 1.25, SECOND / 20
+"""Only the fractional game allows a proof, so it is preferred unless it takes this factor and this much more work."""
+
 _QUANTILE = 4
 """About the number of standard errors in an interval."""
 
@@ -100,7 +103,8 @@ class OneBudgetOracle(Oracle):
         def work(companion: Companion) -> float:
             gaps = (solved.values / self.unit - companion.evaluate(coalitions)).reshape(_TRIAL_SIZES, -1)
             samples = (_QUANTILE * typical.sum() * gaps.std(axis=1).mean() / error) ** 2
-            return float(companion.work(index) + samples * (solved.work.mean() + 2 * len(values)))
+            whole = float(companion.work(index) + samples * (solved.work.mean() + 2 * len(values)))
+            return whole if isinstance(companion, FractionalGame) else _PROOF_FACTOR * whole + _PROOF_WORK
 
         return min(companions, key=work)
 
