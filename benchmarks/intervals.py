@@ -1,7 +1,9 @@
 """Whether the intervals hold: against exact shares over many seeds, and between estimators on large games."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,11 +12,12 @@ import knapshap as ks
 from knapshap.games.knapsack import oracle
 
 from .harness import duration
-from .inputs import Inputs
+from .inputs import Inputs, portfolio
+from .programs import network
 
 _SEEDS = 200
 
-Case = tuple[str, ks.Game, Callable[..., ks.Result], float]
+Case = tuple[str, ks.Game, Callable[..., Any], float]
 
 
 def _knapsacks(inputs: Inputs, random: np.random.Generator) -> Iterator[Case]:
@@ -67,15 +70,50 @@ def _others(random: np.random.Generator) -> Iterator[Case]:
     yield "heavy-tailed top-k, through v(S) (40)", ks.TopKGame(values=random.pareto(1.0, 40), k=3), ks.shapley, 0.1
 
 
-def coverage(inputs: Inputs) -> None:
-    """In how many of 200 runs every agent's exact share lies within its interval."""
-    random = np.random.default_rng(0)
-    for label, game, index, tolerance in [*_knapsacks(inputs, random), *_others(random)]:
+def _answers() -> Iterator[Case]:
+    for rules in False, True:
+        (game, owners), label = portfolio(18, 1, rules), f"a portfolio {'with' if rules else 'without'} rules (18)"
+        yield f"Owen values, {label}", game, partial(ks.owen, owners=owners), 2e-2
+        yield f"pairs, {label}", game, ks.interactions, 5e-2
+        yield (
+            f"15 owners, {label.replace('18', '40')}",
+            portfolio(40, 1, rules)[0].owned_by(np.arange(40) % 15),
+            ks.shapley,
+            2e-2,
+        )
+    yield f"Banzhaf–Owen values, {label}", game, partial(ks.banzhaf_owen, owners=owners), 2e-2
+    yield f"one point of the curve, {label}", game, partial(ks.semivalue, p=0.75), 2e-2
+    weights = np.random.default_rng(0).normal(size=12)
+    function = ks.FunctionGame(agents=12, value=lambda rows: 1 / (1 + np.exp(-rows @ weights)), batched=True)
+    yield "Owen values, a logistic function (12)", function, partial(ks.owen, owners=np.arange(12) % 4), 5e-2
+    yield "pairs, a logistic function (12)", function, ks.interactions, 1e-1
+    yield "a linear model of a network (10)", network(10)(), ks.shapley, 1e-1
+    needs = [ks.Requires(0, *range(1, 15))]
+    chain = ks.KnapsackGame(costs=[1] * 20, values=[10_000] + [9] * 19, budget=17, rules=needs)
+    yield "a row that needs 14 others, by owner (18)", chain.owned_by(np.arange(20) % 18), ks.banzhaf, 5e-1
+    rule = {"present": range(7), "absent": range(7, 13), "value": 3000}
+    rare = ks.MCNetGame(agents=20, rules=[{"present": [0], "value": 1}, rule])
+    yield "an MC-net with one rare rule (20)", rare, ks.shapley, 1
+
+
+def _count(cases: Iterable[Case]) -> None:
+    for label, game, index, tolerance in cases:
         truth, start = index(game, method="exact").values, time.perf_counter()
         runs = [index(game, method="sampling", tolerance=tolerance, rng=seed) for seed in range(_SEEDS)]
         held = sum(bool((np.abs(run.values - truth) <= run.errors + 1e-10 * np.abs(truth).max()).all()) for run in runs)
-        each = duration((time.perf_counter() - start) / _SEEDS)
-        print(f"{label}, tolerance {tolerance:g}: {held} of {_SEEDS}; {each} each", flush=True)
+        each, bases = duration((time.perf_counter() - start) / _SEEDS), Counter(run.interval_basis for run in runs)
+        print(f"{label}, tolerance {tolerance:g}: {held} of {_SEEDS}; {each} each; {dict(bases)}", flush=True)
+
+
+def coverage(inputs: Inputs) -> None:
+    """In how many of 200 runs every agent's exact share lies within its interval."""
+    random = np.random.default_rng(0)
+    _count([*_knapsacks(inputs, random), *_others(random)])
+
+
+def coverage_of_answers(inputs: Inputs) -> None:
+    """The same for Owen values, pairs, owners, models and rare events."""
+    _count(_answers())
 
 
 def agreement(inputs: Inputs) -> None:
