@@ -35,6 +35,12 @@ def portfolio(random, agents, dearest):
     return program_of(values, limits, [(at, random.integers(at)) for at in range(1, agents) if random.random() < 0.2])
 
 
+def dense(program):
+    """The amounts with a row for each agent, and the bounds."""
+    amounts = [np.bincount(row.agents, row.amounts, len(program)) for row in program.rows]
+    return np.array(amounts).T, [row.bound for row in program.rows]
+
+
 def check_batch(program, coalitions, optima, gap=0.0, effort=AMPLE):
     """The bounds hold the optima, and are within the gap of each other unless the effort is cut."""
     solver = PackingSolver(program)
@@ -46,7 +52,7 @@ def check_batch(program, coalitions, optima, gap=0.0, effort=AMPLE):
 
 
 def optima_by_highs(program, coalitions):
-    (amounts, bounds), values = program.matrix(), program.values.counts
+    (amounts, bounds), values = dense(program), program.values.counts
     rows, options = LinearConstraint(amounts.T, ub=bounds), {"mip_rel_gap": 0}
     found = [milp(-values, constraints=rows, integrality=1, bounds=(0, each), options=options) for each in coalitions]
     return np.array([values @ each.x.round() for each in found])
@@ -55,13 +61,14 @@ def optima_by_highs(program, coalitions):
 @given(seed=SEEDS, agents=st.integers(5, 12), dearest=DEAREST)
 def test_every_coalition_follows_the_definition(seed, agents, dearest):
     program, masks = portfolio(np.random.default_rng(seed), agents, dearest), np.arange(2**agents)
-    (amounts, bounds), coalitions = program.matrix(), masks[:, None] >> np.arange(agents) & 1
+    (amounts, bounds), coalitions = dense(program), masks[:, None] >> np.arange(agents) & 1
     optima = np.where((coalitions @ amounts <= bounds).all(axis=1), coalitions @ program.values.counts, 0)
     for agent in range(agents):
         optima = np.maximum(optima, optima[masks & ~(1 << agent)])
     check_batch(program, coalitions.astype(bool), optima)
 
 
+@pytest.mark.slow
 @given(seed=SEEDS, agents=st.integers(20, 150), dearest=DEAREST)
 @settings(max_examples=15)
 def test_portfolios_agree_with_highs_however_soon_the_search_stops(seed, agents, dearest):
@@ -76,7 +83,7 @@ def test_portfolios_agree_with_highs_however_soon_the_search_stops(seed, agents,
 @settings(max_examples=15)
 def test_long_values_are_searched_in_python(seed, agents, dearest):
     program, everyone = portfolio(np.random.default_rng(seed), agents, dearest), np.ones(agents, bool)
-    (amounts, bounds), values = program.matrix(), program.values.counts
+    (amounts, bounds), values = dense(program), program.values.counts
     solver = PackingSolver(program_of(values.astype(object) * 10**20, program.limits, program.needs))
     with Run() as run:
         chosen, _ = solver.best_selection(everyone, 1e8, run)
