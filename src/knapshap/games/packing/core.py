@@ -42,7 +42,7 @@ class Core(NamedTuple):
     """Three rows, from SIGN on, with an entry for each member."""
     states: Ints
     kinds: Ints
-    """For each member, whether it is LONE; and for each candidate, a label that twins with the same SIGN share."""
+    """For each member, LONE, UNLISTED or LISTED; and for each candidate, a label that twins of one SIGN share."""
     candidates: Ints
     """The members of the core by rising LEAST_LOSS."""
     rows: Floats

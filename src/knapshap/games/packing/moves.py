@@ -141,8 +141,8 @@ def tabulate(relaxation: Relaxation, counts: tuple[int, int, int], core: Core, m
 def _sum_reaches(place: int, size: int, count: int, moves: Moves) -> None:
     """Write the reaches of so many moves in one row. Of each cluster, only the move that goes furthest counts."""
     reaches, peaks, freeing, filling = moves.reaches, moves.peaks, 0.0, 0.0
-    for first in range(size):
-        peaks[first, 0] = peaks[first, 1] = 0
+    for at in range(size):
+        peaks[at, 0] = peaks[at, 1] = 0
     reaches[0, 0, place] = reaches[0, 1, place] = 0
     for move in range(count):
         first, change = np.uint64(moves.firsts[move]), moves.changes[move, place]
