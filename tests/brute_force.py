@@ -126,14 +126,32 @@ def graph_game(kind, nodes, edges, limits, directed=False):
     return v
 
 
-def ruled(values, limits, needs=(), conflicts=(), mandatory=()):
-    """Each limit is a dict of amounts by agent and a bound. `needs` and `conflicts` are pairs."""
+def can_be_placed(agents, places):
+    """Each place is the set of the agents that fit it."""
+    if not agents:
+        return True
+    agent = min(agents)
+    firsts = {place: at for at, place in enumerate(places) if agent in place}.values()
+    return any(can_be_placed(agents - {agent}, places[:at] + places[at + 1 :]) for at in firsts)
+
+
+def missing(chosen, minimums):
+    return sum(max(least - len(chosen & members), 0) for members, least in minimums)
+
+
+def ruled(values, limits, needs=(), conflicts=(), mandatory=(), minimums=(), slots=()):
+    """Each limit is a dict of amounts by agent and a bound. `needs` and `conflicts` are pairs.
+
+    Each minimum is a set of agents and a number, and each rule of slots is a list of places. The function that is
+    returned has the attribute `worths`, with the value of each allowed selection.
+    """
 
     def allowed(chosen):
         return (
             all(sum(exact(amounts.get(i, 0)) for i in chosen) <= exact(bound) for amounts, bound in limits)
             and all(needed in chosen for i, needed in needs if i in chosen)
             and not any(i != j and {i, j} <= chosen for i, j in conflicts)
+            and all(can_be_placed(chosen, places) for places in slots)
         )
 
     def required(agent):
@@ -149,6 +167,8 @@ def ruled(values, limits, needs=(), conflicts=(), mandatory=()):
     def v(members):
         """None if the mandatory members cannot all be selected."""
         forced = {agent for agent in mandatory if required(agent) <= members}
-        return max((worth for chosen, worth in worths.items() if forced <= chosen <= members), default=None)
+        ranks = ((-missing(chosen, minimums), worth) for chosen, worth in worths.items() if forced <= chosen <= members)
+        return max(ranks, default=(0, None))[1]
 
+    v.worths = worths
     return v

@@ -79,7 +79,7 @@ def label_rule(draw, kind, amounts, limits, **options):
     bounds = {
         label: draw(st.sampled_from([1, 2, 1, 0]))
         if kind is ks.Cap
-        else budget_for(draw, groups.get(label, groups["a"]).values())
+        else budget_for(draw, map(abs, groups.get(label, groups["a"]).values()))
         for label in [None, *(label for label in groups if groups[label])]
         if draw(st.sampled_from([True, label is None, False]))
     }
@@ -89,17 +89,47 @@ def label_rule(draw, kind, amounts, limits, **options):
     return kind(bounds, by=by, **options)
 
 
+def slots_rule(draw, count, slots):
+    """A rule of slots. Its places by the definition are appended to `slots`."""
+    by = draw(st.lists(st.sampled_from(["a", "b", "c", "a/b", "b; c", "c,a", ""]), min_size=count, max_size=count))
+    keys = [key for key in ("*", "a", "b", "c", "a/b", "b/c") if set(key) <= {"*", "/", *"".join(by)}]
+    counts = draw(st.dictionaries(st.sampled_from(keys[::-1]), st.sampled_from([1, 1, 2, 0]), min_size=1, max_size=4))
+    fitting = {key: [i for i, cell in enumerate(by) if key == "*" or set(key) & set(cell) - {"/"}] for key in counts}
+    slots.append([frozenset(fitting[key]) for key in counts for _ in range(counts[key])])
+    return ks.Slots(counts, by=by)
+
+
+def minimum_rule(draw, witness, count, minimums):
+    """A minimum that this selection meets, often only just. It is appended to `minimums` by the definition."""
+    by = draw(st.lists(st.sampled_from(["a", "b", None, ["a", "b"]]), min_size=count, max_size=count))
+    groups = {label: {i for i, cell in enumerate(by) if label in (cell or "")} for label in "ab"}
+    if is_overall := draw(st.booleans()):
+        groups = {None: set(range(count))}
+    spare = draw(st.sampled_from([0, 0, 1]))
+    fewest = {label: max(len(members & witness) - spare, 0) for label, members in groups.items() if members}
+    minimums += [(groups[label], least) for label, least in fewest.items()]
+    return ks.Minimum(fewest, by=None if is_overall else by)
+
+
+UPPER_RULES = ("cap", "sub-budget", "k", "requires", "conflict", "mandatory")
+
+
 @st.composite
-def ruled(draw, kinds=("cap", "sub-budget", "k", "requires", "conflict", "mandatory"), budgets=(1, 0, 2), sizes=SIZES):
-    """A knapsack game, or with no budget a top-k game, under a random combination of rules."""
+def ruled(draw, kinds=UPPER_RULES, budgets=(1, 0, 2), sizes=SIZES, always=()):
+    """A knapsack game, or with no budget a top-k game, under a random combination of rules and those in `always`."""
     count = draw(sizes)
     values = numbers(draw, VALUES | st.just(st.integers(-9, 12)), count)
     costs = {label: numbers(draw, COSTS, count) for label in "xy"[: draw(st.sampled_from(budgets))]}
     own = {label: budget_for(draw, column) for label, column in costs.items()} or draw(st.integers(1, 6))
+    drawn = [*always, *draw(st.lists(st.sampled_from(kinds), min_size=not always, max_size=6 - 2 * len(always)))]
+    for label in draw(st.sampled_from(["y", "x", "xy"])) if "inflows" in drawn and len(costs) > 1 else ():
+        costs[label] = [cost * draw(st.sampled_from([1, -1, 1])) for cost in costs[label]]
+        own[label] = budget_for(draw, [abs(cost) for cost in costs[label][:3]])
     everyone = dict.fromkeys(range(count), 1)
     limits = [(dict(enumerate(costs[label])), own[label]) for label in costs] or [(everyone, own)]
     rules, pairs, mandatory = [], {"requires": [], "conflict": []}, []
-    for kind in draw(st.lists(st.sampled_from(kinds), min_size=1, max_size=6)):
+    minimums, slots = [], []
+    for kind in drawn:
         if kind == "k":
             limits.append((everyone, draw(st.integers(1, 4))))
             rules.append(ks.Cap(limits[-1][1]))
@@ -112,9 +142,16 @@ def ruled(draw, kinds=("cap", "sub-budget", "k", "requires", "conflict", "mandat
             pairs[kind] += [(named[0], other) for other in named[1:]]
         elif kind == "mandatory":
             mandatory += draw(groups(count, 2))
-    while (v := bf.ruled(values, limits, *pairs.values(), mandatory))(frozenset(everyone)) is None:
+        elif kind == "slots":
+            rules.append(slots_rule(draw, count, slots))
+    unhelped = [({i: max(amount, 0) for i, amount in amounts.items()}, bound) for amounts, bound in limits]
+    while bf.ruled(values, unhelped, *pairs.values(), mandatory, slots=slots)(frozenset(everyone)) is None:
         mandatory.pop()
     rules.append(ks.Mandatory(*mandatory))
+    v = bf.ruled(values, limits, *pairs.values(), mandatory, minimums, slots)
+    if "minimum" in drawn:
+        witness = draw(st.sampled_from([chosen for chosen in v.worths if chosen >= set(mandatory)][::-1]))
+        rules += [minimum_rule(draw, witness, count, minimums) for _ in range(drawn.count("minimum"))]
     if costs:
         return Specimen(ks.KnapsackGame(costs=costs, values=values, budget=own, rules=rules), v)
     return Specimen(ks.TopKGame(values=values, k=own, rules=rules), v)
@@ -401,6 +438,9 @@ PLAIN_GAMES = {
     "top-k": top_k(),
     "rules": ruled(),
     "caps": ruled(kinds=("cap", "mandatory", "conflict"), budgets=(0,)),
+    "slots": ruled(kinds=("slots", "minimum", "mandatory"), budgets=(0, 1), always=("slots",)),
+    "minimums": ruled(kinds=(*UPPER_RULES, "slots", "minimum", "inflows"), always=("minimum",)),
+    "inflows": ruled(kinds=(*UPPER_RULES, "slots", "minimum"), budgets=(2,), always=("inflows",)),
     "voting": voting(),
     "mc-net": mc_nets(),
     "multi-issue": multi_issue(),
@@ -418,6 +458,6 @@ GAMES = {
     "per-element": per_element(),
 }
 GAMES["owned"] = owned(st.one_of(*(GAMES[kind] for kind in ("program", "knapsack", "voting", "coverage", "function"))))
-GAMES["owned rules"] = owned(st.one_of(*(GAMES[kind] for kind in ("rules", "caps", "top-k"))))
+GAMES["owned rules"] = owned(st.one_of(*(GAMES[kind] for kind in ("rules", "caps", "top-k", "slots", "minimums"))))
 GAMES["owned sums"] = owned(st.one_of(*(GAMES[kind] for kind in ("sum", "mc-net", "reach", "greedy"))))
 PLAIN_GAMES["owned rules"] = GAMES["owned rules"]

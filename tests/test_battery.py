@@ -282,7 +282,8 @@ def check(name, case, options):
 def can_be_rounded(case):
     description = case.game._describe()
     terms = [game for _, game in getattr(case.game, "_terms", [(1, case.game)])]
-    return description.rounded and not any("rules" in game._describe().terms for game in terms)
+    is_negative = any((game.costs < 0).any() for game in terms if isinstance(game, ks.KnapsackGame))
+    return description.rounded and not is_negative and not any("rules" in game._describe().terms for game in terms)
 
 
 def test_every_answer_and_every_public_game_is_listed():

@@ -25,7 +25,9 @@ from .games.rules.statements import (
     Cap as Cap,
     Conflict as Conflict,
     Mandatory as Mandatory,
+    Minimum as Minimum,
     Requires as Requires,
+    Slots as Slots,
     SubBudget as SubBudget,
 )
 from .games.selection.budgeted import BudgetedGame as BudgetedGame

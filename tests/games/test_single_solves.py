@@ -136,7 +136,7 @@ def test_the_relaxation_is_solved(seed, agents, limits, needs):
     program = BinaryProgram(Scaled(random.integers(-20, 100, agents), 1), rows, pairs, np.zeros(0, int))
     with Run() as run:
         [found], _ = PackingSolver(program).prepared(run).relaxed(np.ones((1, agents), bool), run)
-    amounts, bounds = program.matrix()
+    amounts, bounds = program.matrix(program.rows)
     assert found == pytest.approx(-linprog(-program.values.counts, amounts.T, bounds, bounds=(0, 1)).fun, abs=1e-7)
 
 

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..engine.arrays import Exact, Flags, Floats, Ints
+from ..engine.arrays import Exact, Floats, Ints
 from ..engine.diagrams import modular
 from ..engine.forms import EPSILON, CurveForm, Curves, Form
 from ..engine.indices import Index
@@ -56,8 +56,8 @@ class _Ranks(NamedTuple):
 
 
 class NestedCaps(CurveForm):
-    def __init__(self, owners: int, order: list[int], values: Sequence[Exact], caps: list[Cap], root: _Node) -> None:
-        self.agents, self._order, self._caps, self._root = owners, order, caps, root
+    def __init__(self, owners: int, order: list[int], values: Sequence[Exact], root: _Node) -> None:
+        self.agents, self._order, self._root = owners, order, root
         counts, self._unit, _ = Scaled.of([values[agent] for agent in order])
         self._gaps = -np.diff(counts.astype(object), append=0)
         self._largest = sum(map(abs, counts.tolist()))
@@ -85,17 +85,13 @@ class NestedCaps(CurveForm):
                 nodes[keys[0]] = _joined([nodes.pop(key) for key in keys], cap)
                 key_of.update(dict.fromkeys(members, keys[0]))
         root = _joined(list(nodes.values()) or [_Node(np.zeros(0, np.int64), 0)], len(order))
-        return cls(int(owners.max(initial=-1)) + 1, order, values, caps, root)
-
-    def greedy(self, present: Flags) -> Ints:
-        """The best selection of the agents that are present."""
-        return np.array(sorted(_greedy([agent for agent in self._order if present[agent]], self._caps)), np.int64)
+        return cls(int(owners.max(initial=-1)) + 1, order, values, root)
 
     def curves(self, nodes: Floats, run: Run) -> Curves:
         gaps = np.array([float(gap * self._unit) for gap in self._gaps.tolist()])
         blocks = self._blocks(nodes, 1, run)
         marginals = np.hstack(run.gather("adding up ranks", partial(self._marginals, gaps, None), blocks, 1))
-        # Nothing is subtracted unless a mandatory agent comes before a better one.
+        # Nothing is subtracted unless a rule puts an agent before a better one.
         sizes = np.abs(marginals).max(axis=0, initial=0) + 2 * self._root.cap * np.maximum(-gaps, 0).sum()
         return Curves(marginals, EPSILON * (4 * self._depth + np.sqrt(len(self._order))) * sizes)
 
@@ -150,13 +146,13 @@ def among_owners(
     owner_of, within = owners.tolist().__getitem__, []
     for members, cap in caps:
         within += [(list(own), cap) for owner, own in groupby(sorted(members, key=owner_of), owner_of) if owner >= 0]
-    kept = set(order := _greedy(order, within))
+    kept = set(order := greedy(order, within))
     caps = [(left, cap) for members, cap in caps if len(left := [each for each in members if each in kept]) > cap]
     form = NestedCaps.of(owners, order, values, caps)
     return None if form is None else _AmongOwners(game, owners, form)
 
 
-def _greedy(order: list[int], caps: list[Cap]) -> list[int]:
+def greedy(order: list[int], caps: list[Cap]) -> list[int]:
     """The agents, in this order, that still fit under all their caps when their turn comes."""
     rooms, chosen = [cap for _, cap in caps], []
     own: dict[int, list[int]] = {agent: [] for agent in order}

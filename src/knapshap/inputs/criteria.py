@@ -1,4 +1,4 @@
-"""One or several columns of non-negative numbers, each with a limit: costs with budgets, or weights with quotas."""
+"""One or several columns of numbers, each with a limit: costs with budgets, or weights with quotas."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
@@ -18,11 +18,12 @@ def agent_count(columns: Any, what: str) -> int:
 
 
 def read_criteria(
-    columns: Any, limits: Any, what: str, limit: str, names: Sequence[Hashable]
+    columns: Any, limits: Any, what: str, limit: str, names: Sequence[Hashable], signed: bool = False
 ) -> tuple[dict[str, Numbers], list[Any]]:
     """Check the columns and match them with their limits, which are returned in the same order but unchecked.
 
-    `what` and `limit` name a number of each sort in messages, such as "cost" and "budget".
+    `what` and `limit` name a number of each sort in messages, such as "cost" and "budget". With `signed`, numbers may
+    be negative if there are several columns.
     """
     several = limits is not None and not isinstance(limits, (int, float, str)) and np.iterable(limits)
     if (labelled := _by_label(columns)) is None:
@@ -43,7 +44,8 @@ def read_criteria(
     limits = as_list(limits, f"the {limit}s") if several else [limits] * (len(labelled) if limits is None else 1)
     if not labelled or len(limits) != len(labelled):
         raise InputError(f"there are {len(limits)} {limit}s for {len(labelled)} columns of {what}s")
-    return {str(label): Numbers(column, what, names, signed=False) for label, column in labelled.items()}, limits
+    signed &= len(labelled) > 1
+    return {str(label): Numbers(column, what, names, signed=signed) for label, column in labelled.items()}, limits
 
 
 def _is_row(thing: Any) -> bool:

@@ -3,13 +3,24 @@
 from typing import Any
 
 from ..errors import InputError
-from ..games.rules.statements import ByLabel, Cap, Conflict, Mandatory, NamingRule, Requires, Rule, SubBudget
+from ..games.rules.statements import (
+    ByLabel,
+    Cap,
+    Conflict,
+    Mandatory,
+    Minimum,
+    NamingRule,
+    Requires,
+    Rule,
+    Slots,
+    SubBudget,
+)
 from ..inputs.names import listed_agents
-from ..inputs.numbers import as_list, shown
+from ..inputs.numbers import as_list, shown, whole_number
 from ..inputs.unions import as_label
 from .fields import checked_fields
 
-_BY_LABEL: dict[str, Any] = {"cap": Cap, "sub-budget": SubBudget}
+_BY_LABEL: dict[str, Any] = {"cap": Cap, "sub-budget": SubBudget, "minimum": Minimum, "slots": Slots}
 _BY_NAME: dict[str, type[NamingRule]] = {"requires": Requires, "conflict": Conflict, "mandatory": Mandatory}
 
 
@@ -34,7 +45,9 @@ def rule_data(rule: Rule) -> dict[str, Any]:
         "column": rule._column,
         "cost": rule._cost if isinstance(rule, SubBudget) else None,
     }
-    if set(rule._limits) == {None}:
+    if isinstance(rule, Slots):
+        fields["slots"] = [{"labels": list(labels), "places": count} for labels, count in rule._slots]
+    if isinstance(rule, Slots) or set(rule._limits) == {None}:
         del fields["limits"]
     return {key: value for key, value in fields.items() if value is not None}
 
@@ -50,14 +63,12 @@ def read_rule(data: Any) -> Rule:
     if kind in _BY_NAME:
         fields = checked_fields(data, what, ["rule", "agent", "others"], [])
         return _BY_NAME[kind](fields["agent"], *as_list(fields["others"], "the others"))
-    optional = ["limit", "limits", "by", "agents", "column"] + ["cost"] * (kind == "sub-budget")
-    fields = checked_fields(data, what, ["rule"], optional)
-    if not fields.keys() & {"limit", "limits"}:
-        raise InputError(f"{what} needs the field 'limit'")
-    limits: dict[Any, Any] = {None: fields["limit"]} if "limit" in fields else {}
-    for entry in as_list(fields.get("limits", []), "the limits"):
-        own = checked_fields(entry, "a label's limit", ["label", "limit"], [])
-        limits[as_label(own["label"], "a label")] = own["limit"]
+    if kind == "slots":
+        fields = checked_fields(data, what, ["rule", "slots", "by"], ["agents", "column"])
+        limits = _places(fields["slots"])
+    else:
+        optional = ["limit", "limits", "by", "agents", "column"] + ["cost"] * (kind == "sub-budget")
+        limits = _limits(fields := checked_fields(data, what, ["rule"], optional), what)
     by = fields.get("by")
     if "agents" in fields:
         agents, cells = listed_agents(fields["agents"]), as_list(by, "the labels")
@@ -66,3 +77,22 @@ def read_rule(data: Any) -> Rule:
         by = dict(zip(agents, cells, strict=True))
     rule: Rule = _BY_LABEL[kind](limits, by, **{key: fields[key] for key in ("column", "cost") if key in fields})
     return rule
+
+
+def _limits(fields: dict[str, Any], what: str) -> dict[Any, Any]:
+    if not fields.keys() & {"limit", "limits"}:
+        raise InputError(f"{what} needs the field 'limit'")
+    limits: dict[Any, Any] = {None: fields["limit"]} if "limit" in fields else {}
+    for entry in as_list(fields.get("limits", []), "the limits"):
+        own = checked_fields(entry, "a label's limit", ["label", "limit"], [])
+        limits[as_label(own["label"], "a label")] = own["limit"]
+    return limits
+
+
+def _places(slots: Any) -> dict[Any, Any]:
+    places: dict[Any, Any] = {}
+    for entry in as_list(slots, "the slots"):
+        own = checked_fields(entry, "a slot", ["labels", "places"], [])
+        labels = tuple(Slots._labels_in(own["labels"]))
+        places[labels] = places.get(labels, 0) + whole_number(own["places"], "a number of places")
+    return places

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -111,16 +112,30 @@ def best_subset_slabs(agents: int, block_values: BlockValues, largest: int, run:
         yield blocks.ravel()
 
 
-def best_packing_slabs(amounts: Ints, bounds: Ints, values: Ints, run: Run) -> Iterator[Ints]:
-    """`best_subset_slabs` where a selection is allowed if its `amounts` stay within `bounds`, which are not negative.
+class Bonuses(NamedTuple):
+    """A selection gains `each` for every member that it has of a group, up to that group's number in `most`."""
 
-    A column of `amounts` with a negative entry must be a prerequisite: one 1, one −1, and a bound of 0.
-    """
+    members: Ints
+    """A row for each agent and a column for each group, with 1 for a member."""
+    most: Ints
+    each: int
+
+
+def best_packing_slabs(
+    amounts: Ints, bounds: Ints, values: Ints, run: Run, bonuses: Bonuses | None = None
+) -> Iterator[Ints]:
+    """`best_subset_slabs` where a selection's `amounts` must stay within `bounds`, which are not negative."""
+    bonuses = bonuses or Bonuses(amounts[:, :0], bounds[:0], 0)
     check_size(len(values), best_subset_work(len(values)), run)
     low_values, high_values = subset_sums(values[:BLOCK_BITS]), subset_sums(values[BLOCK_BITS:])
-    run.require(8 * len(bounds) * (len(low_values) + 2 * len(high_values)), "a table of its coalitions")
-    low_amounts = subset_sums(amounts[:BLOCK_BITS], bounds + 1).T.copy()
-    rooms = bounds - subset_sums(amounts[BLOCK_BITS:], bounds + 1)
+    run.require(
+        8 * (len(bounds) + len(bonuses.most)) * (len(low_values) + 2 * len(high_values)), "a table of its coalitions"
+    )
+    beyond_help = bounds - np.minimum(amounts, 0).sum(axis=0) + 1
+    low_amounts = subset_sums(amounts[:BLOCK_BITS], beyond_help).T.copy()
+    rooms = bounds - subset_sums(amounts[BLOCK_BITS:], beyond_help)
+    members, wanted = bonuses.members.astype(np.int8), bonuses.most.astype(np.int8)
+    low_counts, high_counts = subset_sums(members[:BLOCK_BITS]).T.copy(), subset_sums(members[BLOCK_BITS:])
     least, most = low_amounts.min(axis=1), low_amounts.max(axis=1)
 
     def block_values(high: int) -> Ints | None:
@@ -129,6 +144,11 @@ def best_packing_slabs(amounts: Ints, bounds: Ints, values: Ints, run: Run) -> I
         allowed = True
         for column in np.flatnonzero(rooms[high] < most).tolist():
             allowed &= low_amounts[column] <= rooms[high, column]
-        return np.asarray((low_values + high_values[high]) * allowed)
+        worth = low_values + high_values[high]
+        if len(wanted):
+            counted = np.minimum(low_counts + high_counts[high, :, None], wanted[:, None]).sum(axis=0)
+            worth += bonuses.each * counted.astype(worth.dtype, copy=False)
+        return np.asarray(worth * allowed)
 
-    return best_subset_slabs(len(values), block_values, int(np.abs(values).sum()), run)
+    largest = int(np.abs(values).sum()) + bonuses.each * int(wanted.sum())
+    return best_subset_slabs(len(values), block_values, largest, run)

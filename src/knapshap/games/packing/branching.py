@@ -12,7 +12,7 @@ from ...engine.compiler.vectors import heapify, pop
 from ...engine.sampling.contract import Precision
 from .core import LEAST_LOSS, SIGN
 from .relaxation import LEVEL, REDUCED
-from .restricting import FORCED, OUT, Packing, move, relax, settle
+from .restricting import FORCED, OUT, Packing, move, relax, settle, without_credits
 from .search import Space, keep, search
 
 _FIRST_EFFORT = 3.0
@@ -34,18 +34,23 @@ effort."""
 def solve_all(problem: Packing, coalitions: Flags, precision: Precision, space: Space, found: Floats) -> None:
     """Solve each row of `coalitions`, and leave the last selection in `space.chosen`.
 
-    A column of `found` gets the best value found, how much more the optimum may be worth, the work, and the value of
-    the relaxation. That shortfall, the relaxation and the precision's gap are on the scale of `scaled_values`.
+    A column of `found` gets the best value found, how much more the optimum may be worth, the work, the value of the
+    relaxation, and the best selection's credits. Only that shortfall counts their bonuses. It, the relaxation and the
+    precision's gap are on the scale of `scaled_values`.
     """
     for at in range(len(coalitions)):
-        found[0, at], found[1, at], found[2, at], found[3, at] = _solve(problem, coalitions[at], precision, space)
+        best, found[1, at], found[2, at], found[3, at] = _solve(problem, coalitions[at], precision, space)
+        credits = 0
+        for credit in range(coalitions.shape[1], len(space.chosen)):
+            credits += int(space.chosen[credit])
+        found[0, at], found[4, at] = best - credits * problem.values[-1], credits
         if space.restricted.halted[0]:
             return
 
 
 @subkernel
 def _solve(problem: Packing, present: Flags, precision: Precision, space: Space) -> tuple[int, float, float, float]:
-    """Solve one coalition, and return what `solve_all` writes to a column of `found`.
+    """Solve one coalition, and return the best value with its bonuses, and the next three entries of `found`.
 
     Branching is depth first, and the first incumbent has only the forced agents. `lower` is its scaled value.
     """
@@ -60,13 +65,14 @@ def _solve(problem: Packing, present: Flags, precision: Precision, space: Space)
         count, rows, bound, steps = relax(problem, restricted)
         if not work:
             keep(0, space)
-            best, lower, relaxed = restricted.sums[0, -1], _scaled_value(problem, space.chosen), bound
+            best, lower = restricted.sums[0, -1], _scaled_value(problem, space.chosen)
+            relaxed = without_credits(problem, bound, restricted)
         work, parent = work + steps, branches[max(depth - 1, 0)]
         if not effort and depth and not parent[_IS_LAST] and bound - lower > _TIGHTER * (parent[_BOUND] - lower):
             effort, proven, depth = _MORE_EFFORT * parent[_EFFORT], parent[_PROVEN], depth - 1
             continue
         effort = effort or _FIRST_EFFORT * steps
-        member = _most_fractional(count, space) if depth < len(branches) else -1
+        member = _most_fractional(count, len(present), space) if depth < len(branches) else -1
         allowed = Precision(precision.gap, min(effort if member >= 0 else np.inf, precision.effort - work))
         best, gap, proven, steps = search(problem, (count, rows), (bound - lower, proven), best, allowed, space)
         work, lower = work + abs(steps), bound - gap if gap < bound - lower else lower
@@ -91,13 +97,13 @@ def _solve(problem: Packing, present: Flags, precision: Precision, space: Space)
 
 
 @subkernel
-def _most_fractional(count: int, space: Space) -> int:
-    """The member whose rounding would move the rooms most, at their prices, or −1 if none is a fraction."""
+def _most_fractional(count: int, agents: int, space: Space) -> int:
+    """The member whose rounding would move the rooms most, at their prices, or −1 if no agent is a fraction."""
     relaxation, found, most = space.restricted.relaxation, -1, 0.0
     starts, places, amounts = relaxation.columns
     for member in range(count):
         part = min(relaxation.variables[LEVEL, member], 1 - relaxation.variables[LEVEL, member])
-        if part > 1e-6:
+        if part > 1e-6 and space.restricted.members[member] < agents:
             size = 1e-9
             for entry in range(starts[member], starts[member + 1]):
                 size += relaxation.prices[places[entry]] * abs(amounts[entry])
@@ -110,7 +116,7 @@ def _most_fractional(count: int, space: Space) -> int:
 def _greedy(problem: Packing, count: int, best: int, space: Space) -> float:
     """Keep a greedy selection that follows the relaxation if it beats `best`, and return its scaled value or else −∞.
 
-    Members with a positive level or value are taken while they fit, from the best again after each prerequisite.
+    Members with a positive level or value are taken while they fit, from the best again after each that makes room.
     """
     restricted, taken, (starts, places, _) = space.restricted, space.core.members[SIGN], problem.columns
     variables, heap = restricted.relaxation.variables, restricted.relaxation.lists[0]

@@ -19,6 +19,7 @@ from ...engine.workload import Workload
 from ..base import BaseGame
 from ..nested_caps import Cap, NestedCaps, among_owners
 from ..searching import Incumbent, SearchingGame, values_in_batches
+from .matroid import Greedy
 from .program import BinaryProgram
 
 if TYPE_CHECKING:
@@ -46,10 +47,8 @@ class PackingGame(SearchingGame):
         return PackingSolver(self._program)
 
     def _search(self, present: Flags, effort: float, run: Run) -> Incumbent:
-        nested, (values, unit, _) = self._nested, self._program.values
-        chosen, gap = (
-            self._solver.best_selection(present, effort, run) if nested is None else (nested.greedy(present), 0)
-        )
+        greedy, (values, unit, _) = self._greedy, self._program.values
+        chosen, gap = (greedy.selection(present), 0) if greedy else self._solver.best_selection(present, effort, run)
         return Incumbent(chosen, unit * sum(values[chosen].tolist()), gap)
 
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
@@ -61,31 +60,25 @@ class PackingGame(SearchingGame):
         )
 
     def _evaluation_error(self) -> float:
-        return self._program.values.in_int64().rounding + 8 * EPSILON * float(np.abs(self._floats).sum())
+        return self._program.short_values.rounding + 8 * EPSILON * float(np.abs(self._program.floats).sum())
 
     @cached_property
-    def _floats(self) -> Floats:
-        counts, unit, _ = self._program.values
-        return np.array([float(count * unit) for count in counts.tolist()])
+    def _greedy(self) -> Greedy | None:
+        return Greedy.of(self._program)
 
-    def _as_caps(self) -> tuple[list[int], list[Exact], list[Cap]] | None:
-        """If all constraints are caps: the order in which a greedy selection takes the agents, the values, the caps."""
-        program = self._program
-        if len(program.needs) or any((row.amounts != 1).any() for row in program.limits):
+    def _nested_caps(self) -> tuple[list[int], list[Exact], list[Cap]] | None:
+        """If nested caps are all that a greedy selection heeds: its order of the agents, the values, and the caps."""
+        if not (greedy := self._greedy) or not greedy.are_nested or greedy.fillers:
             return None
-        order = np.argsort(-program.priorities(exact=True).values.counts, kind="stable").tolist()
-        values = [count * program.values.unit for count in program.values.counts.tolist()]
-        return order, values, [(row.agents.tolist(), row.bound) for row in program.limits]
-
-    @cached_property
-    def _nested(self) -> NestedCaps | None:
-        return None if (caps := self._as_caps()) is None else NestedCaps.of(np.arange(len(self)), *caps)
+        counts, unit, _ = self._program.values
+        return greedy.order, [count * unit for count in counts.tolist()], greedy.caps
 
     def _merged(self, owners: Ints) -> BaseGame | None:
-        return None if self._nested is None or (caps := self._as_caps()) is None else among_owners(self, owners, *caps)
+        return (caps := self._nested_caps()) and among_owners(self, owners, *caps)
 
     def _form(self, run: Run, exact: bool) -> Form:
-        return self._nested or self._built(None, run, exact)
+        nested = (caps := self._nested_caps()) and NestedCaps.of(np.arange(len(self)), *caps)
+        return nested or self._built(None, run, exact)
 
     def _diagram(self, groups: Ints, run: Run) -> Diagram:
         return self._built(groups, run, True)
@@ -94,45 +87,40 @@ class PackingGame(SearchingGame):
         from ...engine.diagrams.building import build_diagram
         from .pareto_sets import pareto_decompositions
 
+        greedy, values = self._greedy, self._program.values
+        is_any_order = groups is None or len(np.unique(groups)) == len(self)
+        if greedy and is_any_order and not self._nested_caps():
+            return greedy.diagram(values if exact else values.in_int64(), run)
         priorities = self._program.priorities(exact)
         candidates = pareto_decompositions(self._program, priorities, groups, run)
         return build_diagram(candidates, priorities.values.unit, run, priorities.values.rounding)
 
     def _enumerated(self, run: Run, exact: bool) -> Form:
-        from ...engine.enumeration.best_subset import best_packing_slabs
+        from ...engine.enumeration.best_subset import Bonuses, best_packing_slabs
 
         check_size(len(self), self._workload().enumeration, run)
-        priorities = self._program.priorities(exact)
+        program, priorities = self._program, self._program.priorities(exact)
         values, unit, rounding = priorities.values
-        slabs = best_packing_slabs(*self._program.matrix(), values, run)
+        bonuses = Bonuses(*program.matrix(program.minimums), priorities.modulus or 0)
+        slabs = best_packing_slabs(*program.matrix(program.rows), values, run, bonuses)
         pieces = (piece for slab in slabs for piece in slab.reshape(-1, min(len(slab), _PIECE)))
         return tally(len(self), map(priorities.without_bonuses, pieces), unit, run, rounding)
 
     def _oracles(self, index: Index, tolerance: float, run: Run) -> list[Oracle]:
         from .oracle import oracles
 
-        spread = float(max(self._marginal_range()[1].max(), np.abs(self._floats).max()))
+        spread = float(max(self._marginal_range()[1].max(), np.abs(self._program.floats).max()))
         return oracles(self._solver.prepared(run), index, spread, run)
 
     def _workload(self) -> Workload:
         """The exact attempt gets about as much work as sampling would take."""
-        rows = self._program.rows
+        rows = [*self._program.rows, *self._program.minimums]
         evaluation = 2000 + 60 * sum(len(row.agents) for row in rows) + 10 * len(rows) ** 2
-        exact_allowance = (10 if self._nested is None else 60) * SECOND
+        exact_allowance = (10 if self._greedy is None else 60) * SECOND
         return Workload(best_subset_work(len(self)), evaluation, exact_allowance, len(self) <= FEW_AGENTS)
 
     def _symmetry_classes(self) -> Ints:
         return self._program.twins
 
     def _marginal_range(self) -> tuple[Floats, Floats]:
-        """An agent adds at most its own value and that of all who require it.
-
-        It takes value away only if it makes a mandatory agent count, which may push out all the others.
-        """
-        closures, values = self._program.closures, self._floats
-        least, most, size = np.zeros(len(self)), values.copy(), np.abs(values).sum()
-        for agent, closure in closures.items():
-            most[list(closure - {agent})] += max(values[agent], 0) + 4 * EPSILON * size
-        for agent in self._program.mandatory.tolist():
-            least[list(closures.get(agent, [agent]))] = -size
-        return least, np.maximum(most, 0)
+        return self._program.marginal_range()

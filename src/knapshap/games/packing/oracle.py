@@ -60,10 +60,11 @@ class _WholeOracle(_PackingOracle):
         Whether an agent is selected is smoothed over the reduced costs that chance moves the prices across.
         """
         problem, agents = self._solver.versions[0], len(self.positions)
-        (starts, rows, amounts), prices = problem.columns, problem.guesses[size * GUESSES // agents]
+        starts, prices = problem.columns.starts[: agents + 1], problem.guesses[size * GUESSES // agents]
+        rows, amounts = problem.columns.places[: starts[-1]], problem.columns.amounts[: starts[-1]]
         holders = np.repeat(np.arange(agents), np.diff(starts).tolist())
         charges = np.bincount(holders, amounts * prices[rows], agents)
-        reduced = problem.scaled_values - charges
+        reduced = problem.scaled_values[:agents] - charges
         reduced[problem.mandatory] += (forced := 1 + np.abs(reduced).max())
         selected = max(size / agents * np.count_nonzero(reduced > 0), 1)
         chances = (1 + np.tanh(reduced / (np.abs(charges) / np.sqrt(selected) + 1e-12))) / 2

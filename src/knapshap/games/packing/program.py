@@ -1,17 +1,23 @@
 """The 0/1 program whose optimum over a coalition's members is v(S)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.arrays import INT_LIMIT, Ints
+from ...engine.arrays import INT_LIMIT, Exact, Floats, Ints
 from ...engine.enumeration.symmetry import classes_of
+from ...engine.forms import EPSILON
 from ...engine.scaled import Scaled
 from ..knapsack.presolve import divisor_for
 from ..rules.constraints import Constraints
+
+BONUS_FACTOR = 32
+"""In a search, an agent that a minimum wants earns this many times all values together. The values then hardly blur
+what a relaxation's bound says about the number of such agents."""
 
 
 class Row(NamedTuple):
@@ -21,12 +27,20 @@ class Row(NamedTuple):
     amounts: Ints
     bound: int
 
+    def relief(self) -> int:
+        """The most room that negative amounts can add."""
+        return -sum(self.amounts[self.amounts < 0].tolist())
+
+    def is_short(self) -> bool:
+        """Whether every amount, and every room that a selection can leave, is safe in int64."""
+        return max(self.bound + self.relief(), int(self.amounts.max())) < INT_LIMIT
+
 
 class Priorities(NamedTuple):
-    """Values in which each mandatory agent has a bonus that outweighs all other values.
+    """Values with bonuses that put the rules first. The bonuses come off again as multiples of the modulus.
 
-    All mandatory agents fit together, so a best selection then has every one that it can have. The bonuses come off
-    again as multiples of the modulus.
+    Each agent that a minimum still wants earns one modulus, which outweighs all values. A mandatory agent's value here
+    has a bonus that outweighs all of that. They all fit together, so a best selection has every one that it can have.
     """
 
     values: Scaled
@@ -42,14 +56,18 @@ class Priorities(NamedTuple):
 
 @dataclass(frozen=True)
 class BinaryProgram:
-    """Maximise the selected values. Each agent can be selected together with all that it requires."""
+    """Take the mandatory agents, come as close to the minimums as can be, and then maximise the selected values."""
 
     values: Scaled
     limits: list[Row]
-    """Budgets, caps and groups of conflicting agents. Their amounts are positive."""
+    """Budgets, caps and groups of conflicting agents. No amount is 0, and only costs can be negative."""
     needs: Ints
     """A row (agent, prerequisite) for each pair. Outside cycles, an agent's pairs follow those of its prerequisites."""
     mandatory: Ints
+    minimums: Sequence[Row] = ()
+    """Here the amounts are 1, and the bound is the fewest that are wanted."""
+    is_transversal: bool = False
+    """Whether the limits, beside any on all agents, are the caps of one rule of slots."""
 
     def __len__(self) -> int:
         return len(self.values.counts)
@@ -63,7 +81,7 @@ class BinaryProgram:
     def twins(self) -> Ints:
         """A label for each agent, which is equal for those with the same value and the same part in every rule."""
         roles: list[list[object]] = [[value] for value in self.values.counts.tolist()]
-        for number, row in enumerate(self.rows):
+        for number, row in enumerate([*self.rows, *self.minimums]):
             for agent, amount in zip(row.agents.tolist(), row.amounts.tolist(), strict=True):
                 roles[agent] += number, amount
         for agent in self.mandatory.tolist():
@@ -78,23 +96,74 @@ class BinaryProgram:
             needs.setdefault(agent, set()).add(needed)
         return Constraints(range(len(self)), needs=needs).closures
 
-    def matrix(self) -> tuple[Ints, Ints]:
-        """The amounts with a row for each agent and a column for each constraint, and the bounds."""
-        bounds: Ints = np.array([row.bound for row in self.rows], dtype=self.amounts_dtype())
+    @cached_property
+    def wanted(self) -> int:
+        """How many agents the minimums want in all."""
+        return sum(row.bound for row in self.minimums)
+
+    @cached_property
+    def short_values(self) -> Scaled:
+        """The values in int64, with room for the bonus of each agent that the minimums want."""
+        if not self.minimums:
+            return self.values.in_int64()
+        return self.values_with_room(2 * BONUS_FACTOR * (1 + self.wanted), exact=False)
+
+    @cached_property
+    def floats(self) -> Floats:
+        return np.array([float(count * self.values.unit) for count in self.values.counts.tolist()])
+
+    @cached_property
+    def value_range(self) -> tuple[float, float]:
+        """Bounds on the value of any selection, from the relaxation of one limit at a time."""
+
+        def most(values: Ints) -> float:
+            gains = np.maximum(values, 0).astype(object)
+            best = whole = gains.sum()
+            for row in self.limits:
+                pairs = list(zip(gains[row.agents], np.maximum(row.amounts, 0).tolist(), strict=True))
+                bound = fractional_bound([pair for pair in pairs if pair[0]], row.bound + row.relief())
+                best = min(best, whole - gains[row.agents].sum() + bound)
+            return float(best * self.values.unit) * (1 + 8 * EPSILON)
+
+        return -most(-self.values.counts), most(self.values.counts)
+
+    def marginal_range(self) -> tuple[Floats, Floats]:
+        """The least and the most that each agent can add to a coalition.
+
+        Most agents add between 0 and their own value with that of all who require them, since those can be taken out
+        of a selection again. That fails for one who makes room, or whom a minimum counts. One who brings a coalition
+        closer to a minimum, or makes a mandatory agent count, may also push better agents out.
+        """
+        closures, values = self.closures, self.floats
+        least, most, size = np.zeros(len(self)), values.copy(), np.abs(values).sum()
+        for agent, closure in closures.items():
+            most[list(closure - {agent})] += max(values[agent], 0) + 4 * EPSILON * size
+        raising = {agent for row in self.limits for agent in row.agents[row.amounts < 0].tolist()}
+        lowering = set(self.mandatory.tolist())
+        if self.minimums:
+            raising = lowering = raising.union(lowering, *(row.agents.tolist() for row in self.minimums))
+        for agents, ends, sign in (lowering, least, -1), (raising, most, 1):
+            for agent in agents:
+                ends[list(closures.get(agent, [agent]))] = sign * (self.value_range[1] - self.value_range[0])
+        return least, np.maximum(most, 0)
+
+    def matrix(self, rows: Sequence[Row]) -> tuple[Ints, Ints]:
+        """The amounts with a row for each agent and a column for each of these constraints, and the bounds."""
+        bounds: Ints = np.array([row.bound for row in rows], dtype=self.amounts_dtype())
         amounts = np.zeros((len(self), len(bounds)), bounds.dtype)
-        for column, row in enumerate(self.rows):
+        for column, row in enumerate(rows):
             amounts[row.agents, column] = row.amounts
         return amounts, bounds
 
     def amounts_dtype(self) -> type:
-        return np.int64 if all(row.bound < INT_LIMIT for row in self.limits) else object
+        return np.int64 if all(row.is_short() for row in self.limits) else object
 
     def rows_in_int64(self) -> Iterator[list[Row]]:
         """The rows with amounts whose sums fit in int64.
 
         If that takes rounding there are two versions: with the amounts rounded up, and with them rounded down.
         """
-        divisors = [divisor_for(sum(row.amounts.tolist())) for row in self.rows]
+        divisors = [divisor_for(sum(map(abs, row.amounts.tolist()))) for row in self.rows]
         for sign in (-1, 1)[: 1 + (max(divisors, default=1) > 1)]:
             yield [
                 Row(agents, (sign * (sign * amounts.astype(object) // divisor)).astype(np.int64), bound // divisor)
@@ -103,12 +172,27 @@ class BinaryProgram:
 
     def priorities(self, exact: bool) -> Priorities:
         """Unless `exact`, the values are rounded as far as it takes for them to fit in int64 with their bonuses."""
+        values = self.values_with_room(4 * (1 + len(self.mandatory)) * (1 + self.wanted), exact)
+        modulus = 2 * int(np.abs(values.counts).sum()) + 1
+        values.counts[self.mandatory] += modulus * (1 + self.wanted)
+        return Priorities(values, modulus if len(self.mandatory) or self.minimums else None)
+
+    def values_with_room(self, times: int, exact: bool) -> Scaled:
+        """A copy of the values, rounded down unless `exact`, in which so many times their sum cannot wrap."""
         counts, unit, _ = self.values
-        times = 4 * (1 + len(self.mandatory))
         excess = (times * (sum(map(abs, counts.tolist())) + len(self))).bit_length() - 62
         shift = 0 if exact else max(excess, 0)
         counts = (counts.astype(object) >> shift).astype(object if excess > shift else np.int64)
-        modulus = 2 * int(np.abs(counts).sum()) + 1
-        counts[self.mandatory] += modulus
-        values = Scaled(counts, unit * 2**shift, float(unit * 2**shift) * len(self) if shift else 0.0)
-        return Priorities(values, modulus if len(self.mandatory) else None)
+        return Scaled(counts, unit * 2**shift, float(unit * 2**shift) * len(self) if shift else 0.0)
+
+
+def fractional_bound(pairs: list[tuple[Exact, Exact]], bound: Exact) -> Exact:
+    """The most gain within the bound, given each agent's gain and use.
+
+    Floats only find the price of the bound. Any price gives a true upper bound, which is worked out exactly.
+    """
+    room = bound
+    for price, per in sorted(pairs, key=lambda pair: -float(pair[0]) / (float(pair[1]) or 1e-300)):
+        if (room := room - per) < 0:
+            return Fraction(price * bound + sum(max(gain * per - price * use, 0) for gain, use in pairs), per)
+    return sum(gain for gain, _ in pairs)

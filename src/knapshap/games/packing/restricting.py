@@ -13,14 +13,19 @@ OUT, FREE, FORCED = range(3)
 
 
 class Packing(NamedTuple):
-    """The program of all agents as kernels take it. Twins stand side by side."""
+    """The program of all agents as kernels take it. Twins stand side by side.
+
+    After the agents come the credits, one for each agent that a minimum wants. They are in every coalition, and each is
+    worth a bonus. A row for each minimum allows no more of its credits than of its members, and the last row caps them
+    all.
+    """
 
     columns: Sparse
     """Each agent's amounts, divided by the scales of their constraints."""
     amounts: Ints
     """The same entries exactly."""
     bounds: Ints
-    """Two rows: each constraint's bound, and the room that prerequisites can add to it."""
+    """Two rows: each constraint's bound, and the room that negative amounts can add to it."""
     scales: Floats
     values: Ints
     scaled_values: Floats
@@ -32,6 +37,9 @@ class Packing(NamedTuple):
     """These three are as in a `BinaryProgram`."""
     guesses: Floats
     """Rows of prices to start from, for evenly spaced parts of the agents that are present."""
+    credits: int
+    least_value: float
+    """The number of credits, and a lower bound on the scaled value of any selection."""
 
 
 class Restricted(NamedTuple):
@@ -67,7 +75,8 @@ def relax_all(problem: Packing, coalitions: Flags, space: Restricted, found: Flo
     """
     for at in range(len(coalitions)):
         settle(problem, coalitions[at], space)
-        _, rows, found[0, at], found[1, at] = relax(problem, space)
+        _, rows, bound, found[1, at] = relax(problem, space)
+        found[0, at] = without_credits(problem, bound, space)
         for row in range(rows if len(prices) else 0):
             prices[at, space.rows[0, row]] = space.relaxation.prices[row]
         if space.halted[0]:
@@ -76,7 +85,31 @@ def relax_all(problem: Packing, coalitions: Flags, space: Restricted, found: Flo
 
 @subkernel
 def relax(problem: Packing, space: Restricted) -> tuple[int, int, float, float]:
-    """Relax a coalition that is settled. Return the numbers of members and of rows, a bound on v(S), and the work."""
+    """Relax a coalition that is settled. Return the numbers of members and of rows, a bound on v(S), and the work.
+
+    Where a minimum is out of reach, a fraction of a credit would dwarf all values and leave the bound useless. So the
+    credits are capped at the whole number that the bound allows, and the coalition is relaxed again.
+    """
+    rooms, last, work = space.sums[0], len(problem.scales) - 1, 0.0
+    forced = problem.credits - rooms[last]
+    while True:
+        count, rows, bound, steps = _relax_once(problem, space)
+        work += steps
+        allowed = (bound - problem.least_value) / problem.scaled_values[-1] + 1e-6 - forced if problem.credits else -1.0
+        if not 0 <= allowed < rooms[last]:
+            return count, rows, bound, work
+        rooms[last] = int(allowed)
+
+
+@subkernel
+def without_credits(problem: Packing, bound: float, space: Restricted) -> float:
+    """The bound that `relax` has just found for a whole coalition, less the bonuses of the credits that it allows."""
+    allowed = space.sums[0, len(problem.scales) - 1] if problem.credits else 0
+    return float(bound - allowed * problem.scaled_values[-1])
+
+
+@subkernel
+def _relax_once(problem: Packing, space: Restricted) -> tuple[int, int, float, float]:
     relaxation, members, rooms, uses = space.relaxation, space.members, space.sums[0], space.sums[1]
     (starts, places, scaled), agents = problem.columns, len(problem.values)
     count, bound = _list_members(problem, space)
@@ -111,6 +144,8 @@ def settle(problem: Packing, present: Flags, space: Restricted) -> None:
     status, needs, rooms = space.status, problem.needs, space.sums[0]
     for agent in range(len(present)):
         status[agent] = FREE if present[agent] else OUT
+    for credit in range(len(present), len(status)):
+        status[credit] = FREE
     changed = len(needs) > 0
     while changed:
         changed = False

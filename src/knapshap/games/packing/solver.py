@@ -13,7 +13,7 @@ from ...engine.runtime.run import Run
 from ...engine.sampling.contract import Precision
 from ...engine.sampling.drawing import draw_coalitions
 from .branching import solve_all
-from .program import BinaryProgram, Row
+from .program import BONUS_FACTOR, BinaryProgram, Row
 from .relaxation import Sparse
 from .restricting import Packing, Restricted, relax_all
 from .search import Space
@@ -29,6 +29,9 @@ _MOST_TRIALS, _TRIAL_WORK = 63, 2e6
 _FEW_ENTRIES, _PLAIN_EFFORT = 4000, 100_000
 """A program with fewer amounts is first searched in Python, for some 50 ms, which often spares compiling the search."""
 
+_OPEN_CREDIT = 0.5
+"""A credit has the scaled value 1. If the best selection found is within this of the optimum, none has more credits."""
+
 
 class BoundedValues(NamedTuple):
     """An entry for each coalition of a batch."""
@@ -37,6 +40,7 @@ class BoundedValues(NamedTuple):
     upper: Floats
     """Bounds on v(S) with the values rounded to int64. The true v(S) may be higher by the solver's `rounding`."""
     relaxed: Floats
+    """The value of the relaxation. It is an upper bound on v(S) only if there are no minimums."""
     work: Floats
 
 
@@ -45,11 +49,13 @@ class PackingSolver:
 
     def __init__(self, program: BinaryProgram) -> None:
         self._program, self.order = program, np.argsort(program.twins, kind="stable")
-        values, unit, self.rounding = program.values.in_int64()
+        values, unit, self.rounding = program.short_values
         self._unit, self.largest = float(unit), float(unit) * max(int(np.abs(values).max()), 1)
         self.versions = [self._packing(rows, values) for rows in program.rows_in_int64()]
         """Amounts that were rounded up give a lower bound, and those rounded down an upper one."""
-        self.memory = 8.0 * len(program.rows) ** 2
+        self._scale = self._unit / self.versions[0].step
+        """What a scaled value of 1 is worth."""
+        self.memory = 8.0 * len(self.versions[0].scales) ** 2
         self._has_guesses = False
 
     @cached_property
@@ -59,10 +65,16 @@ class PackingSolver:
         return [columns[group].tolist() for group in interacting_groups(self._program)]
 
     def _packing(self, rows: list[Row], values: Ints) -> Packing:
-        program, places = self._program, np.argsort(self.order)
-        rows = rows or [Row(np.zeros(0, np.int64), np.zeros(0, np.int64), 0)]
-        is_short = values.dtype != object and all(sum(row.amounts.tolist()) < INT_LIMIT for row in rows)
+        program, credits = self._program, self._program.wanted
+        order = np.append(self.order, np.arange(len(program), len(program) + credits))
+        places, rows = np.argsort(order), rows + _credit_rows(program) or [Row(order[:0], order[:0], 0)]
+        size, losses = sum(map(abs, values.tolist())), sum(values[values < 0].tolist())
+        bonus = BONUS_FACTOR * (size + 1)
+        sizes = [size + credits * bonus, *(sum(map(abs, row.amounts.tolist())) for row in rows)]
+        is_short = values.dtype != object and max(sizes) < INT_LIMIT
         dtype = np.int64 if is_short else object
+        values = np.array([*values[self.order].tolist(), *[bonus] * credits], dtype)
+        largest, wanted = max(int(np.abs(values).max()), 1), [row.bound for row in program.minimums]
         agents = places[np.concatenate([row.agents for row in rows])]
         by_agent = np.argsort(agents, kind="stable")
         numbers = np.repeat(np.arange(len(rows)), [len(row.agents) for row in rows])[by_agent]
@@ -73,15 +85,17 @@ class PackingSolver:
         return Packing(
             columns=Sparse(starts.astype(np.uint32), numbers.astype(np.uint32), scaled),
             amounts=amounts,
-            bounds=np.array([[row.bound for row in rows], [int((row.amounts < 0).any()) for row in rows]], dtype),
+            bounds=np.array([[row.bound for row in rows], [row.relief() for row in rows]], dtype),
             scales=scales.astype(float if is_short else object),
-            values=values[self.order].astype(dtype),
-            scaled_values=relative(values)[self.order],
-            step=1 / max(int(np.abs(values).max()), 1),
+            values=values,
+            scaled_values=relative(values),
+            step=1 / largest,
             needs=places[program.needs],
             mandatory=places[program.mandatory],
-            twins=program.twins[self.order],
+            twins=np.append(program.twins[self.order], np.repeat(-1 - np.arange(len(wanted)), wanted)),
             guesses=np.zeros((GUESSES + 1, len(rows))),
+            credits=credits,
+            least_value=losses / largest,
         )
 
     @cached_property
@@ -90,21 +104,29 @@ class PackingSolver:
         return self.versions[0] if is_exact else self._packing(self._program.rows, self._program.values.counts)
 
     def best_selection(self, present: Flags, effort: float, run: Run) -> tuple[Ints, Exact]:
-        """The best selection of those present that this effort finds, and how much more the optimum may be worth."""
+        """The best selection of those present that this effort finds, and how much more the optimum may be worth.
+
+        The search goes on beyond the effort until no selection can come closer to the minimums.
+        """
         run.require(self.memory, "the inverse of its constraints")
-        problem, (counts, unit, _) = self._exact._replace(guesses=0 * self._exact.guesses), self._program.values
+        problem = self._exact._replace(guesses=0 * self._exact.guesses)
         dtype, space = problem.values.dtype, Space.of(problem, run.halted)
-        found = np.zeros((4, 1), np.result_type(float, dtype))
+        found = np.zeros((5, 1), np.result_type(float, dtype))
         effort /= PYTHON_PACE if dtype.kind == "O" else 1
         attempts = [(for_dtype(solve_all, dtype), effort)]
         if dtype.kind != "O" and len(problem.amounts) < _FEW_ENTRIES and (plain := until_loaded(solve_all)):
             attempts.insert(0, (np.errstate(all="ignore")(plain), min(effort, _PLAIN_EFFORT)))
-        for solve, most in attempts:
-            precision = Precision(0.0, float(most))
-            run.interruptibly(partial(solve, problem, present[None, self.order], precision, space, found))
+        while attempts:
+            solve, most = attempts.pop(0)
+            run.interruptibly(
+                partial(solve, problem, present[None, self.order], Precision(0.0, float(most)), space, found)
+            )
             if not found[1, 0]:
                 break
-        return np.sort(self.order[space.chosen]), unit * int(Fraction(found[1, 0]) * int(np.abs(counts).max()))
+            if not attempts and problem.credits and found[1, 0] >= _OPEN_CREDIT:
+                attempts.append((solve, 4 * most + _PLAIN_EFFORT))
+        gap = self._program.values.unit * int(Fraction(found[1, 0]) * int(np.abs(problem.values).max()))
+        return np.sort(self.order[space.chosen[: len(present)]]), gap
 
     def prepared(self, run: Run) -> Self:
         """This solver, once it has prices to start from. They come from coalitions that are the same in every run."""
@@ -132,13 +154,29 @@ class PackingSolver:
         """The value of each coalition's relaxation, and the work."""
         problem, found = self.versions[0], np.zeros((2, len(coalitions)))
         relax_all(problem, coalitions, Restricted.space(problem, run.halted), found, np.zeros((0, 0)))
-        return self.largest * found[0], found[1]
+        return self._in_range(self._scale * found[0]), found[1]
 
     def bounds(self, coalitions: Flags, precision: Precision, run: Run) -> BoundedValues:
-        found = np.zeros((len(self.versions), 4, len(coalitions)))
-        precision = Precision(precision.gap / self.largest, float(precision.effort))
+        found = np.zeros((len(self.versions), 5, len(coalitions)))
+        precision = Precision(precision.gap / self._scale, float(precision.effort))
         for problem, out in zip(self.versions, found, strict=True):
             solve_all(problem, np.ascontiguousarray(coalitions), precision, Space.of(problem, run.halted), out)
         upper = found[-1, 0] + np.floor(found[-1, 1] / self.versions[0].step)
-        lower, relaxed, work = found[0, 0], found[0, 3], found[:, 2].sum(axis=0)
-        return BoundedValues(self._unit * lower, self._unit * upper, self.largest * relaxed, work)
+        lower, upper = self._unit * found[0, 0], self._unit * upper
+        if self._program.minimums:  # A selection that is closer to the minimums can be worth more or less.
+            is_open = (found[:, 1].max(axis=0) >= _OPEN_CREDIT) | (found[0, 4] != found[-1, 4])
+            lower[is_open], upper[is_open] = self._program.value_range
+        return BoundedValues(lower, upper, self._in_range(self._scale * found[0, 3]), found[:, 2].sum(axis=0))
+
+    def _in_range(self, relaxed: Floats) -> Floats:
+        """Under minimums a relaxation can hold a fraction of a bonus, which no selection does."""
+        return np.clip(relaxed, *self._program.value_range) if self._program.minimums else relaxed
+
+
+def _credit_rows(program: BinaryProgram) -> list[Row]:
+    """The rows that a `Packing` has for the minimums. Its credits are numbered after the agents."""
+    rows, credits = [], np.arange(len(program), len(program) + program.wanted)
+    starts = np.cumsum([0, *(row.bound for row in program.minimums)])
+    for (members, ones, wanted), start in zip(program.minimums, starts, strict=False):
+        rows.append(Row(np.append(members, credits[start : start + wanted]), np.append(-ones, ones[:wanted]), 0))
+    return [*rows, Row(credits, np.ones_like(credits), program.wanted)] if rows else []

@@ -44,7 +44,7 @@ def closing_orders(program: BinaryProgram, values: Ints, groups: Ints | None) ->
 
     sizes: Floats = np.full(len(program), 1e-9)
     for row in program.limits:
-        sizes[row.agents] += np.asarray(row.amounts / row.bound, dtype=float)
+        sizes[row.agents] += np.asarray(np.maximum(row.amounts, 0) / max(row.bound + row.relief(), 1), dtype=float)
     plain = list(candidate_orders(sizes, np.maximum(values, 1), max(len(program.limits), 1), None))
     seen = set()
     for nesting in _nestings(program):
@@ -62,8 +62,9 @@ def _nestings(program: BinaryProgram) -> Iterator[list[Ints]]:
     Each partition is into the components of the constraints up to some width, which doubles from one to the next.
     """
     partitions: list[Ints] = []
+    rows = [*program.rows, *program.minimums]
     for width in (2 << bits for bits in range(len(program).bit_length())):
-        narrow = [row.agents.tolist() for row in program.rows if len(row.agents) <= min(width, 0.8 * len(program))]
+        narrow = [row.agents.tolist() for row in rows if len(row.agents) <= min(width, 0.8 * len(program))]
         count = len(np.unique(labels := components(len(program), narrow)))
         if 1 < count < (len(np.unique(partitions[-1])) if partitions else len(program)):
             partitions.append(labels)

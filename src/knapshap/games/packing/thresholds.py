@@ -1,7 +1,7 @@
 """What it takes for one agent to be in a best selection of all agents, with everything else as it is."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from ...errors import TooBigError
 from ..base import BaseGame
 from ..description import Thresholds
 from ..knapsack.game import OneBudgetGame
-from ..rules.constraints import Constraints, Limit
+from ..rules.constraints import Constraints, Floor, Limit
 from .splitting import KnownParts, split
 
 
@@ -53,8 +53,14 @@ class Alternatives:
         """
         constraints, limits = self._constraints, self._constraints.limits
         charged = [limit for limit in limits if limit.cost == label and agent in limit.amounts]
-        if rival and len(limits) == 1 and not (constraints.needs or constraints.conflicts or constraints.mandatory):
+        has_rules = constraints.needs or constraints.conflicts or constraints.mandatory or constraints.floors
+        if rival and len(limits) == 1 and not has_rules:
             return self._room_beside(agent, limits[0], rival.value - self._values[agent])
+
+        certain = constraints.with_prerequisites(constraints.mandatory)
+        ceiling = min(  # Mandatory agents must fit without the help of negative costs.
+            limit.bound + (-limit.load(certain - {agent}) if agent in certain else limit.relief) for limit in charged
+        )
 
         def reached(cost: Exact) -> Exact | None:
             """The highest cost that the best selection at this cost allows, if it matches the rival."""
@@ -62,10 +68,12 @@ class Alternatives:
             priced = [changed.get(id(each), each) for each in limits]
             if (best := self._best([agent], set(), priced)) is None or (rival and best.value < rival.value):
                 return None
-            return min(_room(limit, best.chosen - {agent}) for limit in charged)
+            return min(ceiling, *(_room(limit, best.chosen - {agent}) for limit in charged))
 
         unit = Scaled.of([amount for limit in charged for amount in (limit.bound, *limit.amounts.values())]).unit
-        low, high, is_next = reached(0), min(limit.bound for limit in charged), False
+        # Among costs that may be negative, the lowest worth trying is one that pays for all the others.
+        lowest = -max((limit.load(limit.amounts) + limit.relief for limit in charged if limit.relief), default=0)
+        low, high, is_next = reached(lowest), ceiling, False
         while low is not None and low < high:
             # Every other try is just above the best so far, which ends the search at once if that is the answer.
             cost = low + unit * (1 if is_next else math.ceil(Fraction(high - low, 2 * unit)))
@@ -86,19 +94,26 @@ class Alternatives:
         room = budget.bound - sum(costs) + sum(costs[at] for at in left_out)
         return room if room >= 0 else None
 
-    def _best(self, inside: Iterable[int], outside: set[int], limits: list[Limit]) -> Best | None:
-        """Take the agents that must be selected out of the constraints, and solve what is left."""
-        whole = self._constraints
-        forced = whole.with_prerequisites([*inside, *whole.mandatory])
+    def _best(self, inside: list[int], outside: set[int], limits: list[Limit]) -> Best | None:
+        """Take the agents that must be selected out of the constraints, and solve what is left.
+
+        An agent that may need others' negative costs cannot be taken out so, and is asked for by a minimum instead.
+        """
+        whole, is_helped = self._constraints, any(limit.relief for limit in limits)
+        forced = whole.with_prerequisites([*(() if is_helped else inside), *whole.mandatory])
         banned = outside.union(*(whole.conflicts.get(agent, ()) for agent in forced))
         left = [replace(limit, bound=_room(limit, forced)) for limit in limits]
-        if banned & forced or any(limit.bound < 0 for limit in left):
+        floors = [*whole.floors, Floor(frozenset(inside), len(inside), "the agents that are asked for")]
+        if banned & forced or any(limit.load(forced) > limit.bound for limit in limits):
             return None
         # Forced agents are banned from the rest too, and then no other agent needs to wait for them.
         left.append(Limit(dict.fromkeys(banned | forced, 1), 0, "the agents that are settled"))
         needs = {agent: needed - forced for agent, needed in whole.needs.items() if needed - forced}
-        rest = split(Constraints(whole.names, left, whole.conflicts, needs), self._values, self._known)
+        unmet = [floor._replace(least=floor.missing(forced)) for floor in floors if floor.missing(forced)]
+        rest = split(Constraints(whole.names, left, whole.conflicts, needs, floors=unmet), self._values, self._known)
         chosen = forced.union(self._selection(rest))
+        if any(floor.missing(chosen) for floor in floors):
+            return None
         return Best(sum(self._values[agent] for agent in chosen), chosen)
 
     def _selection(self, game: BaseGame) -> list[int]:

@@ -11,6 +11,7 @@ from ..base import BaseGame
 from ..description import BEST_SELECTION, Description
 from ..forwarding import Forwarding
 from ..game import SelectingGame
+from ..packing.minimums import check_minimums
 from ..packing.splitting import split
 from ..packing.thresholds import Alternatives
 from ..rules.constraints import Constraints, Limit
@@ -29,6 +30,8 @@ class Ruled(Forwarding, SelectingGame):
         """Check the rules against the agents, and keep them."""
         self._rules = rules
         self._constraints, self._sentences = resolve(rules, self._names, self._own_limits(), costs)
+        if self._constraints.floors:
+            check_minimums(self._inner, self._constraints, self._values.exact)
 
     @cached_property
     def _constraints(self) -> Constraints:

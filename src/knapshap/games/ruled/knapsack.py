@@ -37,15 +37,16 @@ class KnapsackGame(Ruled):
     Parameters
     ----------
     costs : iterable of numbers, or dict or data frame of columns, or matrix
-        Each agent's cost, which is not negative. For several budgets, give a column for each budget's label, or a row
-        for each agent.
+        Each agent's cost. For several budgets, give a column for each budget's label, or a row for each agent. Only
+        then may a cost be negative, as when a project brings in cash in its second year.
     values : iterable of numbers
-        Each agent's value. An agent whose value is not positive is selected only if a rule calls for it.
+        Each agent's value. An agent whose value is not positive is selected only if a rule calls for it, or
+        if its negative cost makes room for others.
     budget : number, or dict or list of numbers
         The most that a selection may cost. For several budgets, give one for each label or column of `costs`.
     names : iterable of hashable, optional
         The agents' names. By default agents go by their positions, from 0. A repeated name is numbered.
-    rules : iterable of Cap, SubBudget, Requires, Conflict or Mandatory, optional
+    rules : iterable of Cap, Minimum, Slots, SubBudget, Requires, Conflict or Mandatory, optional
         Further rules that a selection must keep. They combine freely.
 
     References
@@ -75,7 +76,7 @@ class KnapsackGame(Ruled):
         listed = as_sequence(values, "the values")
         self._names = agent_names(names, len(listed), values, costs)
         self._values = Numbers(listed, "value", self._names)
-        self._costs, limits = read_criteria(costs, budget, "cost", "budget", self._names)
+        self._costs, limits = read_criteria(costs, budget, "cost", "budget", self._names, signed=True)
         self._budgets = [non_negative(limit, "the budget") for limit in limits]
         if rules := checked_rules(rules, self._names, values, costs):
             self._adopt(rules, self._costs)
@@ -111,6 +112,8 @@ class KnapsackGame(Ruled):
     def _rounded(self, epsilon: Exact, index: Index, run: Run) -> Rounded[BaseGame]:
         if self._rules:
             raise InputError("the rounding method's bounds do not hold under rules; use the auto or sampling method")
+        if (self.costs < 0).any():
+            raise InputError("the rounding method needs costs that are not negative; use the auto or sampling method")
         fixed, presolved = presolve([each.exact for each in self._costs.values()], self._budgets, self._values.exact)
         agents, data, (errors, least, most) = presolved.agents, self._data(), np.zeros((3, len(self)))
         least[fixed] = most[fixed] = self.values[fixed]

@@ -24,8 +24,8 @@ class TopKGame(Ruled):
 
         v(S) = the sum of the k largest positive values in S
 
-    Its shares have a formula, so they are exact for millions of agents. Under caps whose labels are nested they are
-    still exact for thousands.
+    Its shares have a formula, so they are exact for millions of agents. Under slots, or caps whose labels are nested,
+    they are still exact for thousands.
 
     Parameters
     ----------
@@ -35,7 +35,7 @@ class TopKGame(Ruled):
         How many members count.
     names : iterable of hashable, optional
         The agents' names. By default agents go by their positions, from 0. A repeated name is numbered.
-    rules : iterable of Cap, Requires, Conflict or Mandatory, optional
+    rules : iterable of Cap, Minimum, Slots, Requires, Conflict or Mandatory, optional
         Further rules that the members who count must keep. They combine freely.
 
     References

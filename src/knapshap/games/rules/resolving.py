@@ -9,8 +9,9 @@ from ...inputs.alignment import check_aligned
 from ...inputs.names import unknown_name
 from ...inputs.numbers import Numbers, as_list, shown
 from ...support.text import prose_list
-from .constraints import Constraints, Limit, amount_text
-from .statements import ByLabel, Conflict, Mandatory, NamingRule, Requires, Rule, SubBudget
+from .constraints import Constraints, Floor, Limit, amount_text
+from .places import Places
+from .statements import ANY, ByLabel, Conflict, Mandatory, Minimum, NamingRule, Requires, Rule, Slots, SubBudget
 
 
 def checked_rules(rules: Any, names: Sequence[Hashable], *columns: Any) -> list[Rule]:
@@ -20,7 +21,8 @@ def checked_rules(rules: Any, names: Sequence[Hashable], *columns: Any) -> list[
     listed = [rules] if isinstance(rules, Rule) else as_list(rules, "the rules")
     for rule in listed:
         if not isinstance(rule, ByLabel | NamingRule):
-            raise InputError(f"a rule is a Cap, SubBudget, Requires, Conflict or Mandatory, not {shown(rule)}")
+            kinds = "Cap, Minimum, Slots, SubBudget, Requires, Conflict or Mandatory"
+            raise InputError(f"a rule is a {kinds}, not {shown(rule)}")
         if isinstance(rule, ByLabel) and rule._by is not None:
             check_aligned(None if isinstance(names, range) else names, (*columns, rule._by))
     return listed
@@ -33,9 +35,16 @@ def resolve(
     constraints, sentences = Constraints(names, limits), []
     positions = {name: position for position, name in enumerate(names)}
     for family, rule in enumerate(rules):
-        if isinstance(rule, ByLabel):
-            labels = _members_by_label(rule, positions)
-            constraints.limits += _limits_of(rule, labels, costs, family)
+        if isinstance(rule, Slots):
+            constraints.places.append(places := _places_of(rule, _members_by_label(rule, positions), len(names)))
+            constraints.limits += _caps_of(places, family)
+            slots = [f"{count:,} for {title}" for title, count in zip(places.titles, places.counts, strict=True)]
+            sentences.append(f"places by {places.column}: {prose_list(slots)}")
+        elif isinstance(rule, Minimum):
+            constraints.floors += _floors_of(rule, _members_by_label(rule, positions))
+            sentences += _restated(rule)
+        elif isinstance(rule, ByLabel):
+            constraints.limits += _limits_of(rule, _members_by_label(rule, positions), costs, family)
             sentences += _restated(rule)
         elif isinstance(rule, Mandatory):
             constraints.mandatory.update(_position(name, positions, "Mandatory") for name in rule._names)
@@ -85,14 +94,49 @@ def _members_by_label(rule: ByLabel, positions: Mapping[Hashable, int]) -> dict[
     for agent, labels in cells:
         for label in labels:
             members.setdefault(label, []).append(agent)
-    for label in rule._limits:
+    named: list[Hashable] = list(rule._limits)
+    if isinstance(rule, Slots):
+        named = [label for labels, _ in rule._slots for label in labels if label != ANY]
+    for label in named:
         if label is not None and label not in members:
             known = {str(each).casefold(): each for each in members}
             close = get_close_matches(str(label).casefold(), known, n=1)
             hint = f"; did you mean {shown(known[close[0]])}?" if close else ""
-            what = rule._column or "label"
-            raise InputError(f"there is a limit for the {what} {shown(label)}, which no agent has{hint}")
+            kind = "slot" if isinstance(rule, Slots) else "minimum" if isinstance(rule, Minimum) else "limit"
+            raise InputError(f"there is a {kind}{_scope(rule, label)}, which no agent has{hint}")
     return members
+
+
+def _scope(rule: ByLabel, label: Hashable) -> str:
+    return "" if label is None else f" for the {rule._column or 'label'} {shown(label)}"
+
+
+def _places_of(rule: Slots, members: Mapping[Hashable, list[int]], agents: int) -> Places:
+    fits = [0] * agents
+    for slot, (labels, count) in enumerate(rule._slots):
+        for agent in range(agents) if ANY in labels else (agent for label in labels for agent in members[label]):
+            fits[agent] |= bool(count) << slot
+    titles = ["any" if ANY in labels else "/".join(map(str, labels)) for labels, _ in rule._slots]
+    return Places(rule._column or "label", titles, [count for _, count in rule._slots], fits)
+
+
+def _caps_of(places: Places, family: int) -> list[Limit]:
+    caps = [([agent for agent, fit in enumerate(places.fits) if not fit], 0), *places.caps()]
+    titles = [f"the {cap:,} place{'s' * (cap != 1)} that they fit by {places.column}" for _, cap in caps]
+    return [
+        Limit(dict.fromkeys(members, 1), cap, title, family, is_of_slots=True)
+        for (members, cap), title in zip(caps, titles, strict=True)
+    ]
+
+
+def _floors_of(rule: Minimum, labels: Mapping[Hashable, list[int]]) -> list[Floor]:
+    if not labels and rule._limits.get(None):
+        raise InputError(f"there is a minimum for each {rule._column or 'label'}, but no agent has one")
+    return [
+        Floor(frozenset(members), int(least), f"the minimum of {least:,}{_scope(rule, label)}")
+        for label, members in labels.items()
+        if (least := rule._limits.get(label, rule._limits.get(None)))
+    ]
 
 
 def _cost_label(rule: SubBudget, costs: Mapping[str, Numbers]) -> str:
@@ -113,8 +157,7 @@ def _limits_of(
     limits, cost = [], _cost_label(rule, costs) if isinstance(rule, SubBudget) else None
     for label, members in labels.items():
         if (bound := rule._limits.get(label, rule._limits.get(None))) is not None:
-            scope = "" if label is None else f" for the {rule._column or 'label'} {shown(label)}"
-            title = f"the {'cap' if cost is None else 'sub-budget'} of {amount_text(bound)}{scope}"
+            title = f"the {'cap' if cost is None else 'sub-budget'} of {amount_text(bound)}{_scope(rule, label)}"
             amounts = {agent: 1 if cost is None else costs[cost].exact[agent] for agent in sorted(members)}
             limits.append(Limit(amounts, bound, title, family, cost))
     return limits
@@ -122,12 +165,13 @@ def _limits_of(
 
 def _restated(rule: ByLabel) -> list[str]:
     own = [f"{amount_text(bound)} for {label}" for label, bound in rule._limits.items() if label is not None]
+    side = "at least" if isinstance(rule, Minimum) else "at most"
     if rule._labels is None:
-        return [f"at most {amount_text(bound)} selected" for bound in rule._limits.values()]
+        return [f"{side} {amount_text(bound)} selected" for bound in rule._limits.values()]
     if None in rule._limits:
         own.append(f"{amount_text(rule._limits[None])} for each{' other' * bool(own)}")
     what = f"{rule._cost or 'cost'}" if isinstance(rule, SubBudget) else "selected"
-    return [f"{what} by {rule._column or 'label'}: at most {prose_list(own)}"] if own else []
+    return [f"{what} by {rule._column or 'label'}: {side} {prose_list(own)}"] if own else []
 
 
 def _restated_by_name(constraints: Constraints) -> list[str]:
