@@ -64,8 +64,15 @@ class Rules:
     cap: Annotated[
         Texts, takes("COLUMN[:LABEL]=K", "At most K rows with the same label, or with this one. Repeat it for more.")
     ] = None
+    minimum: Annotated[
+        Texts, takes("[COLUMN[:LABEL]=]K", "At least K rows: in all, with each label, or with this one.")
+    ] = None
+    slot: Annotated[
+        Texts,
+        takes("COLUMN:LABELS=K", "K places for rows with any of these labels, as in role:A/B=2; * takes any row."),
+    ] = None
     sub_budget: Annotated[
-        Texts, takes("COLUMN[:LABEL]=B", "The same for their costs. With several budgets, say which: dept=money=90.")
+        Texts, takes("COLUMN[:LABEL]=B", "As --cap, for their costs. With several budgets, say which: dept=money=90.")
     ] = None
     requires: Annotated[Texts, takes("COLUMN", "The column that names the rows a row needs, separated by ;")] = None
     conflicts: Annotated[Texts, takes("COLUMN", "The column that names the rows a row is never selected with.")] = None

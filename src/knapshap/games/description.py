@@ -1,6 +1,6 @@
 """What a game says about itself. Owners, multiples and sums pass on whatever still holds for them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from ..engine.arrays import Exact, Floats, Ints
@@ -11,6 +11,7 @@ from ..inputs.numbers import Numbers
 _Game = TypeVar("_Game", covariant=True)
 
 BEST_SELECTION = "the best selection that it can make from what it has"
+BEST_UNDER_MINIMUMS = f"{BEST_SELECTION}, among those that come closest to the minimums"
 WINNING = "1 if it can win a vote, and 0 if it cannot"
 
 
@@ -48,6 +49,8 @@ class Thresholds(NamedTuple):
     """By the label of each of its costs."""
     rivals: set[int]
     """Those who come in without it if it is selected, and otherwise those who would make way for it."""
+    saves_minimum: bool = False
+    """Whether the others could not meet the minimums without it."""
 
 
 class Rounded(NamedTuple, Generic[_Game]):
@@ -85,6 +88,8 @@ class Description(NamedTuple, Generic[_Game]):
     """Whether v(S) comes from a selection of the members of S."""
     unselectable: Callable[[], Mapping[int, str]] = dict
     """Finds the agents that no selection can have, each with the cause."""
+    places: Callable[[Iterable[int]], dict[int, str]] | None = None
+    """If there are slots, finds the place that each agent of a selection fills."""
     thresholds: Callable[[float, Run], Callable[[int, set[int]], Thresholds]] | None = None
     """Given the work for one search, makes a function of an agent and of a best selection. They are in the units of
     the columns, the last of which is ``value``."""

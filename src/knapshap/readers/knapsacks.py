@@ -106,7 +106,7 @@ def _as_argument(rules: list[Rule]) -> dict[str, Any]:
 
 def _election_rules(election: Election, flags: RuleFlags) -> list[Rule]:
     """The file's own rules. Its value of 0 keeps an ineligible project out, unless a rule can call for that project."""
-    if all(election.eligible) or not (flags.requires or flags.mandatory):
+    if all(election.eligible) or not (flags.requires or flags.mandatory or flags.minimum):
         return election.sub_budgets
     labels = [None if eligible else "ineligible" for eligible in election.eligible]
     return [*election.sub_budgets, Cap({"ineligible": 0}, by=labels, column="status")]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from unicodedata import normalize
 
+from ..games.rules.statements import split_labels
 from ..inputs.numbers import shown
 from ..support.text import prose_list
 from .table import Table
@@ -52,9 +53,10 @@ def composed(text: str) -> str:
     return normalize("NFC", text)
 
 
-def labels_in(cell: str) -> list[str]:
-    """The texts between a cell's semicolons, each once."""
-    return list(dict.fromkeys(filter(None, map(str.strip, composed(cell).split(";")))))
+def labels_in(cell: str, has_slots: bool = False) -> list[str]:
+    """The texts between a cell's semicolons, each once. In a column with slots, slashes and commas separate too."""
+    parts = split_labels(composed(cell)) if has_slots else map(str.strip, composed(cell).split(";"))
+    return list(dict.fromkeys(filter(None, parts)))
 
 
 def listed_in(label: str) -> list[str]:
@@ -70,6 +72,13 @@ def read_labels(table: Table, column: int, *, for_caps: bool = False) -> list[li
         heading = shown(table.header[column])
         table.source.note(f"a row with several labels in {heading}, such as row {several[0]}, counts under each{slots}")
     warn_of_slips(table, column, labels, f"to count the row under each, put ';' between them{slots}")
+    return labels
+
+
+def read_slot_labels(table: Table, column: int) -> list[list[str]]:
+    """Each row's labels in a column with slots, where a list of them is what is expected."""
+    labels = [labels_in(cell, has_slots=True) for cell in table.names(column, "a label", may_be_empty=True)]
+    warn_of_slips(table, column, labels, "to let the row fill either place, put '/' between them")
     return labels
 
 

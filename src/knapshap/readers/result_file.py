@@ -80,8 +80,19 @@ def _result(data: dict[str, Any]) -> Result:
         least_core_epsilon=float(data["least_core_epsilon"]) if "least_core_epsilon" in data else None,
         alone=np.array([float(agent["alone"]) for agent in agents]) if "alone" in first else None,
         _selected=np.array([bool(agent["selected"]) for agent in agents], bool) if "selected" in first else None,
-        _ownership=Ownership(_selected_rows(data), float(data.get("unowned_value", 0))),
+        _ownership=Ownership(_selected_rows(data), float(data.get("unowned_value", 0)), _places(data)),
     )
+
+
+def _places(data: dict[str, Any]) -> dict[Hashable, str] | None:
+    """Agents have their own places. Those of owners' rows stand in a list."""
+    if "places" not in data and not any("place" in agent for agent in data["agents"]):
+        return None
+    entries = data.get("places", data["agents"])
+    places = {each["name"]: str(each["place"]) for each in entries if each["place"] is not None}
+    if any(row not in places for rows in (_selected_rows(data) or {}).values() for row in rows):
+        raise ValueError("every selected row must have a place")
+    return places
 
 
 def _selected_rows(data: dict[str, Any]) -> dict[Hashable, tuple[Hashable, ...]] | None:

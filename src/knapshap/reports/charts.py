@@ -131,9 +131,9 @@ def plot(
 
 def _row_lists(result: Result, order: list[int]) -> list[str]:
     """Among owners, the selected rows of each one that is drawn, and last those with no owner."""
-    if (rows := result.selected_rows) is None:
+    if result.selected_rows is None:
         return []
-    return [row_list(rows.get(owner, ()), _LIST_WIDTH) for owner in (*(result.names[at] for at in order), None)]
+    return [row_list(result._rows_of(owner), _LIST_WIDTH) for owner in (*(result.names[at] for at in order), None)]
 
 
 def _romanised(label: str, missing: set[str], position: int | None) -> str:

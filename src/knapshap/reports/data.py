@@ -104,6 +104,8 @@ def _sheets(report: Report) -> dict[str, dict[str, list[Any]]]:
     if (rows := report.result.selected_rows) is not None:
         owners = [NO_OWNER if owner is None else str(owner) for owner, names in rows.items() for _ in names]
         sheets["selected rows"] = {"name": [name for names in rows.values() for name in names], "owner": owners}
+        if (places := report.result.places) is not None:
+            sheets["selected rows"]["place"] = [places[name] for name in sheets["selected rows"]["name"]]
     return sheets
 
 
@@ -215,6 +217,8 @@ def json_text(report: Report) -> str:
     head = _summary(report)
     if unowned := (report.result.selected_rows or {}).get(None):
         head["unowned_selected_rows"] = list(map(_json_name, unowned))
+    if (places := report.result.places) is not None and report.result.selected_rows is not None:
+        head["places"] = [{"name": _json_name(name), "place": place} for name, place in places.items()]
     if curve := report.explanation:
         arrays = {"p": curve.p.tolist(), "marginals": curve.marginals.tolist(), "errors": curve.errors.tolist()}
         head["explanation"] = {"name": _json_name(curve.name), **arrays}

@@ -17,7 +17,7 @@ PIPED_WIDTH = 140
 """A pipe has no width, so tables are laid out for a wide window, and keep all their columns."""
 _NAME_WIDTH = 24
 """Columns are left out before names are cut to less than this, or than a third of the width: three or four words."""
-_DISPENSABLE = ("input", "percent", "union", "selected")
+_DISPENSABLE = ("input", "percent", "union", "selected", "place")
 """The columns that a narrow terminal can do without, in the order in which they go."""
 _TITLE_WIDTH = 11
 """The longest title under the table, ``guarantee``, and a gap."""
@@ -71,7 +71,8 @@ def _share_lines(report: Report, order: list[int], width: int | None) -> Iterato
 
 def _headed(column: TextColumn) -> TextColumn:
     """The column with its heading on top of its cells."""
-    cells = [shortened(cell, _NAME_WIDTH) for cell in column.cells] if column.role == "union" else column.cells
+    is_text = column.role in ("union", "place")
+    cells = [shortened(cell, _NAME_WIDTH) for cell in column.cells] if is_text else column.cells
     return column._replace(cells=[column.heading, *cells])
 
 
@@ -105,5 +106,5 @@ def _selection_lines(ranked: list[Hashable], result: Result, width: int) -> Iter
         most = max(LEAST_NAME_WIDTH, width // 4)
         labels = [NO_OWNER if owner is None else shortened(printable(owner), most) for owner in owners]
         room = max(2 * LEAST_NAME_WIDTH, width - GAP - widest(["owner", *labels]))
-        lists = [row_list(rows[owner], room) for owner in owners]
+        lists = [row_list(result._rows_of(owner), room) for owner in owners]
         yield from grid_lines(Grid({"owner": labels, "selected rows": lists}, {}), width)

@@ -58,6 +58,8 @@ def columns_of(result: Result, paid: Payouts | None = None) -> Iterator[Column]:
         yield Column("selected", "flag", result.selected)
     if (rows := result.selected_rows) is not None:
         yield Column("selected_rows", "rows", [rows[name] for name in result.names])
+    elif (places := result.places) is not None:
+        yield Column("place", "label", [places.get(name) for name in result.names])
     if paid is not None:
         yield Column("payout", "money", paid.amounts, paid.errors)
 
@@ -74,13 +76,15 @@ def as_data(result: Result, paid: Payouts | None = None, list_width: int | None 
         cells: Any = [None] * len(result) if column.cells is None else column.cells
         if column.kind == "label":
             cells = ["" if label is None else str(label) for label in cells]
-        elif column.kind in ("fraction", "rows"):
-            cells = [fraction_text(each) if column.kind == "fraction" else row_list(each, list_width) for each in cells]
+        elif column.kind == "fraction":
+            cells = list(map(fraction_text, cells))
+        elif column.kind == "rows":
+            cells = [row_list(result._rows_of(name), list_width) for name in result.names]
         heading = column.role if column.label is None else "input " * (column.label in taken) + column.label
         data[heading] = cells
         if column.errors is not None and column.kind != "percent":
             data[error_heading(column)] = column.errors
-        if column.kind == "rows" and (unowned := (result.selected_rows or {}).get(None)):
+        if column.kind == "rows" and (unowned := result._rows_of(None)):
             data["unowned_selected_rows"] = [row_list(unowned, list_width), *[""] * len(result)][: len(result)]
     return data
 
@@ -141,8 +145,12 @@ def notebook_table(result: Result) -> str:
     columns += [(column.heading, column.cells) for column in shown]
     terms = list(game_terms(result))
     if (owned := result.selected_rows) is not None:
-        columns.append(("selected rows", [row_list(owned[result.names[at]], _NOTEBOOK_WIDTH) for at in listed]))
-        terms[:0] = [(NO_OWNER, f"selected: {row_list(owned[None], _NOTEBOOK_WIDTH)}")] if None in owned else []
+        columns.append(
+            ("selected rows", [row_list(result._rows_of(result.names[at]), _NOTEBOOK_WIDTH) for at in listed])
+        )
+        terms[:0] = (
+            [(NO_OWNER, f"selected: {row_list(result._rows_of(None), _NOTEBOOK_WIDTH)}")] if None in owned else []
+        )
     head = "".join(f"<th>{html.escape(printable(heading))}</th>" for heading, _ in columns)
     rows = zip(*(cells for _, cells in columns), strict=True)
     more = f"; the largest {len(listed)} of {len(result):,}" if len(listed) < len(result) else ""

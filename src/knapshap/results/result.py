@@ -97,6 +97,8 @@ class Result(ByName[float]):
     selected_rows : mapping or None
         Among the owners of a game that selects, the names of each owner's rows in one best selection. Selected rows
         with no owner, if there are any, stand under the key None.
+    places : mapping or None
+        Under `Slots`, the slot that each agent of that selection fills, by name. Among owners it is that of each row.
     unowned_value : float
         Among owners, what the rows with no owner are worth alone. This is v(∅), so `total` leaves it out.
     unions : tuple or None
@@ -179,6 +181,15 @@ class Result(ByName[float]):
         """The names of each owner's rows in one best selection, with None for the owner of rows that have none."""
         rows = self._selection[1].selected_rows
         return None if rows is None else MappingProxyType(rows)
+
+    @property
+    def places(self) -> Mapping[Hashable, str] | None:
+        """The slot that each agent of one best selection fills, or among owners each row, in a game with slots."""
+        places = self._selection[1].places
+        return None if places is None else MappingProxyType(places)
+
+    def _rows_of(self, owner: Hashable) -> Sequence[Hashable]:
+        return self._selection[1].rows_of(owner)
 
     @property
     def unowned_value(self) -> float:

@@ -20,6 +20,10 @@ class Standing:
     is_cost: bool = False
     """Whether the game's values are costs, so that a positive `loss` is a saving."""
     selected: bool | None = None
+    place: str | None = None
+    """The slot that it fills, if it is selected under slots."""
+    saves_minimum: bool = False
+    """Whether the others could not meet the minimums without it."""
     value: float | None = None
     cost: Cost = None
     """The agent's own value and cost, in a game that has thresholds for them."""
@@ -37,7 +41,8 @@ class Standing:
     def sentences(self) -> list[str]:
         """All of it in plain words. An owner's rows have one entry each."""
         name, amount = printable(self.name), _text(abs(self.loss))
-        state = [] if self.selected is None else [f"{name} is {'' if self.selected else 'not '}selected."]
+        place = "" if self.place is None else f" for the place {printable(self.place)}"
+        state = [] if self.selected is None else [f"{name} is {'' if self.selected else 'not '}selected{place}."]
         if self.rows and self.selected is not None:
             state = [f"{'Some' if self.selected else 'None'} of the rows of {name} are selected."]
         change = f"{'lose' if self.loss > 0 else 'gain'} {amount}" if self.loss else "lose nothing"
@@ -57,7 +62,9 @@ class Standing:
         own, value = _by_label(self.cost, self.cost), f"its value of {_text(self.value)}"
         sentences: list[str] = []
         conditions: dict[str, list[str]] = {}
-        if self.value_needed is None:
+        if self.saves_minimum:
+            sentences.append("The minimums cannot be met without it, so it stays in at any value.")
+        elif self.value_needed is None:
             sentences.append("The rules keep it in at any value." if self.selected else "No value would get it in.")
         elif self.selected:
             conditions["It drops out"] = [f"{value} falls below {_text(self.value_needed)}"]
@@ -93,6 +100,8 @@ class Standing:
         None means that there is no threshold, so one that is unknown is left out.
         """
         fields: dict[str, Any] = {"selected": self.selected, "loss": plain_number(self.loss)}
+        if self.place is not None:
+            fields["place"] = self.place
         if not math.isnan(self.value_needed or 0):
             fields["value_needed"] = _plain(self.value_needed)
         if not any(math.isnan(each or 0) for each in _by_label(self.cost_allowed, self.cost).values()):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from ..games.description import BEST_UNDER_MINIMUMS
 from ..support.text import printable
 
 if TYPE_CHECKING:
@@ -10,6 +11,11 @@ if TYPE_CHECKING:
 
 _MOST_RULES = 20
 """So many lines fit on a screen. A table may bring a prerequisite for each of thousands of rows."""
+
+_ABOUT_MINIMUMS = (
+    "A group that cannot meet them comes as close as it can, and only then earns the most. "
+    "So a row that a minimum forces in can push better rows out, and get a negative share."
+)
 
 
 def game_terms(result: "Result", most_rules: int = _MOST_RULES) -> Iterator[tuple[str, str]]:
@@ -30,6 +36,8 @@ def game_terms(result: "Result", most_rules: int = _MOST_RULES) -> Iterator[tupl
         yield "selection", "greedy: k times, the member who adds most"
     if settings.get("min_members"):
         yield "members", f"at least {settings['min_members']}"
+    if settings.get("definition") == BEST_UNDER_MINIMUMS:
+        yield "minimums", _ABOUT_MINIMUMS
     rules = list(settings.get("rules", ()))
     if len(rules) > most_rules:
         rules[most_rules - 1 :] = [f"and {len(rules) - most_rules + 1:,} more, which JSON and xlsx files list"]

@@ -37,6 +37,10 @@ class Standings:
         return set(self._game._selection(self._run).tolist()) if self._description.selects else None
 
     @cached_property
+    def _places(self) -> dict[int, str]:
+        return places(self._chosen or ()) if (places := self._description.places) else {}
+
+    @cached_property
     def _thresholds(self) -> Callable[[int, set[int]], Thresholds]:
         assert self._description.thresholds
         return self._description.thresholds(_SEARCH_WORK if self._run.time_limit is None else math.inf, self._run)
@@ -52,7 +56,12 @@ class Standings:
             loss = float(self._total - game._value([other for other in range(len(game)) if other != agent], self._run))
         selected = None if self._chosen is None else agent in self._chosen
         standing = Standing(
-            name=game.names[agent], loss=loss, selected=selected, is_cost=self._is_cost, value_needed=math.nan
+            name=game.names[agent],
+            loss=loss,
+            selected=selected,
+            place=self._places.get(agent),
+            is_cost=self._is_cost,
+            value_needed=math.nan,
         )
         if not self._description.thresholds:
             return standing
@@ -87,6 +96,7 @@ class Standings:
             value_needed=None if found.value_needed is None else float(found.value_needed),
             cost_allowed=_one_or_all(dict(zip(labels, found.cost_allowed.values(), strict=True))),
             rivals=tuple(self._game.names[rival] for rival in rivals),
+            saves_minimum=found.saves_minimum,
         )
 
     def _substitutes(self, agent: int) -> list[int]:

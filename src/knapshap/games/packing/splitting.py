@@ -79,7 +79,8 @@ def split(constraints: Constraints, values: Sequence[Exact], known: KnownParts |
         earlier = known.copy()
         known.clear()
         for group in joined:
-            known[key] = earlier.get(key := group.key()) or _part(group, values, constraints.mandatory)
+            key = group.key()
+            known[key] = earlier.get(key) or _part(group, values, constraints.mandatory)
         parts = list(known.values())
     if lone:
         parts.append(OneBudgetGame(sorted(lone), [0] * len(lone), [values[agent] for agent in sorted(lone)], 0))

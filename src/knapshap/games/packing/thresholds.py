@@ -31,6 +31,7 @@ class Alternatives:
     def __init__(self, constraints: Constraints, values: Sequence[Exact], effort: float, run: Run) -> None:
         self._constraints, self._values, self._effort, self._run = constraints, values, effort, run
         self._known: KnownParts = {}
+        self._certain = constraints.with_prerequisites(constraints.mandatory)
 
     def __call__(self, agent: int, chosen: set[int]) -> Thresholds:
         """The agent is in a best selection if the best one with it matches the best one without it.
@@ -43,7 +44,7 @@ class Alternatives:
         labels = dict.fromkeys(limit.cost for limit in limits if limit.cost is not None)
         costs = {label: self._highest_cost(agent, label, outside) for label in labels}
         if inside is None or outside is None:
-            return Thresholds(None, costs, set())
+            return Thresholds(None, costs, set(), outside is None and agent not in self._certain)
         return Thresholds(outside.value - inside.value + self._values[agent], costs, outside.chosen - inside.chosen)
 
     def _highest_cost(self, agent: int, label: str, rival: Best | None) -> Exact | None:
@@ -57,7 +58,7 @@ class Alternatives:
         if rival and len(limits) == 1 and not has_rules:
             return self._room_beside(agent, limits[0], rival.value - self._values[agent])
 
-        certain = constraints.with_prerequisites(constraints.mandatory)
+        certain = self._certain
         ceiling = min(  # Mandatory agents must fit without the help of negative costs.
             limit.bound + (-limit.load(certain - {agent}) if agent in certain else limit.relief) for limit in charged
         )

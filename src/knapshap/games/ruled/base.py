@@ -8,7 +8,7 @@ from typing import Any
 from ...engine.arrays import Floats
 from ...inputs.numbers import Numbers
 from ..base import BaseGame
-from ..description import BEST_SELECTION, Description
+from ..description import BEST_SELECTION, BEST_UNDER_MINIMUMS, Description
 from ..forwarding import Forwarding
 from ..game import SelectingGame
 from ..packing.minimums import check_minimums
@@ -52,10 +52,11 @@ class Ruled(Forwarding, SelectingGame):
     def _with_rules(self, terms: dict[str, Any], costs: dict[str, Floats], **structure: Any) -> Description[BaseGame]:
         """The description, given the game's own terms and its columns of costs."""
         return self._described(
-            BEST_SELECTION,
+            BEST_UNDER_MINIMUMS if self._rules and self._constraints.floors else BEST_SELECTION,
             terms | ({"rules": list(self._sentences)} if self._sentences else {}),
             costs | {"value": self._values.floats},
             unselectable=lambda: self._constraints.unselectable,
+            places=self._constraints.places_of if self._rules and self._constraints.places else None,
             thresholds=lambda effort, run: Alternatives(self._constraints, self._values.exact, effort, run),
             **structure,
         )

@@ -124,6 +124,12 @@ class Constraints:
                 wanted.update(agent for agent, amount in limit.amounts.items() if amount < 0)
         return self.with_prerequisites(wanted - self.unselectable.keys())
 
+    def places_of(self, chosen: Iterable[int]) -> dict[int, str]:
+        """The place of each agent of a selection. Under several rules of slots it fills one of each."""
+        agents = sorted(chosen)
+        filled = [places.filled_by(agents) for places in self.places]
+        return {agent: ", ".join(each[agent] for each in filled) for agent in agents}
+
     def _breach(self, agents: set[int], with_relief: bool) -> tuple[set[int], str] | None:
         """If these agents cannot be selected together, those among them that break one constraint, and how."""
         for agent in sorted(agents & self.conflicts.keys()):

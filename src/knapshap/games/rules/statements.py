@@ -194,7 +194,7 @@ class Slots(ByLabel):
     @staticmethod
     def _labels_in(cell: Any) -> list[Hashable]:
         labels = ByLabel._labels_in(list(cell) if isinstance(cell, tuple) else cell)
-        parts = (listed_labels(label) if isinstance(label, str) else [label] for label in labels)
+        parts = (split_labels(label) if isinstance(label, str) else [label] for label in labels)
         return list(dict.fromkeys(label for part in parts for label in part))
 
 
@@ -286,6 +286,6 @@ def _by_label(limit: Any) -> list[tuple[Hashable, Any]]:
     return pairs
 
 
-def listed_labels(text: str) -> list[str]:
+def split_labels(text: str) -> list[str]:
     """The labels in a text that separates them by slashes, semicolons or commas."""
     return [label for part in re.split("[/;,]", text) if (label := part.strip())]

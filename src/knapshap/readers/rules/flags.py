@@ -1,17 +1,18 @@
 """Turns the options for rules, and the columns that they name, into the rules that a game takes."""
 
+import re
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ...errors import InputError
-from ...games.rules.statements import Cap, Conflict, Mandatory, Requires, Rule, SubBudget
+from ...games.rules.statements import Cap, Conflict, Mandatory, Minimum, Requires, Rule, Slots, SubBudget
 from ...inputs.names import agent_names
 from ...inputs.numbers import non_negative, shown, whole_number
 from ..columns import Agents
-from ..labels import read_labels
+from ..labels import read_labels, read_slot_labels
 from ..table import Table, cell_text, is_fault
 from ..yes_no import yes_or_no
-from .limits import LimitOption, read_limit
+from .limits import FORMS, LimitOption, read_limit
 from .references import References
 
 
@@ -24,25 +25,32 @@ class RuleFlags(NamedTuple):
     requires: Sequence[str] | None = None
     conflicts: Sequence[str] | None = None
     mandatory: Sequence[str] | None = None
+    minimum: Sequence[str] | None = None
+    slot: Sequence[str] | None = None
 
     def need_columns(self) -> bool:
         """Whether any option names a column."""
-        return any((self.cap, self.sub_budget, self.requires, self.conflicts, self.mandatory))
+        return any((*self._by_label().values(), self.requires, self.conflicts, self.mandatory))
 
     def columns(self, table: Table) -> set[int]:
         """The columns that hold rules."""
-        limits = [*_limits(table, "--cap", self.cap), *_limits(table, "--sub-budget", self.sub_budget)]
+        limits = [limit for own in self._limits(table).values() for limit in own]
         named = (_named(table, f"--{flag}", getattr(self, flag)) for flag in ("requires", "conflicts", "mandatory"))
         return {limit.column for limit in limits}.union(*named)
 
     def size_rules(self) -> list[Rule]:
-        """The rule of --k, which needs no table."""
-        return [] if self.k is None else [Cap(self.k)]
+        """The rules of --k and --minimum K, which need no table."""
+        texts = [text.strip() for text in self.minimum or () if "=" not in text]
+        if wrong := [text for text in texts if not re.fullmatch("[0-9]{1,18}", text)]:
+            raise InputError(f"give --minimum as {FORMS['--minimum']}, with a whole number K, not {shown(wrong[0])}")
+        if len(fewest := set(map(int, texts))) > 1:
+            raise InputError("--minimum gives all rows together two different limits")
+        return [*([] if self.k is None else [Cap(self.k)]), *map(Minimum, fewest)]
 
     def rules(self, agents: Agents) -> list[Rule]:
         """All the rules, with the limits first."""
         table, names = agents.table, agent_names(agents.names, len(agents.names))
-        rules = [*self.size_rules(), *_caps(table, self.cap), *_sub_budgets(agents, self.sub_budget)]
+        rules = [*self.size_rules(), *self._label_rules(agents)]
         for column in _named(table, "--mandatory", self.mandatory):
             table.use("--mandatory", column)
             marked = _marked(table, column, names)
@@ -57,29 +65,73 @@ class RuleFlags(NamedTuple):
                     rules += _noting_none([make(name, *others) for name, others in cells if others], table, column)
         return rules
 
+    def _by_label(self) -> dict[str, Sequence[str]]:
+        """The texts of each option that sets numbers for the labels of a column."""
+        minimums = [text for text in self.minimum or () if "=" in text]
+        return {
+            "--slot": self.slot or (),
+            "--cap": self.cap or (),
+            "--minimum": minimums,
+            "--sub-budget": self.sub_budget or (),
+        }
+
+    def _limits(self, table: Table) -> dict[str, list[LimitOption]]:
+        with_slots = {read_limit(table, "--slot", text).column for text in self.slot or ()}
+        texts = self._by_label().items()
+        return {option: [read_limit(table, option, text, with_slots) for text in own] for option, own in texts}
+
+    def _label_rules(self, agents: Agents) -> Iterator[Rule]:
+        """Every rule on a column with slots takes its cells as the slots do."""
+        table, limits = agents.table, self._limits(agents.table)
+        places = _places(table, limits["--slot"])
+        listed = {column: read_slot_labels(table, column) for column in places}
+
+        def labels(column: int, option: str) -> list[list[str]]:
+            if column not in listed:
+                return _limited_labels(table, column, option)
+            if any(len(own) > 1 for own in listed[column]):
+                heading = shown(table.header[column])
+                table.source.note(f"for {option}, a row with several labels in {heading} counts under each")
+            return listed[column]
+
+        for column, counts in places.items():
+            yield Slots(counts, by=listed[column], column=table.header[column])
+        for option, make in ("--cap", Cap), ("--minimum", Minimum):
+            for (column, _), amounts in _by_column(table, option, limits[option]).items():
+                counts = {label: whole_number(amount, option) for label, amount in amounts.items()}
+                yield make(counts, by=labels(column, option), column=table.header[column])
+        for column, cost, amounts in _sub_budgets(agents, self.sub_budget or (), limits["--sub-budget"]):
+            yield SubBudget(amounts, by=labels(column, "--sub-budget"), column=table.header[column], cost=cost)
+
 
 def _named(table: Table, option: str, headings: Sequence[str] | None) -> list[int]:
     return list(dict.fromkeys(table.named(heading, option) for heading in headings or ()))
 
 
-def _limits(table: Table, option: str, texts: Sequence[str] | None) -> list[LimitOption]:
-    return [read_limit(table, option, text) for text in texts or ()]
+def _places(table: Table, slots: list[LimitOption]) -> dict[int, dict[Hashable, int]]:
+    """For each column, the number of places by the labels of their slot."""
+    found: dict[int, dict[Hashable, int]] = {}
+    for column, labels, _, text in slots:
+        table.use("--slot", column)
+        if labels in (own := found.setdefault(column, {})):
+            table.source.note(f"--slot gives {shown(labels)} more than once, and the places are added up")
+        own[labels] = own.get(labels, 0) + whole_number(table.source.reading.number(text, "--slot"), "--slot")
+    return found
 
 
-def _caps(table: Table, texts: Sequence[str] | None) -> Iterator[Rule]:
-    for (column, _), amounts in _by_column(table, "--cap", _limits(table, "--cap", texts)).items():
-        counts = {label: whole_number(amount, "--cap") for label, amount in amounts.items()}
-        yield Cap(counts, by=_limited_labels(table, column, for_caps=True), column=table.header[column])
+def _sub_budgets(
+    agents: Agents, texts: Sequence[str], given: list[LimitOption]
+) -> Iterator[tuple[int, str | None, dict[Hashable, Any]]]:
+    """Each column of labels, with the label of the costs that it limits, and the limits by label.
 
-
-def _sub_budgets(agents: Agents, texts: Sequence[str] | None) -> Iterator[Rule]:
-    """`agents.columns` has the costs under the role "cost", or for labelled budgets under "=" and the label."""
+    `agents.columns` has the costs under the role "cost", or for labelled budgets under "=" and the label.
+    """
     table = agents.table
     costs = {role: column for role, column in agents.columns.items() if role != "value"}
     labels = {column: None if role == "cost" else role[1:] for role, column in costs.items()}
     headings = " or ".join(shown(table.header[column]) for column in labels)
     limits = []
-    for text, limit in zip(texts or (), _limits(table, "--sub-budget", texts), strict=True):
+    for text, limit in zip(texts, given, strict=True):
         if limit.cost is None and len(labels) > 1:
             form = f"{text.rpartition('=')[0]}={next(iter(labels.values()))}={limit.amount}"
             raise InputError(
@@ -94,7 +146,7 @@ def _sub_budgets(agents: Agents, texts: Sequence[str] | None) -> Iterator[Rule]:
         limits.append(limit._replace(cost=next(iter(labels))) if limit.cost is None else limit)
     for (column, cost), amounts in _by_column(table, "--sub-budget", limits).items():
         assert cost is not None
-        yield SubBudget(amounts, by=_limited_labels(table, column), column=table.header[column], cost=labels[cost])
+        yield column, labels[cost], amounts
 
 
 def _by_column(
@@ -110,9 +162,9 @@ def _by_column(
     return found
 
 
-def _limited_labels(table: Table, column: int, *, for_caps: bool = False) -> list[list[str]]:
-    labels = read_labels(table, column, for_caps=for_caps)
-    if not any(labels):
+def _limited_labels(table: Table, column: int, option: str) -> list[list[str]]:
+    labels = read_labels(table, column, for_caps=option == "--cap")
+    if not any(labels) and option != "--minimum":  # A minimum for no row is an error of the game.
         table.source.warn(f"the column {shown(table.header[column])} is empty, so its limit applies to no row")
     return labels
 

@@ -24,7 +24,7 @@ _SURENESS = {
     "bound": "Every ± is certain.",
     "confidence": "All ± hold with 95% probability.",
 }
-_VARYING = ("share", "fraction", "percent", "alone", "gain", "selected", "payout")
+_VARYING = ("share", "fraction", "percent", "alone", "gain", "selected", "place", "payout")
 """The roles of the columns that change with the budget."""
 
 
@@ -109,6 +109,11 @@ def _stop(report: Report, result: Result, budget: float, listed: list[int], scal
         "amount": budget,
         "label": f"{printable(report.result.by_budget.limit)} {budget:,.15g}",
         "said": f"The total is {result.total:,.12g}{error}. {_SURENESS[result.guarantee]}{unpaid}",
-        "cells": {column.role: "|".join(column.cells) for column in columns if column.role in _VARYING},
+        "cells": {column.role: _packed(column.cells) for column in columns if column.role in _VARYING},
         "bars": bars(result, listed, scale),
     }
+
+
+def _packed(cells: list[str]) -> str | list[str]:
+    """One text with bars between the cells, which is shorter than a list, unless a cell has a bar of its own."""
+    return cells if any("|" in cell for cell in cells) else "|".join(cells)

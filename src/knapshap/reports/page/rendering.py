@@ -70,7 +70,7 @@ def _context(report: Report, listed: list[int]) -> dict[str, Any]:
         "warnings": list(dict.fromkeys(prose.without_folders(each, result) for each in report.warnings)),
         "result": result,
         "among_owners": prose.is_among_owners(result),
-        "unowned": row_list((result.selected_rows or {}).get(None, ()), 2000),
+        "unowned": row_list(result._rows_of(None), 2000),
         "names": [printable(result.names[agent]) for agent in listed],
         "asked": listed.index(asked) if asked in listed else None,
         "columns": figures.page_columns(report, listed),

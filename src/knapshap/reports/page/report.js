@@ -7,7 +7,7 @@ const agents = [...table.tBodies];
 const cellOf = (agent, column) => agent.rows[0].cells[column];
 const linkOf = (agent) => cellOf(agent, 0).firstChild;
 const columnOf = (role) => headings.findIndex((heading) => heading.dataset.role === role);
-const isText = (column) => ["name", "union"].includes(headings[column].dataset.role);
+const isText = (column) => ["name", "union", "place"].includes(headings[column].dataset.role);
 document.documentElement.classList.add("scripted");
 
 function setOpen(agent, open) {
@@ -87,7 +87,8 @@ function describe(stop) {
 function show(stop) {
   for (const role of Object.keys(stops.find((each) => each.actual).cells)) {
     const column = columnOf(role);
-    const cells = stop.cells[role]?.split("|") ?? [];
+    const packed = stop.cells[role] ?? [];
+    const cells = Array.isArray(packed) ? packed : packed.split("|");
     agents.forEach((agent, row) => (cellOf(agent, column).textContent = cells[row] ?? "\u2013"));
   }
   stop.bars.forEach((bar, place) => {

@@ -40,7 +40,7 @@ def story(report: Report, found: Explanations, agent: int, in_full: bool) -> Sto
         sentences = Standing(name=name, loss=loss, is_cost=result._is_cost, selected=selected).sentences()
     else:
         sentences = [] if selected is None else Standing(name=name, loss=0, selected=selected).sentences()[:1]
-    rows = row_list((result.selected_rows or {}).get(name, ()), _LIST_WIDTH)
+    rows = row_list(result._rows_of(name), _LIST_WIDTH)
     curve = [(label, amount, scale.style(part)) for label, amount, part in points]
     return Story(rows, sentences, curve, standing is not None and bool(curve or result.index not in MEAN_OF_CURVE))
 
