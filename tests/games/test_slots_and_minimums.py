@@ -58,7 +58,7 @@ def test_ranges_and_the_bounds_of_a_search_are_true(kind, data, effort, slack):
         for _, part, at in game._sampled_terms():
             if isinstance(part, PackingGame):
                 coalitions, own = table_of(lambda members, at=at: v(frozenset(at[list(members)].tolist())), len(part))
-                oracles, error = part._oracles(SHAPLEY, 0.01, run), part._evaluation_error()
+                oracles, error = part._oracles(run), part._evaluation_error()
                 precision = Precision(slack * float(max(own)), effort)
                 solved = [
                     each.solve(np.ascontiguousarray(coalitions[:, each.positions]), precision, run) for each in oracles

@@ -1,5 +1,6 @@
 """Prepares a program for the kernels, and solves its coalitions."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property, partial
 from typing import NamedTuple, Self
@@ -51,7 +52,7 @@ class PackingSolver:
         self._program, self.order = program, np.argsort(program.twins, kind="stable")
         values, unit, self.rounding = program.short_values
         self._unit, self.largest = float(unit), float(unit) * max(int(np.abs(values).max()), 1)
-        self.versions = [self._packing(rows, values) for rows in program.rows_in_int64()]
+        self.versions = [self._packing(rows, values, program.minimums) for rows in program.rows_in_int64()]
         """Amounts that were rounded up give a lower bound, and those rounded down an upper one."""
         self._scale = self._unit / self.versions[0].step
         """What a scaled value of 1 is worth."""
@@ -64,17 +65,38 @@ class PackingSolver:
         columns = np.argsort(self.order)
         return [columns[group].tolist() for group in interacting_groups(self._program)]
 
-    def _packing(self, rows: list[Row], values: Ints) -> Packing:
-        program, credits = self._program, self._program.wanted
+    @cached_property
+    def for_surrogates(self) -> Packing:
+        """The prepared program without credits, in which each minimum is a plain row with a negative bound.
+
+        No search can take it, but its prices say what each agent is worth wherever the minimums can be met.
+        """
+        program, problem = self._program, self.versions[0]
+        if not program.minimums:
+            return problem
+        rows = [*next(program.rows_in_int64()), *(Row(at, -ones, -least) for at, ones, least in program.minimums)]
+        plain = self._packing(rows, program.short_values.counts, ())
+        return plain._replace(guesses=self._without_credits(problem.guesses))
+
+    def _without_credits(self, prices: Floats) -> Floats:
+        """Rows of prices as `for_surrogates` has them. They are all 0 where a minimum is out of reach."""
+        if not (count := len(self._program.minimums)):
+            return prices
+        is_met = prices[:, -1 - count :].max(axis=1, keepdims=True) < 1 / BONUS_FACTOR
+        return np.asarray(prices[:, :-1] * is_met * (self._scale / self.largest))
+
+    def _packing(self, rows: list[Row], values: Ints, minimums: Sequence[Row]) -> Packing:
+        program, wanted = self._program, [row.bound for row in minimums]
+        credits = sum(wanted)
         order = np.append(self.order, np.arange(len(program), len(program) + credits))
-        places, rows = np.argsort(order), rows + _credit_rows(program) or [Row(order[:0], order[:0], 0)]
+        places, rows = np.argsort(order), rows + _credit_rows(minimums, len(program)) or [Row(order[:0], order[:0], 0)]
         size, losses = sum(map(abs, values.tolist())), sum(values[values < 0].tolist())
         bonus = BONUS_FACTOR * (size + 1)
         sizes = [size + credits * bonus, *(sum(map(abs, row.amounts.tolist())) for row in rows)]
         is_short = values.dtype != object and max(sizes) < INT_LIMIT
         dtype = np.int64 if is_short else object
         values = np.array([*values[self.order].tolist(), *[bonus] * credits], dtype)
-        largest, wanted = max(int(np.abs(values).max()), 1), [row.bound for row in program.minimums]
+        largest = max(int(np.abs(values).max()), 1)
         agents = places[np.concatenate([row.agents for row in rows])]
         by_agent = np.argsort(agents, kind="stable")
         numbers = np.repeat(np.arange(len(rows)), [len(row.agents) for row in rows])[by_agent]
@@ -100,8 +122,8 @@ class PackingSolver:
 
     @cached_property
     def _exact(self) -> Packing:
-        is_exact = len(self.versions) == 1 and not self.rounding
-        return self.versions[0] if is_exact else self._packing(self._program.rows, self._program.values.counts)
+        program, is_exact = self._program, len(self.versions) == 1 and not self.rounding
+        return self.versions[0] if is_exact else self._packing(program.rows, program.values.counts, program.minimums)
 
     def best_selection(self, present: Flags, effort: float, run: Run) -> tuple[Ints, Exact]:
         """The best selection of those present that this effort finds, and how much more the optimum may be worth.
@@ -150,10 +172,23 @@ class PackingSolver:
             trials = int(np.clip(_TRIAL_WORK / (found[1].mean() + 1), 1, _MOST_TRIALS)) | 1
         return guesses
 
+    def random_prices(self, count: int, run: Run) -> Floats:
+        """A row of prices for each of so many coalitions of evenly spaced sizes, which are the same in every run."""
+        problem, agents = self.versions[0], len(self.order)
+        sizes = np.linspace(0, agents, count).round().astype(np.int64)
+        coalitions, space = (
+            draw_coalitions(sizes, agents, np.random.default_rng(0)),
+            Restricted.space(problem, run.halted),
+        )
+        found, prices = np.zeros((2, count)), np.zeros((count, len(problem.scales)))
+        run.interruptibly(partial(relax_all, problem, coalitions, space, found, prices))
+        return self._without_credits(prices)
+
     def relaxed(self, coalitions: Flags, run: Run) -> tuple[Floats, Floats]:
         """The value of each coalition's relaxation, and the work."""
         problem, found = self.versions[0], np.zeros((2, len(coalitions)))
-        relax_all(problem, coalitions, Restricted.space(problem, run.halted), found, np.zeros((0, 0)))
+        space = Restricted.space(problem, run.halted)
+        relax_all(problem, np.ascontiguousarray(coalitions), space, found, np.zeros((0, 0)))
         return self._in_range(self._scale * found[0]), found[1]
 
     def bounds(self, coalitions: Flags, precision: Precision, run: Run) -> BoundedValues:
@@ -173,10 +208,10 @@ class PackingSolver:
         return np.clip(relaxed, *self._program.value_range) if self._program.minimums else relaxed
 
 
-def _credit_rows(program: BinaryProgram) -> list[Row]:
+def _credit_rows(minimums: Sequence[Row], agents: int) -> list[Row]:
     """The rows that a `Packing` has for the minimums. Its credits are numbered after the agents."""
-    rows, credits = [], np.arange(len(program), len(program) + program.wanted)
-    starts = np.cumsum([0, *(row.bound for row in program.minimums)])
-    for (members, ones, wanted), start in zip(program.minimums, starts, strict=False):
+    rows, starts = [], np.cumsum([0, *(row.bound for row in minimums)])
+    credits = agents + np.arange(starts[-1])
+    for (members, ones, wanted), start in zip(minimums, starts, strict=False):
         rows.append(Row(np.append(members, credits[start : start + wanted]), np.append(-ones, ones[:wanted]), 0))
-    return [*rows, Row(credits, np.ones_like(credits), program.wanted)] if rows else []
+    return [*rows, Row(credits, np.ones_like(credits), len(credits))] if rows else []
