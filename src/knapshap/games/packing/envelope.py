@@ -70,7 +70,8 @@ class Envelope(NamedTuple):
         slack = max(each.min(axis=side).max() for each in distances for side in (0, 1))
         slack += 2.0**-22 * agents * (np.abs(gains).sum(axis=1).max() + 1)
         # Charges that are not negative only make an agent add less. But a mandatory agent must pay them.
-        slack += np.inf if (charges < 0).any() else charges.sum(axis=1).max() * bool(len(program.mandatory))
+        is_open = (charges < 0).any() or any(row.relief() for row in program.limits)
+        slack += np.inf if is_open else charges.sum(axis=1).max() * bool(len(program.mandatory))
         closures = [columns[sorted(program.closures.get(each, [each]))].tolist() for each in program.mandatory.tolist()]
         return cls(circuit, np.cumsum([0, *map(len, bands)]), prices @ rooms, gains, closures, float(slack))
 

@@ -109,7 +109,7 @@ class PackingGame(SearchingGame):
         from .oracle import oracles
 
         marginals = self._marginal_range()
-        spread = float(max(marginals[1].max(), np.abs(self._program.floats).max()))
+        spread = float(max(self._program.worths.max(), np.abs(self._program.floats).max()))
         return oracles(self._program, self._solver.prepared(run), marginals, spread, run)
 
     def _workload(self) -> Workload:

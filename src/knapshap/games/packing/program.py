@@ -1,6 +1,6 @@
 """The 0/1 program whose optimum over a coalition's members is v(S)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -127,25 +127,34 @@ class BinaryProgram:
 
         return -most(-self.values.counts), most(self.values.counts)
 
+    @cached_property
+    def worths(self) -> Floats:
+        """Each agent's value with that of all who require it, which is the most that taking it out can lose."""
+        worths, size = self.floats.copy(), np.abs(self.floats).sum()
+        for agent, closure in self.closures.items():
+            worths[list(closure - {agent})] += max(self.floats[agent], 0) + 4 * EPSILON * size
+        return np.maximum(worths, 0)
+
     def marginal_range(self) -> tuple[Floats, Floats]:
         """The least and the most that each agent can add to a coalition.
 
-        Most agents add between 0 and their own value with that of all who require them, since those can be taken out
-        of a selection again. That fails for one who makes room, or whom a minimum counts. One who brings a coalition
-        closer to a minimum, or makes a mandatory agent count, may also push better agents out.
+        Most agents add between 0 and their worth. One who makes room may add any selection. One who makes a mandatory
+        agent count may push out all the others. Under minimums either of those, and any agent that a minimum counts,
+        can change how close the coalition comes, and with that the whole selection.
         """
-        closures, values = self.closures, self.floats
-        least, most, size = np.zeros(len(self)), values.copy(), np.abs(values).sum()
-        for agent, closure in closures.items():
-            most[list(closure - {agent})] += max(values[agent], 0) + 4 * EPSILON * size
-        raising = {agent for row in self.limits for agent in row.agents[row.amounts < 0].tolist()}
-        lowering = set(self.mandatory.tolist())
+
+        def enabling(agents: Iterable[int]) -> list[int]:
+            return [each for agent in agents for each in self.closures.get(agent, [agent])]
+
+        least, most = np.zeros(len(self)), self.worths.copy()
+        special = [agent for row in self.limits for agent in row.agents[row.amounts < 0].tolist()]
         if self.minimums:
-            raising = lowering = raising.union(lowering, *(row.agents.tolist() for row in self.minimums))
-        for agents, ends, sign in (lowering, least, -1), (raising, most, 1):
-            for agent in agents:
-                ends[list(closures.get(agent, [agent]))] = sign * (self.value_range[1] - self.value_range[0])
-        return least, np.maximum(most, 0)
+            special += np.concatenate([self.mandatory, *(row.agents for row in self.minimums)]).tolist()
+        if special := enabling(special):
+            span = self.value_range[1] - self.value_range[0]
+            least[special], most[special] = -span * bool(self.minimums), np.maximum(most[special], span)
+        least[enabling(self.mandatory.tolist())] = -np.abs(self.floats).sum() * (1 + len(self) * EPSILON)
+        return least, most
 
     def matrix(self, rows: Sequence[Row]) -> tuple[Ints, Ints]:
         """The amounts with a row for each agent and a column for each of these constraints, and the bounds."""
