@@ -11,6 +11,7 @@ from ..base import BaseGame
 from ..description import BEST_SELECTION, BEST_UNDER_MINIMUMS, Description
 from ..forwarding import Forwarding
 from ..game import SelectingGame
+from ..linear.selections import selection_model
 from ..packing.minimums import check_minimums
 from ..packing.splitting import split
 from ..packing.thresholds import Alternatives
@@ -58,6 +59,7 @@ class Ruled(Forwarding, SelectingGame):
             unselectable=lambda: self._constraints.unselectable,
             places=self._constraints.places_of if self._rules and self._constraints.places else None,
             thresholds=lambda effort, run: Alternatives(self._constraints, self._values.exact, effort, run),
+            linear=lambda: selection_model(self._constraints, self._values.exact),
             **structure,
         )
 
