@@ -5,7 +5,7 @@ import definitions
 import highspy
 import numpy as np
 import pytest
-from hypothesis import given, settings, strategies as st
+from hypothesis import assume, given, settings, strategies as st
 from models import INFEASIBLE, written_models
 from specimens import GAMES, coverage, independent_sets, knapsacks, owned, ruled, top_k
 
@@ -133,6 +133,17 @@ SELECTIONS = st.one_of(ruled(), knapsacks(), top_k(), independent_sets(), covera
 def test_the_integer_program_agrees_with_brute_force(games, data, factor, seed):
     game, v = data.draw(games.filter(lambda specimen: len(specimen[0]) > 1))
     assert_as_brute_force(factor * game, lambda members: factor * v(members), np.sign(factor), seed)
+
+
+@settings(max_examples=15)
+@given(specimen=st.one_of(GAMES["slots"], GAMES["minimums"], GAMES["inflows"]), seed=st.integers(0, 99))
+def test_the_integer_program_is_right_or_gives_up_under_the_other_rules(specimen, seed):
+    assume(len(specimen.game) > 1)
+    try:
+        assert_as_brute_force(*specimen, 1, seed)
+    except TooBigError as error:
+        assume("overrates" not in str(error) or not specimen.game._constraints.floors)
+        raise
 
 
 @given(st.integers(0, 10**6))

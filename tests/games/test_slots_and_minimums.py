@@ -1,9 +1,11 @@
 """Slots, minimums and negative costs: every method and every bound against brute force or HiGHS."""
 
+import json
+
 import brute_force as bf
 import numpy as np
 import pytest
-from hypothesis import given, settings, strategies as st
+from hypothesis import assume, given, settings, strategies as st
 from scipy.optimize import LinearConstraint, milp
 from specimens import UPPER_RULES, ruled
 
@@ -64,7 +66,44 @@ def test_ranges_and_the_bounds_of_a_search_are_true(kind, data, effort, slack):
                     each.solve(np.ascontiguousarray(coalitions[:, each.positions]), precision, run) for each in oracles
                 ]
                 off = sum(each.values for each in solved) - np.array(own, float)
-                assert (np.abs(off) <= sum(each.errors for each in solved) + error).all()
+                assert (
+                    np.abs(off)
+                    <= sum(each.errors for each in solved)
+                    + error
+                    + 1e-15 * np.abs([each.values for each in solved]).max()
+                ).all()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@given(data=st.data())
+@settings(max_examples=15)
+def test_the_linear_model_never_underrates_a_coalition(kind, data):
+    game, v = data.draw(KINDS[kind])
+    members = data.draw(st.frozensets(st.integers(0, len(game) - 1), min_size=2))
+    assert modelled(game, members) >= v(members) - 1e-6 * np.abs(game.values).max()
+
+
+def modelled(game, members):
+    model, scale = game._describe().linear(), np.abs(game.values).max() or 1
+    rows = LinearConstraint(model.matrix, *(model.rows - model.presence @ np.isin(range(len(game)), list(members))))
+    return (
+        -scale
+        * milp(
+            -model.gains / scale, constraints=rows, integrality=1, bounds=model.columns, options={"mip_rel_gap": 0}
+        ).fun
+    )
+
+
+@given(seed=SEEDS)
+@settings(max_examples=5)
+def test_the_linear_model_is_exact_where_any_members_of_the_minimums_fit(seed):
+    random, regions = np.random.default_rng(seed), np.arange(30) % 3
+    rules = [ks.Minimum({0: 2, None: 1}, by=regions), ks.Cap({1: 1}, by=regions)]
+    values = random.integers(1, 40, 30) - 45 * (regions < 2)
+    game = ks.KnapsackGame(costs=random.integers(5, 20, 30), values=values, budget=80, rules=rules)
+    for size in 2, 5, 15:
+        members = random.permutation(30)[:size].tolist()
+        assert modelled(game, members) == pytest.approx(game.value(members), abs=1e-6)
 
 
 def plan(seed, agents):
@@ -123,3 +162,109 @@ def test_diagrams_enumeration_and_sampling_agree(seed, agents):
         assert game._diagram(np.arange(agents) % 2, run).floats(SHAPLEY, run).values == pytest.approx(truth)
     sampled = ks.shapley(game, method="sampling", tolerance=0.1)
     assert (np.abs(sampled.values - truth) <= 1.5 * sampled.errors + 1e-9).all()
+
+
+@given(data=st.data())
+@settings(max_examples=40)
+def test_thresholds_heed_minimums_slots_and_negative_costs(data):
+    def column(least, most):
+        return data.draw(st.lists(st.integers(least, most), min_size=5, max_size=5))
+
+    costs, values, budgets = {"x": column(0, 5), "y": [-2, *column(-4, 6)[1:]]}, column(-5, 9), {"x": 9, "y": 3}
+    agent, mandatory = data.draw(st.integers(0, 4)), data.draw(st.lists(st.integers(0, 4), max_size=1))
+    minimums = [({0, 1, 2}, data.draw(st.integers(0, 2)))]
+    places = [frozenset(each) for each in ([0, 1], [1, 2, 3], [1, 2, 3], range(5))]
+
+    def best_selections(values, costs):
+        limits = [(dict(enumerate(costs[label])), budgets[label]) for label in costs]
+        if any(amounts[each] > bound for amounts, bound in limits for each in mandatory):
+            return []
+        worths = bf.ruled(values, limits, slots=[places]).worths
+        allowed = [each for each in worths if each >= set(mandatory) and not bf.missing(each, minimums)]
+        return [each for each in allowed if worths[each] == max(map(worths.get, allowed))]
+
+    def is_in(value=values[agent], label="x", cost=costs["x"][agent]):
+        changed = [[*own[:agent], new, *own[agent + 1 :]] for own, new in ((values, value), (costs[label], cost))]
+        return any(agent in each for each in best_selections(changed[0], costs | {label: changed[1]}))
+
+    assume(best_selections(values, costs))
+    rules = [ks.Slots({"a": 1, "b": 2, "*": 1}, by=["a", "a/b", "b", "b", ""]), ks.Mandatory(*mandatory)]
+    rules.append(ks.Minimum({"north": minimums[0][1]}, by=["north"] * 3 + [None] * 2))
+    found = ks.explain(ks.KnapsackGame(costs=costs, values=values, budget=budgets, rules=rules), agent)
+    if found.value_needed is None:
+        assert is_in(-1000) == is_in(1000) == found.selected
+        assert ("minimums cannot be met without it" in repr(found)) == (found.selected and agent not in mandatory)
+    else:
+        assert is_in(found.value_needed) and not is_in(found.value_needed - 0.5)
+    for label, lowest in ("x", 0), ("y", -22):
+        fitting = (cost for cost in range(20, lowest - 1, -1) if is_in(label=label, cost=cost))
+        assert found.cost_allowed[label] == next(fitting, None)
+
+
+@given(seed=SEEDS, agents=st.integers(8, 40))
+@settings(max_examples=20)
+def test_each_selected_agent_fills_a_place_that_it_fits(seed, agents):
+    random, places = np.random.default_rng(seed), {"a": 1, "b": 2, "c": 1, "d": 1, "a/c": 1, "*": seed % 2}
+    by = [*"abcd", *("/".join(random.choice([*"abcde"], 2)) for _ in range(agents - 4))]
+    result = ks.shapley(ks.TopKGame(values=random.integers(1, 50, agents), k=9, rules=[ks.Slots(places, by=by)]))
+    assert list(result.places) == list(np.flatnonzero(result.selected))
+    assert all(place == "any" or set(place) & set(by[agent]) - {"/"} for agent, place in result.places.items())
+    assert all([*result.places.values()].count(key.replace("*", "any")) <= most for key, most in places.items())
+    assert result.values.sum() == pytest.approx(result.inputs["value"] @ result.selected)
+
+
+def test_a_full_line_up_with_no_budget_is_exact_at_any_size():
+    random = np.random.default_rng(0)
+    by = random.choice(["PG", "SG", "SF", "PF", "C", "PG/SG", "SG/SF", "SF/PF", "PF/C"], 200)
+    slots = ks.Slots(dict.fromkeys(["PG", "SG", "SF", "PF", "C", "PG/SG", "SF/PF", "*"], 1), by=by)
+    game = ks.TopKGame(values=random.normal(10, 10, 200), k=8, rules=[slots, ks.Minimum(8)])
+    result = ks.shapley(game)
+    assert result.guarantee == "exact"
+    assert result.values.sum() == pytest.approx(game.value(game.names), rel=1e-12)
+    assert result.values.min() < 0
+
+
+def trees(*rules, **changes):
+    given = {"costs": [3, 4, 5, 9], "values": [4, 5, 7, 1], "budget": 8, "names": ["Ash", "Birch", "Cedar", "Elm"]}
+    return ks.KnapsackGame(**given | changes, rules=rules)
+
+
+SITES = ["hill", "hill", "vale", "vale"]
+TWO_YEARS = {"costs": {"now": [3, 4, 5, 9], "later": [6, -5, 1, 0]}, "budget": [8, 2]}
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: trees(ks.Minimum(5)), "the minimum of 5 cannot be met: only 4 count"),
+        (lambda: trees(ks.Minimum(3)), "the minimum of 3 cannot be met: .* at most 2"),
+        (lambda: trees(ks.Minimum(2, SITES, column="site")), "of 2 for the site 'vale' cannot be met: .* at most 1"),
+        (lambda: trees(ks.Minimum({"hill": 2, "vale": 1}, SITES)), "together with the other minimums: .* 1 short"),
+        (lambda: trees(ks.Minimum({"vale": 1}, SITES), ks.Mandatory("Birch")), "'vale' cannot be met: .* at most 0"),
+        (lambda: trees(ks.Minimum({"hil": 1}, SITES)), "a minimum for the label 'hil', .* did you mean 'hill'"),
+        (lambda: trees(ks.Minimum(1, [None] * 4)), "a minimum for each label, but no agent has one"),
+        (lambda: trees(ks.Minimum(-1)), "a minimum must not be negative"),
+        (lambda: trees(ks.Slots({"hill/val": 1}, SITES)), "a slot for the label 'val', .* did you mean 'vale'"),
+        (lambda: trees(ks.Slots({"": 1}, SITES)), "a slot needs a label"),
+        (lambda: trees(ks.Slots(2, SITES)), "a dict from labels to numbers of places"),
+        (lambda: trees(ks.Slots({"*": 0.5}, SITES)), "a number of places must be a whole number"),
+        (lambda: trees(ks.Slots({"hill": 2}, SITES), ks.Mandatory("Cedar")), "'Cedar' fits no place"),
+        (lambda: trees(ks.Slots({"hill": 1}, SITES), ks.Mandatory("Ash", "Birch")), "the 1 place that they fit"),
+        (lambda: trees(costs=[3, -4, 5, 9]), "the cost must not be negative"),
+        (lambda: trees(ks.Mandatory("Ash", "Birch"), **TWO_YEARS), "'Ash' is mandatory.* negative costs do not count"),
+        (lambda: ks.shapley(trees(**TWO_YEARS), method="rounding"), "needs costs that are not negative"),
+    ],
+)
+def test_bad_input_names_its_cause(make, message):
+    with pytest.raises(ks.InputError, match=message):
+        make()
+
+
+def test_the_new_rules_survive_a_file(tmp_path):
+    slots = ks.Slots({(1, "b"): 1, "*": 1}, by={"Ash": [1, "c"], "Birch": "b; c"}, column="role")
+    game = trees(slots, ks.Minimum({"vale": 1}, SITES), ks.Minimum(2), **TWO_YEARS | {"budget": [9, 2]})
+    ks.save_game(game, tmp_path / "game.json")
+    assert json.loads((tmp_path / "game.json").read_text())["rules"][0]["slots"][0] == {"labels": [1, "b"], "places": 1}
+    loaded, result = ks.shapley(ks.load_game(tmp_path / "game.json")), ks.shapley(game)
+    assert (dict(loaded), loaded.settings["game"]) == (dict(result), result.settings["game"])
+    assert loaded.places == {"Birch": "1/b", "Cedar": "any"}

@@ -1,5 +1,6 @@
 """The 0/1 program whose optimum over a coalition's members is v(S)."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -196,12 +197,16 @@ class BinaryProgram:
 
 
 def fractional_bound(pairs: list[tuple[Exact, Exact]], bound: Exact) -> Exact:
-    """The most gain within the bound, given each agent's gain and use.
+    """The most gain within the bound, given each agent's gain, which is positive, and its use.
 
     Floats only find the price of the bound. Any price gives a true upper bound, which is worked out exactly.
     """
+
+    def logarithm(number: Exact) -> float:
+        return math.log(number.numerator) - math.log(number.denominator) if number else -math.inf
+
     room = bound
-    for price, per in sorted(pairs, key=lambda pair: -float(pair[0]) / (float(pair[1]) or 1e-300)):
+    for price, per in sorted(pairs, key=lambda pair: logarithm(pair[1]) - logarithm(pair[0])):
         if (room := room - per) < 0:
             return Fraction(price * bound + sum(max(gain * per - price * use, 0) for gain, use in pairs), per)
     return sum(gain for gain, _ in pairs)
