@@ -84,7 +84,7 @@ def _solve_seconds(case: Case, game: ks.Game, random: np.random.Generator) -> fl
     return seconds / _SOLVES
 
 
-def _widest_deviation(game: ks.Game, random: np.random.Generator) -> float:
+def widest_deviation(game: ks.Game, random: np.random.Generator) -> float:
     """The largest standard deviation of an agent's marginal contribution in a random order, found with our solver."""
     agents, marginals = len(game), []
     with Run() as run:
@@ -119,7 +119,7 @@ def rules(inputs: Inputs) -> None:
         timing = timed(lambda make=make, case=case: ks.shapley(make(), tolerance=case.tolerance))
         error, game = timing.answer.errors.max(), make()
         print(f"{case.label}: {timing}; errors to {error / timing.answer.values.max():.2g}", flush=True)
-        each, orders = _solve_seconds(case, game, random), (1.96 * _widest_deviation(game, random) / (error or 1)) ** 2
+        each, orders = _solve_seconds(case, game, random), (1.96 * widest_deviation(game, random) / (error or 1)) ** 2
         seconds = orders * len(game) * each / 2
         ratio = seconds / timing.seconds
         print(f"    HiGHS: {duration(each)} a solve, {orders:,.0f} orders, {seconds:,.0f} s; {ratio:,.0f} times ours")

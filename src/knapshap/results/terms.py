@@ -13,8 +13,8 @@ _MOST_RULES = 20
 """So many lines fit on a screen. A table may bring a prerequisite for each of thousands of rows."""
 
 _ABOUT_MINIMUMS = (
-    "A group that cannot meet them comes as close as it can, and only then earns the most. "
-    "So a row that a minimum forces in can push better rows out, and get a negative share."
+    ("minimums", "A group that cannot meet them comes as close as it can, and then earns the most."),
+    ("", "A row that they force in can push out better ones, and so get a negative share."),
 )
 
 
@@ -37,7 +37,7 @@ def game_terms(result: "Result", most_rules: int = _MOST_RULES) -> Iterator[tupl
     if settings.get("min_members"):
         yield "members", f"at least {settings['min_members']}"
     if settings.get("definition") == BEST_UNDER_MINIMUMS:
-        yield "minimums", _ABOUT_MINIMUMS
+        yield from _ABOUT_MINIMUMS
     rules = list(settings.get("rules", ()))
     if len(rules) > most_rules:
         rules[most_rules - 1 :] = [f"and {len(rules) - most_rules + 1:,} more, which JSON and xlsx files list"]
