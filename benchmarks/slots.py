@@ -46,19 +46,25 @@ def _pool(inputs: Inputs, players: int) -> Pool:
 def _solve_seconds(pool: Pool, game: ks.Game, random: np.random.Generator) -> float:
     """The mean time that SciPy's `milp` takes on a prefix of a random order. Its optimum is checked against ours.
 
-    It has a variable for each player and each slot that they fit, and a bonus for every place that is filled.
+    It has a variable for each player and each slot that they fit. If the places cannot all be filled, it asks for one
+    less at a time.
     """
     fits = np.array(
         [[slot == "*" or bool({*slot.split("/")} & {*own.split("/")}) for slot in _SLOTS] for own in pool.positions]
     )
-    seconds, bonus = 0.0, len(_SLOTS) * pool.values.max()
+    seconds, options = 0.0, {"mip_rel_gap": 0}
     for size in np.linspace(1, len(fits), _SOLVES).astype(int):
         members, start = random.permutation(len(fits))[:size], time.perf_counter()
         players, places = np.nonzero(fits[members])
         once = [sparse.csr_array((np.ones(len(at)), (at, np.arange(len(at))))) for at in (players, places)]
         rows = [LinearConstraint(sparse.vstack(once), ub=1), LinearConstraint(pool.costs[members[players]], ub=_BUDGET)]
         values = pool.values[members[players]]
-        found = milp(-values - bonus, constraints=rows, integrality=1, bounds=(0, 1), options={"mip_rel_gap": 0})
+        for count in range(min(size, len(_SLOTS)), -1, -1):
+            filled = LinearConstraint(np.ones(len(values)), lb=count)
+            if (
+                found := milp(-values, constraints=[*rows, filled], integrality=1, bounds=(0, 1), options=options)
+            ).success:
+                break
         seconds += time.perf_counter() - start
         if abs(values @ found.x.round() - game.value(members.tolist())) > 1e-6:
             raise SystemExit("HiGHS disagrees")
