@@ -22,8 +22,8 @@ def read_criteria(
 ) -> tuple[dict[str, Numbers], list[Any]]:
     """Check the columns and match them with their limits, which are returned in the same order but unchecked.
 
-    `what` and `limit` name a number of each sort in messages, such as "cost" and "budget". With `signed`, numbers may
-    be negative if there are several columns.
+    `what` and `limit` name a number of each sort in messages, such as "cost" and "budget". Unless `signed`, negative
+    numbers are refused.
     """
     several = limits is not None and not isinstance(limits, (int, float, str)) and np.iterable(limits)
     if (labelled := _by_label(columns)) is None:
@@ -31,7 +31,7 @@ def read_criteria(
         if not several and not (len(rows) and _is_row(rows[0]) and limits is None):
             if len(rows) and _is_row(rows[0]):
                 raise InputError(f"each agent has several {what}s, so there must be a list of as many {limit}s")
-            return {what: Numbers(rows, what, names, signed=False)}, [limits]
+            return {what: Numbers(rows, what, names, signed=signed)}, [limits]
         count = len(limits if several else rows[0])
         if any(not _is_row(row) or len(row) != count for row in rows):
             raise InputError(f"there are {count} {limit}s, so the {what}s must have a row of {count} for each agent")
@@ -44,7 +44,6 @@ def read_criteria(
     limits = as_list(limits, f"the {limit}s") if several else [limits] * (len(labelled) if limits is None else 1)
     if not labelled or len(limits) != len(labelled):
         raise InputError(f"there are {len(limits)} {limit}s for {len(labelled)} columns of {what}s")
-    signed &= len(labelled) > 1
     return {str(label): Numbers(column, what, names, signed=signed) for label, column in labelled.items()}, limits
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ...engine.arrays import Exact, Floats
 from ...engine.indices import Index
 from ...engine.runtime.run import Run
-from ...errors import InputError
+from ...errors import AgentError, InputError
 from ...inputs.criteria import as_data, as_limits, as_matrix, read_criteria
 from ...inputs.names import agent_names
 from ...inputs.numbers import Number, Numbers, as_sequence, non_negative, shown
@@ -77,6 +77,8 @@ class KnapsackGame(Ruled):
         self._names = agent_names(names, len(listed), values, costs)
         self._values = Numbers(listed, "value", self._names)
         self._costs, limits = read_criteria(costs, budget, "cost", "budget", self._names, signed=True)
+        if len(limits) == 1:
+            self._check_signs(*self._costs.values())
         self._budgets = [non_negative(limit, "the budget") for limit in limits]
         if rules := checked_rules(rules, self._names, values, costs):
             self._adopt(rules, self._costs)
@@ -96,6 +98,12 @@ class KnapsackGame(Ruled):
         """The budget, or a tuple of them in the order of the columns of `costs`."""
         return as_limits(self._budgets)
 
+    def _check_signs(self, costs: Numbers) -> None:
+        for at in np.flatnonzero(np.signbit(costs.floats)).tolist():
+            if costs.at(at) < 0:
+                cause = f"the cost must not be negative, but is {costs.floats[at]:g}; that needs several budgets"
+                raise AgentError(cause, at, self._names[at])
+
     def _own_limits(self) -> list[Limit]:
         limits = []
         for (label, column), budget in zip(self._costs.items(), self._budgets, strict=True):
@@ -112,7 +120,7 @@ class KnapsackGame(Ruled):
     def _rounded(self, epsilon: Exact, index: Index, run: Run) -> Rounded[BaseGame]:
         if self._rules:
             raise InputError("the rounding method's bounds do not hold under rules; use the auto or sampling method")
-        if (self.costs < 0).any():
+        if any(limit.relief for limit in self._own_limits()):
             raise InputError("the rounding method needs costs that are not negative; use the auto or sampling method")
         fixed, presolved = presolve([each.exact for each in self._costs.values()], self._budgets, self._values.exact)
         agents, data, (errors, least, most) = presolved.agents, self._data(), np.zeros((3, len(self)))
