@@ -13,8 +13,8 @@ PLACEHOLDERS = {"-", "--", "\u2013", "\u2014", "none", "n/a"}
 """What people type in a cell to say that it is empty, in lower case."""
 
 _LIST_SIGN = re.compile(r"[,;/|\\\n]")
-_JOINING_SIGN = re.compile(r"(?i)[&+]| (?:and|or|und|et) |(?<!north)(?<!south)[-\u2013]")
-_STAKE = re.compile(r"[(:]? ?[0-9.]+ ?%\)?")
+_JOINING_SIGN = re.compile(r"(?i)[&+]|\s(?:and|or|und|et)\s|(?<!north)(?<!south)[-\u2013]")
+_STAKE = re.compile(r"[(:]?\s?[0-9.]{1,9}\s?%\)?")
 """A joint owner's part, as in ``Alder 60%, Birch 40%``."""
 _MOST_LISTED, _MOST_NAMED = 12, 4
 """An error lists so many of a column's labels, and a warning so many."""
@@ -27,7 +27,7 @@ def label_key(text: str) -> str:
 
 def loose_key(text: str) -> str:
     """As `label_key`, but ``7.0`` is ``7``, and numbers stay apart: ``1, 2`` is not ``12``."""
-    return label_key(re.sub(r"(?<=\d)[.,]?\s+(?=\d)", "/", re.sub(r"^([0-9]+)\.0$", r"\1", text)))
+    return label_key(re.sub(r"(?<=\d)[.,]?\s+(?=\d)", "/", re.sub(r"^([0-9]+)\.00?$", r"\1", text)))
 
 
 def listed_labels(labels: Sequence[str]) -> str:
