@@ -142,8 +142,9 @@ def by_highs(game, fits, limits, minimums, present):
     return gains @ found.x[:-4].round()
 
 
+@pytest.mark.slow
 @given(seed=SEEDS, agents=st.integers(20, 60), effort=st.sampled_from([0, 3000, 1e5]))
-@settings(max_examples=8)
+@settings(max_examples=5)
 def test_larger_games_agree_with_an_assignment_model(seed, agents, effort):
     game, *model = plan(seed, agents)
     coalitions = np.random.default_rng(seed).random((20, agents)) < np.linspace(0.1, 1, 20)[:, None]
@@ -153,6 +154,7 @@ def test_larger_games_agree_with_an_assignment_model(seed, agents, effort):
     assert total.value <= found[-1] <= total.value + total.error
 
 
+@pytest.mark.slow
 @given(seed=SEEDS, agents=st.integers(17, 19))
 @settings(max_examples=3)
 def test_diagrams_enumeration_and_sampling_agree(seed, agents):

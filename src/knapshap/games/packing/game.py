@@ -18,7 +18,7 @@ from ...engine.workload import Workload
 from ..base import BaseGame
 from ..nested_caps import Cap, NestedCaps, among_owners
 from ..searching import Incumbent, SearchingGame, values_in_batches
-from .matroid import Greedy
+from .matroid import Greedy, has_nested_rules
 from .program import BinaryProgram
 
 if TYPE_CHECKING:
@@ -123,4 +123,4 @@ class PackingGame(SearchingGame):
         return self._program.twins
 
     def _marginal_range(self) -> tuple[Floats, Floats]:
-        return self._program.marginal_range()
+        return self._program.marginal_range(by_one_swap=bool(self._greedy) or has_nested_rules(self._program))

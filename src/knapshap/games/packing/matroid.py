@@ -38,9 +38,8 @@ class Greedy(NamedTuple):
 
         A minimum must count all agents, or be one that no selection can exceed, which makes it a bonus for each member.
         """
-        if len(program.needs) or any((row.amounts != 1).any() for row in program.limits):
+        if (caps := _caps_of(program)) is None:
             return None
-        caps = [(row.agents.tolist(), row.bound) for row in program.limits]
         if not ((are_nested := _are_nested(caps, len(program))) or program.is_transversal):
             return None
         priorities, minimum = program.priorities(exact=True), 0
@@ -132,6 +131,23 @@ class _Rooms:
         self._states = np.vstack([self._states, rows[firsts[numbers >= known]]])
         self._run.hold((len(self) - known) * (_STATE_BYTES + 3 * rows.itemsize * len(uses)))
         return moves
+
+
+def has_nested_rules(program: BinaryProgram) -> bool:
+    """Whether it has only caps and minimums, any two of which are nested or disjoint.
+
+    The objective is then laminar concave, so a newcomer displaces at most one agent from a best selection (Murota,
+    Discrete Convex Analysis, 2003, Chapter 6).
+    """
+    minimums = [(row.agents.tolist(), row.bound) for row in program.minimums]
+    return (caps := _caps_of(program)) is not None and _are_nested(caps + minimums, len(program))
+
+
+def _caps_of(program: BinaryProgram) -> list[Cap] | None:
+    """Its constraints, if they are all caps."""
+    if len(program.needs) or any((row.amounts != 1).any() for row in program.limits):
+        return None
+    return [(row.agents.tolist(), row.bound) for row in program.limits]
 
 
 def _are_nested(caps: list[Cap], agents: int) -> bool:

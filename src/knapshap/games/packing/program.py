@@ -136,12 +136,13 @@ class BinaryProgram:
             worths[list(closure - {agent})] += max(self.floats[agent], 0) + 4 * EPSILON * size
         return np.maximum(worths, 0)
 
-    def marginal_range(self) -> tuple[Floats, Floats]:
+    def marginal_range(self, by_one_swap: bool) -> tuple[Floats, Floats]:
         """The least and the most that each agent can add to a coalition.
 
         Most agents add between 0 and their worth. One who makes room may add any selection. One who makes a mandatory
         agent count may push out all the others. Under minimums either of those, and any agent that a minimum counts,
-        can change how close the coalition comes, and with that the whole selection.
+        can change how close the coalition comes, and with that the whole selection. With `by_one_swap` it is known to
+        displace one agent at most.
         """
 
         def enabling(agents: Iterable[int]) -> list[int]:
@@ -151,7 +152,11 @@ class BinaryProgram:
         special = [agent for row in self.limits for agent in row.agents[row.amounts < 0].tolist()]
         if self.minimums:
             special += np.concatenate([self.mandatory, *(row.agents for row in self.minimums)]).tolist()
-        if special := enabling(special):
+        if special and by_one_swap:
+            values, rounding = self.floats, 4 * EPSILON * np.abs(self.floats).max()
+            least[special] = np.minimum(values[special] - max(values.max(), 0) - rounding, 0)
+            most[special] = np.maximum(values[special] - min(values.min(), 0) + rounding, 0)
+        elif special := enabling(special):
             span = self.value_range[1] - self.value_range[0]
             least[special], most[special] = -span * bool(self.minimums), np.maximum(most[special], span)
         least[enabling(self.mandatory.tolist())] = -np.abs(self.floats).sum() * (1 + len(self) * EPSILON)
