@@ -1,6 +1,7 @@
 """Slots, minimums and negative costs: every method and every bound against brute force or HiGHS."""
 
 import json
+from unittest import mock
 
 import brute_force as bf
 import numpy as np
@@ -14,6 +15,7 @@ from knapshap.engine.enumeration.tally import table_coalitions
 from knapshap.engine.indices import SHAPLEY
 from knapshap.engine.runtime.run import Run
 from knapshap.engine.sampling.contract import Precision
+from knapshap.games.packing import oracle
 from knapshap.games.packing.game import PackingGame
 
 SEEDS = st.integers(0, 10**6)
@@ -152,6 +154,25 @@ def test_larger_games_agree_with_an_assignment_model(seed, agents, effort):
         found, total = game._evaluate(coalitions, run), plan(seed, agents)[0]._total(run, effort)
     assert list(found[1::3]) == [by_highs(game, *model, present) for present in coalitions[1::3]]
     assert total.value <= found[-1] <= total.value + total.error
+
+
+@pytest.mark.slow
+@given(seed=SEEDS, has_minimums=st.booleans(), has_inflows=st.booleans(), mandatory=st.booleans())
+@settings(max_examples=12)
+def test_the_ranges_of_the_surrogates_are_true(seed, has_minimums, has_inflows, mandatory):
+    random = np.random.default_rng(seed)
+    costs = np.column_stack([random.integers(1, 9, 9), random.integers(-6 * has_inflows, 5, 9)])
+    rules = [ks.Requires(3, 4), ks.Conflict(5, 6), ks.Mandatory(*[0] * mandatory)]
+    rules += [ks.Minimum(1, by=np.arange(9) % 2)] * has_minimums
+    game = ks.KnapsackGame(costs=costs, values=random.integers(-9, 30, 9), budget=[17, 8], rules=rules)
+    with Run() as run, mock.patch.object(oracle, "in_levels", lambda whole, surrogates, _: [whole, *surrogates]):
+        parts = [part for _, part, _ in game._sampled_terms() if isinstance(part, PackingGame)]
+        for each in (each for part in parts for each in part._oracles(run) if each.marginals is not None):
+            agents = len(each.positions)
+            values = each.solve(table_coalitions(0, 2**agents, agents), Precision(), run).values
+            for agent, (least, most) in enumerate(zip(*each.marginals, strict=True)):
+                added = np.diff(values.reshape(-1, 2, 2**agent), axis=1)
+                assert least <= added.min() and added.max() <= most
 
 
 @pytest.mark.slow

@@ -71,7 +71,7 @@ class ByOwner(BaseGame):
     def _total(self, run: Run, effort: float = math.inf) -> Total:
         total, unowned = self._game._total(run, effort), np.flatnonzero(self._owners < 0).tolist()
         base = self._game._value(unowned, run) - self._game._value([], run) if unowned else 0
-        return Total(total.value - base, total.error)
+        return total._replace(value=total.value - base)
 
     def _marginal_range(self) -> tuple[Floats, Floats] | None:
         """An owner's agents can be added one by one, so their ranges add up."""
@@ -151,8 +151,9 @@ class ByOwner(BaseGame):
         return enumeration_work(len(self), each)
 
     def _workload(self) -> Workload:
-        work = self._enumeration_work(self._evaluation_error())
-        return Workload(work, self._game._workload().evaluation + len(self._game), enumerate_first=work < _QUICK_WORK)
+        work, rows = self._enumeration_work(self._evaluation_error()), self._game._workload()
+        workload = Workload(work, rows.evaluation + len(self._game), enumerate_first=work < _QUICK_WORK)
+        return workload.sampled_in(rows.exact_allowance)
 
 
 class Owned(Forwarding):

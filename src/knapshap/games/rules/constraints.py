@@ -107,7 +107,8 @@ class Constraints:
         """The agents that no selection can have, each with the cause."""
         causes: dict[int, str] = {}
         for limit in reversed(self.limits):
-            too_large = (agent for agent, amount in limit.amounts.items() if amount > limit.bound + limit.relief)
+            most = limit.bound + limit.relief
+            too_large = (agent for agent, amount in limit.amounts.items() if amount > most)
             helped = ", even with all negative costs" if limit.relief else ""
             causes |= dict.fromkeys(too_large, _no_place(limit) or f"it alone exceeds {limit.title}{helped}")
         for agent, closure in self.closures.items():
