@@ -14,7 +14,7 @@ import brute_force as bf
 import definitions
 import numpy as np
 import pytest
-from hypothesis import assume, find, given, settings, strategies as st
+from hypothesis import Phase, assume, find, given, settings, strategies as st
 from specimens import GAMES, compounds, plain_votes
 
 import knapshap as ks
@@ -281,8 +281,8 @@ def check(name, case, options):
 def can_be_rounded(case):
     description = case.game._describe()
     terms = [game for _, game in getattr(case.game, "_terms", [(1, case.game)])]
-    is_negative = any((game.costs < 0).any() for game in terms if isinstance(game, ks.KnapsackGame))
-    return description.rounded and not is_negative and not any("rules" in game._describe().terms for game in terms)
+    knapsacks = [game for game in terms if isinstance(game, ks.KnapsackGame)]
+    return description.rounded and not any(game._rules or (game.costs < 0).any() for game in knapsacks)
 
 
 def test_every_answer_and_every_public_game_is_listed():
@@ -290,7 +290,8 @@ def test_every_answer_and_every_public_game_is_listed():
     public = {
         thing for name in ks.__all__ if inspect.isclass(thing := getattr(ks, name)) and issubclass(thing, ks.Game)
     }
-    assert public - {type(find(games, lambda _: True).game) for games in GAMES.values()} == {ks.Game}
+    unshrunk = settings(phases=[Phase.generate])
+    assert public - {type(find(games, lambda _: True, settings=unshrunk).game) for games in GAMES.values()} == {ks.Game}
 
 
 @pytest.mark.parametrize("name", [name for name in CHECKS if CHECKS[name][0]])
