@@ -24,8 +24,8 @@ class TopKGame(Ruled):
 
         v(S) = the sum of the k largest positive values in S
 
-    Its shares have a formula, so they are exact for millions of agents. Under slots, or caps whose labels are nested,
-    they are still exact for thousands.
+    Its shares have a formula, so they are exact for millions of agents. Under a few slots, or caps whose labels are
+    nested, they are still exact for thousands.
 
     Parameters
     ----------
