@@ -161,7 +161,7 @@ def test_sub_budgets_that_add_up_to_the_budget_split_the_game():
 
 
 def test_a_relaxation_and_its_gap_add_up_to_the_game(monkeypatch):
-    monkeypatch.setattr("knapshap.games.packing.oracle._WORTH_SPLITTING", np.inf)
+    monkeypatch.setattr("knapshap.engine.sampling.derived._WORTH_SPLITTING", np.inf)
     game = portfolio(1, 18)
     sampled = ks.shapley(game, method="sampling", tolerance=0.02)
     assert (np.abs(sampled.values - ks.shapley(game).values) <= sampled.errors + 1e-9).all()

@@ -115,4 +115,6 @@ class PricedSearch:
             if not len(found):
                 break
             candidates.exclude(found[-1])
+        else:
+            raise TooBigError("its integer program overrates too many coalitions, as it can under tight minimums")
         raise TooBigError(IMPRECISE)

@@ -1,7 +1,8 @@
 """The linear models of a best selection: under budgets and rules, and of sets that cover items."""
 
+import heapq
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -15,20 +16,20 @@ _LARGEST_AMOUNT = 2**22
 
 
 def selection_model(constraints: Constraints, values: Sequence[Exact]) -> Linear:
-    """Variable i says whether agent i is selected. In the inequalities, its presence stands at n + i."""
-    count, rows, barred = len(values), Inequalities(), constraints.unselectable
-    wanted = (agent for agent, value in enumerate(values) if value > 0 or agent in constraints.mandatory)
-    useful = constraints.with_prerequisites(agent for agent in wanted if agent not in barred)
-    # Any other agent can only be worth selecting for the room that a negative amount makes.
-    givers = (agent for limit in constraints.limits for agent, amount in limit.amounts.items() if amount < 0)
-    useful |= constraints.with_prerequisites(givers)
+    """The variables say which agents are selected, and then which minimums are met. The agents' presence follows.
+
+    That a coalition comes as close to the minimums as it can is no linear constraint. The model only asks that a
+    minimum be met, or else have all those of its members that are sure to fit. Any others make it allow too much.
+    """
+    count, rows, useful = len(values), Inequalities(), constraints.useful(values)
+    width = count + len(constraints.floors)
     for limit in constraints.limits:
         amounts = {agent: amount for agent, amount in limit.amounts.items() if amount and agent in useful}
         if sum(max(amount, 0) for amount in amounts.values()) > limit.bound:
             *whole, bound = _coarsened([*amounts.values(), limit.bound])
             rows.add(dict(zip(amounts, whole, strict=True)), most=bound)
     for agent in sorted(useful):
-        rows.add({agent: 1, count + agent: -1}, most=0)
+        rows.add({agent: 1, width + agent: -1}, most=0)
         for rival in sorted(constraints.conflicts.get(agent, ())):
             if rival < agent:
                 rows.add({agent: 1, rival: 1}, most=1)
@@ -36,11 +37,42 @@ def selection_model(constraints: Constraints, values: Sequence[Exact]) -> Linear
             rows.add({agent: 1, needed: -1}, most=0)
     for agent in sorted(constraints.mandatory):  # It must be selected if it is present with all that it requires.
         closure = sorted(constraints.with_prerequisites([agent]))
-        rows.add({count + member: 1 for member in closure} | {agent: -1}, most=len(closure) - 1)
-    columns, (bounds, matrix) = np.zeros((2, count)), rows.arrays(2 * count)
-    columns[1, list(useful)] = 1
-    gains = np.array(values, float) * columns[1]
-    return Linear(1, gains, 0.0, columns, bounds, matrix[:, :count], matrix[:, count:], np.ones(count, bool))
+        rows.add({width + member: 1 for member in closure} | {agent: -1}, most=len(closure) - 1)
+    for is_met, (floor, sure) in enumerate(zip(constraints.floors, _sure_to_fit(constraints), strict=True), count):
+        rows.add(dict.fromkeys(sorted(floor.members), 1) | {is_met: -floor.least}, least=0)
+        for agent in sure:
+            rows.add({width + agent: 1, agent: -1, is_met: -1}, most=0)
+    columns, (bounds, matrix) = np.zeros((2, width)), rows.arrays(width + count)
+    columns[1, [*useful, *range(count, width)]] = 1
+    gains = np.pad(np.array(values, float), (0, width - count)) * columns[1]
+    return Linear(1, gains, 0.0, columns, bounds, matrix[:, :width], matrix[:, width:], np.ones(width, bool))
+
+
+def _sure_to_fit(constraints: Constraints) -> Iterator[list[int]]:
+    """For each minimum, members of which none is ever left out while that minimum is missed.
+
+    Cut a selection down to its mandatory agents and those that the minimums count, with all that they require. It is
+    then as close to the minimums as before. A member who fits beside any such core would bring it closer.
+    """
+    floors, certain = constraints.floors, constraints.with_prerequisites(constraints.mandatory)
+    groups = [sorted(floor.members - constraints.unselectable.keys()) for floor in floors]
+    rooms = []
+    for limit in constraints.limits if floors else ():
+        loads = ([limit.load(constraints.closures.get(agent, [agent])) for agent in group] for group in groups)
+        heaviest = [heapq.nlargest(floor.least, own) for floor, own in zip(floors, loads, strict=True)]
+        rooms.append((limit, limit.bound - limit.load(certain) - sum(map(sum, heaviest)), heaviest))
+    for number, (floor, group) in enumerate(zip(floors, groups, strict=True)):
+        others = (own for at, own in enumerate(groups) if at != number or floor.least > 1)
+        core = constraints.with_prerequisites(certain.union(*others)) if constraints.conflicts else set()
+        sure = [
+            agent
+            for agent in group
+            if agent not in constraints.needs and not core & constraints.conflicts.get(agent, set())
+        ]
+        for limit, room, heaviest in rooms:  # The core has at least one agent less than this minimum wants.
+            most = room + sum(heaviest[number][floor.least - 1 :])
+            sure = [agent for agent in sure if limit.load([agent]) <= most]
+        yield sure
 
 
 def coverage_model(sets: Sequence[Sequence[int]], weights: Scaled, k: int) -> Linear:

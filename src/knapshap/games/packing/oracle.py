@@ -42,7 +42,7 @@ class _WholeOracle(Oracle):
 
         Whether an agent is selected is smoothed over the reduced costs that chance moves the prices across.
         """
-        problem, agents = self._solver.versions[0], len(self.positions)
+        problem, agents = self._solver.for_surrogates, len(self.positions)
         (starts, rows, amounts), prices = problem.columns, problem.guesses[size * GUESSES // agents]
         holders = np.repeat(np.arange(agents), np.diff(starts).tolist())
         charges = np.bincount(holders, amounts * prices[rows], agents)
@@ -52,7 +52,7 @@ class _WholeOracle(Oracle):
         chances = (1 + np.tanh(reduced / (np.abs(charges) / np.sqrt(selected) + 1e-12))) / 2
         gains = np.maximum(reduced, 0)
         gains[problem.mandatory] -= forced
-        dearest = np.argsort(-prices * problem.bounds[0] / problem.scales, kind="stable")[:_MOST_FEATURES]
+        dearest = np.argsort(-prices * np.abs(problem.bounds[0]) / problem.scales, kind="stable")[:_MOST_FEATURES]
         return np.vstack([gains, *(np.bincount(holders, amounts * (rows == row), agents) * chances for row in dearest)])
 
 
