@@ -14,8 +14,8 @@ from knapshap.answers.stability import excesses, pool, pricing, searches
 from knapshap.engine.runtime.run import Run
 from knapshap.errors import TooBigError
 from knapshap.games.linear import search
-from knapshap.games.linear.selections import selection_model
 from knapshap.games.rules.constraints import Constraints, Limit
+from knapshap.games.rules.linear_models import selection_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::knapshap.KnapshapWarning")
 

@@ -85,7 +85,7 @@ def test_what_has_no_meaning_is_refused_by_name(run, options, cause):
 @pytest.mark.parametrize(
     ("options", "method", "error", "status"),
     [
-        ("--objection", "stability.excesses.diagram_of", ks.LimitError("too big"), 3),
+        ("--objection", "stability.searches.diagram_of", ks.LimitError("too big"), 3),
         ("--pairs", "pairs.interactions.summands", ks.LimitError("too big"), 3),
         ("--pot 5", "splits.payouts", ks.InputError("no pot"), 2),
         ("--pairs", "pairs.interactions.summands", KeyboardInterrupt(), 130),

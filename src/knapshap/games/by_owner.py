@@ -23,7 +23,7 @@ from .base import BaseGame, Total
 from .choosing import CheapestForm
 from .description import Description, Rows, Variable
 from .forwarding import Forwarding
-from .linear.model import among_owners
+from .linear import among_owners
 
 if TYPE_CHECKING:
     from ..engine.diagrams.diagram import Diagram

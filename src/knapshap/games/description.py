@@ -9,7 +9,7 @@ from ..engine.runtime.run import Run
 from ..inputs.numbers import Numbers
 
 if TYPE_CHECKING:
-    from .linear.model import Linear
+    from .linear import Linear
 
 _Game = TypeVar("_Game", covariant=True)
 

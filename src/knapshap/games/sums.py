@@ -18,7 +18,7 @@ from ..engine.workload import Workload
 from .base import BaseGame, Total
 from .choosing import CheapestForm
 from .description import Description, Rounded, Variable
-from .linear.model import Linear, added
+from .linear import Linear, added
 
 if TYPE_CHECKING:
     from ..engine.diagrams.diagram import Diagram

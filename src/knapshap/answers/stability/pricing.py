@@ -13,9 +13,9 @@ from ...engine.arrays import Flags, Floats
 from ...engine.runtime.run import Run
 from ...errors import TooBigError
 from ...games.base import BaseGame
-from ...games.linear.model import Linear
-from ...games.linear.search import IMPRECISE, Candidates, best_coalitions
+from ...games.linear import Linear
 from ..question import EXACT_WITHIN
+from .best_coalitions import IMPRECISE, Candidates, best_coalitions
 from .pool import Pool
 from .span import Counting
 

@@ -5,16 +5,17 @@ their own. So the answer does not depend on the workers.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ...errors import ExecutorLostError, TimeUpError
-from ..arrays import Floats, Ints
+from ..arrays import Ints
 from ..runtime.limits import SECOND
 from ..runtime.run import Run
 from . import proof
+from .allocation import divided, within_limits, work_needed
 from .assessment import LEAST_CAUTION, Assessment
 from .contract import Learning, Precision
 from .intervals import Estimate, Target, quantile, within_ranges
@@ -168,33 +169,37 @@ class _Sampling:
                     for stream, part in zip(self.streams, self._parts, strict=True):
                         stream.plan(0, Aim(self._share_of(precision, part), now.quantile))
                 else:
-                    return (
-                        "rounding" if width > target.tolerance and now.estimate.errors.max() > 1e-300 else "tolerance"
-                    )
+                    is_met = width <= target.tolerance or now.estimate.errors.max() < 1e-300
+                    return "tolerance" if is_met else "rounding"
         return "tolerance"
 
     def _share_of(self, precision: Precision, part: Part) -> Precision:
         return precision._replace(gap=precision.gap / abs(part.factor) / len(self._parts))
 
+    def _needs(self, now: Assessment, error: float, sought: Proof | None) -> list[float]:
+        return work_needed(self.streams, self._places, now, error, sought.log_odds if sought else 0.0)
+
     def _growth_for_proof(self, now: Assessment, error: float) -> float:
         """How many times over the work must grow for the proof to reach the tolerance, which is about this error."""
         if self._proof is None or not error or all(stream.finished for stream in self.streams):
             return math.inf
-        if (proven := self._proven()) is not None and (
-            ratio := self._target.tolerance / proven.width(self._target)
-        ) > 0.3:
-            error = ratio * float(self._proof.intervals()[1][:-1].max())
-        counts = self._counts(self._needs(now, error, True), now.work)
+        width = math.inf if (proven := self._proven()) is None else proven.width(self._target)
+        if 0 < width < 3 * self._target.tolerance:  # It is near enough to be scaled, which also allows for normalising.
+            error = self._target.tolerance / width * float(self._proof.intervals()[1][:-1].max())
+        counts = divided(now.work, self._needs(now, error, self._proof), self.streams)
         outlooks = [stream.outlook(count) for stream, count in zip(self.streams, counts, strict=True)]
         return 1.02 + self._proof.stages_needed(outlooks, error, float(now.whole.bias[:-1].max()))
 
     def _stage(self, now: Assessment, width: float, precision: Precision) -> Precision:
-        """Plan and draw one stage, and return the precision that it had."""
-        run, tolerance = self._run, self._target.tolerance
+        """Plan and draw one stage, and return the precision that it had.
+
+        `growth` is how many times over the work must still grow, and `final` the error from chance that is left then.
+        """
+        tolerance = self._target.tolerance
         worst = [int(now.chance_errors(1)[:-1].argmax())]
         chance, bias = float(now.chance_errors(1, worst)[0]), float(now.bias()[:-1].max())
         goal = (chance + bias) * tolerance / width if 0 < width < math.inf else 0.0
-        wanted = max(goal - bias, goal * chance / (chance + bias or 1) / 2)
+        wanted = max(goal - bias, goal * (chance / (chance + bias or 1)) / 2)
         most = max(self._most_work / (now.work + 1) * 1.01, 1.3 if self._limited else 1.01)
         growth = 1.04
         while growth < most and now.chance_errors(growth / 1.02, worst)[0] > wanted:
@@ -206,7 +211,7 @@ class _Sampling:
         precision = self._next_precision(precision, final if out_of_reach else sure, bias / (final or 1), out_of_reach)
 
         if self._proof is not None:
-            plain, proving = (sum(self._needs(now, final, is_proving)) for is_proving in (False, True))
+            plain, proving = (sum(self._needs(now, final, each)) for each in (None, self._proof))
             if proving > _HOPE * _affordable(plain):
                 self._proof = None  # The samples can then go where they lower the variance most.
         for_proof = self._growth_for_proof(now, final + bias)
@@ -215,8 +220,15 @@ class _Sampling:
         work = now.work * (min(growth, most) - 1)
         if self._proof is not None and not any(each.oracle.learning == Learning.ALL for each in self.streams):
             work = min(work, max(_LONG_STAGE, _LOST_PART * now.work))
-        needs = self._needs(now, final, self._proof is not None)
-        counts, log_odds = self._limited_counts(self._counts(needs, work)), self._proof.log_odds if self._proof else 0.0
+        for done in self._draw(now, work, final, precision):
+            errors = f"errors up to {width / math.sqrt(done):.2g} of the largest share"
+            self._run.report(f"sampling: {errors}", done / growth)
+        return precision
+
+    def _draw(self, now: Assessment, work: float, final: float, precision: Precision) -> Iterator[float]:
+        """Draw a stage of about this much work. After each round, yield how many times over the work has grown."""
+        needs, log_odds = self._needs(now, final, self._proof), self._proof.log_odds if self._proof else 0.0
+        counts = within_limits(divided(work, needs, self.streams), self.streams)
         for number, (stream, part) in enumerate(zip(self.streams, self._parts, strict=True)):
             error, guess = final / abs(part.factor) / math.sqrt(len(counts)), LEAST_CAUTION * now.spreads[number]
             aim = Aim(self._share_of(precision, part), now.quantile, error, guess, log_odds, needs[number])
@@ -224,11 +236,9 @@ class _Sampling:
         outlooks = [each.outlook(count) for each, count in zip(self.streams, counts, strict=True) if log_odds]
         for stream, count in zip(self.streams, counts, strict=True):
             for _ in stream.draw(count):
-                done = sum(each.work for each in self.streams) / (now.work + 1)
-                run.report(f"sampling: errors up to {width / math.sqrt(done):.2g} of the largest share", done / growth)
+                yield sum(each.work for each in self.streams) / (now.work + 1)
         if self._proof is not None:
             self._proof.add(outlooks, final, [stream.stage() for stream in self.streams])
-        return precision
 
     def _next_precision(self, precision: Precision, error: float, bias: float, out_of_reach: bool) -> Precision:
         """Give solves more effort if stopping short is what widens the errors, and less if more samples would help.
@@ -241,44 +251,3 @@ class _Sampling:
         elif out_of_reach and bias < 1 / 4:
             effort = min(effort, 4 * max(stream.work / (stream.solves or 1) for stream in self.streams)) / 2
         return Precision(max(_GAP * error, precision.gap), max(effort, 1e5))
-
-    def _needs(self, now: Assessment, error: float, is_proving: bool) -> list[float]:
-        """The work that each stream needs for the whole to reach this error.
-
-        Noise calls for Neyman's allocation. What may not have been seen calls for samples of its own in each stream.
-        """
-        error = error or 1.0
-        streams = list(zip(self.streams, self._places, now.parts, now.spreads, strict=True))
-        merits: list[Floats] = []
-        sums = np.zeros(len(self._target.known) + 1)
-        for stream, (at, factors), summary, _ in streams:
-            merits.append(now.quantile * np.abs(factors) * summary.noise / error * math.sqrt(stream.work))
-            sums[at] += merits[-1]
-        needs = []
-        for (stream, (at, factors), summary, spread), merit in zip(streams, merits, strict=True):
-            jump = now.quantile**2 / 2 * np.maximum(summary.seen, LEAST_CAUTION * spread * summary.possible)
-            jump, noise = np.maximum(jump, summary.unseen), float((merit * sums[at])[:-1].max())
-            if is_proving and self._proof is not None:
-                jump = self._proof.log_odds * stream.outlook(stream.count).reach
-            for_jumps = abs(factors[0]) * float(jump[:-1].max()) / error * stream.work
-            needs.append(0 if stream.finished else (noise + math.hypot(noise, 2 * for_jumps)) / 2)
-        return needs
-
-    def _counts(self, needs: list[float], work: float) -> list[int]:
-        """Divide the work of a stage among the streams, in proportion to their needs."""
-        parts = np.array(needs) / sum(needs) if sum(needs) else np.full(len(needs), 1 / len(needs))
-        return [
-            math.ceil(work * part * each.count / (each.work or 1)) or 1
-            for each, part in zip(self.streams, parts, strict=True)
-        ]
-
-    def _limited_counts(self, counts: list[int]) -> list[int]:
-        """The counts within what each stream allows, and as far as possible in the same proportions."""
-        limits = [stream.next_counts for stream in self.streams]
-        ratios = (
-            most / count
-            for count, (_, most), each in zip(counts, limits, self.streams, strict=True)
-            if not each.finished
-        )
-        scale = min([1.0, *ratios])
-        return [max(int(scale * count), fewest) for count, (fewest, _) in zip(counts, limits, strict=True)]

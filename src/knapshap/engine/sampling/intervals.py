@@ -92,7 +92,9 @@ def within_ranges(values: Floats, errors: Floats, target: Target) -> Estimate:
     sum_error += np.abs(values - unbiased).sum()
     if target.total is not None:
         surplus, sum_error = values.sum() - target.total, target.total_error
-        slack = np.minimum(values - least if surplus > 0 else most - values, errors + abs(surplus)) * (errors > 0)
+        slack = np.minimum(
+            values - least if surplus > 0 else most - values, errors + abs(surplus) * (errors / (errors.max() or 1))
+        )
         moved = slack * min(1, abs(surplus) / (slack.sum() or 1))
         values, errors = values - np.sign(surplus) * moved, errors + moved
     rounding = _ROUNDING * np.abs(values).max() * (least < most)

@@ -19,7 +19,7 @@ from ...inputs.numbers import exact_number
 from ..base import BaseGame, Total
 from ..description import Description
 from ..game import Game
-from ..linear.model import Linear
+from ..linear import Linear
 from .bases import suits_bases, table_by_bases
 from .branching import rules_form
 from .highs import linear_work
@@ -50,7 +50,7 @@ class OptimumGame(Game):
         return Description(definition, is_cost=not self._program.model.maximize, linear=self._linear)
 
     def _linear(self) -> Linear:
-        from ..linear.switches import program_model  # It loads SciPy, which shares do not need.
+        from .switches import program_model  # It loads SciPy, which shares do not need.
 
         return program_model(self._program)
 

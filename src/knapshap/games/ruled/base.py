@@ -11,11 +11,11 @@ from ..base import BaseGame
 from ..description import BEST_SELECTION, BEST_UNDER_MINIMUMS, Description
 from ..forwarding import Forwarding
 from ..game import SelectingGame
-from ..linear.selections import selection_model
 from ..packing.minimums import check_minimums
 from ..packing.splitting import split
 from ..packing.thresholds import Alternatives
 from ..rules.constraints import Constraints, Limit
+from ..rules.linear_models import selection_model
 from ..rules.resolving import resolve
 from ..rules.statements import Rule
 

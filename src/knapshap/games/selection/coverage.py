@@ -16,7 +16,7 @@ from ..base import BaseGame
 from ..description import Description
 from ..forwarding import Forwarding
 from ..game import SelectingGame
-from ..linear.selections import coverage_model
+from ..rules.linear_models import coverage_model
 from .best_coverage import BestCoverage
 from .greedy_coverage import GreedyCoverage
 from .item_sets import ItemSets

@@ -21,9 +21,9 @@ from ...inputs.numbers import Number, Numbers, shown, whole_number
 from ..base import BaseGame
 from ..description import Description
 from ..game import SelectingGame
-from ..linear.selections import selection_model
 from ..packing.thresholds import Alternatives
 from ..rules.constraints import Constraints, Limit
+from ..rules.linear_models import selection_model
 from .claims import ClaimsGame
 from .set_system import SetSystem
 

@@ -6,8 +6,8 @@ from scipy import sparse
 from ...engine.arrays import Floats
 from ...errors import TooBigError
 from ...inputs.numbers import shown
-from ..programs.program import Links, Program
-from .model import Inequalities, Linear
+from ..linear import Inequalities, Linear
+from .program import Links, Program
 
 _PASSES = 20
 """A bound is passed along a chain of at most so many constraints."""

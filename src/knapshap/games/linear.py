@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...engine.arrays import Exact, Flags, Floats, Ints
-from ...errors import TooBigError
+from ..engine.arrays import Exact, Flags, Floats, Ints
+from ..errors import TooBigError
 
 
 class Linear(NamedTuple):

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...engine.arrays import Exact
 from ...engine.scaled import Scaled
-from ..rules.constraints import Constraints
-from .model import Inequalities, Linear
+from ..linear import Inequalities, Linear
+from .constraints import Constraints
 
 _LARGEST_AMOUNT = 2**22
 """Amounts are whole numbers up to this, so that one unit of them is well above a solver's tolerance."""

@@ -10,9 +10,9 @@ from scipy import sparse
 from ...engine.arrays import Flags, Floats, Ints
 from ...engine.runtime.run import Run
 from ...errors import TooBigError
-from ..programs.highs import Instance, linear_work
-from ..programs.program import Model
-from .model import Inequalities, Linear
+from ...games.linear import Inequalities, Linear
+from ...games.programs.highs import Instance, linear_work
+from ...games.programs.program import Model
 
 _SIZE = 2.0**20
 """The game's values are scaled to about this, which makes HiGHS's absolute tolerances some 1e-13 of them."""
