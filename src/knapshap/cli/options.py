@@ -99,6 +99,7 @@ class Solving:
     )
     seed: Annotated[int, takes("S", "For sampling: the random seed.")] = 0
     time_limit: Annotated[float | None, takes("SECONDS", "Stop computing after this long.")] = None
+    max_evaluations: Annotated[int | None, takes("N", "Find v(S) for at most this many coalitions.")] = None
     memory_limit: Annotated[Text, takes("SIZE", "As in 500MB. Default: 4GB, or half of what is available if less.")] = (
         None
     )

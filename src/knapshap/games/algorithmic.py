@@ -100,6 +100,8 @@ class AlgorithmicGame(Game):
     1.0
     """
 
+    _uncountable = "it calls update for each state, and no function of a coalition; give v(S) as a FunctionGame"
+
     def __init__(
         self,
         *,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -35,6 +35,10 @@ class BaseGame(ABC):
     """A game sets `_names`, and writes `_value` and `_form`. It overrides the rest where it knows a faster way."""
 
     _names: Sequence[Hashable]
+    _is_function = False
+    """Whether each v(S) is one call of a user's function, which is what a limit on evaluations then counts."""
+    _uncountable: str | None = None
+    """Why such a limit cannot count the calls of the user's code that this game makes, if it cannot."""
 
     @property
     def names(self) -> Sequence[Hashable]:
@@ -60,13 +64,15 @@ class BaseGame(ABC):
     def _value(self, members: Sequence[int], run: Run) -> Exact:
         """v(S), where `members` lists the positions in S in rising order."""
 
-    def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
-        """v(S) for each row of a boolean matrix that has a column for each agent."""
-        values = []
+    def _values(self, coalitions: Flags, run: Run) -> Iterator[Exact]:
+        """v(S) for each row of a boolean matrix that has a column for each agent, as soon as it is known."""
         for row in coalitions:
             run.check()
-            values.append(float(self._value(np.flatnonzero(row).tolist(), run)))
-        return np.array(values)
+            yield self._value(np.flatnonzero(row).tolist(), run)
+
+    def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
+        """The same in floating point, and all at once."""
+        return np.array(list(map(float, self._values(coalitions, run))))
 
     def _evaluation_error(self) -> float:
         """The most that rounding can move a value of `_evaluate`. Infinite if that is unknown."""
@@ -116,6 +122,10 @@ class BaseGame(ABC):
         """Games that add up to this one, as for `_summands`, of which each is best solved or sampled by itself."""
         return [(1, self, np.arange(len(self)))]
 
+    def _made_of(self) -> list[tuple[Exact, BaseGame, Ints]] | None:
+        """The games that this sum or game of owners was made from, each with a factor and its agents' owners here."""
+        return None
+
     def _merged(self, owners: Ints) -> BaseGame | None:
         """The game among the agents' owners, if it has a faster form than follows from this game's values and diagram.
 
@@ -137,3 +147,9 @@ class BaseGame(ABC):
     def _workload(self) -> Workload:
         """What the methods above cost, which decides the method that is tried first and for how long."""
         return Workload(enumeration_work(len(self), 1000 * len(self)), evaluation=python_evaluation_work(len(self)))
+
+
+def calls_users_code(game: BaseGame) -> bool:
+    return (
+        game._is_function or bool(game._uncountable) or any(calls_users_code(each[1]) for each in game._made_of() or ())
+    )

@@ -184,6 +184,9 @@ class Owned(Forwarding):
             vote=own.vote and self._inner._describe().vote,
         )
 
+    def _made_of(self) -> list[tuple[Exact, BaseGame, Ints]]:
+        return [(1, self._game, self._owners)]
+
     def _with_amount(self, limit: Variable[BaseGame], amount: Any) -> BaseGame:
         return Owned(limit.changed_to(amount), self._labels)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import compress
 from typing import Any
 
@@ -31,7 +31,8 @@ _BATCH = 1024
 class FunctionGame(Game):
     """A game given as a plain function of the coalition, so that v(S) is ``value(S)``.
 
-    Exact shares take all 2^n values. Beyond about 22 agents the shares are sampled.
+    Exact shares take all 2^n values. Beyond about 22 agents the shares are sampled. If each call costs money, give
+    the solver ``max_evaluations``.
 
     Parameters
     ----------
@@ -54,6 +55,8 @@ class FunctionGame(Game):
     >>> ks.FunctionGame(agents=["a", "b", "c"], value=lambda members: len(members) ** 2).value(["a", "c"])
     4.0
     """
+
+    _is_function = True
 
     def __init__(
         self,
@@ -109,7 +112,18 @@ class FunctionGame(Game):
     def _total(self, run: Run, effort: float = math.inf) -> Total:
         return super()._total(run) if self._table is None else Total(self._table.at(-1) - self._table.at(0))
 
+    def _values(self, coalitions: Flags, run: Run) -> Iterator[Exact]:
+        """A batched function is called for one slice at a time, so that a stop loses no value."""
+        if not self._batched:
+            yield from super()._values(coalitions, run)
+        while self._batched and len(coalitions):
+            rows, coalitions = np.split(coalitions, [self._slice])
+            yield from self._numbers(rows, run).exact
+
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
+        return self._numbers(coalitions, run).floats
+
+    def _numbers(self, coalitions: Flags, run: Run) -> Numbers:
         if not self._batched:
             values = []
             for row in coalitions.tolist():
@@ -117,7 +131,7 @@ class FunctionGame(Game):
                 values.append(self._function(frozenset(compress(self._names, row))))
         try:
             returned = self._call_batch(coalitions, run) if self._batched else values
-            return Numbers(returned, "value", range(len(coalitions))).floats
+            return Numbers(returned, "value", range(len(coalitions)))
         except AgentError as error:
             members = list(compress(self._names, coalitions[error.position]))
             raise InputError(f"coalition {shown(members)}: {error.cause}") from None

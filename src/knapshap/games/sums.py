@@ -131,6 +131,9 @@ class Combination(BaseGame):
     def _summands(self, run: Run) -> Iterable[tuple[Exact, BaseGame, Ints]]:
         return self._placed
 
+    def _made_of(self) -> list[tuple[Exact, BaseGame, Ints]]:
+        return self._placed
+
     def _sampled_terms(self) -> list[tuple[Exact, BaseGame, Ints]]:
         terms = []
         for factor, game, at in self._placed:

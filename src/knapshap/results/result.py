@@ -90,9 +90,10 @@ class Result(ByName[float]):
     fractions : tuple of fractions.Fraction or None
         The shares with no rounding at all, if ``rational=True`` asked for them.
     samples : int
-        How many solved coalitions a sampled result rests on.
+        How many solved coalitions a sampled result rests on. Under ``max_evaluations``, it is the calls made.
     stopped_by : str or None
-        Why sampling ended: ``"tolerance"``, or else ``"effort"``, ``"time limit"``, ``"interrupt"`` or ``"executor"``.
+        Why sampling ended: ``"tolerance"``, or else ``"effort"``, ``"evaluations"``, ``"time limit"``, ``"interrupt"``
+        or ``"executor"``.
     interval_basis : {"proof", "bounds", "values seen"} or None
         What the 95% of a sampled result rests on. With ``"proof"`` it is a theorem. With ``"bounds"`` it is a normal
         approximation, widened for events too rare to have been seen, as far as the game's own bounds allow them. With
@@ -208,6 +209,11 @@ class Result(ByName[float]):
     def _is_cost(self) -> bool:
         minimised = self.settings.get("game", {}).get("objective") == "minimize"
         return bool(self.settings.get("solver", {}).get("cost_game", minimised))
+
+    @property
+    def _is_rationed(self) -> bool:
+        """Whether these are estimates under a limit on evaluations, which leaves none for later questions."""
+        return self.method == "sampling" and "max_evaluations" in self.settings.get("solver", {})
 
     def _amounts(self) -> Floats:
         """The shares in the game's own units. Normalised ones are parts of the total."""

@@ -26,6 +26,7 @@ def shapley(
     tolerance: float = DEFAULT_TOLERANCE,
     rng: int | np.random.Generator | None = 0,
     time_limit: float | None = None,
+    max_evaluations: int | None = None,
     memory_limit: float | str | None = None,
     workers: int | None = None,
     progress: Callable[[str, float], None] | None = None,
@@ -57,6 +58,10 @@ def shapley(
         For sampling: a seed, a generator to draw one from, or None for a fresh one.
     time_limit : float, optional
         Seconds of work. When they are up, sampling returns its estimate so far, with a warning.
+    max_evaluations : int, optional
+        A hard limit on calls of v(S), for a function that costs money. No coalition is valued twice. If all 2^n fit,
+        the answer is exact. Otherwise semivalues are estimated, from at least n + 2 calls and with errors that rest on
+        the values seen, and all other answers are refused before any call is made.
     memory_limit : float or str, optional
         Bytes, or a text such as ``"500MB"``. The default is 4 GB, or half of what is available if that is less.
     workers : int, optional
@@ -109,6 +114,7 @@ def banzhaf(
     tolerance: float = DEFAULT_TOLERANCE,
     rng: int | np.random.Generator | None = 0,
     time_limit: float | None = None,
+    max_evaluations: int | None = None,
     memory_limit: float | str | None = None,
     workers: int | None = None,
     progress: Callable[[str, float], None] | None = None,
@@ -126,7 +132,9 @@ def banzhaf(
     ----------
     game : Game
         The game to solve.
-    method, normalize, rational, epsilon, tolerance, rng, time_limit, memory_limit, workers, progress, executor
+    method, normalize, rational, epsilon, tolerance, rng
+        As for `shapley`.
+    time_limit, max_evaluations, memory_limit, workers, progress, executor
         As for `shapley`.
 
     Returns
@@ -160,6 +168,7 @@ def semivalue(
     tolerance: float = DEFAULT_TOLERANCE,
     rng: int | np.random.Generator | None = 0,
     time_limit: float | None = None,
+    max_evaluations: int | None = None,
     memory_limit: float | str | None = None,
     workers: int | None = None,
     progress: Callable[[str, float], None] | None = None,
@@ -182,7 +191,9 @@ def semivalue(
         their (16, 1), favours small coalitions. Give both, or `p` alone.
     p : float, optional
         The chance that each other agent is present, strictly between 0 and 1. One half is the Banzhaf value.
-    method, normalize, rational, epsilon, tolerance, rng, time_limit, memory_limit, workers, progress, executor
+    method, normalize, rational, epsilon, tolerance, rng
+        As for `shapley`.
+    time_limit, max_evaluations, memory_limit, workers, progress, executor
         As for `shapley`.
 
     Returns
@@ -222,6 +233,7 @@ def owen(
     tolerance: float = DEFAULT_TOLERANCE,
     rng: int | np.random.Generator | None = 0,
     time_limit: float | None = None,
+    max_evaluations: int | None = None,
     memory_limit: float | str | None = None,
     workers: int | None = None,
     progress: Callable[[str, float], None] | None = None,
@@ -244,7 +256,7 @@ def owen(
         the members of each union, as a list of lists or by the unions' labels.
     method : {"auto", "exact", "enumeration", "sampling"}, default "auto"
         ``"auto"`` is exact where that is cheap and samples otherwise.
-    normalize, rational, tolerance, rng, time_limit, memory_limit, workers, progress, executor
+    normalize, rational, tolerance, rng, time_limit, max_evaluations, memory_limit, workers, progress, executor
         As for `shapley`.
 
     Returns
@@ -280,6 +292,7 @@ def banzhaf_owen(
     tolerance: float = DEFAULT_TOLERANCE,
     rng: int | np.random.Generator | None = 0,
     time_limit: float | None = None,
+    max_evaluations: int | None = None,
     memory_limit: float | str | None = None,
     workers: int | None = None,
     progress: Callable[[str, float], None] | None = None,
@@ -296,7 +309,9 @@ def banzhaf_owen(
 
     Parameters
     ----------
-    game, owners, method, normalize, rational, tolerance, rng, time_limit, memory_limit, workers, progress, executor
+    game, owners, method, normalize, rational, tolerance, rng
+        As for `owen`.
+    time_limit, max_evaluations, memory_limit, workers, progress, executor
         As for `owen`.
 
     Returns
@@ -326,6 +341,7 @@ def power_index(
     normalize: bool = False,
     rational: bool = False,
     time_limit: float | None = None,
+    max_evaluations: int | None = None,
     memory_limit: float | str | None = None,
     workers: int | None = None,
     progress: Callable[[str, float], None] | None = None,
@@ -352,7 +368,7 @@ def power_index(
         without listing its coalitions.
     name : {"deegan-packel", "public-good", "johnston", "coleman-prevent", "coleman-initiate", "rae"}
         The index.
-    method, normalize, rational, time_limit, memory_limit, workers, progress, executor
+    method, normalize, rational, time_limit, max_evaluations, memory_limit, workers, progress, executor
         As for `shapley`.
 
     Returns

@@ -12,11 +12,13 @@ from ..engine.runtime.run import Run
 from ..errors import InputError, KnapshapError, LimitError
 from ..games.base import BaseGame
 from ..games.game import check_game
+from ..games.metered import Metered
 from ..inputs.numbers import as_list, shown
 from ..results.by_budget import table_of
 from ..results.result import Origin, Result, check_result, normalized
 from ..support.text import prose_list
 from .choice import by_method
+from .metering import metered, within_limit
 from .table import ANSWERS, check_options
 
 _Kind = TypeVar("_Kind")
@@ -40,11 +42,21 @@ class Runner:
     """
 
     def __init__(
-        self, game: BaseGame, names: Sequence[str], options: Mapping[str, Any], spelt: Callable[[str], str] = str
+        self,
+        game: BaseGame,
+        names: Sequence[str],
+        options: Mapping[str, Any],
+        spelt: Callable[[str], str] = str,
+        has_shares: bool = False,
     ) -> None:
-        """Check everything that can be checked without solving. The arguments are those of `check_options`."""
+        """Check everything that can be checked without solving. The arguments are those of `check_options`.
+
+        With `has_shares`, the first answer will be handed to `carry_out`, and not worked out.
+        """
         check_game(game)
         check_options(names, options, spelt)
+        if options.get("max_evaluations") is not None:
+            game = metered(game, names[has_shares:], options, spelt)
         self._game, self._names, self._options, self._description = game, names, options, game._describe()
         self._question = Question.of(game, names[0], options, ANSWERS[names[0]].tolerance, self._description.is_cost)
         self._variants: list[tuple[float, BaseGame]] = []
@@ -105,7 +117,10 @@ class Runner:
         if shares is not None and answer.illustrates:
             method = question.method if shares.guarantee == "exact" else "sampling"
             question = question._replace(method=method, tolerance=max(question.tolerance, answer.tolerance))
-        found = by_method(answer, game, question, run)
+        if isinstance(game, Metered):
+            found = within_limit(name, self._names, game, question, run)
+        else:
+            found = by_method(answer, game, question, run)
         found = self._result(found, game, run) if isinstance(found, Found) else found
         if isinstance(found, Result):
             self.interrupted |= (found.pairs or found).stopped_by == "interrupt"
@@ -153,6 +168,8 @@ class Runner:
         options = {key: each for key, each in options.items() if answer.honours("rng" if key == "seed" else key)}
         if answer.honours("cost_game") or self._options.get("cost_game") is not None:
             options["cost_game"] = question.is_cost
+        if isinstance(game, Metered):
+            options["max_evaluations"] = game._ledger.limit
         result = Result(
             names=game.names,
             values=found.values,
@@ -181,7 +198,7 @@ def ask(
     kind: type[_Kind], names: Sequence[str], /, game: BaseGame, shares: Result | None = None, **options: Any
 ) -> _Kind:
     """The last of these answers, for a public function. With `shares`, the first is theirs and is not found again."""
-    runner = Runner(game, names, options)
+    runner = Runner(game, names, options, has_shares=shares is not None)
     if shares is not None and list(shares.names) != list(game.names):
         raise InputError("these shares are not those of this game's agents, in its order")
     runner.carry_out(["budgets"] if "budgets" in names else names[shares is not None :], shares)

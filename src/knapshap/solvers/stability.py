@@ -19,6 +19,7 @@ def nucleolus(
     method: Literal["auto", "exact", "enumeration"] = "auto",
     normalize: bool = False,
     time_limit: float | None = None,
+    max_evaluations: int | None = None,
     memory_limit: float | str | None = None,
     workers: int | None = None,
     progress: Callable[[str, float], None] | None = None,
@@ -39,7 +40,7 @@ def nucleolus(
     cost_game : bool, optional
         Whether v(S) is a cost. The shares are then costs, and the excess is what S pays beyond v(S) − v(∅). By default
         that is so of a minimised model, and of no game that cannot know.
-    method, normalize, time_limit, memory_limit, workers, progress
+    method, normalize, time_limit, max_evaluations, memory_limit, workers, progress
         As for `shapley`. Without a time limit, a game that needs more than a few minutes is refused.
 
     Returns
@@ -80,6 +81,7 @@ def prenucleolus(
     method: Literal["auto", "exact", "enumeration"] = "auto",
     normalize: bool = False,
     time_limit: float | None = None,
+    max_evaluations: int | None = None,
     memory_limit: float | str | None = None,
     workers: int | None = None,
     progress: Callable[[str, float], None] | None = None,
@@ -94,7 +96,7 @@ def prenucleolus(
 
     Parameters
     ----------
-    game, cost_game, method, normalize, time_limit, memory_limit, workers, progress
+    game, cost_game, method, normalize, time_limit, max_evaluations, memory_limit, workers, progress
         As for `nucleolus`.
 
     Returns
@@ -123,6 +125,7 @@ def strongest_objection(
     *,
     cost_game: bool | None = None,
     time_limit: float | None = None,
+    max_evaluations: int | None = None,
     memory_limit: float | str | None = None,
     workers: int | None = None,
     progress: Callable[[str, float], None] | None = None,
@@ -141,7 +144,7 @@ def strongest_objection(
         A game of two agents or more.
     split : Result or mapping or iterable of numbers
         Every agent's share, by name or in input order. Those of a normalised result are parts of the total.
-    cost_game, time_limit, memory_limit, workers, progress
+    cost_game, time_limit, max_evaluations, memory_limit, workers, progress
         As for `nucleolus`.
 
     Returns
@@ -169,6 +172,7 @@ def with_alone(
     *,
     cost_game: bool | None = None,
     time_limit: float | None = None,
+    max_evaluations: int | None = None,
     memory_limit: float | str | None = None,
     workers: int | None = None,
     progress: Callable[[str, float], None] | None = None,
@@ -181,7 +185,7 @@ def with_alone(
         The game that was solved.
     shares : Result
         Its shares, under any index but a power index. Normalised shares count as parts of the total.
-    cost_game, time_limit, memory_limit, workers, progress
+    cost_game, time_limit, max_evaluations, memory_limit, workers, progress
         As for `nucleolus`.
 
     Returns

@@ -16,7 +16,7 @@ CURVE_TOLERANCE = 0.02
 """The same for a point of a curve, whose error is then less than one character of its bar."""
 
 _DEFAULTS = {"method": "auto", "tolerance": DEFAULT_TOLERANCE, "rng": 0, "normalize": False, "rational": False}
-_ALWAYS_HONOURED = ("time_limit", "memory_limit", "workers", "progress")
+_ALWAYS_HONOURED = ("time_limit", "max_evaluations", "memory_limit", "workers", "progress")
 
 
 class Answer(NamedTuple):

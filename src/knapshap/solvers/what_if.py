@@ -99,6 +99,7 @@ def explain(
     tolerance: float = CURVE_TOLERANCE,
     rng: int | np.random.Generator | None = 0,
     time_limit: float | None = None,
+    max_evaluations: int | None = None,
     memory_limit: float | str | None = None,
     workers: int | None = None,
     progress: Callable[[str, float], None] | None = None,
@@ -123,7 +124,7 @@ def explain(
         As for `nucleolus`.
     tolerance : float, default 0.02
         For sampling: the widest error of a point, as a part of the largest of all agents' marginals there.
-    rng, time_limit, memory_limit, workers, progress, executor
+    rng, time_limit, max_evaluations, memory_limit, workers, progress, executor
         As for `shapley`.
 
     Returns
@@ -160,6 +161,7 @@ def interactions(
     tolerance: float = DEFAULT_TOLERANCE,
     rng: int | np.random.Generator | None = 0,
     time_limit: float | None = None,
+    max_evaluations: int | None = None,
     memory_limit: float | str | None = None,
     workers: int | None = None,
     progress: Callable[[str, float], None] | None = None,
@@ -188,7 +190,7 @@ def interactions(
         For sampling: the widest error accepted, as a part of the largest share or interaction.
     time_limit : float, optional
         Seconds of work, first for the agents' own shares and then again for the pairs.
-    rational, rng, memory_limit, workers, progress, executor
+    rational, rng, max_evaluations, memory_limit, workers, progress, executor
         As for `shapley`.
 
     Returns

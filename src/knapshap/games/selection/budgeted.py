@@ -63,6 +63,8 @@ class BudgetedGame(SelectingGame):
     7.0
     """
 
+    _uncountable = "one v(S) calls its function for every selection within the budget; give v(S) as a FunctionGame"
+
     def __init__(
         self,
         *,

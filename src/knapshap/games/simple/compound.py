@@ -15,7 +15,7 @@ from ...engine.runtime.limits import SECOND
 from ...engine.runtime.run import Run
 from ...engine.workload import Workload
 from ...errors import InputError, TooBigError
-from ..base import BaseGame
+from ..base import BaseGame, calls_users_code
 from ..description import WINNING, Description, Joined
 from ..sums import Combination
 from .outcomes import outcomes
@@ -46,6 +46,10 @@ class Compound(BaseGame):
         self._sum = Combination((1, part) for part in self._parts)
         """It has the same agents, and those who are interchangeable in it are so here."""
         self._names = self._sum.names
+        if any(map(calls_users_code, self._parts)):
+            self._uncountable = (
+                "& and | call a function for every coalition, to check it; join them in one FunctionGame"
+            )
 
     @cached_property
     def _placed(self) -> list[tuple[BaseGame, Ints]]:

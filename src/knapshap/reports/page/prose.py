@@ -20,6 +20,7 @@ _GUARANTEES = {
 }
 _ENDINGS = {
     "effort": "at its limit of work",
+    "evaluations": "at its limit of evaluations",
     "time limit": "at the time limit",
     "executor": "when the cluster was lost",
     "interrupt": "when it was interrupted",
@@ -86,7 +87,7 @@ def sureness(report: Report) -> list[str]:
         return ["The shares are shown as they were given."]
     said = [_GUARANTEES[result.guarantee]]
     if result.samples:
-        said.append(f"They rest on a random sample of {result.samples:,} groups.")
+        said.append(f"They rest on a {'random ' * (not result._is_rationed)}sample of {result.samples:,} groups.")
     if result.interval_basis:
         said.append(_BASES[result.interval_basis])
     if result.stopped_by in _ENDINGS:

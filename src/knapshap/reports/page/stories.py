@@ -47,6 +47,8 @@ def story(report: Report, found: Explanations, agent: int, in_full: bool) -> Sto
 
 def left_out(report: Report, found: Explanations, listed: list[int], told: int) -> list[str]:
     """Sentences on what the first `told` of the listed agents lack for want of time, and the rest for want of room."""
+    if report.result._is_rationed:
+        return ["There are no explanations, since they would need more evaluations than were allowed."]
     if report.explanations is None:
         cause = "the work was cut short" if report.result._explainer else "this report was made from saved shares"
         return [f"There are no explanations, since {cause}."]
