@@ -7,6 +7,7 @@ from pathlib import Path
 from . import (
     command,
     concepts,
+    evaluations,
     exact,
     functions,
     intervals,
@@ -38,6 +39,8 @@ JOBS = {
     "equal-error": sampling.equal_error,
     "peer-samplers": sampling.peer_samplers,
     "functions": functions.dear_functions,
+    "evaluations": evaluations.errors,
+    "evaluations-coverage": evaluations.coverage,
     "growth": sampling.growth,
     "coverage": intervals.coverage,
     "agreement": intervals.agreement,

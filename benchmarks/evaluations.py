@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,10 @@ from .harness import peer
 from .inputs import Inputs
 
 MULTIPLES = (2, 5, 20)
-_AGENTS, _SEEDS, _COVERAGE_SEEDS = 12, 5, 200
+_AGENTS, _COVERAGE_SEEDS = 12, 200
+_SEEDS = {2: 3, 5: 3, 20: 1}
+"""The functions of each kind for each multiple. ShaplEIG takes about a minute for one run of 20n calls."""
+
 _ESTIMATORS: dict[str, dict[str, Any]] = {
     "ShaplEIG": {"show_progress": False, "warmstart": True, "refit": "decaying"},
     "LeverageSHAP": {},
@@ -53,7 +57,7 @@ def errors(inputs: Inputs) -> None:
     for kind in KINDS:
         for calls in (multiple * _AGENTS for multiple in MULTIPLES):
             found = []
-            for seed in range(_SEEDS):
+            for seed in range(_SEEDS[calls // _AGENTS]):
                 value, game = drawn(kind, seed)
                 estimates = [ks.shapley(game, max_evaluations=calls, rng=seed).values]
                 with threadpool_limits(1):
@@ -61,3 +65,22 @@ def errors(inputs: Inputs) -> None:
                 found.append(list(map(partial(relative_error, exact=ks.shapley(game).values), estimates)))
             means = zip(["knapshap", *names], np.sqrt(np.mean(np.square(found), axis=0)), strict=True)
             print(f"{kind.__name__}, {calls} calls:", ", ".join(f"{n} {mean:.2g}" for n, mean in means), flush=True)
+
+
+def held(kind: Callable[..., Value], calls: int, seed: int, solver: Callable[..., Any] = ks.shapley) -> list[float]:
+    """Whether all intervals held, the widest as a part of the largest share, and the relative error."""
+    game = drawn(kind, seed)[1]
+    exact, found = solver(game).values, solver(game, max_evaluations=calls, rng=seed)
+    misses, largest = np.abs(found.values - exact) > found.errors, np.abs(exact).max()
+    return [not misses.any(), found.errors.max() / largest, relative_error(found.values, exact)]
+
+
+def coverage(inputs: Inputs) -> None:
+    """How often all intervals hold at once under a limit on evaluations, and the median of the widest."""
+    for solver, multiples in (ks.shapley, MULTIPLES), (ks.banzhaf, [5]):
+        for kind, multiple in product(KINDS, multiples):
+            holds, widths, _ = np.transpose(
+                [held(kind, multiple * _AGENTS, seed, solver) for seed in range(_COVERAGE_SEEDS)]
+            )
+            label = f"{solver.__name__}, {kind.__name__}, {multiple}n calls"
+            print(f"{label}: {holds.sum():.0f} of {len(holds)}, ± {np.median(widths):.2g}", flush=True)

@@ -57,7 +57,7 @@ def metered(game: BaseGame, names: Sequence[str], options: Mapping[str, Any], sp
 
 
 def within_limit(name: str, names: Sequence[str], game: Metered, question: Question, run: Run) -> Any:
-    """One of the answers `names`. It is exact if every value is affordable, unless a term that is free needs samples."""
+    """One of the answers `names`. It is exact if every value is affordable, unless a free term needs samples."""
     answer, may_estimate = ANSWERS[name], question.method in ("auto", "sampling") and not question.rational
     if name == "explanations" and question.result._is_rationed:
         return Explanations(None, None, [None] * len(game))

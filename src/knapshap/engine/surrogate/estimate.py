@@ -1,7 +1,7 @@
 """Spends a number of evaluations in rounds, and estimates the shares with their errors."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
@@ -20,6 +20,12 @@ from .residuals import Residuals
 
 _RISK = 0.0125
 """The promise is 5%. A quarter of it is used, which leaves room for functions that the prior does not suit."""
+
+_FREEDOM = 10
+"""The most degrees of freedom of Student's quantile. More values do not make a function suit the prior any better."""
+
+_SPARE = 2
+"""There is no estimate from fewer values than the agents and this."""
 
 _UNSEEN = 3
 """An event that m draws have missed can still have a chance of 3/m, at 95% confidence."""
@@ -50,11 +56,6 @@ class Estimate(NamedTuple):
     values: Floats
     errors: Floats
     """The last entry is for the sum of the shares."""
-
-
-def fewest_evaluations(agents: int) -> int:
-    """One more than determines an additive game, so that something is left to judge the errors by."""
-    return int(min(agents + 2, 2**agents))
 
 
 class Estimator:
@@ -101,7 +102,7 @@ class Estimator:
                 is_done = self._model(modelled, evaluations) or self._correct(evaluations)
             ending = "tolerance" if is_done else "evaluations"
         except (TimeUpError, KeyboardInterrupt) as stop:
-            if len(self._values) < fewest_evaluations(agents):
+            if len(self._values) < agents + _SPARE:
                 raise
             ending = "time limit" if isinstance(stop, TimeUpError) else "interrupt"
         return self._combined(), ending
@@ -124,7 +125,7 @@ class Estimator:
         agents = len(self._rows[0])
         while (known := len(self._values)) < modelled:
             self._run.report("evaluating coalitions", known / evaluations)
-            count = min(max(int(_GROWTH * known) + 1, fewest_evaluations(agents)), modelled) - known
+            count = min(max(int(_GROWTH * known) + 1, agents + _SPARE), modelled) - known
             with one_blas_thread():
                 posterior = self._updated()
                 if not len(pool := unseen(self._pool(_POOL + 2 * count), posterior.rows)):
@@ -133,16 +134,14 @@ class Estimator:
             self._take(rows)
             with one_blas_thread():
                 self._posterior = self._updated().refitted(self._run)
-                if len(self._values) >= _LEAST_TO_STOP * agents and self._is_enough(
-                    self._from(iter([self._posterior]))
-                ):
-                    if self._is_enough(estimate := self._averaged()):
-                        self._modelled = estimate
-                        return True
+                may_stop = len(self._values) >= _LEAST_TO_STOP * agents and self._is_enough(self._of([self._posterior]))
+                if may_stop and self._is_enough(estimate := self._averaged()):
+                    self._modelled = estimate
+                    return True
         return False
 
     def _pool(self, count: int) -> Flags:
-        """Coalitions to pick from. Half have the index's sizes, and the others any size, as all values tell something."""
+        """Coalitions to pick from, with their complements. Half have the index's sizes, and the others any size."""
         agents = len(self._rows[0])
         if 2**agents <= count + len(self._rows):
             return self._random.permutation(table_coalitions(0, 2**agents, agents))
@@ -167,7 +166,7 @@ class Estimator:
         return False
 
     def _averaged(self) -> Estimate:
-        """The estimate over draws of the prior's parameters. Under one fitted setting, its errors would be too narrow."""
+        """The estimate over draws of the prior's parameters. One fitted setting gives too narrow errors."""
         posterior, moves = self._updated(), int(np.clip(_MOVE_WORK // len(self._values), *_MOVES))
 
         def in_time() -> Iterator[Posterior]:
@@ -176,19 +175,23 @@ class Estimator:
                 if done and self._run.seconds_left() < 0:
                     return
 
-        return self._from(in_time())
+        return self._of(in_time())
 
-    def _from(self, posteriors: Iterator[Posterior]) -> Estimate:
+    def _of(self, posteriors: Iterable[Posterior]) -> Estimate:
         """The mean of a mixture, with Student's intervals, and with room for a step of v(S) that has not been seen."""
-        values, scale = np.array(self._values), self._updated().scale
+        count, scale = len(self._values), self._updated().scale
         shares, variances = map(np.array, zip(*((each.shares, each.variances()) for each in posteriors), strict=True))
         between = (np.column_stack([shares, shares.sum(axis=1)]) / (scale or 1)).var(axis=0, ddof=len(shares) > 1)
-        errors = self._quantile(len(values) / 2) * scale * np.sqrt(between + variances.mean(axis=0))
-        step = np.diff(np.unique(values)).min(initial=np.ptp(values))
-        return Estimate(shares.mean(axis=0), np.hypot(errors, _UNSEEN * step / len(values)))
+        errors = self._quantile(count / 2) * scale * np.sqrt(between + variances.mean(axis=0))
+        return Estimate(shares.mean(axis=0), errors + self._unseen_step(count))
+
+    def _unseen_step(self, count: int) -> float:
+        """What a share can hide if the values come in steps, as 0 and 1 do, and `count` of them show no exception."""
+        distinct = np.unique(self._values)
+        return float(_UNSEEN * np.diff(distinct).min(initial=np.ptp(distinct)) / count)
 
     def _quantile(self, freedom: float) -> float:
-        return float(-stdtrit(freedom, _RISK / 2 / self._intervals))
+        return float(-stdtrit(min(freedom, _FREEDOM), _RISK / 2 / self._intervals))
 
     def _combined(self) -> Estimate:
         """The process's estimate and the corrected one, each weighted by the other's squared errors."""
@@ -198,9 +201,7 @@ class Estimator:
         values, errors = self._modelled
         if self._residuals:
             shifts, noise = self._residuals.moments()
-            distinct = np.unique(self._values)
-            step = np.diff(distinct).min(initial=np.ptp(distinct))
-            noise = np.hypot(self._quantile(self._residuals.draws / 10) * noise, _UNSEEN * step / self._residuals.draws)
+            noise = self._quantile(_FREEDOM) * noise + self._unseen_step(self._residuals.draws)
             shifts = shifts[:-1] + self._updated().shares - values
             # A correction beyond the process's errors shows that those were too narrow.
             errors = np.maximum(errors, np.abs(np.append(shifts, shifts.sum())))
