@@ -64,15 +64,15 @@ class BaseGame(ABC):
     def _value(self, members: Sequence[int], run: Run) -> Exact:
         """v(S), where `members` lists the positions in S in rising order."""
 
-    def _values(self, coalitions: Flags, run: Run) -> Iterator[Exact]:
-        """v(S) for each row of a boolean matrix that has a column for each agent, as soon as it is known."""
+    def _batches_of_values(self, coalitions: Flags, run: Run) -> Iterator[list[Exact]]:
+        """The values of `_evaluate` with no rounding, each batch as soon as it is known."""
         for row in coalitions:
             run.check()
-            yield self._value(np.flatnonzero(row).tolist(), run)
+            yield [self._value(np.flatnonzero(row).tolist(), run)]
 
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
-        """The same in floating point, and all at once."""
-        return np.array(list(map(float, self._values(coalitions, run))))
+        """v(S) for each row of a boolean matrix that has a column for each agent."""
+        return np.array([float(value) for batch in self._batches_of_values(coalitions, run) for value in batch])
 
     def _evaluation_error(self) -> float:
         """The most that rounding can move a value of `_evaluate`. Infinite if that is unknown."""

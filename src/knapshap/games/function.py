@@ -112,13 +112,13 @@ class FunctionGame(Game):
     def _total(self, run: Run, effort: float = math.inf) -> Total:
         return super()._total(run) if self._table is None else Total(self._table.at(-1) - self._table.at(0))
 
-    def _values(self, coalitions: Flags, run: Run) -> Iterator[Exact]:
+    def _batches_of_values(self, coalitions: Flags, run: Run) -> Iterator[list[Exact]]:
         """A batched function is called for one slice at a time, so that a stop loses no value."""
         if not self._batched:
-            yield from super()._values(coalitions, run)
+            yield from super()._batches_of_values(coalitions, run)
         while self._batched and len(coalitions):
             rows, coalitions = np.split(coalitions, [self._slice])
-            yield from self._numbers(rows, run).exact
+            yield self._numbers(rows, run).exact
 
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
         return self._numbers(coalitions, run).floats

@@ -40,12 +40,15 @@ class Ledger:
     def values(self, game: BaseGame, coalitions: Flags, run: Run) -> Iterator[Exact]:
         known, keys = self._known.setdefault(game, {}), [row.tobytes() for row in np.packbits(coalitions, axis=1)]
         new = {key: at for at, key in enumerate(keys) if key not in known}
+        run.require(_ENTRY_BYTES * (self.calls + len(new)), "the values that have been paid for")
         if self.calls + len(new) > self.limit:
             raise InputError(f"this needs more than the {self.limit:,} evaluations that are allowed")
-        bought = game._values(coalitions[list(new.values())], run)
+        bought = game._batches_of_values(coalitions[list(new.values())], run)
+        waiting = iter(new)
         for key in keys:
-            if key not in known:
-                known[key], self.calls = next(bought), self.calls + 1
+            while key not in known:
+                for value in next(bought):  # All values of one call are entered at once, so that none is lost.
+                    known[next(waiting)], self.calls = value, self.calls + 1
             yield known[key]
 
 
@@ -56,16 +59,18 @@ class Paid(BaseGame):
         self.game, self._owners, self._ledger = game, owners, ledger
         self._names = range(int(owners.max(initial=-1)) + 1)
         self._table: Numbers | None = None
+        self.tabulated = 0
+        """How many entries of its table have been paid for."""
 
-    def _values(self, coalitions: Flags, run: Run) -> Iterator[Exact]:
+    def values(self, coalitions: Flags, run: Run) -> Iterator[Exact]:
         with_open = np.column_stack([coalitions, np.ones(len(coalitions), dtype=bool)])
         return self._ledger.values(self.game, with_open[:, self._owners], run)
 
     def _value(self, members: Sequence[int], run: Run) -> Exact:
-        return next(self._values(membership(members, len(self))[None, :], run))
+        return next(self.values(membership(members, len(self))[None, :], run))
 
     def _evaluate(self, coalitions: Flags, run: Run) -> Floats:
-        return np.array(list(self._values(coalitions, run)), dtype=float)
+        return np.array(list(self.values(coalitions, run)), dtype=float)
 
     def table(self, run: Run) -> Numbers:
         """The values of all coalitions, in binary order."""
@@ -75,10 +80,19 @@ class Paid(BaseGame):
             run.require(_ENTRY_BYTES * size, f"a table of its 2^{len(self)} coalitions")
             for first in range(0, size, _BATCH):
                 run.report("evaluating coalitions", first / size)
-                values += self._values(table_coalitions(first, _BATCH, len(self)), run)
-                run.keep_pace(started, len(values) / size)
+                for value in self.values(table_coalitions(first, _BATCH, len(self)), run):
+                    values.append(value)
+                    self.tabulated = len(values)
+                    if run.time_limit:
+                        run.keep_pace(started, len(values) / size)
             self._table = Numbers(values, "value", range(size))
         return self._table
+
+    def start_of_table(self, most: int) -> Flags:
+        """The coalitions that `table` has valued, up to so many."""
+        if not self.tabulated:
+            return np.zeros((0, len(self)), dtype=bool)
+        return table_coalitions(0, min(most, self.tabulated), len(self))
 
     def _form(self, run: Run, exact: bool) -> Form:
         return table_form(len(self), self.table(run), run, exact)

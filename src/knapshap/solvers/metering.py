@@ -19,7 +19,7 @@ from .table import ANSWERS, SEMIVALUES
 _ALWAYS_AFFORDED = ("selection", "explanations", "payouts")
 """These answers make do with the values that the shares took."""
 
-_PART_OF_TIME = 0.5
+_PART_OF_TIME = 0.8
 """The part of a time limit that the values of all coalitions may take, if an estimate could do without them."""
 
 

@@ -7,14 +7,23 @@ from functools import partial
 
 import numpy as np
 
-from ...engine.arrays import Flags, Floats, Ints, part_errors
+from ...engine.arrays import Exact, Floats, Ints
+from ...engine.indices import SHAPLEY
 from ...engine.runtime.run import Run
+from ...engine.sampling.intervals import Target, within_ranges
 from ...errors import KnapshapWarning
 from ...games.base import BaseGame
-from ...games.metered import Metered, Paid, Placed
-from ..question import EXACT_WITHIN, Found, Question
+from ...games.metered import Metered, PaidTerm, Placed
+from ..question import Found, Question, total_effort
 
-_ENDINGS = {"time limit": "sampling stopped at the time limit", "interrupt": "sampling was interrupted"}
+_ENDINGS = {
+    "interrupt": "sampling was interrupted",
+    "time limit": "sampling stopped at the time limit",
+    "effort": "sampling stopped at the memory limit",
+}
+
+_MOST_REUSED = 256
+"""The most values that an estimate takes over from a table that was given up. More would add little."""
 
 
 def fewest_calls(agents: int, with_alone: bool) -> int:
@@ -39,69 +48,68 @@ def estimated(
 
     With `with_alone`, the coalitions of one agent are among those valued, so that they are at hand later.
     """
-    from ...engine.surrogate.estimate import Estimate, Estimator
+    from ...engine.surrogate.estimate import Estimator
 
+    whole, open_terms = _divided(game, with_alone, run)
+    with run.attempt(math.inf, 1 / (1 + len(open_terms))):
+        known = solve(Placed(whole, game.names)) if whole else Found(np.zeros(len(game)), np.zeros(len(game)))
+    total, unbounded = game._total(run, total_effort(run)), np.full(len(game), np.inf)
+    bounds = game._game._marginal_range() or (-unbounded, unbounded)
+    efficient = float(total.value) if question.semivalue == SHAPLEY else None
+    target = Target(known.values, bounds, efficient, total.error, question.tolerance, question.normalize, known.errors)
+    # The shares and the errors of the terms so far. The last entries are for the sum of all shares.
+    sums = np.zeros((2, len(game) + 1))
+    sums[1, -1] = known.errors.sum() if known.sum_error is None else known.sum_error
+
+    def with_term(term: PaidTerm, values: Floats, errors: Floats) -> Floats:
+        added = sums.copy()
+        added[0, term.positions] += float(term.factor) * values
+        added[1, np.append(term.positions, -1)] += abs(float(term.factor)) * errors
+        return added
+
+    def is_enough(term: PaidTerm, values: Floats, errors: Floats) -> bool:
+        """Shares that are all 0 are never close enough, since nothing has been found yet."""
+        if term is not open_terms[-1][0] or not values.any():
+            return False
+        found = with_term(term, values, errors)
+        return within_ranges(found[0], found[1], target).width(target) <= question.tolerance
+
+    random, intervals = np.random.default_rng(question.seed), sum(len(term.game) for term, _ in open_terms)
+    endings = [known.stopped_by or "tolerance"]
+    for done, (term, count) in enumerate(open_terms):
+        if "interrupt" in endings:
+            raise KeyboardInterrupt
+        paid, enough = term.game, partial(is_enough, term)
+        first = np.vstack([np.eye(len(paid) * with_alone, len(paid), dtype=bool), paid.start_of_table(_MOST_REUSED)])
+        estimator = Estimator(partial(paid.values, run=run), question.semivalue, intervals, enough, random, run)
+        with run.attempt(math.inf, 1 / (len(open_terms) - done)):
+            own, ending = estimator.estimate(first, count)
+        sums = with_term(term, *own)
+        endings.append(ending)
+    ending, ledger = next((each for each in _ENDINGS if each in endings[1:]), endings[-1]), game._ledger
+    if ending in _ENDINGS:
+        message = f"{_ENDINGS[ending]}, after {ledger.calls:,} of the {ledger.limit:,} evaluations allowed"
+        warnings.warn(message, KnapshapWarning, stacklevel=7)
+    values, errors, sum_error = within_ranges(sums[0], sums[1], target)
+    found = Found(values, errors, "sampling", "confidence", ledger.calls, ending, total=total, sum_error=sum_error)
+    return found._replace(interval_basis="values seen")
+
+
+def _divided(
+    game: Metered, with_alone: bool, run: Run
+) -> tuple[list[tuple[Exact, BaseGame, Ints]], list[tuple[PaidTerm, int]]]:
+    """The terms whose values are all at hand, and the others with their calls.
+
+    If every value is affordable, it was time or memory that fell short, so only tables that are done count as whole.
+    """
     calls = allotted([len(term.game) for term in game._paid], game._ledger.limit, with_alone)
-    largest = max(len(term.game) for term in game._paid)
-    is_cut_short = all(count == 2 ** len(term.game) for term, count in zip(game._paid, calls, strict=True))
+    is_affordable = game._calls_for_all() <= game._ledger.limit
     whole, open_terms = list(game._free), []
     for term, count in zip(game._paid, calls, strict=True):
-        if count < 2 ** len(term.game) or (is_cut_short and len(term.game) == largest > 2):
+        size = 2 ** len(term.game)
+        if fewest_calls(len(term.game), False) < size and (term.game.tabulated if is_affordable else count) < size:
             open_terms.append((term, count))
         else:
             term.game.table(run)
             whole.append(term)
-    with run.attempt(math.inf, 1 / (1 + len(open_terms))):
-        known = solve(Placed(whole, game.names)) if whole else Found(*np.zeros((2, len(game))))
-    sum_error = known.errors.sum() if known.sum_error is None else known.sum_error
-    found, endings = Estimate(known.values, np.append(known.errors, sum_error)), [known.stopped_by]
-
-    def added(factor: float, at: Ints, own: Estimate) -> Estimate:
-        values, errors = found.values.copy(), found.errors.copy()
-        values[at] += factor * own.values
-        errors[np.append(at, -1)] += abs(factor) * own.errors
-        return Estimate(values, errors)
-
-    def is_enough(factor: float, at: Ints, is_last: bool, own: Estimate) -> bool:
-        return is_last and _is_within_tolerance(*added(factor, at, own), question)
-
-    random, intervals = np.random.default_rng(question.seed), sum(len(term.game) for term, _ in open_terms)
-    for done, ((factor, paid, at), count) in enumerate(open_terms):
-        if "interrupt" in endings:
-            raise KeyboardInterrupt
-        enough = partial(is_enough, float(factor), at, done + 1 == len(open_terms))
-        estimator = Estimator(partial(_floats, paid, run), question.semivalue, intervals, enough, random, run)
-        with run.attempt(math.inf, 1 / (len(open_terms) - done)):
-            own, ending = estimator.estimate(np.eye(len(paid) * with_alone, len(paid), dtype=bool), count)
-        found = added(float(factor), at, own)
-        endings.append(ending)
-    ending = next((each for each in ("interrupt", "time limit") if each in endings), endings[-1] or "evaluations")
-    if ending in _ENDINGS:
-        message = f"{_ENDINGS[ending]}, after {game._ledger.calls:,} of the {game._ledger.limit:,} evaluations allowed"
-        warnings.warn(message, KnapshapWarning, stacklevel=7)
-    errors = found.errors[:-1] + EXACT_WITHIN * np.abs(found.values).max() * (found.errors[:-1] > 0)
-    samples, sum_error = game._ledger.calls, float(found.errors[-1])
-    return Found(
-        found.values,
-        errors,
-        "sampling",
-        "confidence",
-        samples,
-        ending,
-        sum_error=sum_error,
-        interval_basis="values seen",
-    )
-
-
-def _floats(game: Paid, run: Run, coalitions: Flags) -> "map[float]":
-    return map(float, game._values(coalitions, run))
-
-
-def _is_within_tolerance(values: Floats, errors: Floats, question: Question) -> bool:
-    """`errors` ends with that of the sum. Shares that are all 0 are never close enough, as nothing has been found."""
-    errors, sum_error, total = errors[:-1], errors[-1], abs(values.sum())
-    if question.normalize:
-        if total <= sum_error:
-            return False
-        errors = total * part_errors(values, errors, sum_error)
-    return bool(errors.max() < question.tolerance * np.abs(values).max())
+    return whole, open_terms

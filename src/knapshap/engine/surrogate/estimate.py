@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from ...errors import TimeUpError
-from ..arrays import Flags, Floats
+from ...errors import TimeUpError, TooBigError
+from ..arrays import Exact, Flags, Floats
 from ..enumeration.tally import table_coalitions
 from ..indices import SHAPLEY, Index
 from ..runtime.run import Run
@@ -68,15 +68,15 @@ class Estimator:
     intervals : int
         How many intervals must hold at once.
     is_enough : callable
-        Tells whether an estimate is so close that no more need be spent.
+        Tells whether the fields of an `Estimate` are so close that no more need be spent.
     """
 
     def __init__(
         self,
-        value: Callable[[Flags], Iterator[float]],
+        value: Callable[[Flags], Iterator[Exact]],
         index: Index,
         intervals: int,
-        is_enough: Callable[[Estimate], bool],
+        is_enough: Callable[[Floats, Floats], bool],
         random: np.random.Generator,
         run: Run,
     ) -> None:
@@ -98,20 +98,20 @@ class Estimator:
         ends = np.array([[False] * agents, [True] * agents])
         try:
             with self._run.attempt(math.inf, _PART_OF_TIME):
-                self._take(np.vstack([ends, first]))
+                self._take(np.vstack([ends, unseen(first, ends)]))
                 is_done = self._model(modelled, evaluations) or self._correct(evaluations)
             ending = "tolerance" if is_done else "evaluations"
-        except (TimeUpError, KeyboardInterrupt) as stop:
+        except (TimeUpError, TooBigError, KeyboardInterrupt) as stop:
             if len(self._values) < agents + _SPARE:
                 raise
-            ending = "time limit" if isinstance(stop, TimeUpError) else "interrupt"
+            ending = {TimeUpError: "time limit", TooBigError: "effort"}.get(type(stop), "interrupt")
         return self._combined(), ending
 
     def _take(self, rows: Flags) -> None:
         """Each value is kept as it arrives, so that none is lost if the work is stopped."""
         for row, value in zip(rows, self._value(rows), strict=True):
             self._rows.append(row)
-            self._values.append(value)
+            self._values.append(float(value))
 
     def _updated(self) -> Posterior:
         known = 0 if self._posterior is None else len(self._posterior.rows)
@@ -134,8 +134,10 @@ class Estimator:
             self._take(rows)
             with one_blas_thread():
                 self._posterior = self._updated().refitted(self._run)
-                may_stop = len(self._values) >= _LEAST_TO_STOP * agents and self._is_enough(self._of([self._posterior]))
-                if may_stop and self._is_enough(estimate := self._averaged()):
+                may_stop = len(self._values) >= _LEAST_TO_STOP * agents and self._is_enough(
+                    *self._of([self._posterior])
+                )
+                if may_stop and self._is_enough(*(estimate := self._averaged())):
                     self._modelled = estimate
                     return True
         return False
@@ -157,11 +159,11 @@ class Estimator:
         while left > 1 and residuals.draws < _MOST_DRAWS * evaluations:
             self._run.report("evaluating coalitions", 1 - left / evaluations)
             rows = residuals.draw(min(_BATCH, left) // 2, self._random)
-            values, left = np.array(list(self._value(rows))), left - len(rows)
+            values, left = np.array(list(self._value(rows)), float), left - len(rows)
             with one_blas_thread():
                 residuals.add(rows, values)
             self._residuals = residuals
-            if self._is_enough(self._combined()):
+            if self._is_enough(*self._combined()):
                 return True
         return False
 
