@@ -2,11 +2,11 @@
 
 from fractions import Fraction
 
+import brute_force
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 
-import brute_force
 from knapshap.engine.enumeration.tally import table_coalitions
 from knapshap.engine.indices import BANZHAF, SHAPLEY, Beta, Binomial
 from knapshap.engine.runtime.run import Run
