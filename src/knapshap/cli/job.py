@@ -96,7 +96,8 @@ class Job:
             for note in dict.fromkeys(notes):  # Notes wait until here, so that bad input gets only its one message.
                 terminal.say(note)
             for name in names:
-                if name == "explanations" and runner.found["result"]._seconds > _NOTICEABLE and not runner.interrupted:
+                shares = runner.found["result"] if name == "explanations" and not runner.interrupted else None
+                if shares is not None and shares._seconds > _NOTICEABLE and not shares._is_rationed:
                     terminal.say("working out the report's explanations")
                 runner.carry_out([name])
         if isinstance(runner.failures.get("explanation"), LimitError):

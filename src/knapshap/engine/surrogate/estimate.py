@@ -27,16 +27,13 @@ _FREEDOM = 10
 _SPARE = 2
 """There is no estimate from fewer values than the agents and this."""
 
-_UNSEEN = 3
-"""An event that m draws have missed can still have a chance of 3/m, at 95% confidence."""
-
 _GROWTH = 1.5
 """Each round multiplies the number of values by this, and the prior's parameters are refitted in between."""
 
 _POOL = 600
 """A round picks its coalitions from so many random ones, and two more for each that it needs."""
 
-_MODELLED = 600, 2500
+_MODELLED = 1000, 2500
 """The process holds five values for each agent, but within these bounds, as its work grows with their cube."""
 
 _LEAST_TO_STOP = 10
@@ -188,9 +185,12 @@ class Estimator:
         return Estimate(shares.mean(axis=0), errors + self._unseen_step(count))
 
     def _unseen_step(self, count: int) -> float:
-        """What a share can hide if the values come in steps, as 0 and 1 do, and `count` of them show no exception."""
+        """What a share can hide if the values come in steps, as 0 and 1 do, and `count` of them show no exception.
+
+        An event that m draws have missed can still have a chance of log(1/δ) / m, where δ is one interval's risk.
+        """
         distinct = np.unique(self._values)
-        return float(_UNSEEN * np.diff(distinct).min(initial=np.ptp(distinct)) / count)
+        return float(math.log(self._intervals / _RISK) * np.diff(distinct).min(initial=np.ptp(distinct)) / count)
 
     def _quantile(self, freedom: float) -> float:
         return float(-stdtrit(min(freedom, _FREEDOM), _RISK / 2 / self._intervals))
