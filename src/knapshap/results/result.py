@@ -38,7 +38,7 @@ IntervalBasis = Literal["proof", "bounds", "values seen"]
 INTERVAL_BASES = {
     "proof": "proven from the game's own bounds",
     "bounds": "a normal approximation, with room for rare events up to the game's own bounds",
-    "values seen": "rest on the values seen; the game has no known bounds, so a rare large value could be missed",
+    "values seen": "rest on the values seen, so a rare large value could be missed",
 }
 RESULT_FORMAT, RESULT_VERSION = "knapshap-result", 1
 
@@ -97,7 +97,8 @@ class Result(ByName[float]):
     interval_basis : {"proof", "bounds", "values seen"} or None
         What the 95% of a sampled result rests on. With ``"proof"`` it is a theorem. With ``"bounds"`` it is a normal
         approximation, widened for events too rare to have been seen, as far as the game's own bounds allow them. With
-        ``"values seen"`` the game has no known bounds, so a rare coalition of unusual value could lie outside.
+        ``"values seen"`` the game has no known bounds, or its evaluations were limited, so a rare coalition of unusual
+        value could lie outside.
     inputs : mapping of str to numpy.ndarray
         The agents' own numbers, such as ``"cost"`` and ``"value"``. Owners have their number of ``"rows"``.
     settings : mapping
