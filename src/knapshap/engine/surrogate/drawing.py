@@ -20,13 +20,13 @@ def coalition_weights(index: Index, agents: int) -> Floats:
 def coefficients(rows: Flags, index: Index) -> Floats:
     """The coefficient of each coalition's value, in a row, in each agent's share."""
     weights, sizes = np.pad(coalition_weights(index, rows.shape[1]), 1), rows.sum(axis=1, keepdims=True)
-    return np.where(rows, weights[sizes], -weights[sizes + 1])
+    return np.asarray(np.where(rows, weights[sizes], -weights[sizes + 1]))
 
 
 def size_chances(index: Index, agents: int) -> Floats:
     """How often to draw each size: as often as the index's marginal contributions have it at either end."""
     chances = index.size_weights(agents)
-    return (np.append(0, chances) + np.append(chances, 0)) / 2
+    return np.asarray((np.append(0, chances) + np.append(chances, 0)) / 2)
 
 
 def drawn(index: Index, agents: int, count: int, random: np.random.Generator) -> Flags:

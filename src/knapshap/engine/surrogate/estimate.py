@@ -14,6 +14,7 @@ from ..enumeration.tally import table_coalitions
 from ..indices import SHAPLEY, Index
 from ..runtime.run import Run
 from ..sampling.blas import one_blas_thread
+from ..sampling.estimate import ending_of
 from .drawing import drawn, unseen
 from .posterior import Posterior
 from .residuals import Residuals
@@ -101,7 +102,7 @@ class Estimator:
         except (TimeUpError, TooBigError, KeyboardInterrupt) as stop:
             if len(self._values) < agents + _SPARE:
                 raise
-            ending = {TimeUpError: "time limit", TooBigError: "effort"}.get(type(stop), "interrupt")
+            ending = "effort" if isinstance(stop, TooBigError) else ending_of(stop)
         return self._combined(), ending
 
     def _take(self, rows: Flags) -> None:

@@ -106,7 +106,7 @@ class Prior:
         solved = inverse @ values
         pull = (inverse - np.outer(solved, solved)) / 2  # This is the gradient in the matrix.
         smoothed = pull * _at_sizes(self._smooth, rows, rows)
-        additive = self._additive * _quadratic(pull, rows - 0.5)
+        additive = self._additive * _quadratic(pull, rows.astype(float) - 0.5)
         slopes = self._slopes * (smoothed @ _contrasts(rows)) * _contrasts(rows)
         sizes = self._weights[_SIZE] * smoothed.sum(axis=1)
         rough = (self.roughness(rows) - self._jitter) * pull.diagonal()
@@ -166,7 +166,7 @@ class _Product(NamedTuple):
 
     def gradient(self, pull: Floats, rows: Flags) -> Floats:
         """The gradient in the logarithms of the rates, from that in the logarithms of the covariances."""
-        return np.asarray(self.rates * (_quadratic(pull, rows - self.centre) - self._widest * pull.sum()))
+        return np.asarray(self.rates * (_quadratic(pull, rows.astype(float) - self.centre) - self._widest * pull.sum()))
 
     def _factors(self) -> Floats:
         """Each agent's factor if it is in neither coalition, in one, and in both."""
@@ -180,7 +180,7 @@ class _Product(NamedTuple):
         p = nodes[:, None]
         absent, present = (1 - p) * neither + p * one, (1 - p) * one + p * both
         means = self.weight * weights * np.exp(rows @ np.log(present).T + ~rows @ np.log(absent).T)
-        return np.where(rows, means @ ((both - one) / present), means @ ((one - neither) / absent))
+        return np.asarray(np.where(rows, means @ ((both - one) / present), means @ ((one - neither) / absent)))
 
     def of_shares(self, index: Index) -> Floats:
         """The same with a chance p for the one coalition and q for the other, differentiated in both."""
@@ -195,7 +195,7 @@ class _Product(NamedTuple):
 
 
 def _at_sizes(by_size: Floats, first: Flags, second: Flags) -> Floats:
-    return by_size.take(first.sum(axis=1), axis=0).take(second.sum(axis=1), axis=1)
+    return np.asarray(by_size.take(first.sum(axis=1), axis=0).take(second.sum(axis=1), axis=1))
 
 
 def _contrasts(rows: Flags) -> Floats:

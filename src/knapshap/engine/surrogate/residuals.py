@@ -35,7 +35,7 @@ class Residuals:
         self._units, self._count = rows[list(fresh.values())], count
         rows = np.vstack([self._units, ~self._units]) if self._index.is_symmetric else self._units
         self._is_new = np.array([key not in self._modelled for key in keys_of(rows)], dtype=bool)
-        return rows[self._is_new]
+        return np.asarray(rows[self._is_new])
 
     def add(self, rows: Flags, values: Floats) -> None:
         """Take in the values of the last draw. The residual is 0 wherever the process has seen the value."""
