@@ -154,11 +154,16 @@ def test_five_calls_an_agent_come_close_and_repeat(solver):
     assert solver(game, max_evaluations=50, workers=1).values.tolist() == found.values.tolist()
 
 
-@pytest.mark.parametrize("factor", [0, 1e-90, 1e90])
+@pytest.mark.parametrize("factor", [1e-90, 1e90])
 def test_the_unit_does_not_matter(factor):
     game, _ = counted(6, lambda members: factor * concave(members))
     found = ks.shapley(game, max_evaluations=20)
     assert found.values == pytest.approx(ks.shapley(game).values, rel=0.2, abs=0)
+
+
+def test_values_that_never_differ_get_a_warning():
+    with pytest.warns(ks.KnapshapWarning, match="every value that was seen is the same"):
+        assert not ks.shapley(counted(6, lambda members: 0.1)[0], max_evaluations=12).values.any()
 
 
 def test_the_tolerance_saves_calls():

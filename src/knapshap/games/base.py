@@ -150,6 +150,6 @@ class BaseGame(ABC):
 
 
 def calls_users_code(game: BaseGame) -> bool:
-    return (
-        game._is_function or bool(game._uncountable) or any(calls_users_code(each[1]) for each in game._made_of() or ())
-    )
+    """Whether valuing a coalition runs any code of the user's."""
+    parts = (part for _, part, _ in game._made_of() or ())
+    return game._is_function or bool(game._uncountable) or any(map(calls_users_code, parts))

@@ -109,7 +109,7 @@ class PaidTerm(NamedTuple):
     positions: Ints
 
 
-class Placed(Combination):
+class PlacedSum(Combination):
     """A sum whose terms come with their agents' positions, so that their own names do not matter."""
 
     def __init__(self, terms: Sequence[tuple[Exact, BaseGame, Ints]], names: Sequence[Hashable]) -> None:
@@ -146,7 +146,7 @@ class Metered(Forwarding, Game):
 
     @cached_property
     def _inner(self) -> BaseGame:
-        return Placed([*self._paid, *self._free], self._names)
+        return PlacedSum([*self._paid, *self._free], self._names)
 
     def _calls_for_all(self) -> int:
         """The calls that give every value of the game. Several terms can share a function."""

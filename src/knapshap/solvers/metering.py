@@ -68,9 +68,8 @@ def within_limit(name: str, names: Sequence[str], game: Metered, question: Quest
         return estimated(game, question, run, "alone" in names, lambda rest: by_method(answer, rest, plain, run))
     for term in game._paid:
         term.game.table(run)
-    return by_method(
-        answer, game, question._replace(method="exact") if may_estimate and not game._free else question, run
-    )
+    method = "exact" if may_estimate and not game._free else question.method
+    return by_method(answer, game, question._replace(method=method), run)
 
 
 def _has_paid_for_all(game: Metered, run: Run) -> bool:

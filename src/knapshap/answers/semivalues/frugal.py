@@ -13,7 +13,7 @@ from ...engine.runtime.run import Run
 from ...engine.sampling.intervals import Target, within_ranges
 from ...errors import KnapshapWarning
 from ...games.base import BaseGame
-from ...games.metered import Metered, PaidTerm, Placed
+from ...games.metered import Metered, PaidTerm, PlacedSum
 from ..question import Found, Question, total_effort
 
 _ENDINGS = {
@@ -52,7 +52,7 @@ def estimated(
 
     whole, open_terms = _divided(game, with_alone, run)
     with run.attempt(math.inf, 1 / (1 + len(open_terms))):
-        known = solve(Placed(whole, game.names)) if whole else Found(np.zeros(len(game)), np.zeros(len(game)))
+        known = solve(PlacedSum(whole, game.names)) if whole else Found(np.zeros(len(game)), np.zeros(len(game)))
     total, unbounded = game._total(run, total_effort(run)), np.full(len(game), np.inf)
     bounds = game._game._marginal_range() or (-unbounded, unbounded)
     efficient = float(total.value) if question.semivalue == SHAPLEY else None
@@ -84,6 +84,9 @@ def estimated(
         estimator = Estimator(partial(paid.values, run=run), question.semivalue, intervals, enough, random, run)
         with run.attempt(math.inf, 1 / (len(open_terms) - done)):
             own, ending = estimator.estimate(first, count)
+        if not own.errors.any():
+            message = "every value that was seen is the same, so the errors cannot show what has been missed"
+            warnings.warn(message, KnapshapWarning, stacklevel=7)
         sums = with_term(term, *own)
         endings.append(ending)
     ending, ledger = next((each for each in _ENDINGS if each in endings[1:]), endings[-1]), game._ledger

@@ -50,7 +50,7 @@ _PART_OF_TIME = 0.9
 """The rest of a time limit is for the errors."""
 
 
-class Estimate(NamedTuple):
+class Intervals(NamedTuple):
     values: Floats
     errors: Floats
     """The last entry is for the sum of the shares."""
@@ -66,7 +66,7 @@ class Estimator:
     intervals : int
         How many intervals must hold at once.
     is_enough : callable
-        Tells whether the fields of an `Estimate` are so close that no more need be spent.
+        Tells whether the two fields of `Intervals` are so close that no more need be spent.
     """
 
     def __init__(
@@ -83,11 +83,11 @@ class Estimator:
         self._rows: list[Flags] = []
         self._values: list[float] = []
         self._posterior: Posterior | None = None
-        self._modelled: Estimate | None = None
+        self._modelled: Intervals | None = None
         """The estimate of the process, once it takes no more values."""
         self._residuals: Residuals | None = None
 
-    def estimate(self, first: Flags, evaluations: int) -> tuple[Estimate, str]:
+    def estimate(self, first: Flags, evaluations: int) -> tuple[Intervals, str]:
         """The estimate, and why the work ended. The `first` coalitions come after the empty one and the whole."""
         agents = first.shape[1]
         modelled = int(np.clip(5 * agents, *_MODELLED))
@@ -132,9 +132,8 @@ class Estimator:
             self._take(rows)
             with one_blas_thread():
                 self._posterior = self._updated().refitted(self._run)
-                may_stop = len(self._values) >= _LEAST_TO_STOP * agents and self._is_enough(
-                    *self._of([self._posterior])
-                )
+                may_stop = len(self._values) >= _LEAST_TO_STOP * agents
+                may_stop = may_stop and self._is_enough(*self._of([self._posterior]))  # This look is the cheaper.
                 if may_stop and self._is_enough(*(estimate := self._averaged())):
                     self._modelled = estimate
                     return True
@@ -155,6 +154,7 @@ class Estimator:
         with one_blas_thread():
             self._modelled, residuals = self._averaged(), Residuals(self._updated())
         while left > 1 and residuals.draws < _MOST_DRAWS * evaluations:
+            self._run.check()
             self._run.report("evaluating coalitions", 1 - left / evaluations)
             rows = residuals.draw(min(_BATCH, left) // 2, self._random)
             values, left = np.array(list(self._value(rows)), float), left - len(rows)
@@ -165,7 +165,7 @@ class Estimator:
                 return True
         return False
 
-    def _averaged(self) -> Estimate:
+    def _averaged(self) -> Intervals:
         """The estimate over draws of the prior's parameters. One fitted setting gives too narrow errors."""
         posterior, moves = self._updated(), int(np.clip(_MOVE_WORK // len(self._values), *_MOVES))
 
@@ -177,13 +177,13 @@ class Estimator:
 
         return self._of(in_time())
 
-    def _of(self, posteriors: Iterable[Posterior]) -> Estimate:
+    def _of(self, posteriors: Iterable[Posterior]) -> Intervals:
         """The mean of a mixture, with Student's intervals, and with room for a step of v(S) that has not been seen."""
         count, scale = len(self._values), self._updated().scale
         shares, variances = map(np.array, zip(*((each.shares, each.variances()) for each in posteriors), strict=True))
         between = (np.column_stack([shares, shares.sum(axis=1)]) / (scale or 1)).var(axis=0, ddof=len(shares) > 1)
         errors = self._quantile(count / 2) * scale * np.sqrt(between + variances.mean(axis=0))
-        return Estimate(shares.mean(axis=0), errors + self._unseen_step(count))
+        return Intervals(shares.mean(axis=0), errors + self._unseen_step(count))
 
     def _unseen_step(self, count: int) -> float:
         """What a share can hide if the values come in steps, as 0 and 1 do, and `count` of them show no exception.
@@ -196,7 +196,7 @@ class Estimator:
     def _quantile(self, freedom: float) -> float:
         return float(-stdtrit(min(freedom, _FREEDOM), _RISK / 2 / self._intervals))
 
-    def _combined(self) -> Estimate:
+    def _combined(self) -> Intervals:
         """The process's estimate and the corrected one, each weighted by the other's squared errors."""
         if self._modelled is None:
             with one_blas_thread():
@@ -211,7 +211,4 @@ class Estimator:
             ours, theirs = errors[:-1].mean(), noise[:-1].mean()
             part = (ours / (math.hypot(ours, theirs) or 1)) ** 2
             values, errors = values + part * shifts, np.hypot((1 - part) * errors, part * noise)
-        if self._index == SHAPLEY:  # Only rounding keeps them from adding up to v(N) − v(∅).
-            values = values + (self._values[1] - self._values[0] - values.sum()) / len(values)
-            errors = np.append(errors[:-1], 0)
-        return Estimate(values, errors)
+        return Intervals(values, errors)

@@ -47,9 +47,7 @@ class Compound(BaseGame):
         """It has the same agents, and those who are interchangeable in it are so here."""
         self._names = self._sum.names
         if any(map(calls_users_code, self._parts)):
-            self._uncountable = (
-                "& and | call a function for every coalition, to check it; join them in one FunctionGame"
-            )
+            self._uncountable = "& and | call a function for every coalition to check it; make one FunctionGame"
 
     @cached_property
     def _placed(self) -> list[tuple[BaseGame, Ints]]:
