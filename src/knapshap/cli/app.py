@@ -32,7 +32,7 @@ _GROUPS = {
     "Questions": "alone explain budgets pairs objection split",
     "Kind of share": "index alpha beta p cost_game normalize",
     "Method": "method rational epsilon tolerance seed",
-    "Time, memory and cores": "time_limit memory_limit workers scheduler",
+    "Time, memory and cores": "time_limit max_evaluations memory_limit workers scheduler",
     "Reading the file, if it is not detected": "encoding delimiter decimal sheet edges_sheet totals",
     "Help": "help",
 }
