@@ -16,7 +16,7 @@ from .inputs import Inputs
 
 MULTIPLES = (2, 5, 20)
 _AGENTS, _COVERAGE_SEEDS = 12, 200
-_SEEDS = {2: 3, 5: 3, 20: 1}
+_SEEDS = {2: 2, 5: 2, 20: 1}
 """The functions of each kind for each multiple. ShaplEIG takes about a minute for one run of 20n calls."""
 
 _ESTIMATORS: dict[str, dict[str, Any]] = {
