@@ -18,6 +18,7 @@ from . import (
     report,
     rules,
     sampling,
+    stability,
     surveys,
     voting,
 )
@@ -35,6 +36,7 @@ JOBS = {
     "surveys": surveys.surveys,
     "programs": programs.programs,
     "concepts": concepts.concepts,
+    "stability": stability.stability,
     "elections": sampling.elections,
     "equal-error": sampling.equal_error,
     "peer-samplers": sampling.peer_samplers,

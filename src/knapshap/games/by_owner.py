@@ -23,6 +23,7 @@ from .base import BaseGame, Total
 from .choosing import CheapestForm
 from .description import Description, Rows, Variable
 from .forwarding import Forwarding
+from .linear.model import among_owners
 
 if TYPE_CHECKING:
     from ..engine.diagrams.diagram import Diagram
@@ -70,7 +71,7 @@ class ByOwner(BaseGame):
     def _total(self, run: Run, effort: float = math.inf) -> Total:
         total, unowned = self._game._total(run, effort), np.flatnonzero(self._owners < 0).tolist()
         base = self._game._value(unowned, run) - self._game._value([], run) if unowned else 0
-        return Total(total.value - base, total.error)
+        return total._replace(value=total.value - base)
 
     def _marginal_range(self) -> tuple[Floats, Floats] | None:
         """An owner's agents can be added one by one, so their ranges add up."""
@@ -150,8 +151,9 @@ class ByOwner(BaseGame):
         return enumeration_work(len(self), each)
 
     def _workload(self) -> Workload:
-        work = self._enumeration_work(self._evaluation_error())
-        return Workload(work, self._game._workload().evaluation + len(self._game), enumerate_first=work < _QUICK_WORK)
+        work, rows = self._enumeration_work(self._evaluation_error()), self._game._workload()
+        workload = Workload(work, rows.evaluation + len(self._game), enumerate_first=work < _QUICK_WORK)
+        return workload.sampled_in(rows.exact_allowance)
 
 
 class Owned(Forwarding):
@@ -182,6 +184,7 @@ class Owned(Forwarding):
             rows=Rows(game, np.append(self._owners, -1)[owners]),
             is_simple=own.is_simple,
             vote=own.vote and self._inner._describe().vote,
+            linear=own.linear and partial(among_owners, own.linear, self._owners, len(self)),
         )
 
     def _made_of(self) -> list[tuple[Exact, BaseGame, Ints]]:
