@@ -36,11 +36,11 @@ def drawn(kind: Callable[..., Value], seed: int, agents: int = _AGENTS) -> tuple
 
 
 def theirs(shapiq: Any, name: str, value: Value, agents: int, calls: int, seed: int) -> np.ndarray:
-    """The peer's estimate, which is not a number if it refuses so few calls."""
+    """The peer's estimate, which is not a number if it refuses so few calls or lacks a library."""
     try:
         estimator = getattr(shapiq, name)(agents, random_state=seed, **_ESTIMATORS[name])
         found = estimator.approximate(calls, lambda rows: value(np.atleast_2d(rows).astype(bool)))
-    except ValueError:
+    except (ValueError, ImportError):
         return np.full(agents, np.nan)
     return np.array([found[(agent,)] for agent in range(agents)])
 
