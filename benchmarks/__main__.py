@@ -7,6 +7,7 @@ from pathlib import Path
 from . import (
     command,
     concepts,
+    evaluations,
     exact,
     functions,
     intervals,
@@ -45,6 +46,8 @@ JOBS = {
     "equal-error": sampling.equal_error,
     "peer-samplers": sampling.peer_samplers,
     "functions": functions.dear_functions,
+    "evaluations": evaluations.errors,
+    "evaluations-coverage": evaluations.coverage,
     "growth": sampling.growth,
     "coverage": intervals.coverage,
     "coverage-of-answers": intervals.coverage_of_answers,
