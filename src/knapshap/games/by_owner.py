@@ -23,7 +23,7 @@ from .base import BaseGame, Total
 from .choosing import CheapestForm
 from .description import Description, Rows, Variable
 from .forwarding import Forwarding
-from .linear.model import among_owners
+from .linear import among_owners
 
 if TYPE_CHECKING:
     from ..engine.diagrams.diagram import Diagram
@@ -186,6 +186,9 @@ class Owned(Forwarding):
             vote=own.vote and self._inner._describe().vote,
             linear=own.linear and partial(among_owners, own.linear, self._owners, len(self)),
         )
+
+    def _made_of(self) -> list[tuple[Exact, BaseGame, Ints]]:
+        return [(1, self._game, self._owners)]
 
     def _with_amount(self, limit: Variable[BaseGame], amount: Any) -> BaseGame:
         return Owned(limit.changed_to(amount), self._labels)

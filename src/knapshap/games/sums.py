@@ -18,7 +18,7 @@ from ..engine.workload import Workload
 from .base import BaseGame, Total
 from .choosing import CheapestForm
 from .description import Description, Rounded, Variable
-from .linear.model import Linear, added
+from .linear import Linear, added
 
 if TYPE_CHECKING:
     from ..engine.diagrams.diagram import Diagram
@@ -137,6 +137,9 @@ class Combination(BaseGame):
         return with_all_agents(game._diagram(groups[at], run).times(factor), at, [0] * len(self), groups)
 
     def _summands(self, run: Run) -> Iterable[tuple[Exact, BaseGame, Ints]]:
+        return self._placed
+
+    def _made_of(self) -> list[tuple[Exact, BaseGame, Ints]]:
         return self._placed
 
     def _sampled_terms(self) -> list[tuple[Exact, BaseGame, Ints]]:
