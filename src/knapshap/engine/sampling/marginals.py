@@ -153,7 +153,7 @@ class MarginalStream(Source):
     def _reaches(self) -> Floats:
         assert self.oracle.marginals is not None
         least, most = ranges_at(self.oracle.marginals, self._plan.agents)
-        return np.subtract(most, least, dtype=float)
+        return np.asarray(most - least)
 
     def plan(self, count: int, aim: Aim) -> None:
         """Each class needs samples for its noise, and for what it may not have seen."""
