@@ -36,7 +36,7 @@ _GAP = 0.1
 _FIRST_SOLVES = 1000
 """At first, one solve may take this small a part of all the work, so that the first stage takes at most a tenth."""
 
-_PROOF_GROWTH = 2.0
+_PROOF_GROWTH = 1.4
 """A proof may multiply the work that the normal approximation would need by this."""
 
 _SMALL_GROWTH, _SMALL_WORK, _TINY_WORK = 10, SECOND / 2, SECOND / 50

@@ -5,6 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Flags, Floats, Ints
 from ..compiler.kernels import kernel
@@ -38,10 +39,10 @@ class Products(NamedTuple):
     def beside(self, coalitions: Flags) -> Flags:
         """The coalitions with a further column for each product."""
         if not len(self.members):
-            return coalitions
+            return np.ascontiguousarray(coalitions)
         columns = np.empty((len(coalitions), coalitions.shape[1] + len(self.lengths)), dtype=bool)
         columns[:, : coalitions.shape[1]] = coalitions
-        _multiply(self.starts, self.members, columns)
+        _multiply(self.starts, self.members, np.empty(columns.shape[1], np.uint64), columns)
         return columns
 
     def padded(self, agents: int) -> Ints:
@@ -96,12 +97,25 @@ def pattern_chances(ins: int, outs: int, agents: int) -> Floats:
 
 
 @kernel
-def _multiply(starts: Ints, members: Ints, columns: Flags) -> None:
-    """Write the products to the last columns, given the agents' flags in the first."""
-    first = columns.shape[1] - len(starts) + 1
-    for flags in columns:
-        for group in range(len(starts) - 1):
-            product = True
+def _multiply(starts: Ints, members: Ints, words: NDArray[np.uint64], columns: Flags) -> None:
+    """Write the products to the last columns, given the agents' flags in the first.
+
+    It takes 64 rows at a time, as the bits of the scratch space `words`, which has an entry for each column.
+    """
+    agents, one = columns.shape[1] - len(starts) + 1, np.uint64(1)
+    products = words[agents:]
+    for first in range(0, len(columns), 64):
+        for agent in range(agents):
+            words[agent] = 0
+        for row in range(first, min(first + 64, len(columns))):
+            flags, bit = columns[row], np.uint64(row - first)
+            for agent in range(agents):
+                words[agent] |= np.uint64(flags[agent]) << bit
+        for group in range(len(products)):
+            products[group] = ~np.uint64(0)
             for at in range(starts[group], starts[group + 1]):
-                product &= flags[np.uint64(members[np.uint64(at)])]
-            flags[first + group] = product
+                products[group] &= words[members[at]]
+        for row in range(first, min(first + 64, len(columns))):
+            flags, bit = columns[row, agents:], np.uint64(row - first)
+            for group in range(len(products)):
+                flags[group] = products[group] >> bit & one

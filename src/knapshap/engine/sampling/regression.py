@@ -1,7 +1,7 @@
 """Controls that are polynomials in the membership flags, with coefficients that depend on the coalition's size."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -63,6 +63,7 @@ class Linear(Control):
     slopes: Floats
     """The shape is (folds, polynomials, agents and products), and each row's agents add up to 0. It may be empty."""
     products: Products
+    _known_terms: dict[int, tuple[Floats, Floats, Floats, Floats]] = field(default_factory=dict)
 
     @classmethod
     def of_size(cls, training: Training) -> "Linear":
@@ -122,19 +123,21 @@ class Linear(Control):
         return cls(knots, both[: len(knots)], slopes, products)
 
     def predict(self, coalitions: Flags, sizes: Ints, fold: int) -> Floats:
-        values, slopes = np.interp(sizes, self.knots, self.heights[:, fold]), self.slopes[fold]
-        if len(slopes):
-            agents = coalitions.shape[1]
-            sums = totals(self.products.beside(coalitions), slopes) - self.products.means(slopes[:, agents:]).T[sizes]
-            values += np.vecdot(sums, _chebyshev(np.arange(agents + 1), agents, len(slopes))[sizes])
+        if not len(slopes := self.slopes[fold]):
+            return np.asarray(np.interp(sizes, self.knots, self.heights[:, fold]))
+        heights, basis, _, _ = self._terms(coalitions.shape[1], fold)
+        values, order, scratch = heights[sizes], np.argsort(sizes, kind="stable"), np.empty((2, slopes.shape[1]))
+        _add_linear(self.products.beside(coalitions), (sizes, order), basis, slopes, scratch, values)
         return values
 
     def _terms(self, agents: int, fold: int) -> tuple[Floats, Floats, Floats, Floats]:
         """The constant and the polynomials at each size, and the coefficients of the agents and of the products."""
+        if fold in self._known_terms:
+            return self._known_terms[fold]
         sizes, (slopes, factors) = np.arange(agents + 1), np.hsplit(self.slopes[fold], [agents])
         basis = _chebyshev(sizes, agents, len(slopes))
         heights = np.interp(sizes, self.knots, self.heights[:, fold]) - np.vecdot(self.products.means(factors).T, basis)
-        return heights, basis, slopes, factors
+        return self._known_terms.setdefault(fold, (heights, basis, slopes, factors))
 
     def shares(self, weights: SizeWeights, fold: int) -> Floats:
         heights, basis, slopes, factors = self._terms(weights.agents, fold)
@@ -283,6 +286,29 @@ def totals(coalitions: Flags, numbers: Floats) -> Floats:
     sums = np.empty((len(coalitions), len(numbers)))
     _add_up(np.ascontiguousarray(coalitions), np.ascontiguousarray(numbers, float), np.empty(numbers.shape[1]), sums)
     return sums
+
+
+@kernel
+def _add_linear(
+    columns: Flags, sorting: tuple[Ints, Ints], basis: Floats, slopes: Floats, scratch: Floats, out: Floats
+) -> None:
+    """Add to `out` the sum of each row's coefficients, which are its size's row of `basis` times `slopes`.
+
+    `sorting` has the size of each row, and the rows in order of size. The scratch space has two rows like `slopes`.
+    """
+    (sizes, order), coefficients, flags, size = sorting, scratch[0], scratch[1], -1
+    for row in order:
+        if sizes[row] != size:
+            size = sizes[row]
+            for column in range(len(flags)):
+                coefficients[column] = 0
+            for degree in range(len(slopes)):
+                factor, own = basis[size, degree], slopes[degree]
+                for column in range(len(flags)):
+                    coefficients[column] += factor * own[column]
+        for column in range(len(flags)):
+            flags[column] = columns[row, column]
+        out[row] += dot(flags, coefficients)
 
 
 @kernel

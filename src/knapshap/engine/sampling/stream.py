@@ -142,6 +142,9 @@ class Stream(Source):
             if self._is_proving:
                 unseen = aim.log_odds * bands.heaviest * self._bounds()[1].max()
             chances = bands.allocation(self._open, aim.guess / unit, unseen, aim.quantile, aim.error / unit)
+            if self._is_in_pilot and self.oracle.learning == Learning.QUICK:  # Its fit needs samples of every size.
+                even = self._open * self._plan.weights.root_mean_square()
+                chances = 0.2 * chances + 0.8 * even / even.sum()
             self._plan = replace(self._plan, chances=chances)
             if not self._is_in_pilot or not (sizes := self._worth_listing(count)):
                 break
@@ -286,7 +289,9 @@ class Stream(Source):
         if not any(self._plan.controls.kept) and largest and not 1e-9 < largest < 1e9:
             self._rescale(largest)
             samples = self._pilot_samples()[0]
-        weights = (self._plan.weights.root_mean_square()[samples.sizes] / draws[samples.sizes]) ** 2
+        # A quick fit serves the later samples, whose sizes go by their weights. Any other serves the pilot itself.
+        power = 1 if self.oracle.learning == Learning.QUICK else 2
+        weights = (self._plan.weights.root_mean_square()[samples.sizes] / draws[samples.sizes]) ** power
         training = Training.of(samples.coalitions, samples.sizes, samples.values, weights / weights.mean(), numbers)
         self._plan = replace(self._plan, controls=fit_controls(training, self.oracle, self._groups, self._run))
         self._pilot = None

@@ -24,8 +24,8 @@ _NARROW, _NARROW_CHOICE = 6, 24
 _STEPS_PER_AGENT = 40
 """With a longer circuit the linear relaxation would be as quick."""
 
-_BANDS, _PRICES = 20, 12
-"""Each of so many bands of sizes has the prices of so many random coalitions."""
+_BANDS, _PRICES, _CANDIDATES = 20, 16, 64
+"""Each of so many bands of sizes has so many lists of prices, which are picked from those of random coalitions."""
 
 _BLOCK, _STEP_WORK = 64, 0.25
 """Registers have an entry for each of so many coalitions, and a step takes this many nanoseconds for each."""
@@ -57,10 +57,11 @@ class Envelope(NamedTuple):
         circuit = circuit_of(agents, narrow, problem.mandatory.tolist(), _STEPS_PER_AGENT * agents)
         if circuit is None or not run.fits(16 * _BANDS * _PRICES * circuit.registers):
             return None
-        drawn = solver.random_prices(_BANDS * _PRICES, run) * is_wide
-        bands = [np.unique(each, axis=0) for each in np.split(drawn, _BANDS)]
+        rooms = np.asarray(problem.bounds[0] / problem.scales, float)
+        drawn = solver.random_prices(_BANDS * _CANDIDATES, run) * is_wide
+        bands = [each[_representatives((each * rooms)[:, is_wide])] for each in np.split(drawn, _BANDS)]
         prices, (starts, rows, amounts) = np.vstack(bands), problem.columns
-        holders, rooms = np.repeat(np.arange(agents), np.diff(starts).tolist()), problem.bounds[0] / problem.scales
+        holders = np.repeat(np.arange(agents), np.diff(starts).tolist())
         charges = np.array([np.bincount(holders, amounts * each[rows], agents) for each in prices])
         gains = np.zeros((len(prices), circuit.registers), np.float32)
         gains[:, FIRST_INPUT : FIRST_INPUT + agents] = problem.scaled_values - charges
@@ -86,6 +87,18 @@ class Envelope(NamedTuple):
         order, prices = np.argsort(bands, kind="stable"), (self.starts, self.worths, self.gains)
         _evaluate(steps, prices, np.ascontiguousarray(allowed), (bands, order), registers, values)
         return values, 2 * agents + _STEP_WORK * len(steps) * np.diff(self.starts)[bands]
+
+
+def _representatives(points: Floats) -> list[int]:
+    """A few rows that are near to all. Each in turn is the one that most lowers the fourth powers of the distances.
+
+    A bound is off by about the square of the distance to the best prices, so that lowers its variance.
+    """
+    losses = ((points[:, None] - points) ** 2).sum(axis=2) ** 2
+    picked = [int(losses.sum(axis=1).argmin())]
+    while len(picked) < _PRICES and (nearest := losses[picked].min(axis=0)).any():
+        picked.append(int(np.minimum(losses, nearest).sum(axis=1).argmin()))
+    return picked
 
 
 def _is_narrow(row: Row) -> bool:
