@@ -10,7 +10,10 @@ from knapshap.engine.sampling.proof import Outlook, Placed, Proof, Stage
 
 def ever_missed(seed, chance, stages=25, samples=40):
     """Whether any look at the mean of a coin with this chance misses it, when a forecast says that it has no noise."""
-    random, sequence = np.random.default_rng(seed), Proof([Placed(np.arange(2), np.ones(2))], 1, 1)
+    random, sequence = (
+        np.random.default_rng(seed),
+        Proof([Placed(np.arange(2), np.ones(2))], np.ones(1, int), np.ones(1)),
+    )
     outlook = Outlook(np.full(2, 0.1 / samples), np.full(2, 1 / samples))
     for _ in range(stages):
         heads = np.full(2, random.binomial(samples, chance))
@@ -27,7 +30,7 @@ def test_the_sequence_holds_at_every_look(chance):
 
 
 def test_that_check_fails_for_a_sequence_that_takes_more_risk(monkeypatch):
-    monkeypatch.setattr(proof, "_RISK", 2.0)
+    monkeypatch.setattr(proof, "_RISK", 2.6)
     assert sum(ever_missed(seed, 0.002) for seed in range(60)) > 3
 
 

@@ -54,14 +54,6 @@ class Bands:
         padded = np.pad(self._largest, 1)
         return np.asarray(np.maximum(self._largest, np.maximum(padded[:-2], padded[2:]))[self.of_size])
 
-    def variance(self, chances: Floats) -> float:
-        """The variance of one sample's term if sizes have these chances, as far as the samples so far show it."""
-        counts, squares, _ = self._sums
-        return self._variance(chances, (squares[self.of_size] + self.largest() ** 2 / 4) / (counts[self.of_size] + 1))
-
-    def _variance(self, chances: Floats, variances: Floats) -> float:
-        return float(((self._typical**2 * variances)[chances > 0] / chances[chances > 0]).sum())
-
     def allocation(self, open_sizes: Floats, guess: float, unseen: Floats, quantile: float, error: float) -> Floats:
         """The chances of the sizes that reach this error with the least work. `open_sizes` is 0 for those to leave out.
 
@@ -78,7 +70,7 @@ class Bands:
         level = open_sizes * np.maximum(quantile**2 / 2 * self.heaviest * largest, unseen)
 
         def work_needed(chances: Floats) -> float:
-            noise = quantile**2 * self._variance(chances, variances)
+            noise = quantile**2 * ((self._typical**2 * variances)[chances > 0] / chances[chances > 0]).sum()
             return float((noise + np.hypot(noise, 2 * error * per_draw(level, chances))) * np.vecdot(chances, costs))
 
         mixtures: list[Floats] = [(1 - mix) * neyman / neyman.sum() + mix * level / level.sum() for mix in _MIXES]

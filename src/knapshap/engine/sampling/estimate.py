@@ -39,8 +39,8 @@ _FIRST_SOLVES = 1000
 _PROOF_GROWTH = 1.4
 """A proof may multiply the work that the normal approximation would need by this."""
 
-_SMALL_GROWTH, _SMALL_WORK, _TINY_WORK = 10, SECOND / 2, SECOND / 50
-"""Or by ten, if that adds no more than half a second. A few hundredths of a second it may always add."""
+_SMALL_GROWTH, _SMALL_WORK, _TINY_WORK = 10, SECOND / 4, SECOND / 50
+"""Or by ten, if that adds no more than a quarter of a second. A few hundredths of a second it may always add."""
 
 _HOPE = 1.25
 """A proof is dropped on the way if it is forecast to take this many times what it may."""
@@ -91,13 +91,13 @@ def ending_of(stop: BaseException) -> Ending:
     return "executor" if isinstance(stop, ExecutorLostError) else "interrupt"
 
 
-def _distinct(parts: Sequence[Part], streams: Sequence[Source], count: int) -> int:
-    """How many intervals differ: one for the sum, and one for the quantities that are in one class in every stream."""
+def _labels(parts: Sequence[Part], streams: Sequence[Source], count: int) -> Ints:
+    """A label for each quantity, equal for those that are in one class in every stream, and 0 if it is in none."""
     labels, fresh = np.zeros(count, np.int64), 1
     for part, stream in zip(parts, streams, strict=True):
         keys = labels[part.positions] * len(stream.labels) + stream.labels
         labels[part.positions], fresh = fresh + np.unique(keys, return_inverse=True)[1], fresh + len(keys)
-    return 1 + len(np.unique(labels[labels > 0]))
+    return labels
 
 
 def _affordable(work: float) -> float:
@@ -115,10 +115,12 @@ class _Sampling:
         self._limited = run.time_limit is not None
         self._most_work = effort * (MOST_WORK if run.time_limit is None else run.time_limit * SECOND)
         self._most_seconds = effort * (run.seconds_left() if self._limited else _MOST_SECONDS)
-        self._distinct = _distinct(parts, self.streams, count)
-        is_bounded = all(stream.oracle.marginals is not None for stream in self.streams)
+        labels, widths = _labels(parts, self.streams, count), target.bounds[1] - target.bounds[0]
+        self._distinct = 1 + len(np.unique(labels[labels > 0]))
+        """How many intervals differ, with that of the sum."""
+        is_bounded = np.isfinite(widths).all() and all(stream.oracle.marginals is not None for stream in self.streams)
         has_room = run.fits(4 * proof.BYTES * count)
-        self._proof = Proof(self._places, count, self._distinct) if is_bounded and has_room else None
+        self._proof = Proof(self._places, labels, widths) if is_bounded and has_room else None
         self._proof_work = self._most_work
         """The work at which a proof is given up, once the other intervals are narrow enough."""
 
@@ -210,7 +212,7 @@ class _Sampling:
         sure = tolerance * float((np.abs(now.estimate.values) - now.estimate.errors).max(initial=self._target.scale))
         precision = self._next_precision(precision, final if out_of_reach else sure, bias / (final or 1), out_of_reach)
 
-        if self._proof is not None:
+        if self._proof is not None and now.work > _TINY_WORK / 4:  # The very first forecasts are too rough.
             plain, proving = (sum(self._needs(now, final, each)) for each in (None, self._proof))
             if proving > _HOPE * _affordable(plain):
                 self._proof = None  # The samples can then go where they lower the variance most.

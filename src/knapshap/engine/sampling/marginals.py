@@ -153,7 +153,7 @@ class MarginalStream(Source):
     def _reaches(self) -> Floats:
         assert self.oracle.marginals is not None
         least, most = ranges_at(self.oracle.marginals, self._plan.agents)
-        return np.asarray(most - least)
+        return most - least
 
     def plan(self, count: int, aim: Aim) -> None:
         """Each class needs samples for its noise, and for what it may not have seen."""
@@ -168,7 +168,7 @@ class MarginalStream(Source):
         """Half of the samples make up for what the classes lack, and half go by what they need in all."""
         parts = self._needs / self._needs.sum()
         lacking = np.maximum(parts * (self.count + count) / _STRATA - self._sweeps, 1e-9)
-        return np.maximum(np.rint((parts + lacking / lacking.sum()) / 2 * count / _STRATA), 1).astype(np.int64)
+        return np.array(np.maximum(np.rint((parts + lacking / lacking.sum()) / 2 * count / _STRATA), 1), np.int64)
 
     def _by_agent(self, by_class: Floats, for_mean: float) -> Floats:
         return np.append(by_class[self.labels], for_mean)

@@ -32,6 +32,9 @@ _SCALES, _PRIORS = np.array([[1, 0.4, 2.5, 6, 16, 40], [0.75, 0.05, 0.05, 0.05, 
 _MOST_STAKED = 0.95
 """The most that a·|X| may come to. The nearer it is to 1, the more an outlier costs."""
 
+_USUAL_CURVATURE = 0.6
+"""The g to plan with. It is 1/2 for small terms, and more where a few terms are large."""
+
 BYTES = 8 * 3 * len(_SCALES)
 """The memory for each quantity."""
 
@@ -68,9 +71,16 @@ class Placed(NamedTuple):
 class Proof:
     """A confidence sequence for the quantities of a sum of games, and for their sum, which comes last."""
 
-    def __init__(self, places: Sequence[Placed], quantities: int, distinct: int) -> None:
-        """Only `distinct` of the intervals differ, so the risk is split among those and their two sides."""
-        self._places, self._logs = places, np.log(2 * distinct / _RISK / _PRIORS)[:, None]
+    def __init__(self, places: Sequence[Placed], labels: Ints, widths: Floats) -> None:
+        """Quantities with equal `labels` have one interval, and those with label 0 are not sampled.
+
+        The risk is split among the intervals and their two sides. Half of it goes mainly to those whose ranges have
+        the greatest `widths`, since they need the most samples.
+        """
+        quantities, (_, first, classes) = len(labels), np.unique(labels, return_index=True, return_inverse=True)
+        wide = (np.where(labels > 0, widths, 0)[first] / (widths[labels > 0].max(initial=0) or 1)) ** 3
+        risks = _RISK / 2 * (1 / (len(first) + 1) + np.append((wide / (wide.sum() or 1))[classes], 0))
+        self._places, self._logs = places, np.log(2 / np.outer(_PRIORS, risks))
         self._stakes, self._sums, self._penalties = np.zeros((3, len(_SCALES), quantities + 1))
         self._constant = np.zeros((2, quantities + 1))
         """The value and the error of quantities that the last stage did not leave to chance."""
@@ -78,8 +88,8 @@ class Proof:
 
     @property
     def log_odds(self) -> float:
-        """log(1 / δ) for one side of one interval."""
-        return float(self._logs[0, 0])
+        """log(1 / δ) for one side of the interval with the widest range."""
+        return float(self._logs[0].min())
 
     def _joined(self, outlooks: Sequence[Outlook]) -> Outlook:
         deviation, reach = np.zeros((2, self._stakes.shape[1]))
@@ -94,7 +104,9 @@ class Proof:
         widest = np.maximum(whole.deviation, whole.deviation[:-1].max())
         errors = error * np.append(np.ones(len(widest) - 1), widest[-1] / (widest[0] or widest[-1] or 1))
         with np.errstate(divide="ignore", over="ignore"):
-            ideal = _SCALES[:, None] * (errors / (widest + 1e-300) / (whole.deviation + 1e-300))
+            ideal = _SCALES[:, None] * (
+                errors / (2 * _USUAL_CURVATURE) / (widest + 1e-300) / (whole.deviation + 1e-300)
+            )
             return np.where(whole.reach > 0, np.minimum(ideal, _MOST_STAKED / whole.reach), 0)
 
     def add(self, outlooks: Sequence[Outlook], error: float, stages: Sequence[Stage]) -> None:
@@ -123,7 +135,7 @@ class Proof:
         """How many stages with these outlooks it would take to reach this error, of which `bias` is not from chance."""
         whole = self._joined(outlooks)
         stakes = self._stakes_for(whole, error - bias)[0]
-        gains = stakes * (error - bias) - 0.55 * (stakes * whole.deviation) ** 2
+        gains = stakes * (error - bias) - _USUAL_CURVATURE * (stakes * whole.deviation) ** 2
         lacking = self._logs[0] + self._penalties[0] - error * self._stakes[0]
         is_open = ((whole.reach > 0) & (lacking > 0))[:-1]
         return float((lacking[:-1][is_open] / gains[:-1][is_open]).max(initial=0)) if error > bias else math.inf

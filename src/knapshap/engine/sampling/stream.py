@@ -184,7 +184,7 @@ class Stream(Source):
         steps = largest_steps(self.oracle.marginals) / plan.unit + plan.controls.steps(agents, 0)
         by_size = (each for each in plan.controls.kept[0] if isinstance(each, Linear) and self.oracle.weights)
         height = sum(float(np.abs(each.heights[:, 0]).max()) for each in by_size)
-        cap = max(1.5 * self._bands.largest().max(), steps.max() / 4, self._largest_exact, height)
+        cap = max(1.5 * self._bands.largest().max(), steps.max() / 8, self._largest_exact, height)
         return cap, cap + plan.classes.steps(steps)
 
     def _by_quantity(self, by_class: Floats) -> Floats:
@@ -198,7 +198,8 @@ class Stream(Source):
         if self.finished:
             return Outlook(*np.zeros((2, len(self.labels) + 1)))
         plan, bounds = self._plan, self._bounds()[1]
-        deviation = math.sqrt(self._bands.variance(plan.chances) / count) * self._leverage()
+        has_later = self._later_count >= max(self.count / 2, _FEWEST_SAMPLES)
+        deviation = np.sqrt((self._later_mean() if has_later else self._pilot_mean()).variances[0] / count)
         reach = bounds * per_draw(self._bands.heaviest, plan.chances) / count
         return Outlook(self._by_quantity(plan.unit * deviation), self._by_quantity(plan.unit * reach))
 
@@ -325,12 +326,15 @@ class Stream(Source):
             self._pilot = _Mean.of(self.count, tally, exact, chances)
         return self._pilot
 
+    def _later_mean(self) -> _Mean:
+        return _Mean.of(self._later_count, self._later, self._exact, self._later_draws / self._later_count)
+
     def summary(self) -> Summary:
         """The estimate so far. The pilot was drawn before the allocation was tuned, so it counts less if noisier."""
         parts = [self._pilot_mean()]
         trust = [float(parts[0].samples or 1)]
         if self._later_count >= _FEWEST_SAMPLES:
-            parts.append(_Mean.of(self._later_count, self._later, self._exact, self._later_draws / self._later_count))
+            parts.append(self._later_mean())
             before, now = (part.variances[0, :-1].mean() + 1e-300 for part in parts)
             trust = [trust[0] * (min(now / before, 1) if parts[1].samples > parts[0].samples else 1), parts[1].samples]
         shares = np.array(trust) / sum(trust)
