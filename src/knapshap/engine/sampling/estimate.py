@@ -39,8 +39,8 @@ _FIRST_SOLVES = 1000
 _PROOF_GROWTH = 1.4
 """A proof may multiply the work that the normal approximation would need by this."""
 
-_SMALL_GROWTH, _SMALL_WORK, _TINY_WORK = 10, SECOND / 4, SECOND / 50
-"""Or by ten, if that adds no more than a quarter of a second. A few hundredths of a second it may always add."""
+_SMALL_GROWTH, _SMALL_WORK, _TINY_WORK = 10, SECOND / 3, SECOND / 50
+"""Or by ten, if that adds no more than a third of a second. A few hundredths of a second it may always add."""
 
 _HOPE = 1.25
 """A proof is dropped on the way if it is forecast to take this many times what it may."""
