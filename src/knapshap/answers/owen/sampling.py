@@ -7,8 +7,9 @@ from ...engine.enumeration.symmetry import classes_of
 from ...engine.indices import SHAPLEY
 from ...engine.runtime.run import Run
 from ...engine.sampling.contract import ranges_at
-from ...engine.sampling.estimate import Part
-from ...engine.sampling.marginals import MarginalStream
+from ...engine.sampling.estimate import MOST_WORK, Part
+from ...engine.sampling.marginals import FEWEST_SOLVES, MarginalStream
+from ...errors import TooBigError
 from ...games.base import BaseGame
 from ..question import Found, Question
 from ..sampling import Sampler, leaves_nothing_to_chance, sampled_shares
@@ -33,6 +34,8 @@ class _OwenValues(Sampler):
 
     def streams(self, term: BaseGame, agents: Ints) -> list[Part]:
         bounds, labels, index, parts = term._marginal_range(), term._symmetry_classes(), self.question.semivalue, []
+        if self.run.time_limit is None and FEWEST_SOLVES * len(term) * term._workload().evaluation > 3 * MOST_WORK:
+            raise TooBigError("even a few samples would take many minutes; a time limit lets it try")
         for oracle in term._oracles(self.run):
             at, unions = oracle.positions, self._unions[agents[oracle.positions]]
             alike = at if labels is None else classes_of(zip(labels[at].tolist(), unions.tolist(), strict=True))

@@ -71,7 +71,8 @@ class Outcome(NamedTuple):
 def estimate(parts: Sequence[Part], target: Target, seed: int, effort: float, run: Run) -> Outcome:
     """Estimate the sum of the parts.
 
-    `effort` is the part of the usual work that it may take, or of the time left if there is a time limit.
+    `effort` is the part of the usual work that it may take, or of the time left if there is a time limit. With less than
+    all of it, the estimate only illustrates, and none is spent on a proof.
     """
     sampling = _Sampling(parts, target, seed, effort, run)
     try:
@@ -120,7 +121,7 @@ class _Sampling:
         """How many intervals differ, with that of the sum."""
         is_bounded = np.isfinite(widths).all() and all(stream.oracle.marginals is not None for stream in self.streams)
         has_room = run.fits(4 * proof.BYTES * count)
-        self._proof = Proof(self._places, labels, widths) if is_bounded and has_room else None
+        self._proof = Proof(self._places, labels, widths) if is_bounded and has_room and effort == 1 else None
         self._proof_work = self._most_work
         """The work at which a proof is given up, once the other intervals are narrow enough."""
 

@@ -26,6 +26,9 @@ _STRATA = 8
 _FEWEST_SWEEPS, _MOST_GROWTH = 3, 6
 """Three sweeps give a standard error 16 degrees of freedom. A stage may multiply the samples by six."""
 
+FEWEST_SOLVES = 2 * _STRATA * _FEWEST_SWEEPS
+"""The first stage takes so many solves for each agent."""
+
 _AGENT_WORK = 3
 """Drawing the two coalitions of a sample takes about this many nanoseconds for each agent."""
 

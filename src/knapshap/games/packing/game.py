@@ -36,6 +36,9 @@ _FEW_COALITIONS = 16
 class PackingGame(SearchingGame):
     """v(S) is the optimum of the program when only the members of S may be selected."""
 
+    _sampled: list[Oracle] | None = None
+    """The oracles are kept, since they serve every sampled answer and every point of a curve."""
+
     def __init__(self, names: Sequence[Hashable], program: BinaryProgram) -> None:
         self._names, self._program = names, program
 
@@ -108,9 +111,11 @@ class PackingGame(SearchingGame):
     def _oracles(self, run: Run) -> list[Oracle]:
         from .oracle import oracles
 
-        marginals = self._marginal_range()
-        spread = float(max(self._program.worths.max(), np.abs(self._program.floats).max()))
-        return oracles(self._program, self._solver.prepared(run), marginals, spread, run)
+        if self._sampled is None:
+            marginals = self._marginal_range()
+            spread = float(max(self._program.worths.max(), np.abs(self._program.floats).max()))
+            self._sampled = oracles(self._program, self._solver.prepared(run), marginals, spread, run)
+        return self._sampled
 
     def _workload(self) -> Workload:
         """The exact attempt gets about as much work as sampling would take."""
