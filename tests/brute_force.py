@@ -75,6 +75,33 @@ def assert_close(values, expected):
         )
 
 
+def ranking(table, weights, k):
+    def v(members):
+        total = 0
+        for query, weight in enumerate(weights):
+            rows = [row for row, own in enumerate(table["query"]) if own == query and table["name"][row] in members]
+            first = sorted(rows, key=lambda row: -exact(table["score"][row]))[:k]
+            gains = [table["value"][row] if "value" in table else max(table["score"][row], 0) for row in first]
+            total += exact(weight) * sum(map(exact, gains))
+        return total
+
+    return v
+
+
+def nearest_neighbours(train_x, train_y, test_x, test_y, k):
+    def v(members):
+        matches = 0
+        for point, label in zip(test_x, test_y, strict=True):
+            squares = {
+                member: sum((exact(own) - exact(other)) ** 2 for own, other in zip(train_x[member], point, strict=True))
+                for member in sorted(members)
+            }
+            matches += sum(train_y[member] == label for member in sorted(squares, key=squares.get)[:k])
+        return Fraction(matches, k * len(test_y))
+
+    return v
+
+
 def greedy(costs, values, budget):
     """Algorithm 1, with free agents counted on top."""
     costs, values = [exact(cost) for cost in costs], [exact(value) for value in values]

@@ -71,6 +71,31 @@ def top_k(draw):
     return Specimen(ks.TopKGame(values=values, k=k), bf.knapsack([[1] * len(values)], values, [k]))
 
 
+@st.composite
+def rankings(draw, with_values=False, sizes=SIZES):
+    """The rows of a long table come in any order, so that ties go by row and not by agent."""
+    count, queries, k = draw(sizes), draw(st.sampled_from([3, 2, 1, 0])), draw(st.sampled_from([2, 1, 3, 9, 0]))
+    cells = [(query, agent) for query in range(queries) for agent in range(count)]
+    cells = [cell for cell in draw(st.permutations(cells)) if draw(st.sampled_from([True, True, False, True]))]
+    table = {"query": [query for query, _ in cells], "name": [agent for _, agent in cells]}
+    table |= {role: numbers(draw, VALUES, len(cells)) for role in ["score", "value"][: 1 + with_values]}
+    weights = numbers(draw, st.sampled_from([SMALL, TENTHS]), queries) if draw(st.booleans()) else None
+    game = ks.RankingGame(table, k=k, weights=weights, names=range(count), queries=range(queries))
+    return Specimen(game, bf.ranking(table, weights or [1] * queries, k))
+
+
+@st.composite
+def neighbours(draw, sizes=SIZES):
+    """Short decimals make many ties. Far from the origin, matrix products lose the digits that tell points apart."""
+    count, tests, features, k = draw(sizes), draw(st.integers(1, 3)), draw(st.integers(1, 3)), draw(st.integers(1, 4))
+    kind = draw(st.sampled_from([TENTHS, st.integers(-2, 2), MILLIONS, SMALL.map(lambda small: small + 10**12)]))
+    points = [numbers(draw, st.just(kind), features) for _ in range(count + tests)]
+    labels = numbers(draw, st.just(st.sampled_from("aab")), count + tests)
+    labels[-1] = labels[0]
+    given = points[:count], labels[:count], points[count:], labels[count:], k
+    return Specimen(ks.KNNGame(*given), bf.nearest_neighbours(*given))
+
+
 def label_rule(draw, kind, amounts, limits, **options):
     """A cap or a sub-budget. Its limits by the definition are appended to `limits`."""
     cell = st.sampled_from(["a", "b", "a", "c", None, ["a", "b"]][: draw(st.sampled_from([3, 5, 6]))])
@@ -399,6 +424,9 @@ PLAIN_GAMES = {
     "several budgets": several_budgets(),
     "greedy": greedy(),
     "top-k": top_k(),
+    "ranking": rankings(),
+    "ranking with values": rankings(with_values=True),
+    "nearest neighbours": neighbours(),
     "rules": ruled(),
     "caps": ruled(kinds=("cap", "mandatory", "conflict"), budgets=(0,)),
     "voting": voting(),
@@ -419,5 +447,6 @@ GAMES = {
 }
 GAMES["owned"] = owned(st.one_of(*(GAMES[kind] for kind in ("program", "knapsack", "voting", "coverage", "function"))))
 GAMES["owned rules"] = owned(st.one_of(*(GAMES[kind] for kind in ("rules", "caps", "top-k"))))
+GAMES["owned rankings"] = owned(st.one_of(rankings(), rankings(with_values=True), neighbours()))
 GAMES["owned sums"] = owned(st.one_of(*(GAMES[kind] for kind in ("sum", "mc-net", "reach", "greedy"))))
 PLAIN_GAMES["owned rules"] = GAMES["owned rules"]

@@ -330,7 +330,19 @@ def test_every_option_is_honoured_or_refused_by_name(name, option, data):
 @pytest.mark.slow
 @pytest.mark.parametrize("wrapper", WRAPPERS)
 @pytest.mark.parametrize(
-    "kind", ["knapsack", "several budgets", "rules", "greedy", "top-k", "plain vote", "coverage", "budgeted"]
+    "kind",
+    [
+        "knapsack",
+        "several budgets",
+        "rules",
+        "greedy",
+        "top-k",
+        "plain vote",
+        "coverage",
+        "budgeted",
+        "ranking with values",
+        "nearest neighbours",
+    ],
 )
 @settings(max_examples=3)
 @given(data=st.data(), index=st.sampled_from(["shapley", "owen", "pairs"]), rational=st.booleans())

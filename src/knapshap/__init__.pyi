@@ -19,6 +19,8 @@ from .games.graphs.neighborhoods import (
 )
 from .games.greedy.game import GreedyKnapsackGame as GreedyKnapsackGame
 from .games.mc_net import MCNetGame as MCNetGame
+from .games.rankings.game import RankingGame as RankingGame
+from .games.rankings.knn import KNNGame as KNNGame
 from .games.ruled.knapsack import KnapsackGame as KnapsackGame
 from .games.ruled.top_k import TopKGame as TopKGame
 from .games.rules.statements import (

@@ -8,6 +8,7 @@ from ..engine.runtime.run import Run
 from ..games.base import BaseGame
 from ..results.payout import Payouts, payouts
 from ..results.result import Result
+from .queries import ends_at_once
 from .question import Found, Question, total_effort
 
 
@@ -24,7 +25,9 @@ def selection(game: BaseGame, question: Question, run: Run) -> Result:
 
 def alone(game: BaseGame, question: Question, run: Run) -> Result:
     nobody, result, values = game._value([], run), question.result, np.zeros(len(game))
-    for agent in range(len(game)):
+    if (ends := ends_at_once(game, run)) is not None:
+        values = ends[0]
+    for agent in range(len(game) if ends is None else 0):
         run.check()
         run.report("valuing each agent alone", agent / len(game))
         values[agent] = game._value([agent], run) - nobody

@@ -92,6 +92,33 @@ def top_k(
 
 
 @command
+def ranking(
+    source: "Source",
+    k: Annotated[int | None, Option("--k", metavar="K", min=0, help="How many agents a query takes. Required.")] = None,
+    query: Annotated[Text, takes("COLUMN", "The column with the queries.", "--query")] = None,
+    name: NameColumn = None,
+    score: Annotated[Text, takes("COLUMN", "The column with the scores. The highest comes first.", "--score")] = None,
+    value: Annotated[Text, takes("COLUMN", "The column with what a query gains, if not the score.", "--value")] = None,
+    weight: Annotated[Text, takes("COLUMN", "The column with each query's weight.", "--weight")] = None,
+    matrix: Annotated[bool, flag("--matrix", "FILE has a row for each query, and a column for each agent.")] = False,
+) -> "Loaded[Game]":
+    """Share what many queries gain from their K best agents.
+
+    FILE is a table with a query, a name and a score in each row, and perhaps a value and the query's weight; or a TREC
+    run. A query gains the K best positive scores that are present. With values, it gains those of the first K by score.
+
+    \b
+    Examples:
+      knapshap ranking examples/searches.csv --k 2
+      knapshap ranking examples/searches.csv --k 2 --owner publisher --pot 500
+    """
+    from ..readers.budget_lists import required_k
+    from ..readers.rankings.reader import HitColumns, read_ranking
+
+    return read_ranking(source, required_k(k, source.reading), HitColumns(query, name, score, value, weight), matrix)
+
+
+@command
 def coverage(
     source: "Source",
     k: Count = None,

@@ -184,6 +184,7 @@ class Owned(Forwarding):
             rows=Rows(game, np.append(self._owners, -1)[owners]),
             is_simple=own.is_simple,
             vote=own.vote and self._inner._describe().vote,
+            queries=None if own.queries is None else own.queries.owned_by(self._owners),
             linear=own.linear and partial(among_owners, own.linear, self._owners, len(self)),
         )
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from ..engine.arrays import Exact, Floats, Ints
 from ..engine.indices import Index
+from ..engine.queries.credits import Credits
 from ..engine.runtime.run import Run
 from ..inputs.numbers import Numbers
 
@@ -97,6 +98,8 @@ class Description(NamedTuple, Generic[_Game]):
     vote: Vote | None = None
     top_k: tuple[Numbers, int] | None = None
     """The values and k, if v(S) is the sum of the k largest positive values in S."""
+    queries: Credits | None = None
+    """The queries, if v(S) is what they gain from their first k candidates in S."""
     rounded: Callable[[Exact, Index, Run], Rounded[_Game]] | None = None
     """Rounds the values to the precision ε of the paper's Theorem 3."""
     linear: "Callable[[], Linear] | None" = None

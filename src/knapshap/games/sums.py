@@ -83,7 +83,8 @@ class Combination(BaseGame):
             whole, factor = parts[0], self._terms[0][0]
             if factor != 1:
                 terms = {**whole.terms, "factor": float(factor) * whole.terms.get("factor", 1)}
-                whole = whole._replace(terms=terms, is_simple=False, vote=None, top_k=None)
+                queries = None if whole.queries is None else whole.queries.times(factor)
+                whole = whole._replace(terms=terms, is_simple=False, vote=None, top_k=None, queries=queries)
         agreed = {label: min(each) for label, each in amounts.items() if len(each) == 1}
         return whole._replace(
             is_cost=senses.pop() if len(senses) == 1 else None,

@@ -18,6 +18,14 @@ VALUE_HEADINGS = {
     *("conversions", "total conversions", "conversion value", "total conversion value"),
 }
 
+HIT_HEADINGS = {
+    "query": {"query", "queries", "query id", "queryid", "qid", "q id", "query text", "topic", "topic id", "question"},
+    "name": {"name", "agent", "document", "doc", "document id", "doc id", "docid", "docno", "corpus id", "url"},
+    "score": {"score", "scores", "similarity"},
+    "value": {"value", "values"},
+    "weight": {"weight", "weights", "query weight"},
+}
+"""The columns of a table with a row for each query and candidate. A role's own name goes before the others."""
 
 _EDITION = re.compile(
     r"(?:(?:election|fiscal|financial|budget|report|reporting|record|as of|as at) )?"

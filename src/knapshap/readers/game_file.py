@@ -15,6 +15,8 @@ from ..games.graphs.distances import ClosenessGame, RadiusGame
 from ..games.graphs.neighborhoods import GraphGame, InducedSubgraphGame, InfluenceGame, NeighborsGame, ReachGame
 from ..games.greedy.game import GreedyKnapsackGame
 from ..games.mc_net import MCNetGame
+from ..games.rankings.game import RankingGame
+from ..games.rankings.knn import KNNGame
 from ..games.ruled.knapsack import KnapsackGame
 from ..games.ruled.top_k import TopKGame
 from ..games.rules.statements import Rule
@@ -38,6 +40,8 @@ _KINDS: dict[str, type[Game]] = {
     "knapsack": KnapsackGame,
     "greedy": GreedyKnapsackGame,
     "top-k": TopKGame,
+    "ranking": RankingGame,
+    "knn": KNNGame,
     "voting": WeightedVotingGame,
     "mc-net": MCNetGame,
     "multi-issue": MultiIssueGame,

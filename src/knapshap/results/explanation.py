@@ -63,6 +63,9 @@ class Explanation:
         Up to five agents that compete with it. Where agents have values of their own, these are the most valuable of
         those who come in without it, or make way for it. Elsewhere they are those whom the group would miss more if it
         were gone, by how much more.
+    queries : dict
+        In a `RankingGame` or a `KNNGame`, the five queries that add most to the agent's share and the five that take
+        most from it, each with its part of the share, falling. Elsewhere it is empty.
 
     References
     ----------
@@ -107,6 +110,11 @@ class Explanation:
     def rivals(self) -> tuple[Hashable, ...]:
         """The agents that compete with it."""
         return () if self._standing is None else self._standing.rivals
+
+    @property
+    def queries(self) -> dict[Hashable, float]:
+        """The queries that add most to its share or take most from it, each with its part of the share."""
+        return {} if self._standing is None else dict(self._standing.queries)
 
     def __post_init__(self) -> None:
         for array in (self.p, self.marginals, self.errors):

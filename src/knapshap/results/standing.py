@@ -30,6 +30,9 @@ class Standing:
     """For an owner, the standings of its rows in the game among the rows, the most valuable first."""
     more_rows: int = 0
     """How many of its rows those leave out."""
+    queries: tuple[tuple[Hashable, float], ...] = ()
+    query_nouns: tuple[str, str] | None = None
+    """What one query is called, and several, if they have been looked at."""
 
     def is_complete(self) -> bool:
         return not math.isnan(self.value_needed or 0) and all(row.is_complete() for row in self.rows)
@@ -46,7 +49,19 @@ class Standing:
         rows = [" ".join([*row.sentences()[:1], *row._thresholds()]) for row in self.rows]
         more = [f"It has {self.more_rows:,} more row{'s' * (self.more_rows > 1)}."] if self.more_rows else []
         own = [] if self.rows else self._thresholds()
-        return [*state, *own, f"Without it the whole group would {change}.", *self._rivalry(), *rows, *more]
+        loss = f"Without it the whole group would {change}."
+        return [*state, *own, *self._earnings(), loss, *self._rivalry(), *rows, *more]
+
+    def _earnings(self) -> list[str]:
+        if self.query_nouns is None:
+            return []
+        gains, losses = [each for each in self.queries if each[1] > 0], [each for each in self.queries if each[1] < 0]
+        verbs = ("pays most for", "saves most on") if self.is_cost else ("earns most from", "loses most on")
+        sentences = []
+        for verb, queries in zip(verbs, (gains, losses[::-1]), strict=True):
+            parts = [f"{printable(name)} ({amount:,.4g})" for name, amount in queries]
+            sentences += [f"It {verb} the {self.query_nouns[len(parts) > 1]} {prose_list(parts)}."] if parts else []
+        return sentences or [f"No {self.query_nouns[0]} adds to its share."]
 
     def _thresholds(self) -> list[str]:
         if self.value is None:
@@ -97,6 +112,8 @@ class Standing:
             fields["value_needed"] = _plain(self.value_needed)
         if not any(math.isnan(each or 0) for each in _by_label(self.cost_allowed, self.cost).values()):
             fields["cost_allowed"] = _plain(self.cost_allowed)
+        if self.query_nouns is not None:
+            fields["queries"] = [{"query": spelt(name), "share": plain_number(part)} for name, part in self.queries]
         rows = [{"name": spelt(row.name)} | row.as_data(spelt) for row in self.rows]
         return fields | {"rivals": list(map(spelt, self.rivals))} | ({"rows": rows} if rows else {})
 

@@ -69,7 +69,7 @@ def _semivalue(title: str, meaning: str, needs: str = "") -> Answer:
 
 def _with_unions(title: str, over: str) -> Answer:
     meaning = f"These are {title}, which average what a member adds over {over}. {_IN_UNIONS}"
-    methods = "owen.values:exact", "owen.sampling:sampled"
+    methods = "queries:owen", "owen.sampling:sampled"
     return Answer(title, *methods, _SAMPLED, "owners", meaning, sampling_work=3)
 
 
@@ -123,7 +123,7 @@ ANSWERS = {
     "alone": Answer("the values alone", "splits:alone", None, "cost_game", goes_with=(*_SPLITS, "given"), varies=True),
     "pairs": Answer(
         "pairs",
-        "pairs.interactions:exact",
+        "queries:pairs",
         "pairs.sampling:sampled",
         "method rational executor tolerance rng cost_game",
         goes_with=tuple(SEMIVALUES),

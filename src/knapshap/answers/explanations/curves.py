@@ -18,6 +18,7 @@ from ...games.choosing import by_cheapest_form
 from ...results.digits import ranking
 from ...results.explanation import MEAN_OF_CURVE, PRINTED_CHANCES, Explanation, Explanations
 from ...results.standing import Standing
+from ..queries import ends_at_once
 from ..question import Question
 from ..semivalues import sampling
 from .standings import Standings
@@ -66,6 +67,8 @@ def sampled(game: BaseGame, question: Question, run: Run) -> Explanation:
 
 def _ends(game: BaseGame, agent: int, run: Run) -> Floats:
     """What the agent adds to nobody, and to all the others."""
+    if (ends := ends_at_once(game, run)) is not None:
+        return np.asarray(ends[:, agent])
     others = [other for other in range(len(game)) if other != agent]
     alone = game._value([agent], run) - game._value([], run)
     return np.array([alone, game._value(range(len(game)), run) - game._value(others, run)], float)
@@ -73,6 +76,7 @@ def _ends(game: BaseGame, agent: int, run: Run) -> Floats:
 
 def _explanation(game: BaseGame, ends: Floats, inner: _InnerCurves, question: Question, run: Run) -> Explanation:
     agent, loss, standings = question.agent, float(ends[1]), Standings(game, question.is_cost, run)
+    standings.name_queries(question.semivalue, [agent])
     with run.untimed():  # Finding the ends took as long.
         standing = standings.in_brief(agent, loss)
     with suppress(TimeUpError), run.attempt(math.inf):
@@ -123,15 +127,20 @@ def as_many_as_fit(game: BaseGame, question: Question, run: Run) -> Explanations
         with suppress(LimitError), run.attempt(8 * seconds * SECOND, 0.5):
             curves = _all_curves(game, question, run) if result.index in MEAN_OF_CURVE else None
         if not result.total_error:
-            finder = Standings(game, question.is_cost, run)
-            for agent in ranking(result.values):
+            finder, order = Standings(game, question.is_cost, run), ranking(result.values)
+            if result.index in MEAN_OF_CURVE:
+                finder.name_queries(question.semivalue, order)
+            for agent in order:
                 run.check()
                 standings[agent] = finder.of(agent)
     marginals, errors = curves or (None, None)
     return Explanations(marginals, errors, standings)
 
 
-def _all_curves(game: BaseGame, question: Question, run: Run) -> tuple[Floats, Floats] | None:
+def _all_ends(game: BaseGame, run: Run) -> Floats:
+    """What each agent adds to nobody, in one row, and to all the others."""
+    if (ends := ends_at_once(game, run)) is not None:
+        return ends
     count, ends = len(game), np.zeros((2, len(game)))
     nobody, everybody = game._evaluate(np.array([[False] * count, [True] * count], dtype=bool), run)
     for first in range(0, count, _BATCH):
@@ -139,6 +148,11 @@ def _all_curves(game: BaseGame, question: Question, run: Run) -> tuple[Floats, F
         alone = np.arange(first, min(first + _BATCH, count))[:, None] == np.arange(count)
         ends[:, first : first + _BATCH] = game._evaluate(alone, run) - nobody, everybody - game._evaluate(~alone, run)
     ends[np.abs(ends) <= 1e-13 * max(abs(nobody), abs(everybody))] = 0
+    return ends
+
+
+def _all_curves(game: BaseGame, question: Question, run: Run) -> tuple[Floats, Floats] | None:
+    ends = _all_ends(game, run)
     if question.result.guarantee == "exact":
         p, marginals, errors = _exact_curves(game, PRINTED_CHANCES[1:-1], question, run)
     else:

@@ -1,22 +1,27 @@
 """Works out where agents stand when everybody is present."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from ...engine.arrays import Exact, Floats
+from ...engine.indices import Index
 from ...engine.runtime.limits import SECOND
 from ...engine.runtime.run import Run
 from ...errors import TooBigError
 from ...games.base import BaseGame
 from ...games.description import Thresholds
 from ...results.standing import Cost, Standing
+from ..queries import ends_at_once
 
 _MOST_RIVALS, _MOST_ROWS = 5, 12
 """So many names can be taken in at a glance, and so many rows fit on a screen."""
+
+_MOST_QUERIES, _AGENTS_AT_ONCE = 5, 2000
+"""So many of an agent's best and worst queries are named, and one pass over the queries finds them for so many."""
 
 _SEARCH_WORK = 5 * SECOND
 """The most work for one search, or for the values that show one agent's rivals, unless there is a time limit."""
@@ -29,6 +34,26 @@ class Standings:
     def __init__(self, game: BaseGame, is_cost: bool, run: Run) -> None:
         self._game, self._description, self._is_cost, self._run = game, game._describe(), is_cost, run
         self._rows = (rows := self._description.rows) and Standings(rows.game, is_cost, run)
+        self._waiting: tuple[Index, Sequence[int]] | None = None
+        self._earnings: dict[int, list[tuple[Hashable, float]]] = {}
+
+    def name_queries(self, index: Index, agents: Sequence[int]) -> None:
+        """Let `of` name the queries that make most of each share under this index. It is asked in this order."""
+        self._waiting = index, agents
+
+    def _with_queries(self, standing: Standing, agent: int) -> Standing:
+        if (credits := self._description.queries) is None or self._waiting is None:
+            return standing
+        if agent not in self._earnings:
+            index, agents = self._waiting
+            batch, self._waiting = agents[:_AGENTS_AT_ONCE], (index, agents[_AGENTS_AT_ONCE:])
+            found = credits.earnings(np.array(batch), _MOST_QUERIES, index, self._run)
+            self._earnings = dict(zip(batch, found, strict=True))
+        return replace(standing, queries=tuple(self._earnings[agent]), query_nouns=credits.queries.nouns)
+
+    @cached_property
+    def _ends(self) -> Floats | None:
+        return ends_at_once(self._game, self._run)
 
     @cached_property
     def _chosen(self) -> set[int] | None:
@@ -48,7 +73,9 @@ class Standings:
     def in_brief(self, agent: int, loss: float | None = None) -> Standing:
         """What needs no search. The thresholds are marked as unknown."""
         game, columns = self._game, self._description.columns
-        if loss is None:
+        if loss is None and self._ends is not None:
+            loss = float(self._ends[1, agent])
+        elif loss is None:
             loss = float(self._total - game._value([other for other in range(len(game)) if other != agent], self._run))
         selected = None if self._chosen is None else agent in self._chosen
         standing = Standing(
@@ -65,7 +92,7 @@ class Standings:
         if self._description.thresholds:
             return self._with_thresholds(standing, agent)
         rivals = tuple(names[rival] for rival in self._substitutes(agent))
-        standing = replace(standing, value_needed=None, rivals=rivals)
+        standing = self._with_queries(replace(standing, value_needed=None, rivals=rivals), agent)
         if not (rows and self._rows and self._rows._description.thresholds):
             return standing
         values = self._rows._description.columns["value"]

@@ -1,0 +1,1 @@
+"""Reads the scores of many queries: long tables, matrices and TREC runs."""
