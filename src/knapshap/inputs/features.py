@@ -53,9 +53,8 @@ def read_points(train_x: Any, train_y: Any, test_x: Any, test_y: Any) -> tuple[P
             f"no test label is a training label, so all shares are 0: {examples}", KnapshapWarning, stacklevel=3
         )
     numbers = {label: at for at, label in enumerate(dict.fromkeys([*labels, *wanted]))}
-    small = np.min_scalar_type(len(numbers))
-    others = np.array([numbers[label] for label in wanted], small)[others]
-    return Points(train, own.astype(small)), Points(test, others), list(numbers)
+    others = np.array([numbers[label] for label in wanted], np.int32)[others]
+    return Points(train, own.astype(np.int32)), Points(test, others), list(numbers)
 
 
 def decimal_places(arrays: list[Any], digits: int) -> int | None:

@@ -32,7 +32,7 @@ class Hits(NamedTuple):
 
 
 class EntryError(InputError):
-    """An error in one entry, which a reader can trace to a row of its file. `earlier` is an entry that it contradicts."""
+    """An error in one entry, which a reader can trace to a row. `earlier` is an entry that it contradicts."""
 
     def __init__(self, message: str, entry: int = 0, earlier: int | None = None) -> None:
         super().__init__(message)
@@ -43,8 +43,10 @@ def read_hits(scores: Any, values: Any, weights: Any, names: Any, queries: Any) 
     """Check the arguments of `RankingGame`."""
     headings = list(scores.columns) if is_frame(scores) else list(scores) if isinstance(scores, Mapping) else []
     roles = {role: heading for role in HIT_HEADINGS if (heading := _heading(headings, role)) is not None}
-    if "score" not in roles and not isinstance(scores, Mapping):
-        return _from_matrix(scores, roles, values, weights, names, queries)
+    if is_frame(scores) and "score" not in roles:
+        return _from_frame(scores, roles, values, weights, names, queries)
+    if not is_frame(scores) and not isinstance(scores, Mapping):
+        return _from_matrix(scores, values, weights, names, queries)
     if missing := [role for role in _NEEDED if role not in roles]:
         found = ", ".join(map(shown, headings[:10])) + ", ..." * (len(headings) > 10)
         raise InputError(f"a long table has the columns query, name and score, but there is no {missing[0]} in {found}")
@@ -109,24 +111,36 @@ def _query_names(given: Any, count: int | None) -> Sequence[Hashable]:
     return labels
 
 
-def _from_matrix(scores: Any, roles: dict[str, Any], values: Any, weights: Any, names: Any, queries: Any) -> Hits:
-    """A data frame names its agents by its columns, and its queries by its index or a column."""
-    if is_frame(scores):
-        if "weight" in roles and weights is not None:
-            raise InputError("the data frame has a weight column, so the weights cannot be given too")
-        weights = scores[roles["weight"]] if "weight" in roles else weights
-        if is_frame(values) and _agent_columns(values, roles) != _agent_columns(scores, roles):
-            raise InputError("the values must have the columns of the scores, in the same order")
-        check_aligned(None, (scores, values, weights if "query" in roles else None))
-        own = scores[roles["query"]] if "query" in roles else getattr(scores, "index", None)
-        if "query" in roles and hasattr(weights, "iloc"):
-            weights = as_list(weights, "the weights")
-        scores, values = (_agents_only(each, roles) if is_frame(each) else each for each in (scores, values))
-        if names is not None and set(listed := as_list(names, "the names")) & set(scores.columns):
-            if listed != list(scores.columns):
-                raise InputError("the names differ from the data frame's columns; select or reorder those instead")
-        names, queries = list(scores.columns) if names is None else names, own if queries is None else queries
-        names = listed_agents(names)
+def _from_frame(frame: Any, roles: dict[str, Any], values: Any, weights: Any, names: Any, queries: Any) -> Hits:
+    """A wide data frame names its agents by its columns, and its queries by its index or a column."""
+    if "weight" in roles and weights is not None:
+        raise InputError("the data frame has a weight column, so the weights cannot be given too")
+    if "weight" in roles or (hasattr(weights, "iloc") and weights.index.equals(getattr(frame, "index", None))):
+        weights = as_list(frame[roles["weight"]] if weights is None else weights, "the weights")
+    if "name" in roles:
+        raise InputError(
+            f"a long table needs a score column beside {shown(roles['name'])}; call one of its columns score"
+        )
+    queries = None if queries is None else as_list(queries, "the queries")
+    headings, own = _agent_columns(frame, roles), _query_labels(frame, roles)
+    if is_frame(values):
+        if (_agent_columns(values, roles), _query_labels(values, roles)) != (headings, own):
+            raise InputError("the values must have the columns of the scores, and their queries, in the same order")
+        values = _agents_only(values, roles)
+    names = listed_agents(headings if names is None else names)
+    for given, labels, what in (names, headings, "names"), (queries, own, "queries"):
+        if given and labels not in (list(given), list(range(len(labels)))) and not set(labels).isdisjoint(given):
+            raise InputError(f"the {what} differ from those of the data frame; select or reorder them in the frame")
+    return _from_matrix(_agents_only(frame, roles), values, weights, names, own if queries is None else queries)
+
+
+def _query_labels(frame: Any, roles: dict[str, Any]) -> list[Any]:
+    if "query" in roles and roles["query"] in frame.columns:
+        return as_list(frame[roles["query"]], "the queries")
+    return list(getattr(frame, "index", range(len(frame))))
+
+
+def _from_matrix(scores: Any, values: Any, weights: Any, names: Any, queries: Any) -> Hits:
     shape, rows, agents, listed_scores = _entries(scores)
     names = agent_names(names, shape[1])
     queries = range(shape[0]) if queries is None else _query_names(queries, shape[0])

@@ -15,10 +15,10 @@ from ..sampling.contract import Ranges
 
 _Output = TypeVar("_Output")
 
-BLOCK_ENTRIES = 2**16
+BLOCK_ENTRIES = 2**17
 """A block has about this many entries, so that its arrays stay in the processor's cache. One query may have more."""
 
-_TASK_ENTRIES, _ENTRIES_PER_OUTPUT = 2**18, 12
+_TASK_ENTRIES, _ENTRIES_PER_OUTPUT = 2**19, 12
 """A task ranks at least so many entries, and so many for each number that it returns, which repays handing it out."""
 
 _ENTRY_BYTES = 64
@@ -40,6 +40,8 @@ class Block(NamedTuple):
     """What the query gains from each candidate, with the query's weight included. The type is signed."""
     places: Ints | None = None
     """Where the entries stand in the data that they come from, if their exact values need that."""
+    scratch: Floats | None = None
+    """Floats of the same shape to work in, since touching fresh memory can cost more than the work in it."""
 
 
 Task = Callable[[Iterator[Block], Run], _Output]
@@ -59,10 +61,12 @@ class Queries(Bulky, ABC):
     blocks: int
     block_entries: int
     """The most entries in one block."""
+    is_compiled = False
+    """Whether ranking them loads Numba anyway. Otherwise NumPy finishes sooner than kernels would load."""
 
     @abstractmethod
     def ranked(self, numbers: range) -> Iterator[Block]:
-        """The blocks with these numbers."""
+        """The blocks with these numbers. A block may reuse the `agents` and the `scratch` of the one before it."""
 
     @abstractmethod
     def exact(self, block: Block, row: int) -> list[Exact]:
@@ -116,7 +120,8 @@ class Queries(Bulky, ABC):
         if self.entries > _MOST_KEPT or not run.fits(_ENTRY_BYTES * self.entries):
             return _checked(self.ranked(range(self.blocks)), run)
         if not self._kept:
-            self._kept[:] = _checked(self.ranked(range(self.blocks)), run)
+            blocks = _checked(self.ranked(range(self.blocks)), run)
+            self._kept[:] = [block._replace(agents=block.agents.copy(), scratch=None) for block in blocks]
         return _checked(iter(self._kept), run)
 
     @cached_property

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
 from ..indices import QUADRATURE_ERROR
-from ..ranking import shares_in_order
+from ..ranking import shares_in_order, sum_from_the_end
 from ..runtime.run import Run
 from .blocks import Block, sizes_of
 from .weighing import Weighing
@@ -26,12 +26,15 @@ _LONG_QUERY, _HEAD = 256, 16
 
 
 class Credit(NamedTuple):
-    """Matrices with a row for each query. An entry that is for nobody has the position after the last agent's."""
+    """Matrices with a row for each query. An entry that is for nobody has the position after the last agent's.
+
+    The amounts, and their noise, may have fewer columns than the agents.
+    """
 
     agents: Ints
     amounts: Floats
     noise: Floats
-    """How far rounding may have moved the amounts in the first columns."""
+    """How far rounding may have moved the amounts."""
     further_noise: float = 0.0
     """The same for any one agent's other amounts together."""
 
@@ -50,7 +53,11 @@ class Crediting(ABC):
 
     @abstractmethod
     def credits(self, block: Block, run: Run) -> Iterator[Credit]:
-        """A credit for each column of the weighing."""
+        """A credit for each column of the weighing. Each may reuse the memory of the one before it."""
+
+    def add_to(self, sums: Floats, agents: Ints, amounts: Floats) -> None:
+        """Add each amount to the sum of the agent in the same place. There may be more columns of agents."""
+        np.add.at(sums, agents[:, : amounts.shape[1]].ravel(), amounts.ravel())
 
 
 @dataclass(frozen=True)
@@ -59,17 +66,29 @@ class ByRow(Crediting):
 
     count: int
     weighing: Weighing
+    is_compiled: bool
+
+    def add_to(self, sums: Floats, agents: Ints, amounts: Floats) -> None:
+        if self.is_compiled:
+            from .loops import add_at
+
+            add_at(sums, agents, amounts)
+        else:
+            super().add_to(sums, agents, amounts)
 
     def credits(self, block: Block, run: Run) -> Iterator[Credit]:
+        add_up = sum_from_the_end
+        if self.is_compiled:
+            from . import loops
+
+            add_up = loops.sum_from_the_end
         depth, sizes, tied = block.agents.shape[1], sizes_of(block.values), _end_of_first_tie(block.values)
         head = depth // _HEAD if depth > max(_LONG_QUERY, self.count / 2) else depth
         for chances, errors in zip(self.weighing.chances, self.weighing.errors, strict=True):
-            amounts = shares_in_order(block.values, chances)
+            amounts = shares_in_order(block.values, chances, add_up, block.scratch if depth <= len(chances) else None)
             ranks = np.maximum(np.arange(min(head, len(chances)) + 1), tied[:, None])
             noise = sizes[:, None] * errors.take(ranks, mode="clip")
-            yield Credit(
-                block.agents[:, : amounts.shape[1]], amounts, noise[:, :-1], noise[:, -1].sum() * (head < depth)
-            )
+            yield Credit(block.agents, amounts, noise[:, :-1], noise[:, -1].sum() * (head < depth))
 
 
 @dataclass(frozen=True)

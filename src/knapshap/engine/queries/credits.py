@@ -1,4 +1,4 @@
-"""Everything that is linear in the queries, and so is added up block by block: shares, curves, Owen values and pairs."""
+"""What is linear in the queries, and so is added up block by block: shares, curves, Owen values and pairs."""
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
@@ -114,7 +114,7 @@ class Credits:
 
     def _crediting(self, weighing: Weighing) -> Crediting:
         if self.owners is None:
-            return ByRow(len(self), weighing)
+            return ByRow(len(self), weighing, self.queries.is_compiled)
         return ByOwner(len(self), weighing, self.owners, self.places)
 
     def _added_up(self, crediting: Crediting, run: Run) -> tuple[Floats, Floats]:
@@ -140,8 +140,8 @@ def _add_up(queries: Queries, crediting: Crediting, k: int, blocks: Iterator[Blo
     for block in blocks:
         total += queries.first_gain(block, k)
         for column, credit in enumerate(crediting.credits(block, run)):
-            np.add.at(sums[0, column], credit.agents.ravel(), credit.amounts.ravel())
-            np.add.at(sums[1, column], credit.agents[:, : credit.noise.shape[1]].ravel(), credit.noise.ravel())
+            crediting.add_to(sums[0, column], credit.agents, credit.amounts)
+            crediting.add_to(sums[1, column], credit.agents, credit.noise)
             further[column] += credit.further_noise
     sums[1] += further[:, None]
     return sums, total

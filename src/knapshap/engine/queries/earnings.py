@@ -57,9 +57,9 @@ def _largest(crediting: Crediting, agents: Ints, most: int, blocks: Iterator[Blo
     places[agents] = np.arange(len(agents))
     for block in blocks:
         credit = next(crediting.credits(block, run))
-        sizes = np.abs(credit.amounts)
-        rows, columns = np.nonzero((places[credit.agents] >= 0) & (sizes > _ROUNDING * sizes.max(axis=1)[:, None]))
-        new = Earnings(places[credit.agents[rows, columns]], block.queries[rows], credit.amounts[rows, columns])
+        sizes, own = np.abs(credit.amounts), places[credit.agents[:, : credit.amounts.shape[1]]]
+        rows, columns = np.nonzero((own >= 0) & (sizes > _ROUNDING * sizes.max(axis=1)[:, None]))
+        new = Earnings(own[rows, columns], block.queries[rows], credit.amounts[rows, columns])
         found = found.joined(new.at(np.flatnonzero(np.abs(new.amounts) >= least[new.groups])), most)
         # Once a group is full, only an amount that reaches its last one needs to be sorted.
         groups = found.groups

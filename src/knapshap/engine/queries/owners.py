@@ -77,14 +77,14 @@ class OwnedRows(NamedTuple):
             np.zeros(stacked, np.int64),
             np.zeros(height, np.int64),
         )
+        factors, out = np.repeat([[0.0], [0], [0], [1], [-1], [1]], WIDTH, axis=1), np.empty((queries * width, WIDTH))
         for first in range(0, len(nodes), WIDTH):
-            p = np.pad(some := nodes[first : first + WIDTH], (0, WIDTH - len(some)), "edge")
-            factors = np.array(np.broadcast_arrays(1 - p, p, 0, 1, -1, 1))
+            p = nodes[first : first + WIDTH]
+            factors[:2, : len(p)], out[:] = (1 - p, p), 0
             lengths = np.count_nonzero((self.counts > 0) & (self.seen <= enough(k, p.min(), QUADRATURE_ERROR)), axis=1)
-            out = np.zeros((queries * width, WIDTH))
             rows = self.values, self.counts, self.following, kinds
             _walk(*rows, starts, lengths, factors, table, products, sums, *tree, out)
-            yield slice(first, first + len(some)), out.reshape(queries, width, WIDTH)[:, :, : len(some)]
+            yield slice(first, first + len(p)), out.reshape(queries, width, WIDTH)[:, :, : len(p)]
 
 
 @kernel

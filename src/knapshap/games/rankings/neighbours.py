@@ -10,12 +10,13 @@ open are then ranked by the distance itself.
 
 import math
 from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Exact, Flags, Floats, Ints
+from ...engine.arrays import BufferPool, Exact, Flags, Floats, Ints
 from ...engine.forms import EPSILON
 from ...engine.queries.blocks import BLOCK_ENTRIES, Block, Queries
 from ...engine.sampling.blas import one_blas_thread
@@ -33,11 +34,12 @@ class Neighbours(Queries):
     """A training point is worth 1 to the test points that have its label."""
 
     nouns = "test point", "test points"
+    is_compiled = True
 
     def __init__(self, train: Points, test: Points) -> None:
         (self.agents, features), tests = train.features.shape, test.features.shape[0]
         self.names, self.depth, self.entries = range(tests), self.agents, self.agents * tests
-        self._train, self._test = train, test
+        self._train, self._test, self._pool = train, test, BufferPool()
         at_once = min(features // 4, _MOST_AT_ONCE, _PRODUCT_ENTRIES // max(self.agents, 1))
         self._size = max(1, BLOCK_ENTRIES // max(self.agents, 1), at_once)
         self.blocks = -(-tests // self._size) if self.agents else 0
@@ -62,7 +64,8 @@ class Neighbours(Queries):
         points = self._scaled(features)
         if self._centre is not None:
             points -= self._centre
-        ends = np.column_stack([_squares(points), np.ones(points.shape[0])])
+        norms = np.einsum("ij,ij->i", points, points) if self._is_dense else _squares(points)
+        ends = np.column_stack([norms, np.ones(points.shape[0])])
         parts = [-2 * points, ends[:, ::-1]] if are_tests else [points, ends]
         if self._is_dense:
             return np.hstack(parts)
@@ -71,43 +74,46 @@ class Neighbours(Queries):
         return sparse.hstack(parts, format="csr")
 
     def ranked(self, numbers: range) -> Iterator[Block]:
-        positions, low = np.arange(self.agents), (1 << self._bits) - 1
-        with one_blas_thread():
-            for number in numbers:
-                tests = np.arange(number * self._size, min((number + 1) * self._size, len(self.names)))
-                rows = self._extended(self._test.features[tests], True)
-                products = rows @ self._columns
-                # Floats that are not negative are ordered as their bits are. Dropping a sign moves a product closer.
-                keys = (products if self._is_dense else products.toarray()).view(np.int64)
-                keys &= (2**63 - 1) & ~low
-                keys |= positions
-                keys.sort(axis=1)
-                agents = keys & low
-                self._settle(tests, keys.view(float), agents, _squares(rows[:, :-2]) / 4)
-                matches = self._train.labels.take(agents, mode="wrap") == self._test.labels[tests, None]
-                yield Block(tests, agents, matches.view(np.int8))
+        from .keys import near_ties, pack, unpack
 
-    def _settle(self, tests: Ints, distances: Floats, agents: Ints, norms: Floats) -> None:
-        """Rank anew, in `agents`, the points whose rising `distances` are too close to a neighbour's to be trusted.
-
-        A product is off by a few roundings of |x|² + |t|² for each feature, and |x|² is at most 2 |t|² + 2 |x − t|².
-        """
+        first, low = numbers.start * self._size, (1 << self._bits) - 1
+        # A product is off by a few roundings of |x|² + |t|² for each feature, and |x|² ≤ 2 |t|² + 2 |x − t|².
         rounding = 16 * EPSILON * (self._train.features.shape[1] + 8)
         relative = rounding + 2.0 ** (self._bits - 50)
-        farthest = distances[:, -1]
-        if self._is_whole and (farthest + norms).max() < 2.0 ** (49 - self._bits):
-            return  # Every product is exact, and lost nothing to the position.
+        rows = self._extended(self._test.features[first : numbers.stop * self._size], True)
+        norms = _squares(rows[:, :-2]) / 4
         slack = 2 * rounding * norms + 2.0**-1000
-        steps = np.diff(distances, axis=1)
-        near = np.flatnonzero(steps <= (relative * farthest + slack)[:, None])
-        rows, columns = np.divmod(near, max(self.agents - 1, 1))
-        is_near = steps[rows, columns] <= relative * distances[rows, columns + 1] + slack[rows]
-        if not is_near.any():
-            return
-        places = (rows * self.agents + columns)[is_near]
-        places = np.union1d(places, places + 1)
-        rows, points = places // self.agents, agents.ravel()[places]
-        agents.ravel()[places] = points[np.lexsort((points, self._distances(tests[rows], points), rows))]
+        with one_blas_thread(), self._borrowed() as buffers:
+            for start in range(0, len(norms), self._size):
+                own = slice(start, start + self._size)
+                tests = np.arange(start, min(own.stop, len(norms))) + first
+                distances, scratch = buffers[:, : len(tests)]
+                ties = scratch.view(np.int64).ravel()
+                if self._is_dense:
+                    np.matmul(rows[own], self._columns, out=distances)
+                else:
+                    (rows[own] @ self._columns).toarray(out=distances)
+                keys, matches = distances.view(np.int64), np.empty(distances.shape, np.int8)
+                pack(keys, low)
+                keys.sort(axis=1)
+                # Small whole numbers have exact products, which lose nothing to the position.
+                is_exact = self._is_whole and (distances[:, -1] + norms[own]).max() < 2.0 ** (49 - self._bits)
+                if not is_exact and (count := near_ties(distances, relative, slack[own], ties)):
+                    self._settle(tests, keys.ravel(), ties[:count])
+                unpack(keys, low, self._train.labels, self._test.labels[tests], matches)
+                yield Block(tests, keys, matches, scratch=scratch)
+
+    @contextmanager
+    def _borrowed(self) -> Iterator[Floats]:
+        """Two arrays in the shape of a block."""
+        buffers = self._pool.borrow(lambda: np.empty((2, self.block_entries // max(self.agents, 1), self.agents)))
+        yield buffers
+        self._pool.give_back(buffers)
+
+    def _settle(self, tests: Ints, keys: Ints, places: Ints) -> None:
+        """Put the points at these places of a flattened block in their true order. Only their positions are kept."""
+        rows, points = places // self.agents, keys[places] & ((1 << self._bits) - 1)
+        keys[places] = points[np.lexsort((points, self._distances(tests[rows], points), rows))]
 
     def _distances(self, tests: Ints, points: Ints) -> Floats:
         """The squared distance of each of these pairs, by its definition."""
@@ -134,8 +140,10 @@ class Neighbours(Queries):
 
 
 def _squares(points: Any) -> Floats:
-    """The sum of the squares in each row, which does not depend on the other rows."""
-    return np.asarray((points * points).sum(axis=1))
+    """The sum of the squares in each row. It runs from left to right, so dense and sparse rows give the same bits."""
+    if not isinstance(points, np.ndarray):
+        return np.asarray((points * points).sorted_indices() @ np.ones(points.shape[1]))
+    return np.asarray(np.square(points).cumsum(axis=1)[:, -1].copy())
 
 
 def _scale_of(arrays: list[Floats]) -> tuple[float, bool]:

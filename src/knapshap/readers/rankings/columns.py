@@ -9,7 +9,7 @@ from ..totals import is_total_label
 
 
 def optional_column(table: Table, heading: str | None, role: str, taken: Collection[int | None]) -> int | None:
-    """The column that ``--role`` names, or else the one not `taken` that is headed by the role or a usual word for it."""
+    """The column that ``--role`` names, or else the one not `taken` with the role or a usual word as its heading."""
     if heading is not None:
         return table.named(heading, f"--{role}")
     for usual in {role}, HIT_HEADINGS[role]:
@@ -19,7 +19,7 @@ def optional_column(table: Table, heading: str | None, role: str, taken: Collect
 
 
 def without_total_row(table: Table, columns: Collection[int]) -> Table:
-    """A query may be any text, so only a last row is suspected, whose cells in these columns say no more than "total"."""
+    """A query may be any text, so only a last row is suspected, if these columns say no more than "total"."""
     choice, last = table.source.reading.totals, len(table.rows) - 1
     labels = [text for column in columns if (text := cell_text(table.rows[last][column]))]
     if choice == "keep" or not last or not labels or not all(map(is_total_label, labels)):
