@@ -1,5 +1,6 @@
 """Games over many queries: nearest neighbours beside their peers, a search log among owners, and growth."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -52,7 +53,7 @@ def by_pydvl(train_x: Any, train_y: Any, test_x: Any, test_y: Any) -> Callable[[
 
     def task() -> Any:
         tests, train = valuation.Dataset(test_x, test_y), valuation.Dataset(train_x, train_y)
-        with parallel_config(n_jobs=-1):
+        with parallel_config(n_jobs=os.cpu_count()):
             found = valuation.KNNShapleyValuation(KNeighborsClassifier(K), tests, progress=False).fit(train).result
         return found.values[np.argsort(found.indices)]
 

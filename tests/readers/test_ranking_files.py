@@ -28,6 +28,7 @@ RICH = "query,name,score,value,weight,house\ntea,a,1,5,2,X\ntea,b,1,7,2,Y\njam,b
         ("# baseline\n\n" + RUN.replace(" ", "\t").replace("Q0", "0"), ""),
         (RUN + RUN.replace("bm25", "dense").replace("8.5", "2"), "--where run=bm25"),
         (MATRIX, "--matrix"),
+        ("Scores\n" + MATRIX.replace("query", ""), "--matrix"),
         ("a,b,c\n8.5,4,\n,3,1\n", "--matrix"),
         (",a,b,c\n0,8.5,4,-2\n1,0,3,1\n", "--matrix"),
         ("query,weight,a,b,c\ntea,0.5,17,8,\njam,1,,3,1\n", "--matrix"),
@@ -70,6 +71,7 @@ def test_a_dry_run_shows_each_role(knapshap):
         (LONG + "Total,,16.5\n", "", "looks like a total"),
         (LONG, "--matrix", "leave out --matrix"),
         (LONG, "--score name", "column"),
+        ("8.5,4,1\n2,3,1\n", "--matrix", "the first row holds scores"),
         (MATRIX, "", "give --matrix"),
         (MATRIX, "--matrix --value a", "--value has no use"),
         (MATRIX.replace(",c", ",a"), "--matrix", "'a' heads two columns"),
@@ -91,6 +93,7 @@ def test_bad_files_get_one_error_that_names_the_cause(knapshap, content, options
     [
         (LONG.replace("score", "rank"), "--score rank", "the highest 'rank' comes first"),
         ("query,name,score\ntea,a,-7.2\ntea,b,-9\n", "", "no score is above 0"),
+        ("8,4,1\n2,3,1\n", "--matrix", "read as the agents' names"),
         (LONG + "ham,a,-1\n", "", "never taken: 1 of 5"),
         (RICH.replace("weight", "count"), "", "give --weight 'count'"),
         (RICH.replace("value", "clicks"), "", "give --value 'clicks'"),

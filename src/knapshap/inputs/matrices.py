@@ -1,13 +1,24 @@
 """Users' matrices and columns of labels: arrays, nested lists, SciPy's sparse matrices and data frames."""
 
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Hashable, Sequence
+from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..engine.arrays import Ints
 from ..errors import InputError
-from .numbers import as_list, as_sequence, is_missing, shown
+from .numbers import Number, as_list, as_sequence, is_missing, shown
+
+
+class Sparse(Protocol):
+    """One of SciPy's sparse arrays or matrices."""
+
+    def tocoo(self) -> Any: ...
+
+
+Matrix = ArrayLike | Sequence[Sequence[Number | None]] | Sparse
+"""What users may give as a matrix. A data frame is like an array."""
 
 
 def is_frame(thing: Any) -> bool:

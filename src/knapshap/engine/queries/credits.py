@@ -1,5 +1,6 @@
 """What is linear in the queries, and so is added up block by block: shares, curves, Owen values and pairs."""
 
+import math
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -121,7 +122,7 @@ class Credits:
         """The shares, in a row for each column of the weighing, and the noise of each row."""
         total: Exact = 0
         shape = 2, len(crediting.weighing.chances), len(self) + 1
-        run.require(16 * np.prod(shape), "its shares")
+        run.require(16 * math.prod(shape), "its shares")
         sums, task = np.zeros(shape), partial(_add_up, self.queries, crediting, self.k)
         for part, gain in self.queries.stream(self._doing, task, sums.size, run, crediting.entry_bytes, shape[1]):
             sums += part

@@ -30,7 +30,7 @@ class Earnings(NamedTuple):
     @property
     def groups(self) -> Ints:
         """Each agent has a group of gains and a group of losses."""
-        return 2 * self.places + (self.amounts < 0)
+        return np.asarray(2 * self.places + (self.amounts < 0))
 
     def at(self, chosen: Ints) -> "Earnings":
         return Earnings(*(each[chosen] for each in self))

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...inputs.hits import read_hits
+from ...inputs.matrices import Matrix
 from ...inputs.numbers import LARGEST, Number, whole_number
 from ..base import BaseGame
 from ..description import Description
@@ -98,10 +99,10 @@ class RankingGame(OverQueries):
 
     def __init__(
         self,
-        scores: Any,
+        scores: Matrix | Mapping[str, Iterable[Any]],
         *,
         k: int,
-        values: Any = None,
+        values: Matrix | None = None,
         weights: Iterable[Number] | Mapping[Any, Number] | None = None,
         names: Iterable[Hashable] | None = None,
         queries: Iterable[Hashable] | None = None,

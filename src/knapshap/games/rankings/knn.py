@@ -9,7 +9,7 @@ from typing import Any
 
 from ...errors import InputError
 from ...inputs.features import read_points
-from ...inputs.matrices import is_sparse
+from ...inputs.matrices import Matrix, is_sparse
 from ...inputs.names import agent_names
 from ..base import BaseGame
 from ..description import Description
@@ -64,9 +64,9 @@ class KNNGame(OverQueries):
 
     def __init__(
         self,
-        train_x: Any,
+        train_x: Matrix,
         train_y: Iterable[Hashable],
-        test_x: Any,
+        test_x: Matrix,
         test_y: Iterable[Hashable],
         k: int = 5,
         *,

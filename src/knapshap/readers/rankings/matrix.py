@@ -8,6 +8,7 @@ from ...inputs.headings import HIT_HEADINGS, heading_key
 from ...inputs.numbers import shown
 from ..coverage import read_weights
 from ..naming import wordy_columns
+from ..numerals import is_numeral
 from ..source import Source
 from ..spreadsheets import read_table
 from ..table import Table, cell_text
@@ -20,7 +21,9 @@ _IDS = {"", "id", "name", "row", "index", "no", "unnamed 0"}
 
 def read_matrix(source: Source, query: str | None, weight: str | None) -> tuple[Table, dict[str, Any]]:
     """The table, and the arguments of `RankingGame` but for k. An empty cell is not listed."""
-    table = read_table(source, [{query}] if query else [], [*HIT_HEADINGS["query"], *filter(None, [weight])])
+    table = read_table(
+        source, [{query}] if query else [], [*HIT_HEADINGS["query"], *filter(None, [weight])], find_header=_first_full
+    )
     if table.matching(HIT_HEADINGS["score"]) and table.matching(HIT_HEADINGS["name"]):
         raise table.source.error(
             "this table has a name and a score in each row, so leave out --matrix", table.header_line
@@ -50,6 +53,13 @@ def read_matrix(source: Source, query: str | None, weight: str | None) -> tuple[
     }
 
 
+def _first_full(rows: list[list[str]], guess: int) -> int:
+    """The header is the first row that is full but for its corner. Its headings may be numbers, and other rows fuller."""
+    fills = [sum(map(bool, row)) for row in rows]
+    is_title = [fill == 1 and bool(row[0]) and max(fills) > 1 for fill, row in zip(fills, rows, strict=True)]
+    return next((at for at in range(guess) if fills[at] >= max(fills) - 1 and not is_title[at]), guess)
+
+
 def _agent_columns(table: Table, taken: set[int | None]) -> list[int]:
     source, columns = table.source, []
     for at in (at for at in range(len(table.header)) if at not in taken):
@@ -68,6 +78,13 @@ def _agent_columns(table: Table, taken: set[int | None]) -> list[int]:
         raise source.error(
             f"{shown(commonest)} heads two columns, so each query would list it twice", table.header_line
         )
+    headings = [table.header[at] for at in columns]
+    if all(map(is_numeral, headings)) and heading_key(table.header[0]) not in {*HIT_HEADINGS["query"], *_IDS}:
+        if not all(heading.isdecimal() for heading in headings):
+            raise source.error(
+                "the first row holds scores; put a header with the agents' names above it", table.header_line
+            )
+        source.warn("the numbers in this row are read as the agents' names, and not as scores", table.header_line)
     return columns
 
 
