@@ -70,8 +70,8 @@ class Game(BaseGame):
     def owned_by(self, owners: Iterable[Any], *, unowned: Literal["open", "separate"] = "open") -> Game:
         """Make the game among the agents' owners, in which a coalition has all the agents of its members.
 
-        Votes and top-k games stay exact with any number of owners. Other games are exact if their own structure allows,
-        or up to some 20 owners by one value for each coalition of them, and are sampled beyond.
+        Votes, top-k games and rankings stay exact with any number of owners. Other games are exact if their structure
+        allows, or up to some 20 owners by one value for each coalition of them, and are sampled beyond.
 
         Parameters
         ----------

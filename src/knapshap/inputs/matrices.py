@@ -1,6 +1,8 @@
 """Users' matrices and columns of labels: arrays, nested lists, SciPy's sparse matrices and data frames."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Sequence
+from itertools import count
 from typing import Any, Protocol
 
 import numpy as np
@@ -59,11 +61,11 @@ def numbered(labels: Any, what: str) -> tuple[tuple[Hashable, ...], Ints]:
         order = np.argsort(firsts)
         return tuple(distinct[order].tolist()), np.argsort(order)[numbers]
     listed = as_list(labels, what)
+    positions: dict[Hashable, int] = defaultdict(count().__next__)
     try:
-        positions = {label: at for at, label in enumerate(dict.fromkeys(listed))}
+        numbers = np.fromiter(map(positions.__getitem__, listed), np.int64, len(listed))
     except TypeError as error:
         raise InputError(f"{what} must hold labels, such as text or numbers ({error})") from None
-    numbers = np.fromiter(map(positions.__getitem__, listed), np.int64, len(listed))
     for label in (label for label in positions if not isinstance(label, str) and is_missing(label)):
         raise InputError(f"{what}: entry {np.argmax(numbers == positions[label])} is missing ({shown(label)})")
     return tuple(positions), numbers

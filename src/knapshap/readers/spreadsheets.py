@@ -70,12 +70,19 @@ def with_rows(table: Table) -> Table:
     return table
 
 
+def _is_filled(row: Row) -> bool:
+    for cell in row[1]:  # noqa: SIM110 (A generator would take three times as long, for each of millions of rows.)
+        if not isinstance(cell, str) or cell.strip():
+            return True
+    return False
+
+
 def _best_rows(source: Source, rows: Iterable[Row], needs: list[set[str]], keys: set[str]) -> list[Row]:
     """The filled rows. Where tables stand under each other, only those of one of them.
 
     That is the table with the columns needed, or if there is none the longest, whose headings an error will list.
     """
-    filled = [row for row in rows if any(map(cell_text, row[1]))]
+    filled = list(filter(_is_filled, rows))
     tables = split_tables(filled, {*keys, *NAMES, *HOLDERS})
 
     def serves(table: list[Row]) -> bool:
@@ -128,7 +135,7 @@ def table_of(
 
     A `delimiter` that is a comma or a space makes every point a decimal mark.
     """
-    filled = (row for row in rows if any(map(cell_text, row[1])))
+    filled = filter(_is_filled, rows)
     top = list(islice(filled, _HEADER_WITHIN))
     if not top:
         raise source.error("the file is empty")

@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from operator import itemgetter
 
 from ..errors import AgentError, InputError
 from ..inputs.headings import heading_key
@@ -112,7 +113,10 @@ class Table:
         return ", ".join(f"{role} from {shown(self.header[at])}" for role, at in roles.items() if at is not None)
 
     def texts(self, column: int) -> list[str]:
-        return [cell_text(row[column]) for row in self.rows]
+        try:  # Most columns hold only text, and then need no call in Python for each cell.
+            return list(map(str.strip, map(itemgetter(column), self.rows)))  # type: ignore[arg-type]
+        except TypeError:
+            return [cell_text(row[column]) for row in self.rows]
 
     def names(self, column: int, needed: str, *, may_be_empty: bool = False) -> list[str]:
         """A column in which equal texts mean the same thing, so that no cell may hold an error."""

@@ -107,6 +107,8 @@ class Result(ByName[float]):
     selected_rows : mapping or None
         Among the owners of a game that selects, the names of each owner's rows in one best selection. Selected rows
         with no owner, if there are any, stand under the key None.
+    places : mapping or None
+        Under `Slots`, the slot that each agent of that selection fills, by name. Among owners it is that of each row.
     unowned_value : float
         Among owners, what the rows with no owner are worth alone. This is v(∅), so `total` leaves it out.
     unions : tuple or None
@@ -192,6 +194,15 @@ class Result(ByName[float]):
         return None if rows is None else MappingProxyType(rows)
 
     @property
+    def places(self) -> Mapping[Hashable, str] | None:
+        """The slot that each agent of one best selection fills, or among owners each row, in a game with slots."""
+        places = self._selection[1].places
+        return None if places is None else MappingProxyType(places)
+
+    def _rows_of(self, owner: Hashable) -> Sequence[Hashable]:
+        return self._selection[1].rows_of(owner)
+
+    @property
     def unowned_value(self) -> float:
         """What the rows with no owner are worth alone, which `total` leaves out."""
         return self._selection[1].unowned_value
@@ -275,6 +286,7 @@ class Result(ByName[float]):
         shares = [f"{name!r}: {value:.6g}" for name, value in zip(self.names[:6], self.values, strict=False)]
         more = f", ... {len(self) - 6} more" if len(self) > 6 else ""
         error = "" if self.guarantee == "exact" else f" ±{self.errors.max(initial=0):.2g}"
+        error += " from the values seen" * (self.interval_basis == "values seen")
         return f"<Result {self.index}, {self.guarantee}{error}: {{{', '.join(shares)}{more}}}>"
 
     def _repr_html_(self) -> str:

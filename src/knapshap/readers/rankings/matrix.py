@@ -39,10 +39,8 @@ def read_matrix(source: Source, query: str | None, weight: str | None) -> tuple[
         table = without_total_row(table, [queries_at])
     table.use("agent", *agents_at)
     origins = table.origins({"query": queries_at, "weight": weights_at})
-    numbering = "" if queries_at is not None else "; no column names the queries, so they go by their rows"
-    table.source.note(
-        f"{len(table.rows):,} queries, {len(agents_at):,} agents{'; ' * bool(origins)}{origins}{numbering}"
-    )
+    numbering = "no column names the queries, so they go by their row numbers" * (queries_at is None)
+    table.source.note("; ".join(filter(None, [origins, numbering])))
     is_empty = [[not cell_text(row[at]) for at in agents_at] for row in table.rows]
     rows = zip(zip(*_filled(table, agents_at).numbers(*agents_at), strict=True), is_empty, strict=True)
     return table, {
@@ -54,7 +52,7 @@ def read_matrix(source: Source, query: str | None, weight: str | None) -> tuple[
 
 
 def _first_full(rows: list[list[str]], guess: int) -> int:
-    """The header is the first row that is full but for its corner. Its headings may be numbers, and other rows fuller."""
+    """The header is the first row that is full but for its corner. It may hold numbers, and later rows be fuller."""
     fills = [sum(map(bool, row)) for row in rows]
     is_title = [fill == 1 and bool(row[0]) and max(fills) > 1 for fill, row in zip(fills, rows, strict=True)]
     return next((at for at in range(guess) if fills[at] >= max(fills) - 1 and not is_title[at]), guess)

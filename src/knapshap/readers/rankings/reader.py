@@ -3,10 +3,13 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ...errors import InputError
 from ...games.rankings.game import RankingGame
 from ...inputs.headings import HIT_HEADINGS, heading_words
-from ...inputs.hits import EntryError
+from ...inputs.hits import EntryError, Hits
+from ...inputs.matrices import numbered
 from ...inputs.numbers import shown
 from ..columns import NAMES
 from ..coverage import is_weight_column
@@ -37,24 +40,25 @@ class HitColumns(NamedTuple):
 
 def read_ranking(source: Source, k: Any, asked: HitColumns, matrix: bool = False) -> Loaded[RankingGame]:
     """A long table or a TREC run, or with `matrix` a table with a row for each query and a column for each agent."""
-    owners = None
+    owners_at = None
     if matrix:
         for role in (role for role in ("name", "score", "value") if getattr(asked, role) is not None):
             raise InputError(f"--{role} has no use with --matrix, where the headings are names and the cells scores")
         table, given = read_matrix(source, asked.query, asked.weight)
     else:
-        table, given, owners = _read_long(source, asked)
+        table, given, owners_at = _read_long(source, asked)
     try:
         game = RankingGame(**given, k=k)
     except EntryError as error:
         raise _located(table, error, matrix and error.earlier is None) from None
     except InputError as error:
         raise table.source.error(str(error)) from None
+    table.source.note(f"queries: {len(game.queries):,}; agents: {len(game):,}")
     if not game._queries.entries:
         table.source.warn("no score is above 0, so all shares are 0; to take any score, give a column of values")
     elif idle := len(game._hits.scores) - game._queries.entries:
         table.source.note(f"scores of 0 or less are never taken: {idle:,} of {len(game._hits.scores):,}")
-    return Loaded(game, owners)
+    return Loaded(game, None if owners_at is None else _owners(table, game._hits, owners_at))
 
 
 def _located(table: Table, error: EntryError, is_cell: bool) -> InputError:
@@ -68,8 +72,8 @@ def _located(table: Table, error: EntryError, is_cell: bool) -> InputError:
     return table.source.error(cause, None if is_cell else table.lines[error.entry])
 
 
-def _read_long(source: Source, asked: HitColumns) -> tuple[Table, dict[str, Any], list[str] | None]:
-    """The table, the arguments of `RankingGame` but for k, and the agents' owners if --owner names a column."""
+def _read_long(source: Source, asked: HitColumns) -> tuple[Table, dict[str, Any], int | None]:
+    """The table, the arguments of `RankingGame` but for k, and any column that --owner names."""
     if is_trec := is_run(source):
         table = read_run(source)
     else:
@@ -85,10 +89,9 @@ def _read_long(source: Source, asked: HitColumns) -> tuple[Table, dict[str, Any]
     columns |= dict(zip(numeric, table.numbers(*map(at.__getitem__, numeric)), strict=True))
     table.use("name", *([] if asked.name is None else name_columns(table, asked.name)))
     origins = table.origins({**at, "owner": owners_at})
-    counts = f"{len(set(columns['query'])):,} queries, {len(set(columns['name'])):,} agents"
-    table.source.note(f"a TREC run with {counts}, ranked by score" if is_trec else f"{counts}; {origins}")
+    table.source.note("a TREC run, ranked by its scores and not by its ranks" if is_trec else origins)
     _warn_of_other_readings(table, at)
-    return table, {"scores": columns}, None if owners_at is None else _owners(table, columns["name"], owners_at)
+    return table, {"scores": columns}, owners_at
 
 
 def _columns(table: Table, asked: HitColumns, owners_at: int | None) -> dict[str, int]:
@@ -121,14 +124,19 @@ def _warn_of_other_readings(table: Table, at: dict[str, int]) -> None:
             source.note(f"queries gain the scores; if they should gain {heading}, give --value {heading}")
 
 
-def _owners(table: Table, names: list[str], column: int) -> list[str] | None:
-    """Each agent's owner, in order of first appearance. All rows of an agent must agree."""
-    first_rows: dict[str, int] = {}
-    cells = table.texts(column)
-    for row, name in enumerate(names):
-        if cells[first := first_rows.setdefault(name, row)] != cells[row]:
-            here, there = (f"the owner {shown(cells[at])}" if cells[at] else "no owner" for at in (row, first))
-            cause = f"{shown(name)} has {here} here, but {there} in row {table.lines[first]}; an agent has one owner"
-            raise table.source.error(cause, table.lines[row], table.header[column])
-    rows, lines = ([each[row] for row in first_rows.values()] for each in (table.rows, table.lines))
-    return owners_in(replace(table, rows=rows, lines=lines), column)  # type: ignore[arg-type]
+def _owners(table: Table, hits: Hits, column: int) -> list[str] | None:
+    """Each agent's owner. All rows of an agent must agree."""
+    first_rows = np.full(len(hits.names), len(table.rows))
+    np.minimum.at(first_rows, hits.agents, np.arange(len(table.rows)))
+    labels, owners = numbered(table.texts(column), "the owners")
+    for row in np.flatnonzero(owners != owners[first_rows][hits.agents])[:1].tolist():
+        first, name = first_rows[hits.agents[row]], shown(hits.names[hits.agents[row]])
+        here, there = (
+            f"the owner {shown(label)}" if (label := labels[owners[at]]) else "no owner" for at in (row, first)
+        )
+        cause = f"{name} has {here} here, but {there} in row {table.lines[first]}; an agent has one owner"
+        raise table.source.error(cause, table.lines[row], table.header[column])
+    rows = first_rows.tolist()
+    return owners_in(
+        replace(table, rows=[table.rows[at] for at in rows], lines=[table.lines[at] for at in rows]), column
+    )
