@@ -188,6 +188,9 @@ class Owned(Forwarding):
             linear=own.linear and partial(among_owners, own.linear, self._owners, len(self)),
         )
 
+    def _made_of(self) -> list[tuple[Exact, BaseGame, Ints]]:
+        return [(1, self._game, self._owners)]
+
     def _with_amount(self, limit: Variable[BaseGame], amount: Any) -> BaseGame:
         return Owned(limit.changed_to(amount), self._labels)
 
