@@ -94,6 +94,16 @@ def test_scores_alone_are_a_sum_of_top_k_games():
     bf.assert_close(ks.shapley(ks.RankingGame(scores, k=6, weights=range(4))).values, ks.shapley(whole).values)
 
 
+def test_a_report_names_queries_for_all_agents_of_a_larger_game(monkeypatch, tmp_path):
+    monkeypatch.setattr("knapshap.answers.explanations.curves._LEAST_SECONDS", 600)
+    monkeypatch.setattr("knapshap.answers.explanations.standings._AGENTS_AT_ONCE", 7)
+    game = ks.RankingGame(np.random.default_rng(8).random((30, 40)), k=2)
+    ks.save_result(ks.shapley(game), tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text()
+    assert page.count("It earns most from the queries") == 40
+    assert ks.explain(game, 39)._standing.sentences()[0] in page
+
+
 def test_workers_and_executors_do_not_change_a_bit(tiny_blocks):
     game, reports = random_game(4, 40, 30, 3), []
     with ThreadPoolExecutor(2) as executor:

@@ -17,7 +17,7 @@ def owen(game: BaseGame, question: Question, run: Run) -> Found:
     """Owen values. Unions of owners have no pass of their own."""
     from .owen import values
 
-    if (credits := _in_floats(game, question)) is None or credits.owners is not None:
+    if (credits := credits_in_floats(game, question)) is None or credits.owners is not None:
         return values.exact(game, question, run)
     return Found.rounded(*credits.owen(values.union_numbers(question), question.semivalue, run), question)
 
@@ -25,7 +25,7 @@ def owen(game: BaseGame, question: Question, run: Run) -> Found:
 def pairs(game: BaseGame, question: Question, run: Run) -> Result:
     from .pairs import interactions
 
-    if (credits := _in_floats(game, question)) is None:
+    if (credits := credits_in_floats(game, question)) is None:
         return interactions.exact(game, question, run)
     scale = interactions.scale_of(question, run)
     return interactions.with_pairs(question, Found.rounded(*credits.pairs(question.semivalue, run), question, scale))
@@ -41,5 +41,6 @@ def ends_at_once(game: BaseGame, run: Run) -> Floats | None:
     return np.asarray(np.where(units >= 1, np.rint(ends * units) / units, ends))
 
 
-def _in_floats(game: BaseGame, question: Question) -> Credits | None:
+def credits_in_floats(game: BaseGame, question: Question) -> Credits | None:
+    """The game's queries, if it has any and the question lets them answer."""
     return game._describe().queries if question.method == "exact" and not question.rational else None

@@ -12,10 +12,7 @@ from ..engine.arrays import Floats, Ints
 from ..errors import InputError, KnapshapWarning
 from .alignment import check_aligned
 from .matrices import cells_of, is_frame, is_sparse, numbered
-from .numbers import LARGEST, as_sequence, shown
-
-_SAMPLE = 256
-"""So many numbers rule out most decimal places before all are looked at."""
+from .numbers import LARGEST, as_sequence, decimal_places, shown
 
 
 class Points(NamedTuple):
@@ -55,22 +52,6 @@ def read_points(train_x: Any, train_y: Any, test_x: Any, test_y: Any) -> tuple[P
     numbers = {label: at for at, label in enumerate(dict.fromkeys([*labels, *wanted]))}
     others = np.array([numbers[label] for label in wanted], np.int32)[others]
     return Points(train, own.astype(np.int32)), Points(test, others), list(numbers)
-
-
-def decimal_places(arrays: list[Any], digits: int) -> int | None:
-    """The fewest decimal places with which all these floats can be written, each in at most so many digits."""
-    largest = float(max(max(each.max(initial=0), -each.min(initial=0)) for each in arrays))
-    flat = [each.reshape(-1) for each in arrays]
-    parts = [each[:_SAMPLE] for each in flat] + [
-        each[at : at + 2**16] for each in flat for at in range(0, len(each), 2**16)
-    ]
-    for places in range(23):  # Larger powers of ten are not exact as floats.
-        scale = np.float64(10**places)
-        if largest * float(scale) >= 10**digits:
-            break
-        if all(np.array_equal((np.rint(part * scale) / scale).astype(part.dtype), part) for part in parts):
-            return places
-    return None
 
 
 def _features(given: Any, what: str) -> Any:

@@ -22,6 +22,9 @@ LARGEST = 10**200
 _MOST_PLACES = 1000
 """This is beyond every float, and keeps a `Decimal` with a huge exponent from becoming an enormous fraction."""
 
+_SAMPLE = 256
+"""So many numbers rule out most decimal places before all are looked at."""
+
 Number = float | Decimal | Fraction
 """What users may give as a number. Integers and NumPy's numbers are taken too."""
 
@@ -171,6 +174,22 @@ class Numbers:
     def at(self, position: int) -> Exact:
         """One number exactly, without working out all the others."""
         return _decimal_form(float(self.floats[position])) if self.floats_suffice else self.exact[position]
+
+
+def decimal_places(arrays: list[Any], digits: int) -> int | None:
+    """The fewest decimal places with which all these floats can be written, each in at most so many digits."""
+    largest = float(max(max(each.max(initial=0), -each.min(initial=0)) for each in arrays))
+    flat = [each.reshape(-1) for each in arrays]
+    parts = [each[:_SAMPLE] for each in flat] + [
+        each[at : at + 2**16] for each in flat for at in range(0, len(each), 2**16)
+    ]
+    for places in range(23):  # Larger powers of ten are not exact as floats.
+        scale = np.float64(10**places)
+        if largest * float(scale) >= 10**digits:
+            break
+        if all(np.array_equal((np.rint(part * scale) / scale).astype(part.dtype), part) for part in parts):
+            return places
+    return None
 
 
 def _decimal_form(number: float) -> Exact:

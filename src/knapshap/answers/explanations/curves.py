@@ -18,7 +18,7 @@ from ...games.choosing import by_cheapest_form
 from ...results.digits import ranking
 from ...results.explanation import MEAN_OF_CURVE, PRINTED_CHANCES, Explanation, Explanations
 from ...results.standing import Standing
-from ..queries import ends_at_once
+from ..queries import credits_in_floats, ends_at_once
 from ..question import Question
 from ..semivalues import sampling
 from .standings import Standings
@@ -47,13 +47,21 @@ class _InnerCurves(NamedTuple):
     marginals: Floats
     errors: Floats
 
+    def of(self, agent: int) -> Floats:
+        """One agent's p, m(p) and errors, in a row each."""
+        return np.array([self.p, self.marginals[agent], self.errors[agent]])
+
 
 def exact(game: BaseGame, question: Question, run: Run) -> Explanation:
     steep = np.geomspace(0.5 / len(game), 0.02, 9) if len(game) > 40 else np.zeros(0)  # It can fall steeply near 0.
-    curves = _exact_curves(game, np.union1d(np.arange(1, 40) / 40, steep), question, run)
+    nodes = np.union1d(np.arange(1, 40) / 40, steep)
+    if (credits := credits_in_floats(game, question)) is None:
+        curve = _exact_curves(game, nodes, question, run).of(question.agent)
+    else:
+        curve = np.array([nodes, credits.curve(question.agent, nodes, run), np.zeros(len(nodes))])
     with run.untimed():
         ends = _ends(game, question.agent, run)
-    return _explanation(game, ends, curves, question, run)
+    return _explanation(game, ends, curve, question, run)
 
 
 def sampled(game: BaseGame, question: Question, run: Run) -> Explanation:
@@ -62,7 +70,7 @@ def sampled(game: BaseGame, question: Question, run: Run) -> Explanation:
         curves = _sampled_curves(game, question, run)
     if len(curves.p) < len(PRINTED_CHANCES) - 2:
         warnings.warn("the time limit allowed only some points of the curve", KnapshapWarning, stacklevel=7)
-    return _explanation(game, ends, curves, question, run)
+    return _explanation(game, ends, curves.of(question.agent), question, run)
 
 
 def _ends(game: BaseGame, agent: int, run: Run) -> Floats:
@@ -74,7 +82,7 @@ def _ends(game: BaseGame, agent: int, run: Run) -> Floats:
     return np.array([alone, game._value(range(len(game)), run) - game._value(others, run)], float)
 
 
-def _explanation(game: BaseGame, ends: Floats, inner: _InnerCurves, question: Question, run: Run) -> Explanation:
+def _explanation(game: BaseGame, ends: Floats, points: Floats, question: Question, run: Run) -> Explanation:
     agent, loss, standings = question.agent, float(ends[1]), Standings(game, question.is_cost, run)
     standings.name_queries(question.semivalue, [agent])
     with run.untimed():  # Finding the ends took as long.
@@ -84,7 +92,6 @@ def _explanation(game: BaseGame, ends: Floats, inner: _InnerCurves, question: Qu
     if not standing.is_complete():
         message = "a threshold or the rivals were too hard to find; a longer time limit lets the search go on"
         warnings.warn(message, KnapshapWarning, stacklevel=8)
-    points = [inner.p, inner.marginals[agent], inner.errors[agent]]
     p, marginals, errors = np.column_stack([[0, ends[0], 0], points, [1, ends[1], 0]])
     index = "shapley" if question.shares is None else question.name
     return Explanation(name=standing.name, p=p, marginals=marginals, errors=errors, _standing=standing, _index=index)
@@ -124,10 +131,11 @@ def as_many_as_fit(game: BaseGame, question: Question, run: Run) -> Explanations
     standings: list[Standing | None] = [None] * len(game)
     seconds = _LEAST_SECONDS + _TIMES_THE_SHARES * solved_in * (result.stopped_by != "interrupt")
     with suppress(LimitError), run.attempt(math.inf, seconds=seconds):
+        finder = Standings(game, question.is_cost, run, for_all=True)
         with suppress(LimitError), run.attempt(8 * seconds * SECOND, 0.5):
-            curves = _all_curves(game, question, run) if result.index in MEAN_OF_CURVE else None
+            curves = _all_curves(game, finder.ends, question, run) if result.index in MEAN_OF_CURVE else None
         if not result.total_error:
-            finder, order = Standings(game, question.is_cost, run), ranking(result.values)
+            order = ranking(result.values)
             if result.index in MEAN_OF_CURVE:
                 finder.name_queries(question.semivalue, order)
             for agent in order:
@@ -139,8 +147,6 @@ def as_many_as_fit(game: BaseGame, question: Question, run: Run) -> Explanations
 
 def _all_ends(game: BaseGame, run: Run) -> Floats:
     """What each agent adds to nobody, in one row, and to all the others."""
-    if (ends := ends_at_once(game, run)) is not None:
-        return ends
     count, ends = len(game), np.zeros((2, len(game)))
     nobody, everybody = game._evaluate(np.array([[False] * count, [True] * count], dtype=bool), run)
     for first in range(0, count, _BATCH):
@@ -151,8 +157,8 @@ def _all_ends(game: BaseGame, run: Run) -> Floats:
     return ends
 
 
-def _all_curves(game: BaseGame, question: Question, run: Run) -> tuple[Floats, Floats] | None:
-    ends = _all_ends(game, run)
+def _all_curves(game: BaseGame, ends: Floats | None, question: Question, run: Run) -> tuple[Floats, Floats] | None:
+    ends = _all_ends(game, run) if ends is None else ends
     if question.result.guarantee == "exact":
         p, marginals, errors = _exact_curves(game, PRINTED_CHANCES[1:-1], question, run)
     else:

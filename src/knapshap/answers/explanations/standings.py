@@ -31,9 +31,12 @@ _ROUNDING = 1e-9
 
 
 class Standings:
-    def __init__(self, game: BaseGame, is_cost: bool, run: Run) -> None:
+    def __init__(self, game: BaseGame, is_cost: bool, run: Run, for_all: bool = False) -> None:
+        """`for_all` says that as many agents will be asked about as the time allows."""
         self._game, self._description, self._is_cost, self._run = game, game._describe(), is_cost, run
         self._rows = (rows := self._description.rows) and Standings(rows.game, is_cost, run)
+        # The rivals of a few agents must not take the time in which the queries of all would be named.
+        self._rivals_work = _SEARCH_WORK / (50 * len(game) + 1 if for_all and self._description.queries else 1)
         self._waiting: tuple[Index, Sequence[int]] | None = None
         self._earnings: dict[int, list[tuple[Hashable, float]]] = {}
 
@@ -52,7 +55,8 @@ class Standings:
         return replace(standing, queries=tuple(self._earnings[agent]), query_nouns=credits.queries.nouns)
 
     @cached_property
-    def _ends(self) -> Floats | None:
+    def ends(self) -> Floats | None:
+        """As `ends_at_once` finds them."""
         return ends_at_once(self._game, self._run)
 
     @cached_property
@@ -77,8 +81,8 @@ class Standings:
     def in_brief(self, agent: int, loss: float | None = None) -> Standing:
         """What needs no search. The thresholds are marked as unknown."""
         game, columns = self._game, self._description.columns
-        if loss is None and self._ends is not None:
-            loss = float(self._ends[1, agent])
+        if loss is None and self.ends is not None:
+            loss = float(self.ends[1, agent])
         elif loss is None:
             loss = float(self._total - game._value([other for other in range(len(game)) if other != agent], self._run))
         selected = None if self._chosen is None else agent in self._chosen
@@ -132,7 +136,7 @@ class Standings:
         None are named if that would take too long.
         """
         game, count = self._game, len(self._game)
-        if 2 * count * (game._workload().evaluation + count) > _SEARCH_WORK or not self._run.fits(2 * count**2):
+        if 2 * count * (game._workload().evaluation + count) > self._rivals_work or not self._run.fits(2 * count**2):
             return []
         without = ~np.eye(count, dtype=bool)
         both, one = game._evaluate(without & without[agent], self._run), self._without_each

@@ -54,6 +54,15 @@ class Credits:
         values, noise = self._added_up(self._crediting(Weighing.at(nodes, self.places, self._depth)), run)
         return Curves(values.T, noise)
 
+    def curve(self, agent: int, nodes: Floats, run: Run) -> Floats:
+        """One agent's row of `curves`, in memory that does not grow with the agents times the nodes."""
+        sums = np.zeros((2, len(nodes)))
+        if not self._is_null:
+            crediting = self._crediting(Weighing.at(nodes, self.places, self._depth))
+            task = partial(_add_up_one, crediting, agent)
+            sums = sum(self.queries.stream(self._doing, task, sums.size, run, crediting.entry_bytes), sums)
+        return np.where(np.abs(sums[0]) <= sums[1], 0.0, float(self.factor) * sums[0])
+
     def owen(self, unions: Ints, index: Index, run: Run) -> Shares:
         """The Owen values of a game that is not among owners. `unions` has labels from 0 with no gap.
 
@@ -146,3 +155,13 @@ def _add_up(queries: Queries, crediting: Crediting, k: int, blocks: Iterator[Blo
             further[column] += credit.further_noise
     sums[1] += further[:, None]
     return sums, total
+
+
+def _add_up_one(crediting: Crediting, agent: int, blocks: Iterator[Block], run: Run) -> Floats:
+    """One agent's amount in each column of the weighing, above their noise."""
+    sums = np.zeros((2, len(crediting.weighing.chances)))
+    for block in blocks:
+        for column, credit in enumerate(crediting.credits(block, run)):
+            for own, part in zip(sums, (credit.amounts, credit.noise), strict=True):
+                own[column] += part[credit.agents[:, : part.shape[1]] == agent].sum()
+    return sums

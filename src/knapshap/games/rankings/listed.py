@@ -7,21 +7,31 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 from operator import mul
+from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.arrays import Exact, Flags, Floats, Ints
+from ...engine.arrays import INT_LIMIT, Exact, Flags, Floats, Ints
 from ...engine.forms import EPSILON
 from ...engine.queries.blocks import BLOCK_ENTRIES, Block, Queries
 from ...engine.sampling.contract import Ranges
 from ...inputs.hits import Hits
-from ...inputs.numbers import Numbers
+from ...inputs.numbers import Numbers, decimal_places
 
 _MANY = 100_000
-"""Making the total of more entries than this exact would take longer than finding the shares."""
+"""Making the total of more long decimals than this exact would take longer than finding the shares."""
 
 _UNROUNDED = decimal.Context(prec=decimal.MAX_PREC)
 """Sums and products of decimals are exact in this context."""
+
+
+class _Whole(NamedTuple):
+    values: Ints
+    weights: Ints
+    unit: Fraction
+    """That of their products."""
+    largest: int
+    """The largest size of a value."""
 
 
 class Listed(Queries):
@@ -70,6 +80,9 @@ class Listed(Queries):
 
     def gain(self, block: Block, taken: Flags, exactly: bool) -> Exact:
         assert block.places is not None
+        if self._whole is not None and taken.shape[1] * self._whole.largest < INT_LIMIT:
+            sums = np.where(taken, self._whole.values[block.places[:, : taken.shape[1]]], 0).sum(axis=1)
+            return self._whole.unit * int(sum(map(mul, sums.tolist(), self._whole.weights[block.queries].tolist())))
         if not exactly and self.entries > _MANY:
             return Fraction(math.fsum((block.values[:, : taken.shape[1]] * taken).sum(axis=1).tolist()))
         rows, columns = np.nonzero(taken)
@@ -81,6 +94,17 @@ class Listed(Queries):
             terms = [map(numbers.at, at.tolist()) for numbers, at in factors]  # type: ignore[arg-type]
         with decimal.localcontext(_UNROUNDED):
             return Fraction(sum(map(mul, *terms) if len(terms) > 1 else terms[0]))
+
+    @cached_property
+    def _whole(self) -> _Whole | None:
+        """The values and weights as whole numbers, if they are short decimals."""
+        scaled, unit = [], Fraction(1)
+        for numbers in self._values, self._hits.weights or Numbers(np.ones(len(self.names)), "weight", self.names):
+            if not numbers.floats_suffice or (places := decimal_places([numbers.floats], 15)) is None:
+                return None
+            scaled.append(np.rint(numbers.floats * 10.0**places).astype(np.int64))
+            unit /= 10**places
+        return _Whole(scaled[0], scaled[1], unit, int(np.abs(scaled[0]).max(initial=0)))
 
     def marginal_range(self, k: int) -> Ranges:
         """An agent adds nothing, or its value, or that less the value of the candidate that it pushes out."""

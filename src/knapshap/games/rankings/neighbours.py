@@ -21,7 +21,8 @@ from ...engine.forms import EPSILON
 from ...engine.queries.blocks import BLOCK_ENTRIES, Block, Queries
 from ...engine.sampling.blas import one_blas_thread
 from ...engine.sampling.contract import Ranges
-from ...inputs.features import Points, decimal_places, stored
+from ...inputs.features import Points, stored
+from ...inputs.numbers import decimal_places
 
 _PRODUCT_ENTRIES, _MOST_AT_ONCE = 2**22, 64
 """Wide features are multiplied by up to 64 test points at once, so that they are read less often, within 32 MB."""
