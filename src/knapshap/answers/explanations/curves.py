@@ -33,6 +33,9 @@ _LEAST_SECONDS, _TIMES_THE_SHARES = 0.5, 1.5
 """The time allowed is about that of starting the command, plus this multiple of the time of the shares. With the page
 to be written too, a command with a report then takes about three times as long as one without."""
 
+_TIMES_FOR_QUERIES = 6
+"""A game over queries is explained in three passes over them, for all agents or for none. This leaves them room."""
+
 _WIDEST = 0.2
 """A sampled curve whose errors are over this part of the largest marginal would say too little to be shown."""
 
@@ -129,7 +132,8 @@ def as_many_as_fit(game: BaseGame, question: Question, run: Run) -> Explanations
     solved_in = max(each._seconds for each in (result, *(result.by_budget.results if result.by_budget else ())))
     curves: tuple[Floats, Floats] | None = None
     standings: list[Standing | None] = [None] * len(game)
-    seconds = _LEAST_SECONDS + _TIMES_THE_SHARES * solved_in * (result.stopped_by != "interrupt")
+    times = _TIMES_THE_SHARES if game._describe().queries is None else _TIMES_FOR_QUERIES
+    seconds = _LEAST_SECONDS + times * solved_in * (result.stopped_by != "interrupt")
     with suppress(LimitError), run.attempt(math.inf, seconds=seconds):
         finder = Standings(game, question.is_cost, run, for_all=True)
         with suppress(LimitError), run.attempt(8 * seconds * SECOND, 0.5):
