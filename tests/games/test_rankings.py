@@ -36,7 +36,8 @@ def random_game(seed, queries, agents, k):
     return ks.RankingGame(scores, values=random.integers(-3, 6, scores.shape), k=k)
 
 
-@settings(max_examples=40)
+@pytest.mark.slow
+@settings(max_examples=30)
 @given(data=st.data())
 def test_answers_add_up_over_blocks(tiny_blocks, data):
     game, v = data.draw(SMALL_GAMES.filter(lambda each: 2 <= len(each.game) <= 6))

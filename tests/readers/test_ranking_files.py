@@ -94,6 +94,8 @@ def test_bad_files_get_one_error_that_names_the_cause(knapshap, content, options
         (LONG.replace("score", "rank"), "--score rank", "the highest 'rank' comes first"),
         ("query,name,score\ntea,a,-7.2\ntea,b,-9\n", "", "no score is above 0"),
         ("8,4,1\n2,3,1\n", "--matrix", "read as the agents' names"),
+        (LONG + "ham,A,1\n", "", "'A' and 'a' are two agents"),
+        ("query,a,remark\ntea,1,checked\njam,2,\n", "--matrix", "'remark' has no number"),
         (LONG + "ham,a,-1\n", "", "never taken: 1 of 5"),
         (RICH.replace("weight", "count"), "", "give --weight 'count'"),
         (RICH.replace("value", "clicks"), "", "give --value 'clicks'"),

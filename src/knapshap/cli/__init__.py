@@ -5,7 +5,7 @@ import sys
 
 
 def main() -> None:
-    gc.set_threshold(200_000)  # Python's default is 700, but imports and big tables make next to no cycles.
+    gc.set_threshold(200_000, 100)  # Python's default is 700, but imports and big tables make next to no cycles.
     try:
         from . import commands  # noqa: F401  (importing them registers them)
         from .app import app, command_help

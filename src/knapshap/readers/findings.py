@@ -51,13 +51,13 @@ class Findings:
     file: str
     sheet: str | None = None
     header_row: int | None = None
-    """None unless the file is a table."""
+    """None unless the file is a table with a header."""
     columns: list[Column] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
     parts: list[Part] = field(default_factory=list)
     warnings: list[Caution] = field(default_factory=list)
 
-    def start_table(self, header: Sequence[str], row: int) -> None:
+    def start_table(self, header: Sequence[str], row: int | None) -> None:
         self.header_row, self.columns = row, list(map(Column, header))
 
     def use(self, role: str, column: int) -> None:

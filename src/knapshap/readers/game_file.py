@@ -132,7 +132,7 @@ def _encoded(thing: Any) -> Any:
     kind = thing._joint if isinstance(thing, CompoundGame) else kind
     if not isinstance(thing, Game):
         raise InputError(f"{shown(thing)} cannot be saved as a game")
-    check_names(thing.names)
+    check_names([*thing.names, *(thing.queries if isinstance(thing, RankingGame) else ())])
     if (data := thing._data()) is None:
         raise InputError(f"a {type(thing).__name__} holds Python functions or a model, so it cannot be saved")
     return {"game": kind, **{"agents" if key == "names" else key: value for key, value in data.items()}}

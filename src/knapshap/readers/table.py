@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from operator import itemgetter
@@ -21,6 +21,8 @@ Cell = str | float
 Number = float | Decimal
 
 _SHAPE = str.maketrans("23456789", "11111111")
+_BARE = re.compile(r"-?[01]{1,15}|-?(?=.{,16}$)[01]+\.[01]+")
+"""The shapes of plain numbers with at most 15 digits, all of which a float keeps."""
 
 UNCALCULATED = "#UNCALCULATED!"
 """This text stands in for a workbook's formula that has no result."""
@@ -121,7 +123,10 @@ class Table:
     def names(self, column: int, needed: str, *, may_be_empty: bool = False) -> list[str]:
         """A column in which equal texts mean the same thing, so that no cell may hold an error."""
         texts = self.texts(column)
-        if bad := {text for text in set(texts) if is_fault(text) or not (text or may_be_empty)}:
+        # Every error starts with one of two marks, and a search for those is quicker than hashing millions of texts.
+        joined = "".join(texts)
+        suspects = set(texts) if "#" in joined or "Err:" in joined else {""} if "" in texts else set()
+        if bad := {text for text in suspects if is_fault(text) or not (text or may_be_empty)}:
             raise self.unusable(next(row for row, text in enumerate(texts) if text in bad), column, needed)
         return texts
 
@@ -152,6 +157,15 @@ class Table:
             raise self.source.error(str(error)) from None
 
 
+def _shapes(cells: list[Cell]) -> Sequence[str | None]:
+    """Each text's shape, and None for a number. A column of texts is translated at once, which is far quicker."""
+    with suppress(TypeError):
+        shapes = "\0".join(cells).translate(_SHAPE).split("\0")  # type: ignore[arg-type]
+        if len(shapes) == len(cells):
+            return shapes
+    return [cell.translate(_SHAPE) if isinstance(cell, str) else None for cell in cells]
+
+
 class _Column:
     """One column's numerals, and the decimal mark that they prove.
 
@@ -161,8 +175,8 @@ class _Column:
     def __init__(self, table: Table, column: int) -> None:
         self._table, self._column, reading = table, column, table.source.reading
         self._heading = table.header[column]
-        self._cells = [row[column] for row in table.rows]
-        self._shapes = [cell.translate(_SHAPE) if isinstance(cell, str) else None for cell in self._cells]
+        self._cells = list(map(itemgetter(column), table.rows))
+        self._shapes = _shapes(self._cells)
         self._numerals: dict[str, Numeral] = {}
         self._first_rows = dict(zip(reversed(self._shapes), range(len(self._cells) - 1, -1, -1), strict=True))
         self.mark, proof = reading.decimal, "--decimal"
@@ -194,11 +208,18 @@ class _Column:
         mark = self.mark or others_mark
         if mark is None:
             self._refuse_ambiguity()
+        if None not in self._first_rows and all(self._is_bare(shape, mark or ".") for shape in self._numerals):
+            return list(map(float, self._cells))
         readers = {shape: self._reader(shape, mark or ".") for shape in self._numerals}
         return [
             cell if shape is None else readers[shape](row)  # type: ignore[misc]
             for row, (cell, shape) in enumerate(zip(self._cells, self._shapes, strict=True))
         ]
+
+    def _is_bare(self, shape: str, mark: str) -> bool:
+        """Whether `float` reads the cells of this shape as they stand."""
+        is_plain = mark == "." or "." not in shape
+        return is_plain and bool(_BARE.fullmatch(shape)) and isinstance(self._numerals[shape].readings[mark], float)
 
     def _refuse_ambiguity(self) -> None:
         """With no decimal mark known, ``1,200`` is unclear. So is ``1.200``, unless the format settles it."""

@@ -29,6 +29,9 @@ from ..nested_caps import NestedCaps
 _FRACTION_WORK = 10_000
 """The few operations on fractions that one entry takes, while they are short."""
 
+_ENTRY_ALLOWANCE = 3000
+"""The dearest pass in floats, that of Owen values among many unions, takes about this for one entry."""
+
 _BLOCK_WORK = 200_000
 """The calls from Python that value a coalition exactly in one block."""
 
@@ -98,7 +101,9 @@ class FirstFewGame(BaseGame):
         queries = self._queries
         evaluation = 100 + len(self) + 2 * min(queries.entries, (2 * self._credits.k + 8) * len(queries.names))
         exactly = _BLOCK_WORK * queries.blocks + _FRACTION_WORK * queries.entries
-        return Workload(enumeration_work(len(self), exactly), evaluation, has_formula=True)
+        workload = Workload(enumeration_work(len(self), exactly), evaluation, has_formula=True)
+        # Sampling ranks every query too, so the allowance grows with them.
+        return workload._replace(exact_allowance=max(workload.exact_allowance, _ENTRY_ALLOWANCE * queries.entries))
 
 
 class _AmongOwners(ByOwner):
@@ -113,7 +118,8 @@ class _AmongOwners(ByOwner):
         return _QueryByQuery(self._credits)
 
     def _workload(self) -> Workload:
-        return super()._workload()._replace(enumerate_first=False, has_formula=True)
+        allowance = self._game._workload().exact_allowance
+        return super()._workload()._replace(exact_allowance=allowance, enumerate_first=False, has_formula=True)
 
 
 @dataclass(frozen=True)

@@ -142,6 +142,11 @@ def _sort_keys(scores: Numbers) -> Floats:
     """Floats in the order of the scores. Scores that are too close for floats are compared exactly."""
     if scores.floats_suffice:
         return scores.floats
+    order = np.argsort(scores.floats)
+    equal = np.flatnonzero(np.diff(scores.floats[order]) == 0)
+    pairs = zip(order[equal].tolist(), order[equal + 1].tolist(), strict=True)
+    if all(scores.exact[first] == scores.exact[second] for first, second in pairs):
+        return scores.floats
     return np.unique(np.array(scores.exact, dtype=object), return_inverse=True)[1].astype(float)
 
 

@@ -1,5 +1,6 @@
 """Reads a table with a row for each query and a column for each agent."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 from typing import Any
@@ -11,7 +12,7 @@ from ..naming import wordy_columns
 from ..numerals import is_numeral
 from ..source import Source
 from ..spreadsheets import read_table
-from ..table import Table, cell_text
+from ..table import Table, cell_text, is_fault
 from ..totals import is_total_label, without_footer
 from .columns import optional_column, without_total_row
 
@@ -64,6 +65,9 @@ def _agent_columns(table: Table, taken: set[int | None]) -> list[int]:
         heading = table.header[at]
         if not heading and any(table.texts(at)):
             raise source.error(f"column {at + 1} has no heading to name its agent", table.header_line)
+        if heading and _holds_only_words(table, at):
+            source.warn(f"the column {shown(heading)} has no number, so it is not taken for an agent")
+            continue
         if is_total_label(heading) and source.reading.totals is None:
             cause = f"{shown(heading)} looks like a total; settle that with --totals drop or --totals keep"
             raise source.error(cause, table.header_line)
@@ -84,6 +88,13 @@ def _agent_columns(table: Table, taken: set[int | None]) -> list[int]:
             )
         source.warn("the numbers in this row are read as the agents' names, and not as scores", table.header_line)
     return columns
+
+
+def _holds_only_words(table: Table, column: int) -> bool:
+    """Whether a column is one of remarks. In a table of one row, a word may as well be a faulty score."""
+    texts = filter(None, (cell_text(row[column]) for row in table.rows))
+    words = (not re.search(r"\d", text) and not is_fault(text) for text in texts)
+    return len(table.rows) > 1 and next(words, False) and all(words)
 
 
 def _filled(table: Table, columns: list[int]) -> Table:

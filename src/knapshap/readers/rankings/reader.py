@@ -1,5 +1,6 @@
 """From a file of queries and their scores to a `RankingGame`."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from ...inputs.matrices import numbered
 from ...inputs.numbers import shown
 from ..columns import NAMES
 from ..coverage import is_weight_column
+from ..labels import label_key
 from ..naming import name_columns, name_headings, with_joined_names
 from ..owners import Loaded, owner_column, owners_in
 from ..source import Source
@@ -54,11 +56,20 @@ def read_ranking(source: Source, k: Any, asked: HitColumns, matrix: bool = False
     except InputError as error:
         raise table.source.error(str(error)) from None
     table.source.note(f"queries: {len(game.queries):,}; agents: {len(game):,}")
+    _warn_of_spellings(table, game.names)
     if not game._queries.entries:
         table.source.warn("no score is above 0, so all shares are 0; to take any score, give a column of values")
     elif idle := len(game._hits.scores) - game._queries.entries:
         table.source.note(f"scores of 0 or less are never taken: {idle:,} of {len(game._hits.scores):,}")
     return Loaded(game, None if owners_at is None else _owners(table, game._hits, owners_at))
+
+
+def _warn_of_spellings(table: Table, names: Sequence[Hashable]) -> None:
+    spellings: dict[str, Hashable] = {}
+    for name in names:
+        if (earlier := spellings.setdefault(label_key(str(name)), name)) != name:
+            table.source.warn(f"{shown(name)} and {shown(earlier)} are two agents; if they are one, spell them alike")
+            return
 
 
 def _located(table: Table, error: EntryError, is_cell: bool) -> InputError:

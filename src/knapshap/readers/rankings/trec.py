@@ -31,7 +31,7 @@ def read_run(source: Source) -> Table:
     for option, given in ("--sheet", reading.sheet), ("--delimiter", reading.delimiter):
         if given is not None and given not in " \t":
             raise source.error(f"{option} has no use in a TREC run, which is text with blanks between its fields")
-    source.findings.start_table(HEADER, 0)
+    source.findings.start_table(HEADER, None)
     table, lines = Table(source, list(HEADER), 0, [], [], points_are_decimal=True), source.text.split("\n")
     for line, text in enumerate(lines, 1):
         if line % 2**14 == 0:
