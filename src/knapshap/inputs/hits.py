@@ -1,6 +1,7 @@
 """The candidates of many queries with their scores, from a long table or from a matrix."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,6 +42,10 @@ class EntryError(InputError):
 
 def read_hits(scores: Any, values: Any, weights: Any, names: Any, queries: Any) -> Hits:
     """Check the arguments of `RankingGame`."""
+    if isinstance(scores, Mapping) and all(isinstance(own, Mapping) for own in scores.values()):
+        queries, (scores, values) = list(scores) if queries is None else queries, _flattened(scores, values)
+    elif isinstance(scores, list) and scores and all(isinstance(row, Mapping) for row in scores):
+        scores = {key: [row.get(key) for row in scores] for key in dict.fromkeys(chain.from_iterable(scores))}
     headings = list(scores.columns) if is_frame(scores) else list(scores) if isinstance(scores, Mapping) else []
     roles = {role: heading for role in HIT_HEADINGS if (heading := _heading(headings, role)) is not None}
     if is_frame(scores) and "score" not in roles:
@@ -51,6 +56,19 @@ def read_hits(scores: Any, values: Any, weights: Any, names: Any, queries: Any) 
         found = ", ".join(map(shown, headings[:10])) + ", ..." * (len(headings) > 10)
         raise InputError(f"a long table has the columns query, name and score, but there is no {missing[0]} in {found}")
     return _from_table({role: scores[heading] for role, heading in roles.items()}, values, weights, names, queries)
+
+
+def _flattened(scores: Mapping[Any, Mapping[Any, Any]], values: Any) -> tuple[dict[str, list[Any]], Any]:
+    """The long table, and the column of values, of dicts from query to name to number."""
+    if set(_NEEDED) <= scores.keys():
+        raise InputError("the columns of a long table must be lists; from pandas, give the data frame itself")
+    entries = [(query, name, score) for query, own in scores.items() for name, score in own.items()]
+    table = {role: [entry[at] for entry in entries] for at, role in enumerate(_NEEDED)}
+    if values is None:
+        return table, None
+    if not isinstance(values, Mapping) or not all(isinstance(own, Mapping) for own in values.values()):
+        raise InputError("the values must be given as the scores are, in a dict for each query")
+    return table, [values.get(query, {}).get(name) for query, name, _ in entries]
 
 
 def _heading(headings: list[Any], role: str) -> Any:

@@ -116,7 +116,7 @@ class Table:
 
     def texts(self, column: int) -> list[str]:
         try:  # Most columns hold only text, and then need no call in Python for each cell.
-            return list(map(str.strip, map(itemgetter(column), self.rows)))  # type: ignore[arg-type]
+            return list(map(str.strip, map(itemgetter(column), self.rows)))
         except TypeError:
             return [cell_text(row[column]) for row in self.rows]
 
@@ -212,7 +212,7 @@ class _Column:
             return list(map(float, self._cells))
         readers = {shape: self._reader(shape, mark or ".") for shape in self._numerals}
         return [
-            cell if shape is None else readers[shape](row)  # type: ignore[misc]
+            cell if shape is None else readers[shape](row)
             for row, (cell, shape) in enumerate(zip(self._cells, self._shapes, strict=True))
         ]
 

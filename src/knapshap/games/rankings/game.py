@@ -57,11 +57,12 @@ class RankingGame(OverQueries):
     Parameters
     ----------
     scores : table or matrix
-        A long table is a data frame, or a dict of columns, with the columns ``query``, ``name`` and ``score``, and
-        perhaps ``value`` and the query's ``weight``. A matrix has a row for each query and a column for each agent. In
-        an array or in lists, an entry that is None or masked is not listed. A SciPy sparse matrix lists its stored
-        entries. A data frame lists the cells that are not missing; its columns name the agents, and its index or a
-        column ``query`` the queries.
+        A long table has the columns ``query``, ``name`` and ``score``, and perhaps ``value`` and the query's
+        ``weight``. It is a data frame, a dict of columns or a list of dicts. ``{query: {name: score}}`` serves too.
+
+        A matrix has a row for each query and a column for each agent. In an array or in lists, an entry that is None or
+        masked is not listed. A SciPy sparse matrix lists its stored entries. A data frame lists the cells that are not
+        missing; its columns name the agents, and its index or a column ``query`` the queries.
     k : int
         How many agents a query takes.
     values : matrix or column, optional
@@ -99,10 +100,10 @@ class RankingGame(OverQueries):
 
     def __init__(
         self,
-        scores: Matrix | Mapping[str, Iterable[Any]],
+        scores: Matrix | Mapping[Any, Iterable[Any]] | Sequence[Mapping[str, Any]],
         *,
         k: int,
-        values: Matrix | None = None,
+        values: Matrix | Mapping[Any, Mapping[Any, Number]] | None = None,
         weights: Iterable[Number] | Mapping[Any, Number] | None = None,
         names: Iterable[Hashable] | None = None,
         queries: Iterable[Hashable] | None = None,
