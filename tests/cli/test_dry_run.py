@@ -12,6 +12,7 @@ COMMANDS = {
     "knapsack": "town.pb",
     "greedy": "venture.csv --budget 100",
     "top-k": "squad.csv --k 4 --cap club=2",
+    "ranking": "searches.csv --k 2 --owner publisher",
     "coverage": "customers.csv --k 2",
     "independent-set": "masts.csv --k 2 --edges links.csv",
     "graph": "links.csv --game reach",

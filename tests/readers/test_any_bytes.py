@@ -12,6 +12,7 @@ from test_layout import TWO_TABLES
 from test_networks import EDGE_FILES
 from test_other_formats import COVERING, JOOKEN, MKNAP2_FILE, OR_LIBRARY, PISINGER, election
 from test_owners import SEATS
+from test_ranking_files import LONG, MATRIX, RICH, RUN
 from test_rule_columns import CITY, PLAN
 from test_spreadsheets import TEAM
 from test_workbooks import ODS_FAULTS, formulas, repacked
@@ -48,6 +49,8 @@ READERS = {
     "seats": (lambda source: commands.voting(owned(source, "party")), [SEATS]),
     "instance": (lambda source: knapsack(source, problem=1), [PISINGER, OR_LIBRARY, JOOKEN, MKNAP2_FILE]),
     "coverage": (lambda source: commands.coverage(source, 2), ["name,item\na,x\na,y\nb,\n", COVERING]),
+    "ranking": (lambda source: commands.ranking(source, 2), [LONG, RICH, RUN]),
+    "score matrix": (lambda source: commands.ranking(source, 2, matrix=True), [MATRIX]),
     "coalitions": (commands.table, [TABLE, PATHS]),
     "dividends": (lambda source: commands.table(source, dividends=True), [TABLE, PATHS]),
     "edges": (lambda source: commands.graph(source, "closeness"), [*EDGE_FILES.values()]),

@@ -20,6 +20,9 @@ def test_a_saved_game_comes_back_exactly(tmp_path, kind, data):
 
 VERSION_1 = [
     ('"game": "coverage", "sets": [["x", "y"], ["y"]], "k": 1', [1.5, 0.5]),
+    ('"game": "ranking", "scores": {"query": [1, 1], "name": ["b", "a"], "score": [4, 8]}, "k": 1', [6, 2]),
+    ('"game": "ranking", "scores": [[1, 1], [null, 0]], "values": [[2, 1], [0, 3]], "weights": [2, 1], "k": 1', [3, 4]),
+    ('"game": "knn", "train_x": [[0], [1]], "train_y": [0, 1], "test_x": [[1]], "test_y": [0], "k": 1', [0.5, -0.5]),
     ('"game": "independent-set", "graph": [["a", "b"]], "values": [4, 2], "k": 2', [3, 1]),
     ('"game": "induced", "graph": [["a", "b", 4], ["a", "a", 1]]', [3, 2]),
     ('"game": "reach", "graph": [["a", "b"]]', [1, 1]),

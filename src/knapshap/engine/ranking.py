@@ -1,7 +1,7 @@
 """A closed form for the game in which only the k best members count."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Protocol
@@ -56,31 +56,19 @@ class Ranking(Form):
         return [ranked[rank] for rank in np.argsort(falling).tolist()]
 
 
-def sum_from_the_end(terms: Floats) -> None:
-    """Add to each entry all that follow it along the last axis."""
-    np.cumsum(terms[..., ::-1], axis=-1, out=terms[..., ::-1])
-
-
-def shares_in_order(
-    values: NDArray[Any],
-    chances: Floats,
-    add_up: Callable[[Floats], None] = sum_from_the_end,
-    out: Floats | None = None,
-) -> Floats:
+def shares_in_order(values: NDArray[Any], chances: Floats) -> Floats:
     """The shares if a coalition gains the values of its first k members. The order runs along the last axis.
 
     With the values w in that order, and 0 after them, the game is the sum over j of (w_j − w_(j+1)) times the game
     min(k, how many of the first j agents are present). In that game each of those j agents adds 1 when fewer than k of
     the others are present. `chances` has the probability of that for each j, as `Index.fewer_than` gives it. If it
     ends early, the later chances count as 0, and the later agents are left out of the result.
-
-    `add_up` may be a faster `sum_from_the_end`, and `out` an array to hold the result.
     """
     depth = min(values.shape[-1], len(chances))
     gaps, following = values[..., :depth].copy(), values[..., 1 : depth + 1]
     gaps[..., : following.shape[-1]] -= following
-    shares: Floats = np.multiply(gaps, chances[:depth], out=out)
-    add_up(shares)
+    shares: Floats = gaps * chances[:depth]
+    np.cumsum(shares[..., ::-1], axis=-1, out=shares[..., ::-1])
     return shares
 
 

@@ -40,8 +40,6 @@ class Block(NamedTuple):
     """What the query gains from each candidate, with the query's weight included. The type is signed."""
     places: Ints | None = None
     """Where the entries stand in the data that they come from, if their exact values need that."""
-    scratch: Floats | None = None
-    """Floats of the same shape to work in, since touching fresh memory can cost more than the work in it."""
 
 
 Task = Callable[[Iterator[Block], Run], _Output]
@@ -66,7 +64,7 @@ class Queries(Bulky, ABC):
 
     @abstractmethod
     def ranked(self, numbers: range) -> Iterator[Block]:
-        """The blocks with these numbers. A block may reuse the `agents` and the `scratch` of the one before it."""
+        """The blocks with these numbers. A block may reuse the `agents` of the one before it."""
 
     @abstractmethod
     def exact(self, block: Block, row: int) -> list[Exact]:
@@ -121,7 +119,7 @@ class Queries(Bulky, ABC):
             return _checked(self.ranked(range(self.blocks)), run)
         if not self._kept:
             blocks = _checked(self.ranked(range(self.blocks)), run)
-            self._kept[:] = [block._replace(agents=block.agents.copy(), scratch=None) for block in blocks]
+            self._kept[:] = [block._replace(agents=block.agents.copy()) for block in blocks]
         return _checked(iter(self._kept), run)
 
     @cached_property

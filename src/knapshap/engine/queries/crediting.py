@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
 from ..indices import QUADRATURE_ERROR
-from ..ranking import shares_in_order, sum_from_the_end
+from ..ranking import shares_in_order
 from ..runtime.run import Run
 from .blocks import Block, sizes_of
 from .weighing import Weighing
@@ -53,11 +53,19 @@ class Crediting(ABC):
 
     @abstractmethod
     def credits(self, block: Block, run: Run) -> Iterator[Credit]:
-        """A credit for each column of the weighing. Each may reuse the memory of the one before it."""
+        """A credit for each column of the weighing."""
 
-    def add_to(self, sums: Floats, agents: Ints, amounts: Floats) -> None:
-        """Add each amount to the sum of the agent in the same place. There may be more columns of agents."""
-        np.add.at(sums, agents[:, : amounts.shape[1]].ravel(), amounts.ravel())
+    def add_to(self, sums: Floats, block: Block, run: Run) -> Floats:
+        """Add the credits to `sums`, which has the amounts and then their noise, in a row for each column.
+
+        Returns the further noise of each column.
+        """
+        further = []
+        for column, credit in enumerate(self.credits(block, run)):
+            _add_at(sums[0, column], credit.agents, credit.amounts)
+            _add_at(sums[1, column], credit.agents, credit.noise)
+            further.append(credit.further_noise)
+        return np.array(further)
 
 
 @dataclass(frozen=True)
@@ -68,27 +76,30 @@ class ByRow(Crediting):
     weighing: Weighing
     is_compiled: bool
 
-    def add_to(self, sums: Floats, agents: Ints, amounts: Floats) -> None:
-        if self.is_compiled:
-            from .loops import add_at
-
-            add_at(sums, agents, amounts)
-        else:
-            super().add_to(sums, agents, amounts)
-
     def credits(self, block: Block, run: Run) -> Iterator[Credit]:
-        add_up = sum_from_the_end
-        if self.is_compiled:
-            from . import loops
+        for chances, noise, further in self._columns(block):
+            yield Credit(block.agents, shares_in_order(block.values, chances), noise, further)
 
-            add_up = loops.sum_from_the_end
+    def add_to(self, sums: Floats, block: Block, run: Run) -> Floats:
+        if not self.is_compiled:
+            return super().add_to(sums, block, run)
+        from .long_rows import add_shares
+
+        further = np.zeros(sums.shape[1])
+        for column, (chances, noise, rest) in enumerate(self._columns(block)):
+            further[column] = rest
+            add_shares(block.values, chances, block.agents, sums[0, column])
+            _add_at(sums[1, column], block.agents, noise)
+        return further
+
+    def _columns(self, block: Block) -> Iterator[tuple[Floats, Floats, float]]:
+        """For each column of the weighing: its chances, and the noise and the further noise of its credit."""
         depth, sizes, tied = block.agents.shape[1], sizes_of(block.values), _end_of_first_tie(block.values)
         head = depth // _HEAD if depth > max(_LONG_QUERY, self.count / 2) else depth
         for chances, errors in zip(self.weighing.chances, self.weighing.errors, strict=True):
-            amounts = shares_in_order(block.values, chances, add_up, block.scratch if depth <= len(chances) else None)
             ranks = np.maximum(np.arange(min(head, len(chances)) + 1), tied[:, None])
             noise = sizes[:, None] * errors.take(ranks, mode="clip")
-            yield Credit(block.agents, amounts, noise[:, :-1], noise[:, -1].sum() * (head < depth))
+            yield chances, noise[:, :-1], noise[:, -1].sum() * (head < depth)
 
 
 @dataclass(frozen=True)
@@ -140,6 +151,10 @@ class ByOwner(Crediting):
         sizes = sizes_of(rows.values)[:, None] * (rows.counts.max() if self.table is None else 1)
         for column, errors in zip(amounts, self.weighing.errors, strict=True):
             yield Credit(agents, column, sizes * (errors.take(ranks, mode="clip") + 8 * k * QUADRATURE_ERROR))
+
+
+def _add_at(sums: Floats, agents: Ints, amounts: Floats) -> None:
+    np.add.at(sums, agents[:, : amounts.shape[1]].ravel(), amounts.ravel())
 
 
 def _end_of_first_tie(values: NDArray[Any]) -> Ints:

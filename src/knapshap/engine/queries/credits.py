@@ -149,10 +149,7 @@ def _add_up(queries: Queries, crediting: Crediting, k: int, blocks: Iterator[Blo
     further = np.zeros(sums.shape[1])
     for block in blocks:
         total += queries.first_gain(block, k)
-        for column, credit in enumerate(crediting.credits(block, run)):
-            crediting.add_to(sums[0, column], credit.agents, credit.amounts)
-            crediting.add_to(sums[1, column], credit.agents, credit.noise)
-            further[column] += credit.further_noise
+        further += crediting.add_to(sums, block, run)
     sums[1] += further[:, None]
     return sums, total
 

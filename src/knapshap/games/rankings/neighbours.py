@@ -88,8 +88,7 @@ class Neighbours(Queries):
             for start in range(0, len(norms), self._size):
                 own = slice(start, start + self._size)
                 tests = np.arange(start, min(own.stop, len(norms))) + first
-                distances, scratch = buffers[:, : len(tests)]
-                ties = scratch.view(np.int64).ravel()
+                distances, ties = buffers[0, : len(tests)], buffers[1].view(np.int64).ravel()
                 if self._is_dense:
                     np.matmul(rows[own], self._columns, out=distances)
                 else:
@@ -102,11 +101,11 @@ class Neighbours(Queries):
                 if not is_exact and (count := near_ties(distances, relative, slack[own], ties)):
                     self._settle(tests, keys.ravel(), ties[:count])
                 unpack(keys, low, self._train.labels, self._test.labels[tests], matches)
-                yield Block(tests, keys, matches, scratch=scratch)
+                yield Block(tests, keys, matches)
 
     @contextmanager
     def _borrowed(self) -> Iterator[Floats]:
-        """Two arrays in the shape of a block."""
+        """Two arrays in the shape of a block. They are reused, since fresh memory costs more than the work in it."""
         buffers = self._pool.borrow(lambda: np.empty((2, self.block_entries // max(self.agents, 1), self.agents)))
         yield buffers
         self._pool.give_back(buffers)
