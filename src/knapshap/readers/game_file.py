@@ -15,6 +15,8 @@ from ..games.graphs.distances import ClosenessGame, RadiusGame
 from ..games.graphs.neighborhoods import GraphGame, InducedSubgraphGame, InfluenceGame, NeighborsGame, ReachGame
 from ..games.greedy.game import GreedyKnapsackGame
 from ..games.mc_net import MCNetGame
+from ..games.rankings.game import RankingGame
+from ..games.rankings.knn import KNNGame
 from ..games.ruled.knapsack import KnapsackGame
 from ..games.ruled.top_k import TopKGame
 from ..games.rules.statements import Rule
@@ -38,6 +40,8 @@ _KINDS: dict[str, type[Game]] = {
     "knapsack": KnapsackGame,
     "greedy": GreedyKnapsackGame,
     "top-k": TopKGame,
+    "ranking": RankingGame,
+    "knn": KNNGame,
     "voting": WeightedVotingGame,
     "mc-net": MCNetGame,
     "multi-issue": MultiIssueGame,
@@ -128,7 +132,7 @@ def _encoded(thing: Any) -> Any:
     kind = thing._joint if isinstance(thing, CompoundGame) else kind
     if not isinstance(thing, Game):
         raise InputError(f"{shown(thing)} cannot be saved as a game")
-    check_names(thing.names)
+    check_names([*thing.names, *(thing.queries if isinstance(thing, RankingGame) else ())])
     if (data := thing._data()) is None:
         raise InputError(f"a {type(thing).__name__} holds Python functions or a model, so it cannot be saved")
     return {"game": kind, **{"agents" if key == "names" else key: value for key, value in data.items()}}

@@ -18,6 +18,7 @@ from ...games.choosing import by_cheapest_form
 from ...results.digits import ranking
 from ...results.explanation import MEAN_OF_CURVE, PRINTED_CHANCES, Explanation, Explanations
 from ...results.standing import Standing
+from ..queries import credits_in_floats, ends_at_once
 from ..question import Question
 from ..semivalues import sampling
 from .standings import Standings
@@ -31,6 +32,9 @@ _CURVE_TIME = 0.9
 _LEAST_SECONDS, _TIMES_THE_SHARES = 0.5, 1.5
 """The time allowed is about that of starting the command, plus this multiple of the time of the shares. With the page
 to be written too, a command with a report then takes about three times as long as one without."""
+
+_TIMES_FOR_QUERIES = 6
+"""A game over queries is explained in three passes over them, for all agents or for none. This leaves them room."""
 
 _WIDEST = 0.2
 """A sampled curve whose errors are over this part of the largest marginal would say too little to be shown."""
@@ -46,13 +50,21 @@ class _InnerCurves(NamedTuple):
     marginals: Floats
     errors: Floats
 
+    def of(self, agent: int) -> Floats:
+        """One agent's p, m(p) and errors, in a row each."""
+        return np.array([self.p, self.marginals[agent], self.errors[agent]])
+
 
 def exact(game: BaseGame, question: Question, run: Run) -> Explanation:
     steep = np.geomspace(0.5 / len(game), 0.02, 9) if len(game) > 40 else np.zeros(0)  # It can fall steeply near 0.
-    curves = _exact_curves(game, np.union1d(np.arange(1, 40) / 40, steep), question, run)
+    nodes = np.union1d(np.arange(1, 40) / 40, steep)
+    if (credits := credits_in_floats(game, question)) is None:
+        curve = _exact_curves(game, nodes, question, run).of(question.agent)
+    else:
+        curve = np.array([nodes, credits.curve(question.agent, nodes, run), np.zeros(len(nodes))])
     with run.untimed():
         ends = _ends(game, question.agent, run)
-    return _explanation(game, ends, curves, question, run)
+    return _explanation(game, ends, curve, question, run)
 
 
 def sampled(game: BaseGame, question: Question, run: Run) -> Explanation:
@@ -61,18 +73,21 @@ def sampled(game: BaseGame, question: Question, run: Run) -> Explanation:
         curves = _sampled_curves(game, question, run)
     if len(curves.p) < len(PRINTED_CHANCES) - 2:
         warnings.warn("the time limit allowed only some points of the curve", KnapshapWarning, stacklevel=7)
-    return _explanation(game, ends, curves, question, run)
+    return _explanation(game, ends, curves.of(question.agent), question, run)
 
 
 def _ends(game: BaseGame, agent: int, run: Run) -> Floats:
     """What the agent adds to nobody, and to all the others."""
+    if (ends := ends_at_once(game, run)) is not None:
+        return np.asarray(ends[:, agent])
     others = [other for other in range(len(game)) if other != agent]
     alone = game._value([agent], run) - game._value([], run)
     return np.array([alone, game._value(range(len(game)), run) - game._value(others, run)], float)
 
 
-def _explanation(game: BaseGame, ends: Floats, inner: _InnerCurves, question: Question, run: Run) -> Explanation:
+def _explanation(game: BaseGame, ends: Floats, points: Floats, question: Question, run: Run) -> Explanation:
     agent, loss, standings = question.agent, float(ends[1]), Standings(game, question.is_cost, run)
+    standings.name_queries(question.semivalue, [agent])
     with run.untimed():  # Finding the ends took as long.
         standing = standings.in_brief(agent, loss)
     with suppress(TimeUpError), run.attempt(math.inf):
@@ -80,7 +95,6 @@ def _explanation(game: BaseGame, ends: Floats, inner: _InnerCurves, question: Qu
     if not standing.is_complete():
         message = "a threshold or the rivals were too hard to find; a longer time limit lets the search go on"
         warnings.warn(message, KnapshapWarning, stacklevel=8)
-    points = [inner.p, inner.marginals[agent], inner.errors[agent]]
     p, marginals, errors = np.column_stack([[0, ends[0], 0], points, [1, ends[1], 0]])
     index = "shapley" if question.shares is None else question.name
     return Explanation(name=standing.name, p=p, marginals=marginals, errors=errors, _standing=standing, _index=index)
@@ -118,20 +132,25 @@ def as_many_as_fit(game: BaseGame, question: Question, run: Run) -> Explanations
     solved_in = max(each._seconds for each in (result, *(result.by_budget.results if result.by_budget else ())))
     curves: tuple[Floats, Floats] | None = None
     standings: list[Standing | None] = [None] * len(game)
-    seconds = _LEAST_SECONDS + _TIMES_THE_SHARES * solved_in * (result.stopped_by != "interrupt")
+    times = _TIMES_THE_SHARES if game._describe().queries is None else _TIMES_FOR_QUERIES
+    seconds = _LEAST_SECONDS + times * solved_in * (result.stopped_by != "interrupt")
     with suppress(LimitError), run.attempt(math.inf, seconds=seconds):
+        finder = Standings(game, question.is_cost, run, for_all=True)
         with suppress(LimitError), run.attempt(8 * seconds * SECOND, 0.5):
-            curves = _all_curves(game, question, run) if result.index in MEAN_OF_CURVE else None
+            curves = _all_curves(game, finder.ends, question, run) if result.index in MEAN_OF_CURVE else None
         if not result.total_error:
-            finder = Standings(game, question.is_cost, run)
-            for agent in ranking(result.values):
+            order = ranking(result.values)
+            if result.index in MEAN_OF_CURVE:
+                finder.name_queries(question.semivalue, order)
+            for agent in order:
                 run.check()
                 standings[agent] = finder.of(agent)
     marginals, errors = curves or (None, None)
     return Explanations(marginals, errors, standings)
 
 
-def _all_curves(game: BaseGame, question: Question, run: Run) -> tuple[Floats, Floats] | None:
+def _all_ends(game: BaseGame, run: Run) -> Floats:
+    """What each agent adds to nobody, in one row, and to all the others."""
     count, ends = len(game), np.zeros((2, len(game)))
     nobody, everybody = game._evaluate(np.array([[False] * count, [True] * count], dtype=bool), run)
     for first in range(0, count, _BATCH):
@@ -139,6 +158,11 @@ def _all_curves(game: BaseGame, question: Question, run: Run) -> tuple[Floats, F
         alone = np.arange(first, min(first + _BATCH, count))[:, None] == np.arange(count)
         ends[:, first : first + _BATCH] = game._evaluate(alone, run) - nobody, everybody - game._evaluate(~alone, run)
     ends[np.abs(ends) <= 1e-13 * max(abs(nobody), abs(everybody))] = 0
+    return ends
+
+
+def _all_curves(game: BaseGame, ends: Floats | None, question: Question, run: Run) -> tuple[Floats, Floats] | None:
+    ends = _all_ends(game, run) if ends is None else ends
     if question.result.guarantee == "exact":
         p, marginals, errors = _exact_curves(game, PRINTED_CHANCES[1:-1], question, run)
     else:
