@@ -10,10 +10,9 @@ from models import INFEASIBLE, written_models
 from specimens import GAMES, coverage, independent_sets, knapsacks, owned, ruled, top_k
 
 import knapshap as ks
-from knapshap.answers.stability import excesses, pool, pricing, searches
+from knapshap.answers.stability import best_coalitions as search, excesses, pool, pricing, searches
 from knapshap.engine.runtime.run import Run
 from knapshap.errors import TooBigError
-from knapshap.games.linear import search
 from knapshap.games.rules.constraints import Constraints, Limit
 from knapshap.games.rules.linear_models import selection_model
 

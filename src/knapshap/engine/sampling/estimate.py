@@ -71,8 +71,8 @@ class Outcome(NamedTuple):
 def estimate(parts: Sequence[Part], target: Target, seed: int, effort: float, run: Run) -> Outcome:
     """Estimate the sum of the parts.
 
-    `effort` is the part of the usual work that it may take, or of the time left if there is a time limit. With less than
-    all of it, the estimate only illustrates, and none is spent on a proof.
+    `effort` is the part of the usual work that it may take, or of the time left if there is a time limit. With less
+    than all of it, the estimate only illustrates, and none is spent on a proof.
     """
     sampling = _Sampling(parts, target, seed, effort, run)
     try:
