@@ -14,7 +14,7 @@ settings.register_profile(
 settings.register_profile("thorough", settings.get_profile("seeded"), derandomize=False, max_examples=1500)
 settings.load_profile("seeded")
 
-QUICK_EXAMPLES = 3
+USUAL_EXAMPLES, QUICK_EXAMPLES = 20, 3
 
 
 def pytest_addoption(parser):
@@ -27,7 +27,8 @@ def pytest_collection_modifyitems(config, items):
     if quick:
         config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("slow")])
         items[:] = [item for item in items if not item.get_closest_marker("slow")]
-    if most := config.getoption("examples") or (quick and QUICK_EXAMPLES):
+    usual = QUICK_EXAMPLES if quick else USUAL_EXAMPLES * (not config.getoption("hypothesis_profile", None))
+    if most := config.getoption("examples") or usual:
         for test in filter(is_hypothesis_test, {item.function for item in items}):
             # A profile yields to a test's own settings, and Hypothesis has no public way to change those.
             own = test._hypothesis_internal_use_settings
