@@ -46,7 +46,10 @@ def test_csv(knapshap):
     ("content", "message"),
     [
         (TEAM.replace("4,5", "four,5"), "team.csv, row 3, column 'cost': 'four' is not a number"),
-        (TEAM.replace("4,5", "-4,5"), "team.csv, row 3: the cost must not be negative, but is -4 ('Bo')"),
+        (
+            TEAM.replace("4,5", "-4,5"),
+            "team.csv, row 3: the cost must not be negative, but is -4; that needs several budgets ('Bo')",
+        ),
         (TEAM.replace("4,5", "4,nan"), "team.csv, row 3, column 'value': 'nan' is not a number"),
         (TEAM.replace("4,5", "4"), "team.csv, row 3, column 'value': the cell is empty"),
         (TEAM.replace("4,5", "4,000,5"), "team.csv, row 3: the row has 4 cells, but the header has 3"),

@@ -27,7 +27,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::knapshap.KnapshapWarning")
 
 TABLES = [text([*TEAM, ["Total", 4565.75, 2278.5]]), text(TEAM, ";"), TWO_TABLES, f"```\n{text(TEAM)}```\n"]
 GAME_FILES = [f'{{"agents": ["a", "b"], {fields}}}' for fields, _ in VERSION_1]
-RULES = Rules(["dept=2"], ["dept:north=6"], ["needs"], ["clashes"], ["must"])
+RULES = Rules(["dept=2"], sub_budget=["dept:north=6"], requires=["needs"], conflicts=["clashes"], mandatory=["must"])
 
 
 def knapsack(source, budget=None, rules=None, **items):

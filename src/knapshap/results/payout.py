@@ -96,8 +96,8 @@ def payouts(result: Result, pot: float | Decimal) -> Payouts:
     if not any(shares):
         raise InputError("a pot cannot be split: all shares are 0")
     size, sum_error = abs(result.values.sum()), result._sum_error()
-    rounding = 0 if result.fractions else _CLEAR_OF_ZERO * np.abs(result.values).sum()
-    if not sum(shares) or (min(shares) < 0 and size <= sum_error + rounding):
+    is_clear = result.fractions or size > sum_error + _CLEAR_OF_ZERO * np.abs(result.values).sum()
+    if not sum(shares) or (min(shares) < 0 and not is_clear):
         raise InputError(f"a pot cannot be split: the shares {'may ' * bool(sum_error)}add up to 0")
     shares = shares if sum(shares) > 0 else [-share for share in shares]
     errors = part_errors(result.values, result.errors, sum_error) if sum_error < size else np.ones(len(result))

@@ -82,6 +82,6 @@ def test_a_small_job_is_proven_and_its_files_say_so(solve, tmp_path):
 
 
 def test_a_proof_that_would_cost_too_much_is_not_claimed(monkeypatch):
-    monkeypatch.setattr(estimate, "_HOPE", 0)
+    monkeypatch.setattr(estimate, "_affordable", lambda work: work)
     game = ks.KnapsackGame(costs=range(3, 23), values=range(30, 10, -1), budget=70)
     assert ks.shapley(game, method="sampling", tolerance=0.05).interval_basis == "bounds"

@@ -36,7 +36,7 @@ KINDS = {
 def hasty(monkeypatch):
     """Sampling spends nothing on caution or on a proof, which makes it quicker and its intervals no wider."""
     monkeypatch.setattr(assessment, "_CAUTION_WORK", 0)
-    monkeypatch.setattr(estimate, "_HOPE", 0)
+    monkeypatch.setattr(estimate, "Proof", lambda *_: None)
 
 
 def misses(game, solve, tolerance, seeds):

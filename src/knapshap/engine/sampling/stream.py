@@ -87,7 +87,9 @@ class Stream(Source):
         weights, agents, self.labels = drawable(weights), weights.agents, classes.labels
         self._bands, self._open = Bands(weights), (weights.root_mean_square() > 0).astype(float)
         self._plan = Plan(oracle, weights, classes, oracle.spread or 1.0, Precision(), self._open, Controls())
-        self._steps = None if ranges is None else classes.steps(largest_steps(ranges))
+        self._step = None if ranges is None else float(classes.steps(largest_steps(ranges)).max())
+        """The largest bound serves all quantities. A coalition that is missed unbalances the terms of every agent, even
+        of one that adds nothing to it, since its neighbours may have been listed."""
         self._groups = oracle.groups
         if isinstance(classes, Pairs) and oracle.learning == Learning.ALL and len(self.labels) <= _FITTED_PAIRS:
             self._groups = list(combinations(range(agents), 2))
@@ -138,7 +140,7 @@ class Stream(Source):
         self._list_sizes([size for size in (0, self._plan.weights.agents) if self._open[size]])
         while not self.finished:
             unit, bands = self._plan.unit, self._bands
-            unseen = bands.mean * (0 if self._steps is None else UNSEEN * self._steps.max() / unit)
+            unseen = bands.mean * (0 if self._step is None else UNSEEN * self._step / unit)
             if self._is_proving:
                 unseen = aim.log_odds * bands.heaviest * self._bounds()[1].max()
             chances = bands.allocation(self._open, aim.guess / unit, unseen, aim.quantile, aim.error / unit)
@@ -346,7 +348,7 @@ class Stream(Source):
         noise, bias_noise = unit * np.sqrt(variances)
         seen = unit * per_draw(bands.heaviest * bands.largest(), draws) * leverage
         unseen, possible = 0 * leverage, per_draw(bands.heaviest, draws) * leverage
-        if self._steps is not None:
-            unseen, possible = UNSEEN * self._steps * per_draw(bands.mean, draws) * leverage, unseen
+        if self._step is not None:
+            unseen, possible = UNSEEN * self._step * per_draw(bands.mean, draws) * leverage, unseen
         by_class = self._known() + unit * values, noise, self._rounded(bias), bias_noise, seen, unseen, possible
         return Summary(*map(self._by_quantity, by_class))
