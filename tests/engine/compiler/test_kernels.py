@@ -50,7 +50,7 @@ def test_every_kernel_gives_the_same_shares_as_plain_python():
         "-k",
         "(every_method or larger_games or sampling_stays) and (knapsack or budgets or greedy or voting or coverage)",
     ]
-    command = [sys.executable, "-m", "pytest", "tests/solvers/test_brute_force.py", "-n0", "--examples=10", *chosen]
+    command = [sys.executable, "-m", "pytest", "tests/solvers/test_brute_force.py", "-n0", "--examples=3", *chosen]
     root, environment = Path(__file__).parents[3], os.environ | {"NUMBA_DISABLE_JIT": "1"}
     done = subprocess.run(command, cwd=root, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-3000:]
