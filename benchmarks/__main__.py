@@ -44,6 +44,7 @@ JOBS = {
     "stability": stability.stability,
     "elections": sampling.elections,
     "portfolios": release.portfolios,
+    "owners-by-default": release.owners_by_default,
     "proofs": release.proofs,
     "equal-error": sampling.equal_error,
     "peer-samplers": sampling.peer_samplers,

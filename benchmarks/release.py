@@ -125,6 +125,18 @@ def portfolios(inputs: Inputs) -> None:
                 )
 
 
+def owners_by_default(inputs: Inputs) -> None:
+    """Shares among the owners of those portfolios with default options, so that the exact attempt counts too."""
+    with _both() as servers:
+        for server in servers:
+            server.ask("owners(*portfolio(60, 0), time_limit=2)")
+        for rows in 60, 150:
+            theirs, ours = (server.ask(f"owners(*portfolio({rows}, 7))") for server in servers)
+            _check(label := f"owners, {rows} rows", theirs, ours)
+            times = f"{duration(ours.seconds)} to {ours.width:.2g}; {RELEASE} takes {duration(theirs.seconds)}"
+            print(f"{label}: {times} to {theirs.width:.2g}, {theirs.seconds / ours.seconds:.1f} times ours", flush=True)
+
+
 def proofs(inputs: Inputs) -> None:
     """What proven intervals cost: elections with default options, beside the release, which has no proofs."""
     games = [inputs.election(name, projects, budget) for name, (projects, budget) in SLOW_ELECTIONS.items()]
