@@ -137,9 +137,11 @@ class PackingSolver:
         effort /= PYTHON_PACE if dtype.kind == "O" else 1
         attempts = [(for_dtype(solve_all, dtype), effort)]
         if dtype.kind != "O" and len(problem.amounts) < _FEW_ENTRIES and (plain := until_loaded(solve_all)):
-            attempts.insert(0, (np.errstate(all="ignore")(plain), min(effort, _PLAIN_EFFORT)))
+            attempts.insert(0, (plain, min(effort, _PLAIN_EFFORT)))
         while attempts:
             solve, most = attempts.pop(0)
+            # In plain Python, NumPy would warn of the infinite ratios that compiled code takes in silence.
+            solve = np.errstate(all="ignore")(solve)
             run.interruptibly(
                 partial(solve, problem, present[None, self.order], Precision(0.0, float(most)), space, found)
             )
