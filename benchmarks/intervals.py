@@ -84,7 +84,7 @@ def _answers() -> Iterator[Case]:
     yield f"Banzhaf–Owen values, {label}", game, partial(ks.banzhaf_owen, owners=owners), 2e-2
     yield f"one point of the curve, {label}", game, partial(ks.semivalue, p=0.75), 2e-2
     weights = np.random.default_rng(0).normal(size=12)
-    function = ks.FunctionGame(agents=12, value=lambda rows: 1 / (1 + np.exp(-rows @ weights)), batched=True)
+    function = ks.FunctionGame(agents=12, value=lambda rows: 1 / (1 + np.exp(rows @ weights)), batched=True)
     yield "Owen values, a logistic function (12)", function, partial(ks.owen, owners=np.arange(12) % 4), 5e-2
     yield "pairs, a logistic function (12)", function, ks.interactions, 1e-1
     yield "a linear model of a network (10)", network(10)(), ks.shapley, 1e-1
